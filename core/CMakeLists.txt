@@ -1,0 +1,17 @@
+mcsim_sources(sources)
+add_library(mcsim_core STATIC ${sources})
+add_library(mcsim::core ALIAS mcsim_core)
+mcsim_configure(mcsim_core)
+set_target_properties(mcsim_core PROPERTIES EXPORT_NAME core)
+
+target_include_directories(mcsim_core PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(mcsim_core PUBLIC cxx_std_20)
+# The kernels need 64-byte alignment on every instruction set. Threads belong to the driver alone.
+target_compile_definitions(mcsim_core PUBLIC EIGEN_MAX_ALIGN_BYTES=64 EIGEN_DONT_PARALLELIZE)
+target_compile_options(mcsim_core PUBLIC ${MCSIM_SHARED_FLAGS} ${MCSIM_SANITIZER_FLAGS}
+                                  PRIVATE -ffp-contract=fast -fno-math-errno)
+target_link_options(mcsim_core PUBLIC ${MCSIM_SANITIZER_FLAGS})
+target_link_libraries(mcsim_core PUBLIC Eigen3::Eigen
+                                 PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers>)

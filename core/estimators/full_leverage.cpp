@@ -1,0 +1,68 @@
+// u_i^2 / f_i^delta_i, where f_i is one minus the full leverage and delta_i may depend on
+// rho_i = n (1 - f_i) / (k + r), the leverage relative to its mean.
+
+#include <fmt/format.h>
+
+#include "core/estimators/rules.hpp"
+#include "core/fit/fit_batch.hpp"
+
+namespace mcsim::rules {
+namespace {
+
+template <class Exponent>
+Variance discounted(const Fit& fit, std::string_view name, const Exponent& exponent) {
+  const Eigen::ArrayXd& inflation = inverse_f(fit);
+  if (inflation.size() == 0) return undefined_at_full_leverage("HC3");
+  const auto& factors = FitBatch::draw_of(fit).regressors->remember(name, [&]() -> Eigen::ArrayXd {
+    const double mean_leverage =
+        1 - static_cast<double>(fit.residual_dof()) / static_cast<double>(fit.rows());
+    const Eigen::ArrayXd rho = (fit.m() > 0).select((1 - fit.f()) / mean_leverage, 0);
+    return (inflation.max(1.0).log() * exponent(rho)).exp();
+  });
+  return fit.sandwich(fit.residuals().square() * factors);
+}
+
+}  // namespace
+
+const Eigen::ArrayXd& inverse_f(const Fit& fit) {
+  return FitBatch::draw_of(fit).regressors->remember("1/f", [&]() -> Eigen::ArrayXd {
+    if ((fit.f() == 0).count() > fit.perfectly_explained()) return {};
+    return (fit.f() > 0).select(fit.f().inverse(), 0);
+  });
+}
+
+Variance undefined_at_full_leverage(std::string_view alternative) {
+  return Variance::undefined(fmt::format(
+      "it divides by one minus the full leverage, which is 0 for a row that the focus fits "
+      "exactly; use {}, which needs only the leverage of the controls",
+      alternative));
+}
+
+Variance hc2_full(const Fit& fit) {
+  const Eigen::ArrayXd& inflation = inverse_f(fit);
+  if (inflation.size() == 0) return undefined_at_full_leverage("HC2");
+  return fit.sandwich(fit.residuals().square() * inflation);
+}
+
+Variance hc3_full(const Fit& fit) {
+  const Eigen::ArrayXd& inflation = inverse_f(fit);
+  if (inflation.size() == 0) return undefined_at_full_leverage("HC3");
+  return fit.sandwich((fit.residuals() * inflation).square());
+}
+
+Variance hc4(const Fit& fit) {
+  return discounted(fit, "HC4", [](const Eigen::ArrayXd& rho) { return rho.min(4.0).eval(); });
+}
+
+Variance hc4m(const Fit& fit) {
+  return discounted(fit, "HC4m",
+                    [](const Eigen::ArrayXd& rho) { return (rho.min(1.0) + rho.min(1.5)).eval(); });
+}
+
+Variance hc5(const Fit& fit) {
+  return discounted(fit, "HC5", [](const Eigen::ArrayXd& rho) {
+    return (0.5 * rho.min(std::max(4.0, 0.7 * rho.maxCoeff()))).eval();
+  });
+}
+
+}  // namespace mcsim::rules

@@ -1,0 +1,78 @@
+// HCK and HCK+: the variances solve (M o M) x = u^2. Any product (M a) o (M b) lies in the range
+// of M o M. So the system is always consistent, and all its solutions give the same covariance.
+
+#include <fmt/format.h>
+
+#include "core/estimators/rules.hpp"
+#include "core/fit/fit_batch.hpp"
+#include "core/limits.hpp"
+
+namespace mcsim::rules {
+namespace {
+
+Variance not_converged() {
+  return Variance::undefined(
+      fmt::format("the iteration for it did not converge, and a factorisation is limited to {} "
+                  "rows; use HCA or HCAc",
+                  kMostHadamardRows));
+}
+
+/// With X fixed, entry (j, k) is u^2 . (M o M)^+ (A_j o A_k): one solve serves every outcome.
+Variance from_solved_weights(const Fit& fit) {
+  const Eigen::MatrixXd& a = fit.weights();
+  const Index n = a.rows();
+  const Index r = a.cols();
+  const auto& solved = FitBatch::draw_of(fit).regressors->remember("HCK", [&] {
+    Eigen::ArrayXd products(n * r * (r + 1) / 2);
+    std::vector<double*> columns;
+    for (Index j = 0; j < r; ++j) {
+      for (Index k = 0; k <= j; ++k) {
+        auto product = products.segment(n * std::ssize(columns), n);
+        product = a.col(j).array() * a.col(k).array();
+        columns.push_back(product.data());
+      }
+    }
+    if (!FitBatch::of(fit).hadamard().solve(columns)) products.resize(0);
+    return products;
+  });
+  if (solved.size() == 0) return not_converged();
+  Eigen::MatrixXd covariance(r, r);
+  for (Index j = 0, first = 0; j < r; ++j) {
+    for (Index k = 0; k <= j; ++k, first += n) {
+      covariance(j, k) = covariance(k, j) =
+          (solved.segment(first, n) * fit.residuals().square()).sum();
+    }
+  }
+  return {std::move(covariance)};
+}
+
+}  // namespace
+
+Variance past_hadamard_limit(const Fit& fit, std::string_view alternative) {
+  return Variance::undefined(fmt::format(
+      "skipped: with these controls it needs an n x n matrix, and {} rows are past the limit of "
+      "{}; use {}",
+      fit.rows(), kMostHadamardRows, alternative));
+}
+
+Variance hck_plus(const Fit& fit) {
+  FitBatch& batch = FitBatch::of(fit);
+  if (!batch.hadamard().feasible()) return past_hadamard_limit(fit, "HCA or HCAc");
+  if (batch.shares_regressors()) return from_solved_weights(fit);
+  if (!batch.solve_hadamard()) return not_converged();
+  return fit.sandwich(FitBatch::draw_of(fit).hadamard_solution);
+}
+
+Variance hck(const Fit& fit) {
+  HadamardSystem& system = FitBatch::of(fit).hadamard();
+  if (!system.feasible()) return past_hadamard_limit(fit, "HCA or HCAc");
+  if (system.singularity().empty()) {
+    Variance variance = hck_plus(fit);
+    if (system.singularity().empty()) return variance;
+  }
+  return Variance::undefined(std::string("M∘M is singular, because ")
+                                 .append(system.singularity())
+                                 .append("; use HCK+ or HCA"));
+}
+
+}  // namespace mcsim::rules

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <mcsim/fit.hpp>
+
+namespace mcsim::rules {
+
+// squared_residuals.cpp
+Variance ho(const Fit& fit);
+Variance hc0(const Fit& fit);
+Variance hc1(const Fit& fit);
+Variance hc2(const Fit& fit);
+Variance hc3(const Fit& fit);
+
+// hadamard.cpp
+Variance hck(const Fit& fit);
+Variance hck_plus(const Fit& fit);
+/// The answer of an estimator that needs M o M when that is too large.
+Variance past_hadamard_limit(const Fit& fit, std::string_view alternative);
+
+// leave_out.cpp
+Variance hca(const Fit& fit);
+Variance hca_centred(const Fit& fit);
+Variance kss(const Fit& fit);
+
+// full_leverage.cpp
+Variance hc2_full(const Fit& fit);
+Variance hc3_full(const Fit& fit);
+Variance hc4(const Fit& fit);
+Variance hc4m(const Fit& fit);
+Variance hc5(const Fit& fit);
+/// 1 / f_i, with 0 for perfectly explained rows; empty if some row has f_i = 0 < m_i.
+const Eigen::ArrayXd& inverse_f(const Fit& fit);
+Variance undefined_at_full_leverage(std::string_view alternative);
+
+// bell_mccaffrey.cpp
+Variance hc2_bell_mccaffrey(const Fit& fit);
+
+}  // namespace mcsim::rules

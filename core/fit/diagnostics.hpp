@@ -1,0 +1,31 @@
+#pragma once
+
+#include <mcsim/fit.hpp>
+
+namespace mcsim {
+
+/// The leverage of the controls, 1 - m_i, across rows.
+struct LeverageSpread {
+  double least;
+  double median;
+  double mean;
+  double greatest;
+  Index above_half;
+};
+
+LeverageSpread leverage_spread(const Fit& fit);
+
+/// How few rows decide a coefficient. Row i's share of the information is A_ij^2 / sum_i A_ij^2.
+struct Concentration {
+  Index rows_for_half;  ///< The fewest rows that hold more than half.
+  double share;         ///< What those rows hold.
+};
+
+Concentration concentration(const Fit& fit, Index coefficient);
+
+/// The noise that the level of y adds to HCA, as a share of the variance it estimates.
+/// HCA - HCAc = mean(y) c'u with c_i = A_ij^2 / m_i, so under constant variance s^2 that is
+/// |mean(y)| s |F c| against s^2 |A_j|^2, where F annihilates controls and focus.
+double level_noise_of_hca(const Fit& fit, Index coefficient);
+
+}  // namespace mcsim

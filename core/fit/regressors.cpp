@@ -1,0 +1,47 @@
+#include "core/fit/regressors.hpp"
+
+namespace mcsim {
+namespace {
+
+/// Whether what is left of x is rounding, judged against its spread and against its level.
+bool is_explained(const Eigen::Ref<const Eigen::VectorXd>& x, double remainder) {
+  constexpr double kShareOfSpread = 1e-8;
+  constexpr double kShareOfLevel = 1e-13;
+  const double level = x.norm();
+  if (remainder > kShareOfSpread * level) return false;
+  return remainder <= kShareOfLevel * level ||
+         remainder <= kShareOfSpread * (x.array() - x.mean()).matrix().norm();
+}
+
+}  // namespace
+
+void Regressors::orthonormalise(const Eigen::MatrixXd& focus) {
+  remembered_.clear();
+  explained_column.reset();
+  const Index count = basis.cols();
+  Eigen::MatrixXd triangle = Eigen::MatrixXd::Zero(count, count);
+  for (Index j = 0; j < count; ++j) {
+    for (int pass = 0; pass < 2; ++pass) {
+      for (Index k = 0; k < j; ++k) {
+        const double overlap = basis.col(k).dot(basis.col(j));
+        basis.col(j) -= overlap * basis.col(k);
+        triangle(k, j) += overlap;
+      }
+    }
+    triangle(j, j) = basis.col(j).norm();
+    if (is_explained(focus.col(j), triangle(j, j))) {
+      explained_column = j;
+      return;
+    }
+    basis.col(j) *= 1 / triangle(j, j);
+  }
+  weights.resize(basis.rows(), count);
+  for (Index j = count - 1; j >= 0; --j) {
+    weights.col(j) = basis.col(j) * (1 / triangle(j, j));
+    for (Index k = j + 1; k < count; ++k) {
+      weights.col(j) -= triangle(j, k) / triangle(j, j) * weights.col(k);
+    }
+  }
+}
+
+}  // namespace mcsim

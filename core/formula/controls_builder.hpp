@@ -1,0 +1,42 @@
+#pragma once
+
+#include <mcsim/fit.hpp>
+
+#include "core/formula/term_columns.hpp"
+#include "core/projection/sparse_builder.hpp"
+
+namespace mcsim {
+
+/// What became of a formula's control columns.
+struct ControlNames {
+  Names columns;         ///< Through the sparse part and then the dense part.
+  std::string absorbed;  ///< The factor that is handled by group means.
+  Names empty;           ///< Zero in every row.
+  Names rare;            ///< Dummies that are on in fewer rows than asked.
+  Index first_effect = 0;  ///< Columns from here to last_effect are levels of fixed effects.
+  Index last_effect = 0;
+};
+
+/// Sorts control columns into the sparse and the dense part, within the limits on size.
+class ControlsBuilder {
+ public:
+  void start(Index rows, bool intercept);
+  void add(const TermColumn& column, Index min_count);
+  void end_effects() { names_.last_effect = sparse_.columns(); }
+  /// `controls.groups` must be set already.
+  ControlNames finish(Controls& controls);
+
+ private:
+  Index rows_ = 0;
+  bool intercept_ = false;
+  Index left_out_ = 0;
+  SparseBuilder sparse_;
+  std::vector<double> dense_;
+  Names dense_names_;
+  ControlNames names_;
+};
+
+/// Writes a column into zeroed storage.
+void scatter(const TermColumn& column, double* dense);
+
+}  // namespace mcsim

@@ -1,0 +1,152 @@
+#include "core/formula/model_builder.hpp"
+
+#include <fmt/format.h>
+
+#include "core/formula/arithmetic.hpp"
+#include "core/formula/calls.hpp"
+#include "core/limits.hpp"
+
+namespace mcsim {
+namespace {
+
+/// A term's label as people may type it: spaces, backquotes and the order of a product are free.
+std::string canonical_label(std::string label) {
+  std::erase_if(label, [](char c) { return c == ' ' || c == '`'; });
+  Names parts{""};
+  for (const char c : label) {
+    if (c == ':') parts.emplace_back();
+    if (c != ':') parts.back() += c;
+  }
+  std::sort(parts.begin(), parts.end());
+  return fmt::format("{}", fmt::join(parts, ":"));
+}
+
+std::optional<std::size_t> find_term(const Formula& formula, const std::string& name) {
+  Names labels;
+  for (const Term& term : formula.terms) labels.push_back(formula.label(term));
+  if (const auto found = match_name(name, labels)) return found;
+  std::transform(labels.begin(), labels.end(), labels.begin(), canonical_label);
+  const auto found = match_name(canonical_label(name), labels);
+  return found ? found : match_name(canonical_label("factor(" + name + ")"), labels);
+}
+
+}  // namespace
+
+ModelBuilder::ModelBuilder(Formula formula, Names focus, Index min_count)
+    : columns_(std::move(formula)), focus_(std::move(focus)), min_count_(min_count) {
+  const Formula& parsed = columns_.formula();
+  if (focus_.empty()) focus_.push_back(parsed.label(parsed.terms[0]));
+  roles_.assign(parsed.terms.size(), Role::control);
+  for (const std::string& name : focus_) {
+    const auto term = find_term(parsed, name);
+    if (std::count(focus_.begin(), focus_.end(), name) > 1 ||
+        (term && roles_[*term] == Role::focus)) {
+      throw InputError(fmt::format("the focus names '{}' twice; name it once", name));
+    }
+    focus_terms_.push_back(term);
+    if (term) roles_[*term] = Role::focus;
+    for (std::size_t t = 0; !term && t < roles_.size(); ++t) {
+      // A column's name starts with the label of its term's first atom.
+      if (roles_[t] == Role::control && name.starts_with(parsed.atom_labels[parsed.terms[t][0]])) {
+        roles_[t] = Role::mixed;
+      }
+    }
+  }
+}
+
+Names ModelBuilder::control_variables() const {
+  Names names;
+  for (std::size_t t = 0; t < roles_.size(); ++t) {
+    if (roles_[t] == Role::focus) continue;
+    for (const int atom : formula().terms[t]) collect_variables(formula().atoms[atom], names);
+  }
+  if (const auto& effects = formula().syntax.effects) collect_variables(*effects, names);
+  return names;
+}
+
+Names ModelBuilder::response_variables() const {
+  Names names;
+  collect_variables(formula().syntax.outcome, names);
+  for (std::size_t t = 0; t < roles_.size(); ++t) {
+    if (roles_[t] == Role::control) continue;
+    for (const int atom : formula().terms[t]) collect_variables(formula().atoms[atom], names);
+  }
+  return names;
+}
+
+const Term* ModelBuilder::add_effects(const Table& table, Controls& controls,
+                                      std::string& absorbed) {
+  const Formula& parsed = formula();
+  std::vector<std::pair<const Term*, Factor>> factors;
+  factors.reserve(parsed.effects.size());
+  for (const Term& effect : parsed.effects) factors.emplace_back(&effect, columns_.levels(effect));
+  // With a constant in the model, a factor left of the bar spans all its dummies as well.
+  const bool has_constant = parsed.intercept || !parsed.effects.empty();
+  for (std::size_t t = 0; t < roles_.size() && has_constant && min_count_ <= 1; ++t) {
+    const Term& term = parsed.terms[t];
+    if (roles_[t] == Role::control && term.size() == 1 && columns_.is_factor(term[0])) {
+      factors.emplace_back(&term, columns_.levels(term));
+    }
+  }
+  const auto largest = std::max_element(factors.begin(), factors.end(), [](auto& a, auto& b) {
+    return a.second.levels.size() < b.second.levels.size();
+  });
+  builder_.start(table.rows(), parsed.intercept && factors.empty());
+  for (std::size_t e = 0; e < parsed.effects.size(); ++e) {
+    if (&factors[e] == &*largest) continue;
+    columns_.expand(factors[e].second, parsed.label(parsed.effects[e]),
+                    [this](const TermColumn& column) { builder_.add(column, 0); });
+  }
+  builder_.end_effects();
+  controls.groups.clear();
+  if (factors.empty()) return nullptr;
+  controls.groups = std::move(largest->second.codes);
+  absorbed = parsed.label(*largest->first);
+  return largest->first;
+}
+
+ControlNames ModelBuilder::build_controls(const Table& table, bool named, Controls& controls) {
+  columns_.open(table, named || contains(roles_, Role::mixed));
+  std::string absorbed;
+  const Term* absorbed_term = add_effects(table, controls, absorbed);
+  for (std::size_t t = 0; t < roles_.size(); ++t) {
+    const Term& term = formula().terms[t];
+    if (roles_[t] == Role::focus || &term == absorbed_term) continue;
+    columns_.expand(term, [this, t](const TermColumn& column) {
+      if (roles_[t] == Role::mixed && contains(focus_, column.name)) return;
+      builder_.add(column, min_count_);
+    });
+  }
+  ControlNames names = builder_.finish(controls);
+  names.absorbed = std::move(absorbed);
+  return names;
+}
+
+FocusColumns ModelBuilder::build_focus(const Table& table) {
+  columns_.open(table, true);
+  FocusColumns focus;
+  std::vector<double> values;
+  for (std::size_t f = 0; f < focus_.size(); ++f) {
+    const std::size_t before = focus.names.size();
+    const auto& whole_term = focus_terms_[f];
+    for (std::size_t t = 0; t < roles_.size(); ++t) {
+      if (whole_term ? t != *whole_term : roles_[t] != Role::mixed) continue;
+      columns_.expand(formula().terms[t], [&](const TermColumn& column) {
+        if (!whole_term && column.name != focus_[f]) return;
+        focus.names.push_back(column.name);
+        require_within_limits({.rows = table.rows(), .focus_columns = std::ssize(focus.names)});
+        values.resize(values.size() + table.rows(), 0);
+        scatter(column, &values[values.size() - table.rows()]);
+      });
+    }
+    if (focus.names.size() == before) focus.unmatched.push_back(focus_[f]);
+  }
+  focus.values = Eigen::MatrixXd::Map(values.data(), table.rows(), std::ssize(focus.names));
+  return focus;
+}
+
+Eigen::ArrayXd ModelBuilder::build_outcome(const Table& table) const {
+  return evaluate_arithmetic(formula().syntax.outcome, table);
+}
+
+}  // namespace mcsim

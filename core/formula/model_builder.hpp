@@ -1,0 +1,43 @@
+#pragma once
+
+#include "core/formula/controls_builder.hpp"
+
+namespace mcsim {
+
+struct FocusColumns {
+  Eigen::MatrixXd values;
+  Names names;
+  Names unmatched;  ///< Requested names that gave no column in this table.
+};
+
+/// Turns a table into y, X and W as a formula says. The factor with the most levels is absorbed.
+class ModelBuilder {
+ public:
+  /// `focus` names terms, or single columns of a term; if empty, the first term is the focus.
+  ModelBuilder(Formula formula, Names focus, Index min_count = 0);
+
+  [[nodiscard]] const Formula& formula() const { return columns_.formula(); }
+  /// The variables that the controls read, and those that the focus and the outcome read.
+  [[nodiscard]] Names control_variables() const;
+  [[nodiscard]] Names response_variables() const;
+
+  /// Names cost time, so they are filled only if `named`.
+  ControlNames build_controls(const Table& table, bool named, Controls& controls);
+  FocusColumns build_focus(const Table& table);
+  [[nodiscard]] Eigen::ArrayXd build_outcome(const Table& table) const;
+
+ private:
+  enum class Role { control, focus, mixed };
+
+  /// Returns the term that was absorbed, if it stands left of the bar.
+  const Term* add_effects(const Table& table, Controls& controls, std::string& absorbed);
+
+  TermColumns columns_;
+  Names focus_;
+  std::vector<std::optional<std::size_t>> focus_terms_;  // for names that match a whole term
+  std::vector<Role> roles_;
+  Index min_count_;
+  ControlsBuilder builder_;
+};
+
+}  // namespace mcsim

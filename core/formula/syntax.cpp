@@ -1,0 +1,77 @@
+#include "core/formula/syntax.hpp"
+
+#include <fmt/format.h>
+
+#include <mcsim/error.hpp>
+
+#include "core/formula/tokens.hpp"
+
+namespace mcsim {
+namespace {
+
+std::string chain_text(const Node& node) {
+  std::string text;
+  for (const Node& child : node.children) {
+    const bool tight = child.link.empty() || child.link == ":" || child.link == "^";
+    text += (tight ? child.link : " " + child.link + " ") + to_text(child);
+  }
+  return text;
+}
+
+std::string arguments_text(const Node& node) {
+  Names arguments;
+  for (const Node& child : node.children) {
+    arguments.push_back((child.link.empty() ? "" : child.link + " = ") + to_text(child));
+  }
+  return fmt::format("({})", fmt::join(arguments, ", "));
+}
+
+}  // namespace
+
+void FormulaSyntax::fail(const Node& at, std::string_view problem) const {
+  fail_in_formula(source, at.position, problem);
+}
+
+std::string to_text(const Node& node) {
+  switch (node.kind) {
+    case Node::Kind::number:
+      return node.value < 0 ? fmt::format("({})", node.value) : fmt::format("{}", node.value);
+    case Node::Kind::name:
+      return is_plain_name(node.text) ? node.text : "`" + node.text + "`";
+    case Node::Kind::quoted:
+      return fmt::format("{0}{1}{0}", contains(node.text, '"') ? '\'' : '"', node.text);
+    case Node::Kind::unary:
+      return node.text + to_text(node.children[0]);
+    case Node::Kind::chain:
+      return chain_text(node);
+    case Node::Kind::call:
+    case Node::Kind::parentheses:
+      break;
+  }
+  return node.text + arguments_text(node);
+}
+
+std::string to_text(const FormulaSyntax& formula) {
+  return fmt::format("{} ~ {}{}", to_text(formula.outcome), to_text(formula.regressors),
+                     formula.effects ? " | " + to_text(*formula.effects) : "");
+}
+
+void collect_variables(const Node& node, Names& names) {
+  if (node.kind == Node::Kind::name) names.push_back(node.text);
+  for (const Node& child : node.children) collect_variables(child, names);
+}
+
+Node sum_of(const Names& names, std::size_t position) {
+  Node sum{.kind = Node::Kind::chain, .position = position};
+  for (const std::string& name : names) {
+    sum.children.push_back({.kind = Node::Kind::name,
+                            .text = name,
+                            .link = sum.children.empty() ? "" : "+",
+                            .position = position});
+  }
+  Node result{.kind = Node::Kind::parentheses, .position = position};
+  if (!names.empty()) result.children.push_back(std::move(sum));
+  return result;
+}
+
+}  // namespace mcsim

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <functional>
+#include <set>
+#include <span>
+
+#include "core/formula/table.hpp"
+#include "core/formula/terms.hpp"
+
+namespace mcsim {
+
+/// One column of a term, by its nonzero entries.
+struct TermColumn {
+  std::string name;  ///< Empty unless names were asked for.
+  std::span<const int> rows;
+  std::span<const double> values;  ///< Empty if all are 1.
+  bool is_level = false;           ///< Whether it belongs to one level of a factor.
+};
+
+/// Evaluates a formula's terms on a table.
+class TermColumns {
+ public:
+  using Sink = std::function<void(const TermColumn&)>;
+
+  explicit TermColumns(Formula formula);
+  [[nodiscard]] const Formula& formula() const { return formula_; }
+
+  /// Starts on a table, which must outlive the calls that follow.
+  void open(const Table& table, bool named);
+
+  void expand(const Term& term, const Sink& sink);
+  /// One dummy for each level.
+  void expand(const Factor& factor, std::string_view label, const Sink& sink);
+  /// The levels of a fixed effect, or of a term that is one factor.
+  Factor levels(const Term& term);
+  [[nodiscard]] bool is_factor(int atom) const;
+
+ private:
+  /// A factor, or one or more columns of numbers.
+  struct Atom {
+    Factor factor;
+    Eigen::MatrixXd computed;
+    const Column* column = nullptr;  // stands in for `computed` when the atom is a bare name
+    Names suffixes{""};
+  };
+
+  const Atom& atom(int number);
+  [[nodiscard]] Factor as_factor(const Node& node) const;
+  [[nodiscard]] Eigen::MatrixXd basis_arguments(const std::vector<const Node*>& variables) const;
+  /// Whether the term without this factor is in the model too, so that a baseline is left out.
+  [[nodiscard]] bool has_margin(const Term& term, int factor) const;
+  /// The combinations of the term's factors, without baselines; a level is a column.
+  Factor cells(const Term& term);
+  [[nodiscard]] std::string column_name(const Term& term, const std::vector<Index>& choice,
+                                        int row) const;
+
+  Formula formula_;
+  std::set<Term> all_terms_;
+  const Table* table_ = nullptr;
+  bool named_ = false;
+  std::vector<std::optional<Atom>> atoms_;
+  std::vector<int> rows_;
+  std::vector<double> values_;
+};
+
+}  // namespace mcsim

@@ -1,0 +1,87 @@
+#include "core/formula/tokens.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <charconv>
+#include <mcsim/error.hpp>
+
+#include "core/text/names.hpp"
+
+namespace mcsim {
+namespace {
+
+bool is_digit(char c) {
+  return c >= '0' && c <= '9';
+}
+
+bool is_name_character(char c) {
+  const auto byte = static_cast<unsigned char>(c);
+  return std::isalnum(byte) != 0 || c == '_' || c == '.' || byte >= 0x80;
+}
+
+bool starts_number(std::string_view text) {
+  return is_digit(text[0]) || (text.size() > 1 && text[0] == '.' && is_digit(text[1]));
+}
+
+/// Reads one token at `at`, and moves `at` past it.
+Token read_token(std::string_view text, std::size_t& at) {
+  const std::size_t start = at;
+  const std::string_view rest = text.substr(at);
+  if (starts_number(rest)) {
+    double value = 0;
+    const auto [end, error] = std::from_chars(rest.data(), rest.data() + rest.size(), value);
+    at = end - text.data();
+    if (error != std::errc() || (at < text.size() && is_name_character(text[at]))) {
+      fail_in_formula(text, start, "this is not a number; put a name like this in `backquotes`");
+    }
+    return {Token::Kind::number, std::string(text.substr(start, at - start)), start, value};
+  }
+  if (is_name_character(rest[0])) {
+    while (at < text.size() && is_name_character(text[at])) ++at;
+    const std::string word(text.substr(start, at - start));
+    if (word == "TRUE" || word == "FALSE") {
+      return {Token::Kind::number, word, start, word == "TRUE" ? 1.0 : 0.0};
+    }
+    return {Token::Kind::name, word, start};
+  }
+  if (rest[0] == '`' || rest[0] == '"' || rest[0] == '\'') {
+    const std::size_t close = rest.find(rest[0], 1);
+    if (close == std::string_view::npos) {
+      fail_in_formula(text, start, fmt::format("this {0} is never closed; add a {0}", rest[0]));
+    }
+    at += close + 1;
+    return {rest[0] == '`' ? Token::Kind::name : Token::Kind::quoted,
+            std::string(rest.substr(1, close - 1)), start};
+  }
+  for (const std::string_view symbol : {"<=", ">=", "==", "!=", "%%", "**", "~", "+", "-", "*", "/",
+                                        ":", "^", "(", ")", ",", "|", "&", "!", "<", ">", "="}) {
+    if (!rest.starts_with(symbol)) continue;
+    at += symbol.size();
+    return {Token::Kind::symbol, std::string(symbol == "**" ? "^" : symbol), start};
+  }
+  fail_in_formula(text, start,
+                  "this character has no meaning here; put a name that has it in `backquotes`");
+}
+
+}  // namespace
+
+std::vector<Token> tokenise(std::string_view text) {
+  std::vector<Token> tokens;
+  for (std::size_t at = 0; (at = text.find_first_not_of(" \t\r\n", at)) < text.size();) {
+    tokens.push_back(read_token(text, at));
+  }
+  tokens.push_back({Token::Kind::end, "", text.size()});
+  return tokens;
+}
+
+bool is_plain_name(std::string_view name) {
+  return !name.empty() && !starts_number(name) && name != "TRUE" && name != "FALSE" &&
+         std::all_of(name.begin(), name.end(), is_name_character);
+}
+
+void fail_in_formula(std::string_view text, std::size_t position, std::string_view problem) {
+  throw InputError(fmt::format("in the formula: {}{}", problem, mark_position(text, position)));
+}
+
+}  // namespace mcsim

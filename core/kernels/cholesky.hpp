@@ -1,0 +1,44 @@
+#pragma once
+
+// G = L L' for a positive semidefinite G, a panel of rows at a time:
+//
+//     L(I,J) = (G(I,J) - L(I,<J) L(J,<J)') L(J,J)^-T.
+//
+// A column whose pivot does not exceed its floor is skipped: the factor, solves and inverse are
+// those of G without that row and column, and hold zeros in its place. The same recurrence applied
+// to any other rows B gives B L^-T, hence both an orthonormal basis W L^-T and U = L^-T.
+
+#include "core/kernels/lanes.hpp"
+#include "core/kernels/panel_matrix.hpp"
+
+namespace mcsim {
+
+class Cholesky {
+ public:
+  /// The lower triangle to fill, padding included, before factorise().
+  PanelMatrix& matrix(Index order);
+  void factorise(const Eigen::ArrayXd& floors);
+
+  /// The squared norm of column j's part that earlier columns do not explain.
+  [[nodiscard]] double pivot(Index j) const { return pivots_[j]; }
+  [[nodiscard]] bool skipped(Index j) const { return reciprocals_[j] == 0; }
+  [[nodiscard]] Index rank() const { return (reciprocals_ != 0).count(); }
+
+  /// B <- B L^-T.
+  void divide_rows(PanelMatrix& b) const;
+  /// G^-1 = U U' in full, with `upper` as workspace.
+  void invert(PanelMatrix& upper, PanelMatrix& inverse) const;
+  /// x <- G^-1 x.
+  void solve(Lanes x) const;
+
+ private:
+  /// Columns [first, last) of one panel of B L^-T, where B is zero left of `first`.
+  void divide_panel(double* panel, Index first, Index last) const;
+  void factorise_diagonal_tile(Index p, const Eigen::ArrayXd& floors);
+
+  PanelMatrix factor_;
+  Eigen::ArrayXd pivots_;
+  Eigen::ArrayXd reciprocals_;  // 1 / L_jj, or 0 if skipped
+};
+
+}  // namespace mcsim

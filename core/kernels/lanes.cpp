@@ -1,0 +1,67 @@
+#include "core/kernels/lanes.hpp"
+
+#include <cstdint>
+
+#include "core/kernels/register_tile.hpp"
+
+namespace mcsim {
+namespace {
+
+constexpr Index kRowsInRegisters = 12;
+
+}  // namespace
+
+Lanes zero_lanes(Buffer& buffer, Index rows) {
+  const Index padded = round_up(rows, kPanel);
+  Lanes lanes(buffer.reserve(kLanes * padded), kLanes, padded);
+  lanes.setZero();
+  return lanes;
+}
+
+void subtract_panel_times(const double* panel, Index depth, const double* x, double* y) {
+  for (Index first = 0; first < kPanel; first += kRowsInRegisters) {
+    for (Index lane = 0; lane < kLanes; lane += kPacket) {
+      Packet sums[kRowsInRegisters] = {};
+      for (Index k = 0; k < depth; ++k) {
+        const Packet value = packet_at(x + k * kLanes + lane);
+#pragma GCC unroll 12
+        for (Index i = 0; i < kRowsInRegisters; ++i) {
+          sums[i] += value * panel[k * kPanel + first + i];
+        }
+      }
+#pragma GCC unroll 12
+      for (Index i = 0; i < kRowsInRegisters; ++i) {
+        packet_at(y + (first + i) * kLanes + lane) -= sums[i];
+      }
+    }
+  }
+}
+
+void subtract_panel_transposed_times(const double* panel, Index depth, const double* x, double* y) {
+  for (Index first = 0; first < kPanel; first += kRowsInRegisters) {
+    for (Index lane = 0; lane < kLanes; lane += kPacket) {
+      Packet values[kRowsInRegisters];
+#pragma GCC unroll 12
+      for (Index i = 0; i < kRowsInRegisters; ++i) {
+        values[i] = packet_at(x + (first + i) * kLanes + lane);
+      }
+      for (Index k = 0; k < depth; ++k) {
+        Packet sum = {};
+#pragma GCC unroll 12
+        for (Index i = 0; i < kRowsInRegisters; ++i) {
+          sum += values[i] * panel[k * kPanel + first + i];
+        }
+        packet_at(y + k * kLanes + lane) -= sum;
+      }
+    }
+  }
+}
+
+double probe_value(Index i) {
+  // A multiply-and-fold hash of the index.
+  std::uint64_t bits = static_cast<std::uint64_t>(i + 1) * 0x9e3779b97f4a7c15U;
+  for (int round = 0; round < 2; ++round) bits = (bits ^ (bits >> 31U)) * 0xd1342543de82ef95U;
+  return static_cast<double>(bits >> 11U) * 0x1p-52 - 1;
+}
+
+}  // namespace mcsim

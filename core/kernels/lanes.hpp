@@ -1,0 +1,48 @@
+#pragma once
+
+// Eight n-vectors side by side, one per SIMD lane. A sparse or dense operator then handles eight
+// right-hand sides for the memory traffic of one, and no lane's result depends on another lane.
+
+#include <span>
+
+#include "core/kernels/panel_matrix.hpp"
+
+namespace mcsim {
+
+inline constexpr Index kLanes = 8;
+
+using Lane = Eigen::Array<double, kLanes, 1>;
+/// Column i holds row i of the eight vectors. Zero columns pad it to whole panels.
+using Lanes = Eigen::Map<Eigen::Array<double, kLanes, Eigen::Dynamic>, Eigen::Aligned64>;
+/// The first entries of some n-vectors.
+using Columns = std::span<double* const>;
+
+Lanes zero_lanes(Buffer& buffer, Index rows);
+
+/// Replaces each vector in `columns` by its image under `apply`, which works in place on Lanes.
+template <class Operator>
+void apply_in_lanes(Columns columns, Index rows, const Operator& apply) {
+  thread_local Buffer buffer;
+  for (Index first = 0; first < std::ssize(columns); first += kLanes) {
+    const Index count = std::min(kLanes, std::ssize(columns) - first);
+    Lanes lanes = zero_lanes(buffer, rows);
+    for (Index i = 0; i < rows; ++i) {
+      for (Index c = 0; c < count; ++c) lanes(c, i) = columns[first + c][i];
+    }
+    apply(lanes);
+    for (Index i = 0; i < rows; ++i) {
+      for (Index c = 0; c < count; ++c) columns[first + c][i] = lanes(c, i);
+    }
+  }
+}
+
+/// y -= P x, for a panel P of `depth` columns; x has `depth` rows and y has kPanel, as Lanes.
+void subtract_panel_times(const double* panel, Index depth, const double* x, double* y);
+
+/// y -= P'x, where x has kPanel rows and y has `depth`.
+void subtract_panel_transposed_times(const double* panel, Index depth, const double* x, double* y);
+
+/// Fixed values in (-1, 1) with no pattern that a design could share: a probe vector.
+double probe_value(Index i);
+
+}  // namespace mcsim

@@ -1,0 +1,64 @@
+#pragma once
+
+// The block of C that stays in vector registers while C -= A B' runs over the inner dimension.
+// Every cubic step (Cholesky factor, inverse, Gram matrix, Q Q') is a loop around this.
+
+#include "core/kernels/panel_matrix.hpp"
+
+namespace mcsim {
+
+#if defined(__AVX512F__)
+inline constexpr Index kPacket = 8;
+inline constexpr Index kStrip = 8;  // 3 x 8 accumulators of 32 registers
+#elif defined(__AVX__)
+inline constexpr Index kPacket = 4;
+inline constexpr Index kStrip = 4;  // 3 x 4 accumulators of 16 registers
+#else
+inline constexpr Index kPacket = 2;
+inline constexpr Index kStrip = 4;
+#endif
+
+using Packet = double __attribute__((vector_size(kPacket * sizeof(double)), may_alias));
+
+inline Packet& packet_at(double* address) {
+  return *reinterpret_cast<Packet*>(address);
+}
+inline const Packet& packet_at(const double* address) {
+  return *reinterpret_cast<const Packet*>(address);
+}
+
+/// Three packets of rows by kStrip columns. All pointers address panels.
+struct RegisterTile {
+  static constexpr Index kRows = 3 * kPacket;
+  Packet values[kStrip][3];
+
+  [[gnu::always_inline]] void load(const double* c) {
+#pragma GCC unroll 24
+    for (Index e = 0; e < 3 * kStrip; ++e) {
+      values[e / 3][e % 3] = packet_at(c + e / 3 * kPanel + e % 3 * kPacket);
+    }
+  }
+
+  [[gnu::always_inline]] void store(double* c) const {
+#pragma GCC unroll 24
+    for (Index e = 0; e < 3 * kStrip; ++e) {
+      packet_at(c + e / 3 * kPanel + e % 3 * kPacket) = values[e / 3][e % 3];
+    }
+  }
+
+  [[gnu::always_inline]] void subtract_product(const double* a, const double* b, Index depth) {
+    for (Index k = 0; k < depth; ++k, a += kPanel, b += kPanel) {
+      const Packet top = packet_at(a);
+      const Packet middle = packet_at(a + kPacket);
+      const Packet bottom = packet_at(a + 2 * kPacket);
+#pragma GCC unroll 8
+      for (Index j = 0; j < kStrip; ++j) {
+        values[j][0] -= top * b[j];
+        values[j][1] -= middle * b[j];
+        values[j][2] -= bottom * b[j];
+      }
+    }
+  }
+};
+
+}  // namespace mcsim

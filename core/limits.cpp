@@ -1,0 +1,41 @@
+#include "core/limits.hpp"
+
+#include <fmt/format.h>
+
+#include <mcsim/error.hpp>
+
+namespace mcsim {
+
+double working_memory(const ProblemSize& size) {
+  const auto n = static_cast<double>(size.rows);
+  const auto sparse = static_cast<double>(size.sparse_columns);
+  const auto dense = static_cast<double>(size.dense_columns);
+  const auto per_draw = static_cast<double>(4 * size.focus_columns + 4);
+  double values = n * (24 + per_draw * static_cast<double>(size.draws)) + 6 * size.nonzeros +
+                  2.5 * sparse * sparse + 4 * n * dense + 1.5 * dense * dense;
+  if (size.stores_hadamard) values += n * n + n * sparse;
+  return values * sizeof(double);
+}
+
+void require_within_limits(const ProblemSize& size) {
+  const auto columns = size.sparse_columns + size.dense_columns;
+  if (columns > kMostColumns) {
+    throw InputError(fmt::format(
+        "{} control columns are past the limit of {} (one absorbed factor does not count); use "
+        "fewer controls or interactions",
+        columns, kMostColumns));
+  }
+  if (size.focus_columns > kMostFocusColumns) {
+    throw InputError(
+        fmt::format("{} focus regressors are past the limit of {}; make some of them controls",
+                    size.focus_columns, kMostFocusColumns));
+  }
+  if (working_memory(size) > kMemoryLimit) {
+    throw InputError(fmt::format(
+        "{} rows with {} control columns need about {:.1f} GiB, past the memory limit of {:.0f} "
+        "GiB; use fewer rows or controls",
+        size.rows, columns, working_memory(size) / kGibibyte, kMemoryLimit / kGibibyte));
+  }
+}
+
+}  // namespace mcsim

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+
+namespace mcsim {
+
+inline constexpr double kGibibyte = 1024.0 * 1024 * 1024;
+/// Working memory of one regression.
+inline constexpr double kMemoryLimit = 8 * kGibibyte;
+/// Rows up to which M o M may be stored.
+inline constexpr std::ptrdiff_t kMostHadamardRows = 25'000;
+/// Terms of a formula, and control columns besides the absorbed factor.
+inline constexpr std::ptrdiff_t kMostColumns = 15'000;
+inline constexpr std::ptrdiff_t kMostFocusColumns = 200;
+/// Depth of parentheses, calls and powers in a formula or an expression.
+inline constexpr int kDeepestNesting = 100;
+
+struct ProblemSize {
+  std::ptrdiff_t rows = 0;
+  std::ptrdiff_t sparse_columns = 0;
+  std::ptrdiff_t dense_columns = 0;
+  std::ptrdiff_t focus_columns = 1;
+  std::ptrdiff_t draws = 1;  ///< Fitted together on the same controls.
+  double nonzeros = 0;       ///< In the sparse columns.
+  bool stores_hadamard = false;
+};
+
+/// An estimate in bytes, on the high side.
+double working_memory(const ProblemSize& size);
+
+/// Throws InputError if the problem is past a limit.
+void require_within_limits(const ProblemSize& size);
+
+}  // namespace mcsim

@@ -1,0 +1,20 @@
+#pragma once
+
+// Rank-revealing Gram-Schmidt with reorthogonalisation, in the columns' own order.
+//
+// Column w is collinear if what remains of it could be rounding: below 1e-11 of its norm after the
+// base projection, or below 1e-14 (|w| + sum |c_j| |w_j|), where w = sum c_j w_j + remainder. Each
+// term scales with its own column, so the verdict does not depend on units.
+
+#include <vector>
+
+#include "core/projection/projection.hpp"
+
+namespace mcsim {
+
+/// `columns` holds base * W on entry, and `norms` the norms of W's own columns. On return its first
+/// columns are an orthonormal basis; the result lists the collinear ones.
+std::vector<Index> orthonormalise(const Projection& base, const Eigen::ArrayXd& norms,
+                                  Eigen::Ref<Eigen::MatrixXd> columns);
+
+}  // namespace mcsim

@@ -1,0 +1,156 @@
+#include "core/projection/grouped_projection.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace mcsim {
+namespace {
+
+template <class Size, class Visitor>
+void for_each_run(Index rows, Size size, const Visitor& visit) {
+  for (Index first = 0; first < rows; first += size) {
+    visit(size, [first](Index t) { return first + t; });
+  }
+}
+
+/// A sum in four independent parts, since a long group would otherwise wait on each addition.
+template <class Term>
+double sum_over(Index size, const Term& term) {
+  if (size < 4 * kBlock) {
+    double sum = term(0);
+    for (Index t = 1; t < size; ++t) sum += term(t);
+    return sum;
+  }
+  Eigen::Array4d parts = Eigen::Array4d::Zero();
+  Index t = 0;
+  for (; t + 4 <= size; t += 4) {
+    parts += Eigen::Array4d(term(t), term(t + 1), term(t + 2), term(t + 3));
+  }
+  for (; t < size; ++t) parts[0] += term(t);
+  return parts.sum();
+}
+
+}  // namespace
+
+void GroupedProjection::reset(const std::vector<int>& groups, Index rows) {
+  diagonal_.setOnes(rows);
+  group_of_.clear();
+  rank_ = 0;
+  run_length_ = 0;
+  has_pair_ = false;
+  if (groups.empty()) return;
+
+  std::vector<int> renumbered(*std::max_element(groups.begin(), groups.end()) + 1, -1);
+  for (const int group : groups) {
+    if (renumbered[group] < 0) renumbered[group] = static_cast<int>(rank_++);
+    group_of_.push_back(renumbered[group]);
+  }
+  starts_.assign(rank_ + 2, 0);
+  for (const int group : group_of_) ++starts_[group + 2];
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  members_.resize(rows);
+  for (int i = 0; i < rows; ++i) members_[starts_[group_of_[i] + 1]++] = i;
+
+  if (std::is_sorted(group_of_.begin(), group_of_.end())) run_length_ = rows / rank_;
+  for (Index group = 0; group < rank_; ++group) {
+    const Index size = std::ssize(members(group));
+    has_pair_ |= size == 2;
+    if (size != run_length_) run_length_ = 0;
+    for (const int i : members(group)) diagonal_[i] = 1 - 1 / static_cast<double>(size);
+  }
+}
+
+template <class Visitor>
+void GroupedProjection::for_each_group(const Visitor& visit) const {
+  // A size known at compile time lets the short loops of a short panel unroll.
+  switch (run_length_) {
+    case 0:
+      for (Index group = 0; group < rank_; ++group) {
+        const auto rows = members(group);
+        visit(std::ssize(rows), [rows](Index t) { return rows[t]; });
+      }
+      return;
+    case 2:
+      return for_each_run(rows(), std::integral_constant<Index, 2>(), visit);
+    case 3:
+      return for_each_run(rows(), std::integral_constant<Index, 3>(), visit);
+    case 4:
+      return for_each_run(rows(), std::integral_constant<Index, 4>(), visit);
+    case 5:
+      return for_each_run(rows(), std::integral_constant<Index, 5>(), visit);
+    default:
+      return for_each_run(rows(), run_length_, visit);
+  }
+}
+
+// Means are taken of differences from the group's first value, so that a large level costs no
+// accuracy and a column that is constant within groups becomes exactly zero.
+void GroupedProjection::annihilate(Columns columns) const {
+  for (double* x : columns) {
+    for_each_group([x](auto size, const auto& row) {
+      const double origin = x[row(0)];
+      const double mean = sum_over(size, [&](Index t) { return x[row(t)] - origin; }) *
+                          (1 / static_cast<double>(size));
+      for (Index t = 0; t < size; ++t) x[row(t)] = (x[row(t)] - origin) - mean;
+    });
+  }
+}
+
+template <int Height>
+void GroupedProjection::subtract_means(double* values) const {
+  using Column = Eigen::Array<double, Height, 1>;
+  Eigen::Map<Eigen::Array<double, Height, Eigen::Dynamic>> x(values, Height, rows());
+  for (Index group = 0; group < rank_; ++group) {
+    const auto rows = members(group);
+    const Column origin = x.col(rows[0]);
+    Column mean = Column::Zero();
+    for (const int i : rows) mean += x.col(i) - origin;
+    mean /= static_cast<double>(rows.size());
+    for (const int i : rows) x.col(i) = (x.col(i) - origin) - mean;
+  }
+}
+
+void GroupedProjection::annihilate_lanes(Lanes x) const {
+  subtract_means<kLanes>(x.data());
+}
+
+void GroupedProjection::annihilate_panel(double* panel) const {
+  subtract_means<kPanel>(panel);
+}
+
+void GroupedProjection::write_panel(Index p, double* panel) {
+  const Index width = (p + 1) * kPanel;
+  PanelView m(panel, kPanel, width);
+  m.setZero();
+  for (Index i = p * kPanel; i < std::min(width, rows()); ++i) {
+    if (!empty()) {
+      for (const int j : members(group_of_[i])) {
+        if (j >= width) break;
+        m(i % kPanel, j) = diagonal_[i] - 1;
+      }
+    }
+    m(i % kPanel, i) = diagonal_[i];
+  }
+}
+
+Eigen::ArrayXd GroupedProjection::hadamard_product(const Eigen::ArrayXd& z) const {
+  Eigen::ArrayXd product = z;
+  for_each_group([&](auto size, const auto& row) {
+    const double share = 1 / static_cast<double>(size);
+    const double common = sum_over(size, [&](Index t) { return z[row(t)]; }) * share * share;
+    for (Index t = 0; t < size; ++t) product[row(t)] = (1 - 2 * share) * z[row(t)] + common;
+  });
+  return product;
+}
+
+void GroupedProjection::solve_hadamard(double* s) const {
+  for_each_group([s](auto size, const auto& row) {
+    const auto count = static_cast<double>(size);
+    const double own = size > 2 ? count / (count - 2) : 0;
+    const double common = size > 2 ? -own / (count * (count - 1)) : 1;
+    const double shift = common * sum_over(size, [&](Index t) { return s[row(t)]; });
+    for (Index t = 0; t < size; ++t) s[row(t)] = own * s[row(t)] + shift;
+  });
+}
+
+}  // namespace mcsim

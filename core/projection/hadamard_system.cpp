@@ -1,0 +1,198 @@
+#include "core/projection/hadamard_system.hpp"
+
+#include "core/kernels/conjugate_gradients.hpp"
+#include "core/limits.hpp"
+#include "core/profile.hpp"
+
+namespace mcsim {
+namespace {
+
+constexpr double kLeastEigenvalue = 1e-10;
+constexpr double kSolutionTolerance = 1e-12;
+constexpr double kProbeTolerance = 1e-8;
+constexpr double kLargestProbeGain = 1e4;
+constexpr Index kMatrixFreeFromRows = 2000;
+constexpr Index kMostIterations = 1000;
+
+constexpr std::string_view kProportionalColumns =
+    "two rows have proportional residuals, as in a group of two or a dummy that is on twice";
+constexpr std::string_view kDependentColumns =
+    "the squared residuals are too few or too dependent to tell the rows' variances apart";
+
+/// An upper bound on the least eigenvalue, by inverse iteration.
+double least_eigenvalue(const Cholesky& cholesky, Index order) {
+  Buffer buffer;
+  Lanes x = zero_lanes(buffer, order);
+  for (Index e = 0; e < kLanes * order; ++e) x.data()[e] = probe_value(e);
+  for (int step = 0; step < 4; ++step) {
+    x /= x.matrix().norm();
+    cholesky.solve(x);
+  }
+  return 1 / x.matrix().norm();
+}
+
+}  // namespace
+
+void HadamardSystem::reset() {
+  singularity_ = {};
+  decided_ = has_strips_ = has_factor_ = false;
+  const Index dimension = annihilator_.rows() - annihilator_.rank();
+  if (!annihilator_.perfectly_explained().empty()) {
+    note_singular("the controls explain some rows perfectly");
+  } else if (annihilator_.factor().has_pair()) {
+    note_singular(kProportionalColumns);
+  } else if (dimension * (dimension + 1) / 2 < annihilator_.rows()) {
+    note_singular(kDependentColumns);
+  } else {
+    decided_ = annihilator_.only_factor() || annihilator_.m().minCoeff() > 0.501;
+  }
+}
+
+void HadamardSystem::note_singular(std::string_view reason) {
+  if (singularity_.empty()) singularity_ = reason;
+  decided_ = true;
+}
+
+bool HadamardSystem::matrix_free() const {
+  return annihilator_.projection().has_hadamard_product() &&
+         (annihilator_.only_factor() || annihilator_.rows() > kMatrixFreeFromRows);
+}
+
+bool HadamardSystem::feasible() const {
+  return matrix_free() || annihilator_.rows() <= kMostHadamardRows;
+}
+
+Index HadamardSystem::iterations_worth_a_factorisation() const {
+  return matrix_free() ? kMostIterations : annihilator_.rows() / 12;
+}
+
+void HadamardSystem::form(const std::function<void(Index, const PanelView&)>& store) {
+  const StageTimer timer(Stage::form_hadamard);
+  const Index n = annihilator_.rows();
+  const Index padded = round_up(n, kPanel);
+  Eigen::ArrayXd scale = Eigen::ArrayXd::Zero(padded);
+  scale.head(n) = annihilator_.inverse_m();
+  const auto& delicate = annihilator_.delicate_rows();
+  const Eigen::MatrixXd exact = annihilator_.columns(delicate);
+
+  PanelColumn largest = PanelColumn::Zero();
+  for (Index first = 0; first < n; first += kPanel) {
+    const Index height = std::min(kPanel, n - first);
+    PanelView panel(panel_.reserve(kPanel * padded), kPanel, first + kPanel);
+    annihilator_.projection().write_panel(first / kPanel, panel.data());
+    for (Index d = 0; d < exact.cols() && delicate[d] < first + height; ++d) {
+      panel.col(delicate[d]).head(height) = exact.col(d).segment(first, height);
+      if (delicate[d] < first) continue;
+      panel.row(delicate[d] - first).head(first + height) = exact.col(d).head(first + height);
+    }
+    auto diagonal = panel.rightCols<kPanel>().matrix().diagonal();
+    diagonal.setZero();
+    const PanelColumn row_scale = scale.segment<kPanel>(first);
+    for (Index j = 0; j < panel.cols(); ++j) {
+      panel.col(j) = panel.col(j).square() * row_scale * scale[j];
+      largest = largest.max(panel.col(j));
+    }
+    diagonal = (row_scale > 0).cast<double>();
+    store(first / kPanel, panel);
+  }
+  if (largest.maxCoeff() >= 1 - kLeastEigenvalue) note_singular(kProportionalColumns);
+}
+
+void HadamardSystem::prepare_products() {
+  if (has_strips_ || matrix_free()) return;
+  strips_.resize(annihilator_.rows());
+  form([this](Index p, const PanelView& panel) { strips_.set_panel(p, panel.data()); });
+  has_strips_ = true;
+}
+
+void HadamardSystem::multiply(const VectorPair& x, VectorPair& image) const {
+  const Index n = annihilator_.rows();
+  if (matrix_free()) {
+    const Eigen::ArrayXd& scale = annihilator_.inverse_m();
+    image.setZero(x.rows(), 2);
+    for (Index v = 0; v < 2; ++v) {
+      if ((x.col(v) == 0).all()) continue;
+      image.col(v).head(n) =
+          scale * annihilator_.projection().hadamard_product(scale * x.col(v).head(n));
+    }
+    return;
+  }
+  strips_.multiply(x, image);
+}
+
+Eigen::ArrayXd HadamardSystem::product(const Eigen::ArrayXd& z) {
+  const Index n = z.size();
+  VectorPair x = VectorPair::Zero(round_up(n, kPanel), 2);
+  x.col(0).head(n) = annihilator_.m() * z;
+  VectorPair image;
+  prepare_products();
+  multiply(x, image);
+  return annihilator_.m() * image.col(0).head(n);
+}
+
+bool HadamardSystem::iterate(double* column) {
+  const Index n = annihilator_.rows();
+  Eigen::Map<Eigen::ArrayXd> s(column, n);
+  VectorPair b = VectorPair::Zero(round_up(n, kPanel), 2);
+  const auto apply = [this](const VectorPair& x, VectorPair& image) { multiply(x, image); };
+  prepare_products();
+  b.col(0).head(n) = s;
+  for (Index i = 0; i < n && !decided_; ++i) b(i, 1) = probe_value(i);
+  const double probe_norm = b.col(1).matrix().norm();
+  const Index limit = std::min(kMostIterations, 2 * iterations_worth_a_factorisation());
+  if (!conjugate_gradients(apply, b, {kSolutionTolerance * s.matrix().norm(), kProbeTolerance},
+                           limit) ||
+      b.col(1).matrix().norm() > kLargestProbeGain * probe_norm) {
+    return false;
+  }
+  decided_ = true;
+  s = b.col(0).head(n);
+  return true;
+}
+
+void HadamardSystem::factorise() {
+  const Index n = annihilator_.rows();
+  PanelMatrix& lower = cholesky_.matrix(n);
+  form([&lower](Index p, const PanelView& panel) {
+    PanelView(lower.panel(p), kPanel, panel.cols()) = panel;
+  });
+  cholesky_.factorise(Eigen::ArrayXd::Constant(n, kLeastEigenvalue));
+  has_factor_ = true;
+  if (decided_) return;
+  decided_ = true;
+  // Pivots bound the least eigenvalue only from above, so a smallish one is looked into.
+  double least_pivot = 1;
+  for (Index j = 0; j < n; ++j) least_pivot = std::min(least_pivot, cholesky_.pivot(j));
+  if (cholesky_.rank() < n ||
+      (least_pivot < 1e-2 && least_eigenvalue(cholesky_, n) <= kLeastEigenvalue)) {
+    note_singular(kDependentColumns);
+  }
+}
+
+bool HadamardSystem::solve(Columns columns) {
+  if (annihilator_.only_factor()) {
+    for (double* column : columns) annihilator_.factor().solve_hadamard(column);
+    return true;
+  }
+  const StageTimer timer(Stage::solve_hadamard);
+  const Index n = annihilator_.rows();
+  const auto rescale = [&] {
+    for (double* column : columns) Eigen::ArrayXd::Map(column, n) *= annihilator_.inverse_m();
+  };
+  // C's condition number is near (n / rank(M))^2 / 2, which sets the number of iterations.
+  const Index expected_iterations = 10 * n / (n - annihilator_.rank()) * std::ssize(columns);
+  rescale();
+  std::size_t solved = 0;
+  if (matrix_free() || expected_iterations < iterations_worth_a_factorisation()) {
+    while (solved < columns.size() && !has_factor_ && iterate(columns[solved])) ++solved;
+  }
+  if (solved < columns.size()) {
+    if (n > kMostHadamardRows) return false;
+    if (!has_factor_) factorise();
+    apply_in_lanes(columns.subspan(solved), n, [this](const Lanes& x) { cholesky_.solve(x); });
+  }
+  rescale();
+  return true;
+}
+
+}  // namespace mcsim

@@ -1,0 +1,62 @@
+#pragma once
+
+// The system (M o M) x = s behind HCK, worked on as C = D^-1 (M o M) D^-1 with D = diag(m), which
+// has a unit diagonal. It counts as regular if the least eigenvalue of C exceeds 1e-10.
+//
+// Regularity is decided by the cheapest argument that applies:
+//   singular  if some m_i = 0, if n > d (d + 1) / 2 for d = rank(M), or if two columns of M are
+//             proportional;
+//   regular   if every m_i > 1/2 (diagonal dominance), or if conjugate gradients also solve for a
+//             probe vector, which a singular C could do only for a probe in its range;
+//   otherwise a Cholesky factorisation decides. It also solves whenever the iteration would be
+//             slower or does not converge.
+
+#include <optional>
+#include <string>
+
+#include "core/kernels/cholesky.hpp"
+#include "core/kernels/symmetric_strips.hpp"
+#include "core/projection/annihilator.hpp"
+
+namespace mcsim {
+
+class HadamardSystem {
+ public:
+  explicit HadamardSystem(const Annihilator& annihilator) : annihilator_(annihilator) {}
+  /// Forgets all that was derived from earlier controls.
+  void reset();
+
+  /// Whether the size allows solve() and product().
+  [[nodiscard]] bool feasible() const;
+  /// Why M o M is singular, as far as is known without forming it; else empty. After solve(),
+  /// empty means regular.
+  [[nodiscard]] std::string_view singularity() const { return singularity_; }
+
+  /// Replaces each consistent right-hand side by a solution. False if the iteration failed and the
+  /// matrix is too large to factorise.
+  bool solve(Columns columns);
+  /// (M o M) z.
+  Eigen::ArrayXd product(const Eigen::ArrayXd& z);
+
+ private:
+  [[nodiscard]] bool matrix_free() const;
+  [[nodiscard]] Index iterations_worth_a_factorisation() const;
+  /// Passes each panel of C to `store`.
+  void form(const std::function<void(Index, const PanelView&)>& store);
+  void prepare_products();
+  void multiply(const VectorPair& x, VectorPair& image) const;
+  bool iterate(double* column);
+  void factorise();
+  void note_singular(std::string_view reason);
+
+  const Annihilator& annihilator_;
+  std::string_view singularity_;
+  bool decided_ = false;
+  bool has_strips_ = false;
+  bool has_factor_ = false;
+  Buffer panel_;
+  SymmetricStrips strips_;
+  Cholesky cholesky_;
+};
+
+}  // namespace mcsim

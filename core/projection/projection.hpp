@@ -1,0 +1,43 @@
+#pragma once
+
+#include "core/kernels/lanes.hpp"
+
+namespace mcsim {
+
+/// M = I - W (W'W)^+ W' for some controls W. Projections stack: the sparse and the dense one each
+/// remove further columns from what the projection beneath them leaves.
+class Projection {
+ public:
+  Projection() = default;
+  Projection(const Projection&) = delete;
+  Projection& operator=(const Projection&) = delete;
+  virtual ~Projection() = default;
+
+  [[nodiscard]] Index rows() const { return diagonal_.size(); }
+  /// The rank of all controls removed so far.
+  [[nodiscard]] Index rank() const { return rank_; }
+  /// M_ii, up to rounding.
+  [[nodiscard]] const Eigen::ArrayXd& diagonal() const { return diagonal_; }
+
+  /// x <- M x. Safe to call from several threads.
+  virtual void annihilate_lanes(Lanes x) const = 0;
+  virtual void annihilate(Columns columns) const {
+    apply_in_lanes(columns, rows(), [this](const Lanes& x) { annihilate_lanes(x); });
+  }
+
+  /// Writes panel p of M, from column 0 through its diagonal tile, with zeros as padding.
+  virtual void write_panel(Index p, double* panel) = 0;
+
+  /// Whether hadamard_product() is available: it needs no n x n matrix.
+  [[nodiscard]] virtual bool has_hadamard_product() const { return false; }
+  /// (M o M) z = diag(M diag(z) M).
+  [[nodiscard]] virtual Eigen::ArrayXd hadamard_product(const Eigen::ArrayXd& /*z*/) const {
+    throw std::logic_error("this projection has no matrix-free Hadamard product");
+  }
+
+ protected:
+  Eigen::ArrayXd diagonal_;
+  Index rank_ = 0;
+};
+
+}  // namespace mcsim

@@ -1,0 +1,191 @@
+#include "core/projection/sparse_projection.hpp"
+
+#include <cmath>
+
+#include "core/profile.hpp"
+
+namespace mcsim {
+namespace {
+
+// Pivots, relative to the column's squared norm.
+constexpr double kSafePivot = 1e-4;
+constexpr double kRoundingPivot = 1e-12;
+// Leverages err by about this multiple of the machine precision at worst.
+constexpr double kLargestVarianceInflation = 1e5;
+
+using EntrySpan = std::span<const SparseRows::Entry>;
+
+void add_outer_product(PanelMatrix& lower, EntrySpan entries, double weight) {
+  for (std::size_t a = 0; a < entries.size(); ++a) {
+    double* row = lower.row(entries[a].col);
+    const double scaled = weight * entries[a].value;
+    for (const auto& other : entries.first(a + 1)) row[other.col * kPanel] += scaled * other.value;
+  }
+}
+
+double row_times(const PanelMatrix& matrix, Index i, EntrySpan entries) {
+  const double* row = matrix.row(i);
+  double sum = 0;
+  for (const auto& entry : entries) sum += row[entry.col * kPanel] * entry.value;
+  return sum;
+}
+
+double quadratic_form(const PanelMatrix& symmetric, EntrySpan entries) {
+  double sum = 0;
+  for (std::size_t a = 0; a < entries.size(); ++a) {
+    const auto& [row, col, value] = entries[a];
+    sum += value *
+           (2 * row_times(symmetric, col, entries.first(a)) + value * *symmetric.row(col, col));
+  }
+  return sum;
+}
+
+}  // namespace
+
+bool SparseProjection::reset(GroupedProjection& base,
+                             const Eigen::SparseMatrix<double>& columns) {
+  const StageTimer timer(Stage::factorise);
+  base_ = &base;
+  has_coefficients_ = false;
+  read_columns(columns);
+  factorise_gram();
+  cholesky_.invert(coefficients_, inverse_);
+  rank_ = base.rank() + cholesky_.rank();
+  compute_diagonal();
+
+  collinear_.clear();
+  deferred_.clear();
+  double inflation = 0;
+  for (Index j = 0; j < columns.cols(); ++j) {
+    inflation = std::max(inflation, *inverse_.row(j, j) * squared_norms_[j]);
+    if (!cholesky_.skipped(j)) continue;
+    const bool rounding = std::abs(cholesky_.pivot(j)) <= kRoundingPivot * squared_norms_[j];
+    (squared_norms_[j] == 0 || (binary_[j] && rounding) ? collinear_ : deferred_).push_back(j);
+  }
+  return inflation <= kLargestVarianceInflation;
+}
+
+void SparseProjection::read_columns(const Eigen::SparseMatrix<double>& columns) {
+  struct Tally {
+    int col = -1;
+    Index count = 0;
+    Index equal_to_first = 0;
+    double first = 0;
+    double sum = 0;
+  };
+  using Iterator = Eigen::SparseMatrix<double>::InnerIterator;
+  const bool grouped = !base_->empty();
+  std::vector<Tally> tallies(base_->rank());
+  std::vector<SparseRows::Entry> means;
+  entries_.clear();
+  squared_norms_.setZero(columns.cols());
+  binary_.assign(columns.cols(), true);
+  for (int col = 0; col < columns.cols(); ++col) {
+    for (Iterator it(columns, col); grouped && it; ++it) {
+      Tally& tally = tallies[base_->group_of(it.row())];
+      if (tally.col != col) tally = {.col = col, .first = it.value()};
+      ++tally.count;
+      tally.equal_to_first += it.value() == tally.first ? 1 : 0;
+      tally.sum += it.value();
+    }
+    for (Iterator it(columns, col); it; ++it) {
+      if (grouped) {
+        const auto group = static_cast<int>(base_->group_of(it.row()));
+        const Index size = std::ssize(base_->members(group));
+        Tally& tally = tallies[group];
+        if (tally.equal_to_first == size) continue;
+        if (--tally.count == 0) {
+          means.push_back({group, col, tally.sum / static_cast<double>(size)});
+        }
+      }
+      entries_.push_back({it.index(), col, it.value()});
+      squared_norms_[col] += it.value() * it.value();
+      if (it.value() != 1) binary_[col] = false;
+    }
+  }
+  rows_.assign(base_->rows(), entries_);
+  means_.assign(base_->rank(), means);
+}
+
+void SparseProjection::factorise_gram() {
+  PanelMatrix& gram = cholesky_.matrix(squared_norms_.size());
+  gram.set_zero();
+  for (Index i = 0; i < base_->rows(); ++i) add_outer_product(gram, rows_.row(i), 1);
+  for (Index group = 0; group < base_->rank(); ++group) {
+    add_outer_product(gram, means_.row(group), -static_cast<double>(base_->members(group).size()));
+  }
+  cholesky_.factorise(kSafePivot * squared_norms_);
+}
+
+// The leverage is (s - mean)' G^-1 (s - mean), with G^-1 mean found once per group.
+void SparseProjection::compute_diagonal() {
+  diagonal_ = base_->diagonal();
+  for (Index i = 0; i < rows(); ++i) diagonal_[i] -= quadratic_form(inverse_, rows_.row(i));
+  double* image = scratch_.reserve(inverse_.rows());
+  const auto dot_image = [image](EntrySpan entries) {
+    double sum = 0;
+    for (const auto& entry : entries) sum += entry.value * image[entry.col];
+    return sum;
+  };
+  for (Index group = 0; group < base_->rank(); ++group) {
+    const EntrySpan mean = means_.row(group);
+    for (const auto& entry : mean) image[entry.col] = row_times(inverse_, entry.col, mean);
+    const double common = dot_image(mean);
+    for (const int i : base_->members(group)) diagonal_[i] += 2 * dot_image(rows_.row(i)) - common;
+  }
+}
+
+// The second pass removes what rounding in G^-1 left of the first.
+void SparseProjection::annihilate_lanes(Lanes x) const {
+  thread_local Buffer moment_buffer;
+  thread_local Buffer step_buffer;
+  base_->annihilate_lanes(x);
+  for (int pass = 0; pass < 2; ++pass) {
+    Lanes moments = zero_lanes(moment_buffer, inverse_.rows());
+    Lanes step = zero_lanes(step_buffer, inverse_.rows());
+    for (Index i = 0; i < rows(); ++i) {
+      const Lane value = x.col(i);
+      for (const auto& entry : rows_.row(i)) moments.col(entry.col) += entry.value * value;
+    }
+    for (Index p = 0; p < inverse_.panels(); ++p) {
+      subtract_panel_times(inverse_.panel(p), inverse_.rows(), moments.data(),
+                           &step(0, p * kPanel));
+    }
+    for (Index i = 0; i < rows(); ++i) {
+      Lane value = x.col(i);
+      for (const auto& entry : rows_.row(i)) value += entry.value * step.col(entry.col);
+      x.col(i) = value;
+    }
+    base_->annihilate_lanes(x);
+  }
+}
+
+PanelView SparseProjection::times_columns(const double* panel, Index count) {
+  const Index padded = round_up(rows(), kPanel);
+  PanelView product(scratch_.reserve(kPanel * padded), kPanel, padded);
+  // A group's mean needs all its rows.
+  rows_.panel_times_transpose(panel, base_->empty() ? std::min(count, rows()) : rows(),
+                              product.data());
+  product.rightCols(padded - rows()).setZero();
+  base_->annihilate_panel(product.data());
+  return {product.data(), kPanel, count};
+}
+
+void SparseProjection::compute_coefficients() {
+  const Index padded = round_up(rows(), kPanel);
+  coefficients_.resize(rows(), inverse_.padded_cols());
+  for (Index p = 0; p < inverse_.panels(); ++p) {
+    coefficients_.set_transposed(times_columns(inverse_.panel(p), padded).data(), padded,
+                                 p * kPanel);
+  }
+  has_coefficients_ = true;
+}
+
+void SparseProjection::write_panel(Index p, double* panel) {
+  if (!has_coefficients_) compute_coefficients();
+  const Index width = (p + 1) * kPanel;
+  base_->write_panel(p, panel);
+  PanelView(panel, kPanel, width) -= times_columns(coefficients_.panel(p), width);
+}
+
+}  // namespace mcsim

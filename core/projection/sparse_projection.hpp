@@ -1,0 +1,54 @@
+#pragma once
+
+// Sparse columns S on top of an absorbed factor with annihilator B:
+//
+//     M = B - B S G^-1 S'B,   G = S'B S = S'S - sum over groups of T mean mean'.
+//
+// B S is never formed, so only G^-1 is dense. Normal equations square the condition number;
+// therefore a column is taken only if its pivot is comfortably large. A 0/1 column whose pivot is
+// mere rounding is collinear. Every case between is deferred to the dense projection.
+
+#include <Eigen/SparseCore>
+#include <vector>
+
+#include "core/kernels/cholesky.hpp"
+#include "core/kernels/sparse_rows.hpp"
+#include "core/projection/grouped_projection.hpp"
+
+namespace mcsim {
+
+class SparseProjection final : public Projection {
+ public:
+  /// False if the columns taken are jointly too ill-conditioned for full accuracy.
+  bool reset(GroupedProjection& base, const Eigen::SparseMatrix<double>& columns);
+
+  [[nodiscard]] const std::vector<Index>& collinear() const { return collinear_; }
+  [[nodiscard]] const std::vector<Index>& deferred() const { return deferred_; }
+
+  void annihilate_lanes(Lanes x) const override;
+  void write_panel(Index p, double* panel) override;
+
+ private:
+  void read_columns(const Eigen::SparseMatrix<double>& columns);
+  void factorise_gram();
+  void compute_diagonal();
+  void compute_coefficients();
+  /// The first `count` columns of P S'B, for a panel P, into scratch_.
+  PanelView times_columns(const double* panel, Index count);
+
+  GroupedProjection* base_ = nullptr;
+  std::vector<SparseRows::Entry> entries_;
+  SparseRows rows_;   // S, less entries that are constant in their group: B removes them exactly
+  SparseRows means_;  // a row per group
+  Eigen::ArrayXd squared_norms_;
+  std::vector<bool> binary_;
+  std::vector<Index> collinear_;
+  std::vector<Index> deferred_;
+  Cholesky cholesky_;
+  PanelMatrix inverse_;       // G^-1
+  PanelMatrix coefficients_;  // B S G^-1 once M is asked for; workspace before that
+  bool has_coefficients_ = false;
+  Buffer scratch_;
+};
+
+}  // namespace mcsim

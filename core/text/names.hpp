@@ -1,0 +1,43 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace mcsim {
+
+using Names = std::vector<std::string>;
+
+template <class Range>
+Names names_of(const Range& items) {
+  Names names;
+  for (const auto& item : items) names.push_back(item.name);
+  return names;
+}
+
+template <class Range, class Value>
+bool contains(const Range& range, const Value& value) {
+  return std::find(range.begin(), range.end(), value) != range.end();
+}
+
+/// Lowers ASCII and Latin-1 letters in UTF-8 text.
+std::string lower_case(std::string_view text);
+
+/// The exact match, or else the only match in another letter case.
+std::optional<std::size_t> match_name(std::string_view name, const Names& candidates);
+
+/// "did you mean 'x'?" if a candidate is close, and otherwise the choices.
+std::string suggest(std::string_view name, const Names& candidates);
+
+/// "a, b, c and 7 more".
+std::string list_some(const Names& names, std::size_t most);
+
+/// The text on one line, and a caret under byte `position` on the next.
+std::string mark_position(std::string_view text, std::size_t position);
+
+/// Characters in UTF-8 text.
+std::size_t display_width(std::string_view text);
+
+}  // namespace mcsim
