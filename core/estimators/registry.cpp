@@ -25,7 +25,8 @@ std::deque<Estimator>& estimator_registry() {
       {"HC4", "inflates high-leverage rows more, up to the fourth power", rules::hc4},
       {"HC4m", "HC4 with a power of at most 2.5", rules::hc4m},
       {"HC5", "HC4 with a cap that follows the largest leverage", rules::hc5},
-      {"HC2-BM", "HC2-full with Bell-McCaffrey degrees of freedom", rules::hc2_bell_mccaffrey, true},
+      {"HC2-BM", "HC2-full with Bell-McCaffrey degrees of freedom", rules::hc2_bell_mccaffrey,
+       true},
   };
   return estimators;
 }
@@ -41,8 +42,8 @@ void register_estimator(Estimator estimator) {
     throw InputError("an estimator needs a name and a rule");
   }
   if (contains(names_of(all_estimators()), estimator.name)) {
-    throw InputError(fmt::format("there already is an estimator '{}'; choose another name",
-                                 estimator.name));
+    throw InputError(
+        fmt::format("there already is an estimator '{}'; choose another name", estimator.name));
   }
   estimator_registry().push_back(std::move(estimator));
 }

@@ -11,7 +11,8 @@ LeverageSpread leverage_spread(const Fit& fit) {
   Eigen::ArrayXd leverage = 1 - fit.m();
   const auto middle = leverage.begin() + leverage.size() / 2;
   std::nth_element(leverage.begin(), middle, leverage.end());
-  const double lower = leverage.size() % 2 == 1 ? *middle : *std::max_element(leverage.begin(), middle);
+  const double lower =
+      leverage.size() % 2 == 1 ? *middle : *std::max_element(leverage.begin(), middle);
   return {.least = std::max(0.0, leverage.minCoeff()),
           .median = (lower + *middle) / 2,
           .mean = leverage.mean(),

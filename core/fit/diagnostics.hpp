@@ -15,6 +15,11 @@ struct LeverageSpread {
 
 LeverageSpread leverage_spread(const Fit& fit);
 
+/// Whether the residuals are no more than rounding.
+inline bool fits_exactly(const Fit& fit) {
+  return fit.residuals().matrix().norm() <= 1e-14 * fit.outcome().matrix().norm();
+}
+
 /// How few rows decide a coefficient. Row i's share of the information is A_ij^2 / sum_i A_ij^2.
 struct Concentration {
   Index rows_for_half;  ///< The fewest rows that hold more than half.

@@ -9,8 +9,8 @@ namespace mcsim {
 void validate_controls(const Controls& controls, Index rows) {
   const auto require_rows = [rows](std::string_view part, bool present, Index found) {
     if (!present || found == rows) return;
-    throw InputError(fmt::format("the controls' {} part has {} rows; it needs {}, as the outcome has",
-                                 part, found, rows));
+    throw InputError(fmt::format(
+        "the controls' {} part has {} rows; it needs {}, as the outcome has", part, found, rows));
   };
   require_rows("groups", !controls.groups.empty(), std::ssize(controls.groups));
   require_rows("sparse", controls.sparse.cols() > 0, controls.sparse.rows());

@@ -42,8 +42,8 @@ Eigen::ArrayXd compare_with_text(const Node& node, const Table& table) {
   const Names& levels = column.labels.levels;
   const auto level = std::find(levels.begin(), levels.end(), text);
   if (level == levels.end()) {
-    throw InputError(fmt::format("the column '{}' never has the value \"{}\"; {}", column.name, text,
-                                 suggest(text, levels)));
+    throw InputError(fmt::format("the column '{}' never has the value \"{}\"; {}", column.name,
+                                 text, suggest(text, levels)));
   }
   const auto codes = Eigen::ArrayXi::Map(column.labels.codes.data(), table.rows());
   const Eigen::ArrayXd equal = (codes == static_cast<int>(level - levels.begin())).cast<double>();

@@ -96,7 +96,8 @@ Factor cross(const Factor& a, const Factor& b, std::string_view separator) {
     result.codes.push_back(key < 0 ? -1 : static_cast<int>(found - distinct.begin()));
   }
   for (const Index key : distinct) {
-    result.levels.push_back(a.levels[key / stride] + std::string(separator) + b.levels[key % stride]);
+    result.levels.push_back(a.levels[key / stride] + std::string(separator) +
+                            b.levels[key % stride]);
   }
   return result;
 }

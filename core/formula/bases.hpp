@@ -4,7 +4,8 @@
 
 namespace mcsim {
 
-/// Monomials of total degree at most `degree`, the constant among them. A double, as it can be vast.
+/// Monomials of total degree at most `degree`, the constant among them. A double, as it can be
+/// vast.
 double monomial_count(Index variables, Index degree);
 
 /// One column for each monomial of the columns of z with total degree 1 to `degree`. Unless `raw`,

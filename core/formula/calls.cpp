@@ -84,8 +84,8 @@ BasisCall read_basis_call(const FormulaSyntax& syntax, const Node& call) {
     syntax.fail(call, "an argument is missing; " + usage);
   }
   if (poly && monomial_count(std::ssize(result.variables), result.order) > kMostColumns) {
-    syntax.fail(call, fmt::format("this is past the limit of {} columns; lower the degree",
-                                  kMostColumns));
+    syntax.fail(
+        call, fmt::format("this is past the limit of {} columns; lower the degree", kMostColumns));
   }
   return result;
 }
@@ -93,8 +93,9 @@ BasisCall read_basis_call(const FormulaSyntax& syntax, const Node& call) {
 void check_arithmetic(const FormulaSyntax& syntax, const Node& node) {
   if (is_text_comparison(node)) return;
   if (node.kind == Node::Kind::quoted) {
-    syntax.fail(node, "text can only be compared with a column, as in I(sex == \"f\"); put a "
-                      "column's name in `backquotes`");
+    syntax.fail(node,
+                "text can only be compared with a column, as in I(sex == \"f\"); put a "
+                "column's name in `backquotes`");
   }
   if (is_factor_call(node) || is_basis_call(node)) {
     syntax.fail(node, fmt::format("{}() gives several columns; use it as a term of its own, to "

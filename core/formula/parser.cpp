@@ -15,8 +15,14 @@ namespace {
 enum Level { kOr, kAnd, kComparison, kSum, kProduct, kModulo, kInteraction, kPower, kOperand };
 
 int level_of(const Token& token) {
-  static const std::array<Names, kOperand> symbols{
-      {{"|"}, {"&"}, {"<", "<=", ">", ">=", "==", "!="}, {"+", "-"}, {"*", "/"}, {"%%"}, {":"}, {"^"}}};
+  static const std::array<Names, kOperand> symbols{{{"|"},
+                                                    {"&"},
+                                                    {"<", "<=", ">", ">=", "==", "!="},
+                                                    {"+", "-"},
+                                                    {"*", "/"},
+                                                    {"%%"},
+                                                    {":"},
+                                                    {"^"}}};
   for (int level = 0; token.kind == Token::Kind::symbol && level < kOperand; ++level) {
     if (contains(symbols[level], token.text)) return level;
   }

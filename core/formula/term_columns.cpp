@@ -87,7 +87,8 @@ const TermColumns::Atom& TermColumns::atom(int number) {
     value.column = &table_->column(node.text);
   } else if (is_basis_call(node)) {
     const BasisCall call = read_basis_call(formula_.syntax, node);
-    const auto width = static_cast<Index>(monomial_count(std::ssize(call.variables), call.order)) - 1;
+    const auto width =
+        static_cast<Index>(monomial_count(std::ssize(call.variables), call.order)) - 1;
     require_within_limits({.rows = table_->rows(), .dense_columns = width});
     value.computed.resize(table_->rows(), width);
     value.suffixes =
@@ -112,9 +113,9 @@ bool TermColumns::has_margin(const Term& term, int factor) const {
   if (!margin.empty()) return all_terms_.contains(margin);
   if (formula_.intercept || !formula_.effects.empty()) return true;
   // With no constant, the first factor keeps all its levels and so supplies one.
-  return term != *std::find_if(formula_.terms.begin(), formula_.terms.end(), [&](const Term& other) {
-           return other.size() == 1 && is_factor(other[0]);
-         });
+  return term !=
+         *std::find_if(formula_.terms.begin(), formula_.terms.end(),
+                       [&](const Term& other) { return other.size() == 1 && is_factor(other[0]); });
 }
 
 Factor TermColumns::cells(const Term& term) {

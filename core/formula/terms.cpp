@@ -109,8 +109,9 @@ class Expander {
   void raise(TermSet& set, const Node& power) const {
     if (power.kind != Node::Kind::number || power.value < 1 ||
         power.value != std::floor(power.value)) {
-      formula_.syntax.fail(power, "here '^' takes a whole number, as in (a + b)^2; for an "
-                                  "interaction write a:b");
+      formula_.syntax.fail(power,
+                           "here '^' takes a whole number, as in (a + b)^2; for an "
+                           "interaction write a:b");
     }
     if (set.terms().size() == 1 && power.value > 1) {
       const std::string label = formula_.label(set.terms()[0]);
@@ -164,8 +165,8 @@ void resolve_names(const FormulaSyntax& syntax, Node& node, const Names& columns
   if (node.kind == Node::Kind::name) {
     const auto found = match_name(node.text, columns);
     if (!found) {
-      syntax.fail(node, fmt::format("there is no column '{}'; {}", node.text,
-                                    suggest(node.text, columns)));
+      syntax.fail(
+          node, fmt::format("there is no column '{}'; {}", node.text, suggest(node.text, columns)));
     }
     node.text = columns[*found];
   }

@@ -54,8 +54,9 @@ Token read_token(std::string_view text, std::size_t& at) {
     return {rest[0] == '`' ? Token::Kind::name : Token::Kind::quoted,
             std::string(rest.substr(1, close - 1)), start};
   }
-  for (const std::string_view symbol : {"<=", ">=", "==", "!=", "%%", "**", "~", "+", "-", "*", "/",
-                                        ":", "^", "(", ")", ",", "|", "&", "!", "<", ">", "="}) {
+  for (const std::string_view symbol :
+       {"<=", ">=", "==", "!=", "%%", "**", "~", "+", "-", "*", "/",
+        ":",  "^",  "(",  ")",  ",",  "|",  "&", "!", "<", ">", "="}) {
     if (!rest.starts_with(symbol)) continue;
     at += symbol.size();
     return {Token::Kind::symbol, std::string(symbol == "**" ? "^" : symbol), start};

@@ -59,8 +59,8 @@ void Annihilator::settle_diagonal() {
     if (m_[i] < kDelicateBelow && std::abs(m_[i]) > kRoundingOfZero) delicate_.push_back(i);
   }
   for (Index first = 0; first < std::ssize(delicate_); first += kLanes) {
-    const auto some = std::span(delicate_).subspan(
-        first, std::min(kLanes, std::ssize(delicate_) - first));
+    const auto some =
+        std::span(delicate_).subspan(first, std::min(kLanes, std::ssize(delicate_) - first));
     const Eigen::MatrixXd exact = columns(some);
     for (Index j = 0; j < exact.cols(); ++j) m_[some[j]] = exact.col(j).squaredNorm();
   }

@@ -64,8 +64,8 @@ std::vector<Index> orthonormalise(const Projection& base, const Eigen::ArrayXd& 
       }
       if (remainder <= negligible ||
           (remainder < kCertainShare * projected_norms[j] &&
-           remainder <= kDataPrecision *
-                            (norms[j] + combination_size(triangle, coordinates.head(rank))))) {
+           remainder <=
+               kDataPrecision * (norms[j] + combination_size(triangle, coordinates.head(rank))))) {
         collinear.push_back(j);
         continue;
       }

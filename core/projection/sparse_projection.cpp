@@ -42,8 +42,7 @@ double quadratic_form(const PanelMatrix& symmetric, EntrySpan entries) {
 
 }  // namespace
 
-bool SparseProjection::reset(GroupedProjection& base,
-                             const Eigen::SparseMatrix<double>& columns) {
+bool SparseProjection::reset(GroupedProjection& base, const Eigen::SparseMatrix<double>& columns) {
   const StageTimer timer(Stage::factorise);
   base_ = &base;
   has_coefficients_ = false;

@@ -1,0 +1,233 @@
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <mcsim/program.hpp>
+
+#include "generated/build_info.hpp"
+#include "sim/commands/commands.hpp"
+
+namespace mcsim {
+namespace {
+
+constexpr const char* kExamples = R"(Examples:
+  mcsim configs/designA.json                      run a study; results go to results/designA/
+  mcsim designA --replications 1000 --set q=351   a bundled config, one cell of it
+  mcsim check my_study.json                       validate it, and estimate time and memory
+  mcsim fit wages.csv 'log(wage) ~ union + age | firm'
+  mcsim audit wages.csv 'log(wage) ~ union + age | firm'
+  mcsim designA --shard 3/10                      one part of a job array; then mcsim merge
+
+A config needs no command: "mcsim CONFIG" is "mcsim run CONFIG". For a command's options, add --help.
+Exit status: 0 done, 1 failed while working, 2 bad usage or input, 130 interrupted.)";
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", std::string("mcsim ") + build::kVersion);
+    app_.footer(kExamples);
+    app_.require_subcommand(1);
+    add_study_commands();
+    add_folder_commands();
+    add_data_commands();
+  }
+
+  int run(Names words) {
+    if (words.empty()) {
+      print_note(app_.help());
+      return kBadInput;
+    }
+    if (words[0] == "help") words = words.size() > 1 ? Names{words[1], "--help"} : Names{"--help"};
+    if (!contains(names_, words[0]) && !contains(Names{"-h", "--help", "--version"}, words[0])) {
+      require_no_mistyped_command(words[0]);
+      words.insert(words.begin(), "run");
+    }
+    const std::string command = words[0];
+    try {
+      app_.parse(Names(words.rbegin(), words.rend()));
+    } catch (const CLI::ExtrasError&) {
+      throw InputError(describe_extra(*app_.get_subcommand(command)));
+    } catch (const CLI::ParseError& error) {
+      if (error.get_exit_code() == 0) return app_.exit(error);
+      throw InputError(std::string(error.what()) + "; see mcsim " + command + " --help");
+    }
+    return chosen_(arguments_);
+  }
+
+ private:
+  using Command = int (*)(const Arguments&);
+
+  void require_no_mistyped_command(const std::string& word) const {
+    std::error_code error;
+    const std::string advice = suggest(word, names_);
+    if (word.starts_with('-') || std::filesystem::exists(word, error) ||
+        !advice.starts_with("did you mean"))
+      return;
+    throw InputError("'" + word + "' is neither a command nor a file; " + advice);
+  }
+
+  static std::string describe_extra(const CLI::App& command) {
+    const Names extras = command.remaining();
+    const std::string extra = extras.empty() ? "" : extras[0];
+    if (!extra.starts_with('-')) {
+      return "unexpected argument '" + extra +
+             "'; put a formula or a path with spaces in quotes, and see mcsim " +
+             command.get_name() + " --help";
+    }
+    Names options;
+    for (const CLI::Option* option : command.get_options()) {
+      for (const std::string& name : option->get_lnames()) options.push_back("--" + name);
+    }
+    return "unknown option '" + extra + "'; " + suggest(extra.substr(0, extra.find('=')), options);
+  }
+
+  CLI::App& add(const std::string& name, const std::string& summary, Command command) {
+    names_.push_back(name);
+    CLI::App& app = *app_.add_subcommand(name, summary);
+    app.footer("");
+    app.callback([this, command] { chosen_ = command; });
+    return app;
+  }
+
+  static CLI::Option* value(CLI::App& app, const std::string& name,
+                            std::optional<std::string>& target, const std::string& type,
+                            const std::string& summary) {
+    return app
+        .add_option_function<std::string>(
+            name, [&target](const std::string& text) { target = text; }, summary)
+        ->type_name(type);
+  }
+  static void list(CLI::App& app, const std::string& name, Names& target, const std::string& type,
+                   const std::string& summary) {
+    app.add_option(name, target, summary)->type_name(type)->allow_extra_args(false);
+  }
+
+  void config_options(CLI::App& app) {
+    app.add_option("CONFIG", arguments_.config, "A JSON file, or the name of a bundled config")
+        ->required()
+        ->type_name("");
+    list(app, "--set", arguments_.overrides.assignments, "KEY=VALUE",
+         "Fix a parameter (q=351), put it on the grid (q=71,141), or change a setting");
+    seed_option(app);
+  }
+  void seed_option(CLI::App& app) {
+    value(app, "--seed", arguments_.overrides.seed, "N", "The seed");
+  }
+  void size_options(CLI::App& app) {
+    value(app, "--replications", arguments_.overrides.replications, "N",
+          "Replications in each cell");
+    value(app, "--threads", arguments_.threads, "N", "Threads (default: all cores)");
+  }
+  void output_options(CLI::App& app) {
+    app.add_flag("--no-figures", arguments_.no_figures, "Draw no figures");
+    app.add_flag("--quiet", arguments_.quiet, "Show no progress");
+  }
+  void simulation_options(CLI::App& app) {
+    size_options(app);
+    value(app, "--out", arguments_.out, "DIR", "The folder for results (default: results/NAME)");
+    app.add_flag("--fresh", arguments_.fresh, "Discard the folder's stored draws first");
+    value(app, "--shard", arguments_.shard, "I/N", "Compute part I of N, for mcsim merge");
+    output_options(app);
+  }
+  CLI::Option* folder_argument(CLI::App& app) {
+    return app
+        .add_option_function<std::string>(
+            "DIR", [this](const std::string& folder) { arguments_.folders = {folder}; },
+            "A run's folder")
+        ->required()
+        ->type_name("");
+  }
+  void model_options(CLI::App& app) {
+    app.add_option("DATA", arguments_.data, "A CSV or Stata file")->required()->type_name("");
+    app.add_option("FORMULA", arguments_.formula,
+                   "Such as 'y ~ x + I(age^2) + factor(region) | id + firm^year'")
+        ->required()
+        ->type_name("");
+    list(app, "--focus", arguments_.focus, "A,B",
+         "The regressors of interest (default: the first term)");
+    list(app, "--estimators", arguments_.estimators, "A,B|all",
+         "Default: HC0-HC3, HCK, HCK+, HCA, HCAc and KSS");
+    app.add_option("--min-count", arguments_.min_count,
+                   "Drop 0/1 controls that are on in fewer rows")
+        ->type_name("N");
+    value(app, "--alpha", arguments_.alpha, "A",
+          "The level of tests and intervals (default: 0.05)");
+  }
+
+  void add_study_commands() {
+    CLI::App& run = add("run", "Run a study, or resume it", run_command);
+    config_options(run);
+    simulation_options(run);
+    CLI::App& check =
+        add("check", "Validate a config, and estimate its time and memory", check_command);
+    config_options(check);
+    size_options(check);
+    add("list", "List designs, estimators and bundled configs", list_command);
+    CLI::App& draw = add("draw", "Write one replication's data set as CSV", draw_command);
+    config_options(draw);
+    draw.add_option("--replication", arguments_.replication, "Which one, from 1 (default: 1)")
+        ->type_name("N");
+  }
+
+  void add_folder_commands() {
+    CLI::App& compare = add("compare", "Compare a run with published figures", compare_command);
+    folder_argument(compare);
+    compare.add_option("REFERENCE", arguments_.reference, "A CSV file of published figures")
+        ->required()
+        ->type_name("");
+    compare
+        .add_option("--config", arguments_.reference_config,
+                    "Which of its configs (default: the run's name)")
+        ->type_name("NAME");
+    CLI::App& report =
+        add("report", "Rebuild tables and figures from the stored draws", report_command);
+    folder_argument(report);
+    value(report, "--alpha", arguments_.alpha, "A",
+          "The level of tests and intervals (default: the run's)");
+    output_options(report);
+    folder_argument(add("export", "Write every draw's estimates as CSV", export_command));
+    CLI::App& merge = add("merge", "Join the shards of a study", merge_command);
+    merge.add_option("DIR", arguments_.folders, "The shards' folders")->required()->type_name("");
+    value(merge, "--out", arguments_.out, "DIR", "The folder for the whole")->required();
+    output_options(merge);
+  }
+
+  void add_data_commands() {
+    CLI::App& fit = add("fit", "Compute the standard errors on your data", fit_command);
+    model_options(fit);
+    fit.add_option("--format", arguments_.format, "text, json, csv, markdown or latex")
+        ->type_name("NAME");
+    CLI::App& audit =
+        add("audit", "Simulate which standard errors hold their level on your data", audit_command);
+    model_options(audit);
+    seed_option(audit);
+    simulation_options(audit);
+  }
+
+  CLI::App app_{"Which standard errors can be trusted when a regression has many controls?",
+                "mcsim"};
+  Arguments arguments_;
+  Names names_;
+  Command chosen_ = nullptr;
+};
+
+int report_failure(const std::string& message, int status) {
+  print_note("mcsim: " + message);
+  return status;
+}
+
+}  // namespace
+
+int run_program(int argc, const char* const* argv) {
+  // Past a limit on file size a write should fail, as on a full disk, and not kill the program.
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    return CommandLine().run({argv + std::min(argc, 1), argv + argc});
+  } catch (const InputError& error) {
+    return report_failure(error.what(), kBadInput);
+  } catch (const std::bad_alloc&) {
+    return report_failure("out of memory; use fewer threads, rows or controls", kFailed);
+  } catch (const std::exception& error) {
+    return report_failure(error.what(), kFailed);
+  }
+}
+
+}  // namespace mcsim

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "core/text/names.hpp"
+#include "sim/files/files.hpp"
+
+namespace mcsim {
+
+/// A small delimited file, kept as text.
+class TextRows {
+ public:
+  /// Throws InputError, naming the file, unless it has the `required` columns.
+  TextRows(const Path& path, const Names& required);
+
+  [[nodiscard]] std::size_t size() const { return rows_.size(); }
+  [[nodiscard]] bool has(const std::string& column) const { return contains(names_, column); }
+  [[nodiscard]] const std::string& text(std::size_t row, const std::string& column) const;
+  /// NaN for a missing value.
+  [[nodiscard]] double number(std::size_t row, const std::string& column) const;
+
+ private:
+  Path path_;
+  Names names_;
+  std::vector<Names> rows_;
+};
+
+}  // namespace mcsim

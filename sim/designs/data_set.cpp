@@ -1,0 +1,72 @@
+#include "sim/designs/data_set.hpp"
+
+#include <fmt/format.h>
+
+#include "core/formula/syntax.hpp"
+#include "core/limits.hpp"
+
+namespace mcsim {
+namespace {
+
+/// Adds a column under a name that is still free, and returns that name as a formula writes it.
+std::string add_named_column(DataSet& data, std::string name, const Eigen::ArrayXd& values) {
+  while (contains(data.focus, name)) name += '_';
+  data.columns.push_back({name, values});
+  return name;
+}
+
+void describe_controls(const Controls& controls, DataSet& data) {
+  bool has_constant = false;
+  Index count = 0;
+  const auto add = [&](const Eigen::ArrayXd& values) {
+    if (!has_constant && (values == 1).all()) {
+      has_constant = true;
+    } else {
+      data.formula += " + " + add_named_column(data, fmt::format("w{}", ++count), values);
+    }
+  };
+  for (Index j = 0; j < controls.sparse.cols(); ++j) add(Eigen::VectorXd(controls.sparse.col(j)));
+  for (const auto column : controls.dense.colwise()) add(column);
+
+  if (controls.groups.empty()) {
+    if (!has_constant) data.formula += " - 1";
+    return;
+  }
+  const auto groups = Eigen::ArrayXi::Map(controls.groups.data(), std::ssize(controls.groups));
+  if ((groups == groups[0]).all()) return;
+  data.formula += " | " + add_named_column(data, "group", groups.cast<double>() + 1);
+}
+
+}  // namespace
+
+DataSet draw_data_set(Design& design, Stream controls_stream, Stream response_stream) {
+  const Shape shape = design.shape();
+  const Index columns = shape.sparse_columns + shape.dense_columns;
+  if (8 * static_cast<double>(shape.rows) * static_cast<double>(columns) > kMemoryLimit) {
+    throw InputError(
+        fmt::format("{} rows of {} controls are past the memory limit when written in full; draw a "
+                    "smaller cell",
+                    shape.rows, columns));
+  }
+  Controls controls;
+  Eigen::MatrixXd focus(shape.rows, std::ssize(shape.focus));
+  Eigen::ArrayXd outcome(shape.rows);
+  design.draw_controls(controls_stream, controls);
+  design.draw_response(response_stream, focus, outcome);
+
+  DataSet data{.columns = {}, .formula = {}, .focus = shape.focus};
+  data.formula = add_named_column(data, "y", outcome);
+  for (Index j = 0; j < focus.cols(); ++j) {
+    data.columns.push_back({shape.focus[j], focus.col(j)});
+    data.formula +=
+        (j == 0 ? " ~ " : " + ") + to_text(Node{.kind = Node::Kind::name, .text = shape.focus[j]});
+  }
+  if (const auto* source = dynamic_cast<const HasVariables*>(&design)) {
+    source->describe_variables(data);
+  } else {
+    describe_controls(controls, data);
+  }
+  return data;
+}
+
+}  // namespace mcsim

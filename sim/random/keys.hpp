@@ -1,0 +1,23 @@
+#pragma once
+
+#include <mcsim/design.hpp>
+#include <string_view>
+
+namespace mcsim {
+
+/// Part of every fingerprint. Raise it when a change would alter any stored draw.
+inline constexpr int kDrawingScheme = 1;
+
+/// A replication has two streams, so that its controls can be kept while the rest is redrawn.
+inline constexpr std::uint64_t kControlsPurpose = 0;
+inline constexpr std::uint64_t kResponsePurpose = 1;
+
+/// The key of a cell's streams: XXH3-128 of the text "seed;name=value;...", names in sorted order.
+Stream::Key stream_key(std::uint64_t seed, const Parameters& parameters);
+
+/// XXH3-128, as 32 hexadecimal digits.
+std::string digest(std::string_view bytes);
+/// XXH3-64.
+std::uint64_t checksum(std::string_view bytes, std::uint64_t seed);
+
+}  // namespace mcsim

@@ -1,0 +1,128 @@
+#include "sim/report/csv_outputs.hpp"
+
+#include <fmt/format.h>
+
+#include "sim/report/escape.hpp"
+#include "sim/summary/columns.hpp"
+#include "sim/summary/stopping.hpp"
+
+namespace mcsim {
+namespace {
+
+std::string csv_header(const Manifest& manifest, const Names& columns) {
+  std::string header;
+  for (const GridAxis& axis : manifest.settings.grid) header += quote_csv(axis.name) + ',';
+  return fmt::format("{}{}\n", header, fmt::join(columns, ","));
+}
+
+/// The grid's columns, each with its comma. Their labels are numbers or the program's own words.
+std::string cell_columns(const Manifest& manifest, std::size_t cell) {
+  std::string text;
+  for (std::size_t a = 0; a < manifest.settings.grid.size(); ++a) {
+    text += manifest.settings.grid[a].labels[manifest.cells[cell].place[a]] + ',';
+  }
+  return text;
+}
+
+/// Twelve digits: far more than a simulation can tell, and fewer than rounding can reach.
+std::string figure_columns(std::initializer_list<double> values) {
+  std::string text;
+  for (const double value : values)
+    text += std::isfinite(value) ? fmt::format(",{:.12g}", value + 0.0) : ",";
+  return text;
+}
+
+/// Calls `visit` with each test's leading columns, its cell and its result.
+template <class Visit>
+void for_each_test(const Summary& summary, const Visit& visit) {
+  const auto& estimators = summary.settings().estimators;
+  for (std::size_t cell = 0; cell < summary.cells.size(); ++cell) {
+    for (std::size_t j = 0; j < summary.coefficients.size(); ++j) {
+      for (std::size_t e = 0; e < estimators.size(); ++e) {
+        visit(cell_columns(summary.manifest, cell) + quote_csv(summary.coefficients[j]) + ',' +
+                  quote_csv(estimators[e].name),
+              summary.cells[cell], summary.at(cell, j, e));
+      }
+    }
+  }
+}
+
+/// The columns from "estimate" on.
+std::string draw_columns(const Record& record, std::size_t e, Index j) {
+  if (!record.identified()) return ",,,,unidentified";
+  if (record.status(e) == Status::undefined)
+    return csv_number(record.estimate(j)) + ",,,,undefined";
+  const double variance = record.variance(e, j);
+  const char* status = record.status(e) == Status::fallback ? "fallback"
+                       : variance < 0                       ? "negative"
+                                                            : "ok";
+  return fmt::format("{},{},{},{},{}", record.estimate(j), std::sqrt(std::max(variance, 0.0)),
+                     variance, csv_number(record.dof(e, j)), status);
+}
+
+}  // namespace
+
+std::string csv_number(double value) {
+  return std::isfinite(value) ? fmt::format("{}", value) : "";
+}
+
+std::string summary_csv(const Summary& summary) {
+  std::string csv = csv_header(summary.manifest, summary_columns());
+  for_each_test(
+      summary, [&](const std::string& start, const CellSummary& cell, const Performance& p) {
+        csv += fmt::format("{},{}", start, cell.replications);
+        csv += figure_columns(
+            {p.rejection_rate.value, p.rejection_rate.mcse, p.ci_width.value, p.ci_width.mcse,
+             p.undefined_rate.value, p.negative_rate.value, p.bias.value, p.empirical_se.value,
+             p.se_ratio.value, p.bias.mcse, p.empirical_se.mcse, p.se_ratio.mcse,
+             p.undefined_rate.mcse, p.negative_rate.mcse, static_cast<double>(p.used),
+             static_cast<double>(cell.unidentified) / static_cast<double>(cell.replications)});
+        csv += '\n';
+      });
+  return csv;
+}
+
+std::string power_csv(const Summary& summary) {
+  std::string csv = csv_header(summary.manifest, power_columns());
+  for_each_test(
+      summary, [&](const std::string& start, const CellSummary& cell, const Performance& p) {
+        for (const PowerPoint& point : p.power) {
+          csv += fmt::format("{},{},{}{}\n", start, point.alternative, cell.replications,
+                             figure_columns({point.raw.value, point.raw.mcse,
+                                             point.size_adjusted.value, point.size_adjusted.mcse}));
+        }
+      });
+  return csv;
+}
+
+void export_draws(const Store& store, const std::function<void(std::string_view)>& write) {
+  constexpr std::size_t kPiece = 1U << 16U;
+  const Manifest manifest = store.manifest();
+  const auto& estimators = manifest.settings.estimators;
+  std::string csv = csv_header(manifest, export_columns());
+  for (std::size_t cell = 0; cell < manifest.cells.size(); ++cell) {
+    const CellInfo& info = manifest.cells[cell];
+    const std::string start = cell_columns(manifest, cell);
+    Names middles;
+    for (std::size_t j = 0; j < manifest.focus.size(); ++j) {
+      for (const EstimatorChoice& estimator : estimators) {
+        middles.push_back(fmt::format("{},{},{}", quote_csv(manifest.focus[j]),
+                                      quote_csv(estimator.name), info.truth[j]));
+      }
+    }
+    const Range range{0, StoppingRule(manifest, cell).update(store)};
+    store.for_each_record(info.fingerprint, manifest.layout(), range, [&](const Record& record) {
+      for (std::size_t t = 0; t < middles.size(); ++t) {
+        csv += fmt::format(
+            "{}{},{},{}\n", start, record.replication() + 1, middles[t],
+            draw_columns(record, t % estimators.size(), static_cast<Index>(t / estimators.size())));
+      }
+      if (csv.size() < kPiece) return;
+      write(csv);
+      csv.clear();
+    });
+  }
+  write(csv);
+}
+
+}  // namespace mcsim

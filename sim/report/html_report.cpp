@@ -1,0 +1,108 @@
+#include "sim/report/html_report.hpp"
+
+#include <fmt/format.h>
+
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
+
+#include "sim/report/escape.hpp"
+#include "sim/report/tables.hpp"
+
+namespace mcsim {
+namespace {
+
+constexpr const char* kStyleSheet = R"css(
+body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; margin: 0 auto;
+  max-width: 56rem; padding: 1rem 1rem 3rem; overflow-wrap: anywhere; }
+h1 { font-size: 1.7rem; line-height: 1.2; }
+h2 { font-size: 1.25rem; margin-top: 2.2rem; border-bottom: 1px solid #ccc; }
+h3 { font-size: 1rem; margin-bottom: .4rem; }
+p { margin: .45rem 0; }
+.scroll { overflow-x: auto; margin: .6rem 0 1rem; }
+table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums;
+  white-space: nowrap; border-top: 2px solid; border-bottom: 2px solid; }
+th, td { padding: .12rem .6rem; text-align: right; }
+th { text-align: left; font-weight: 400; background: #fff; }
+th[scope], .heading span { position: sticky; left: 0; }
+.header th, .header td { font-weight: 600; }
+.heading th { font-style: italic; border-top: 1px solid #999; padding-top: .3rem; }
+mark { background: #ffe2b0; font-weight: 700; margin: 0 -.2rem; padding: 0 .2rem; }
+.note, figcaption { font-size: .9rem; color: #444; }
+figure { margin: 1.2rem 0; }
+img { width: 100%; max-width: 44rem; }
+pre { background: #f4f4f4; padding: .7rem; font-size: .82rem; white-space: pre-wrap; }
+)css";
+
+std::string base64(const std::string& bytes) {
+  namespace it = boost::archive::iterators;
+  using Encoder = it::base64_from_binary<it::transform_width<const char*, 6, 8>>;
+  std::string text(Encoder(bytes.data()), Encoder(bytes.data() + bytes.size()));
+  return text.append((3 - bytes.size() % 3) % 3, '=');
+}
+
+std::string html_paragraphs(const Names& paragraphs, std::string_view attribute = "") {
+  std::string html;
+  for (const std::string& text : paragraphs)
+    html += fmt::format("<p{}>{}</p>\n", attribute, escape_html(text));
+  return html;
+}
+
+std::string html_block(std::string_view text) {
+  std::string html = "<pre>";
+  for (std::size_t start = 0; start < text.size();) {
+    const std::size_t end = std::min(text.find('\n', start), text.size());
+    html += escape_html(text.substr(start, end - start)) + '\n';
+    start = end + 1;
+  }
+  return html + "</pre>\n";
+}
+
+std::string html_figures(const Drawings& drawings) {
+  std::string html = "<h2>Figures</h2>\n";
+  for (const Drawings::Image& image : drawings.images) {
+    // As an image, an SVG can neither run nor load anything.
+    html += fmt::format(
+        "<figure><img alt=\"{0}\" src=\"data:image/svg+xml;base64,{1}\">"
+        "<figcaption>{0}</figcaption></figure>\n",
+        escape_html(image.caption), base64(image.svg));
+  }
+  return drawings.hint.empty() ? html : html + html_paragraphs({drawings.hint});
+}
+
+}  // namespace
+
+std::string html_report(const Summary& summary, const Drawings& drawings) {
+  const Manifest& manifest = summary.manifest;
+  const Document results = results_document(summary);
+  std::string html = fmt::format(
+      "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+      "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+      "<title>{0}</title>\n<style>{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n",
+      escape_html(results.title), kStyleSheet);
+  if (manifest.is_audit) html += "<h2>Findings</h2>\n" + html_paragraphs(audit_verdict(summary));
+  html += "<h2>Design</h2>\n" + html_paragraphs(manifest.description);
+
+  html +=
+      "<h2>Size and width</h2>\n<p>A <mark>marked</mark> frequency differs from the nominal level, "
+      "by a test at the 1% level.</p>\n";
+  for (const Sheet& sheet : results.sheets) html += to_html(sheet);
+  html += html_paragraphs(results.notes, " class=\"note\"");
+
+  html += "<h2>Undefined and negative estimates</h2>\n";
+  const std::vector<Sheet> events = event_sheets(summary);
+  for (const Sheet& sheet : events) html += to_html(sheet);
+  if (events.empty()) html += "<p>No estimator was undefined or negative in any draw.</p>\n";
+
+  html += html_figures(drawings);
+  html += "<h2>To reproduce</h2>\n" + html_block(manifest.command);
+  if (summary.alpha != manifest.settings.alpha) {
+    html += html_paragraphs(
+        {fmt::format("Then run mcsim report on its folder with --alpha {}.", summary.alpha)});
+  }
+  html += html_paragraphs({fmt::format("Run with mcsim {}. With every default filled in, the {}:",
+                                       manifest.run.value("version", "?"),
+                                       manifest.is_audit ? "settings are" : "config is")});
+  return html + html_block(json_text(manifest.config)) + "</body>\n</html>\n";
+}
+
+}  // namespace mcsim

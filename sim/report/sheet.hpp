@@ -1,0 +1,53 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/text/names.hpp"
+
+namespace mcsim {
+
+/// A table of plain text, which each format escapes in its own way.
+struct Sheet {
+  struct Entry {
+    std::string text;
+    bool marked = false;  ///< Shown in HTML only.
+  };
+  struct Row {
+    enum class Kind { header, heading, body };
+    Kind kind;
+    std::string label;
+    std::vector<Entry> entries{};  ///< None in a heading.
+  };
+
+  std::string caption;
+  std::vector<Row> rows{};  ///< The header rows come first.
+
+  void add(Row::Kind kind, std::string label, const Names& entries = {});
+  /// Of the labels, and then of each column.
+  [[nodiscard]] std::vector<std::size_t> widths() const;
+  /// Its columns in sheets of even size, each with the labels, and at most `width` characters wide
+  /// if columns are `gap` apart.
+  [[nodiscard]] std::vector<Sheet> wrapped(std::size_t width, std::size_t gap) const;
+};
+
+/// A title, tables and the paragraphs around them.
+struct Document {
+  std::string title;
+  Names preface;
+  std::vector<Sheet> sheets;
+  Names notes;
+};
+
+std::string to_terminal(const Document& document, std::size_t width);
+std::string to_markdown(const Document& document);
+/// Needs booktabs alone, and has no float, so it can stand inside a table environment or without.
+std::string to_latex(const Document& document);
+std::string to_html(const Sheet& sheet);
+
+/// ".0502", with a dash for NaN and other precision for very large and very small values.
+std::string paper_number(double value);
+/// "10,000".
+std::string count_text(std::int64_t count);
+
+}  // namespace mcsim

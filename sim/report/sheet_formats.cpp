@@ -1,0 +1,156 @@
+#include <fmt/format.h>
+
+#include "sim/report/escape.hpp"
+#include "sim/report/sheet.hpp"
+#include "sim/report/terminal.hpp"
+
+namespace mcsim {
+namespace {
+
+using RowKind = Sheet::Row::Kind;
+
+std::string padding(std::string_view text, std::size_t width) {
+  std::string spaces(width - display_width(text), ' ');
+  return spaces;
+}
+
+std::string terminal_sheet(const Sheet& sheet, std::size_t width) {
+  const std::vector<std::size_t> widths = sheet.widths();
+  std::string text = sheet.caption.empty() ? "" : wrap_paragraph(sheet.caption, width);
+  std::size_t total = widths[0];
+  for (std::size_t c = 1; c < widths.size(); ++c) total += 2 + widths[c];
+  RowKind previous = RowKind::header;
+  for (const Sheet::Row& row : sheet.rows) {
+    if (previous == RowKind::header && row.kind != previous) text += std::string(total, '-') + '\n';
+    previous = row.kind;
+    if (row.kind == RowKind::heading) {
+      text += wrap_paragraph(row.label, width);
+      continue;
+    }
+    text += printable(row.label) + padding(row.label, widths[0]);
+    for (std::size_t c = 0; c < row.entries.size(); ++c) {
+      text += padding(row.entries[c].text, 2 + widths[c + 1]) + printable(row.entries[c].text);
+    }
+    text.erase(text.find_last_not_of(' ') + 1);
+    text += '\n';
+  }
+  return text;
+}
+
+std::string markdown_sheet(const Sheet& sheet) {
+  const std::size_t columns = sheet.rows[0].entries.size();
+  std::string text =
+      sheet.caption.empty() ? "" : fmt::format("### {}\n\n", escape_markdown(sheet.caption));
+  for (const Sheet::Row& row : sheet.rows) {
+    text += fmt::format("| {0}{1}{0} |", row.kind == RowKind::heading ? "**" : "",
+                        escape_markdown(row.label));
+    for (std::size_t c = 0; c < columns; ++c) {
+      text +=
+          fmt::format(" {} |", c < row.entries.size() ? escape_markdown(row.entries[c].text) : "");
+    }
+    if (&row == sheet.rows.data())
+      text += fmt::format("\n|:--|{}", fmt::join(Names(columns, "--:|"), ""));
+    text += '\n';
+  }
+  return text;
+}
+
+/// A hyphen before a number is a minus sign.
+std::string latex_entry(const std::string& text) {
+  if (text.find_first_not_of("-+.,e0123456789[] ") != std::string::npos) return escape_latex(text);
+  std::string signed_text;
+  for (const char c : text) signed_text += c == '-' ? "−" : std::string(1, c);
+  return escape_latex(signed_text);
+}
+
+std::string latex_sheet(const Sheet& sheet) {
+  const std::size_t columns = sheet.rows[0].entries.size();
+  std::string text =
+      fmt::format("\\begin{{tabular}}{{@{{}}l{}@{{}}}}\n\\toprule\n", std::string(columns, 'r'));
+  RowKind previous = RowKind::header;
+  for (const Sheet::Row& row : sheet.rows) {
+    if (row.kind == RowKind::heading || row.kind != previous) {
+      if (previous != RowKind::heading) text += "\\midrule\n";
+    }
+    previous = row.kind;
+    if (row.kind == RowKind::heading) {
+      text += fmt::format("\\multicolumn{{{}}}{{@{{}}l}}{{\\emph{{{}}}}}", columns + 1,
+                          escape_latex(row.label));
+    } else {
+      // The braces keep a leading parenthesis from being read as a rule's option.
+      text += (row.label.starts_with('(') ? "{}" : "") + escape_latex(row.label);
+    }
+    for (const Sheet::Entry& entry : row.entries) text += " & " + latex_entry(entry.text);
+    text += " \\\\\n";
+  }
+  return text + "\\bottomrule\n\\end{tabular}";
+}
+
+}  // namespace
+
+std::string to_terminal(const Document& document, std::size_t width) {
+  std::string text = wrap_paragraph(document.title, width);
+  for (const std::string& paragraph : document.preface) text += wrap_paragraph(paragraph, width, 2);
+  for (const Sheet& sheet : document.sheets) {
+    for (const Sheet& part : sheet.wrapped(width, 2)) text += '\n' + terminal_sheet(part, width);
+  }
+  if (!document.notes.empty()) text += '\n';
+  for (const std::string& note : document.notes) text += wrap_paragraph(note, width, 2);
+  return text;
+}
+
+std::string to_markdown(const Document& document) {
+  std::string text = fmt::format("## {}\n", escape_markdown(document.title));
+  for (const std::string& paragraph : document.preface)
+    text += '\n' + escape_markdown(paragraph) + '\n';
+  for (const Sheet& sheet : document.sheets) text += '\n' + markdown_sheet(sheet);
+  for (const std::string& note : document.notes) text += '\n' + escape_markdown(note) + '\n';
+  return text;
+}
+
+std::string to_latex(const Document& document) {
+  // What the text of a standard article holds at this size, with two characters between columns.
+  constexpr std::size_t kCharacters = 84;
+  std::string text =
+      "% Needs \\usepackage{booktabs}.\n"
+      "\\begingroup\\par\\footnotesize\\setlength{\\tabcolsep}{3pt}\\setlength{\\parindent}{0pt}\n";
+  std::string above = fmt::format("\\textbf{{{}}}\\par\\smallskip\n", escape_latex(document.title));
+  for (const Sheet& sheet : document.sheets) {
+    for (const Sheet& part : sheet.wrapped(kCharacters, 2)) {
+      if (!part.caption.empty()) above += escape_latex(part.caption) + "\\par\\smallskip\n";
+      text += fmt::format(
+          "\\begin{{minipage}}{{\\linewidth}}\\centering\n{}{}\n\\end{{minipage}}\\par\\medskip\n",
+          above, latex_sheet(part));
+      above.clear();
+    }
+  }
+  text += "\\raggedright\n";
+  for (const Names* paragraphs : {&document.preface, &document.notes}) {
+    for (const std::string& paragraph : *paragraphs) text += escape_latex(paragraph) + '\n';
+  }
+  return text + "\\par\\endgroup\n";
+}
+
+std::string to_html(const Sheet& sheet) {
+  std::string text =
+      sheet.caption.empty() ? "" : fmt::format("<h3>{}</h3>\n", escape_html(sheet.caption));
+  text += "<div class=\"scroll\"><table>\n";
+  for (const Sheet::Row& row : sheet.rows) {
+    const std::string label = escape_html(row.label);
+    if (row.kind == RowKind::heading) {
+      text += fmt::format("<tr class=\"heading\"><th colspan=\"{}\"><span>{}</span></th>",
+                          sheet.rows[0].entries.size() + 1, label);
+    } else {
+      text += fmt::format("<tr{}><th scope=\"row\">{}</th>",
+                          row.kind == RowKind::header ? " class=\"header\"" : "", label);
+    }
+    for (const Sheet::Entry& entry : row.entries) {
+      text += fmt::format(fmt::runtime(entry.marked ? "<td><mark>{}</mark></td>" : "<td>{}</td>"),
+                          escape_html(entry.text));
+    }
+    text += "</tr>\n";
+  }
+  return text + "</table></div>\n";
+}
+
+}  // namespace mcsim

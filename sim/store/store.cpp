@@ -1,0 +1,206 @@
+#include "sim/store/store.hpp"
+
+#include <fmt/format.h>
+
+#include "sim/random/keys.hpp"
+
+namespace mcsim {
+namespace {
+
+constexpr std::int64_t kApplicationId = 0x6D637369;  // "mcsi"
+constexpr const char* kStoreName = "draws.sqlite";
+constexpr const char* kSchema = R"sql(
+  CREATE TABLE manifest (
+    id INTEGER PRIMARY KEY CHECK (id = 1), checksum INTEGER NOT NULL, json TEXT NOT NULL);
+  CREATE TABLE cells (fingerprint TEXT PRIMARY KEY, name TEXT NOT NULL, config TEXT NOT NULL);
+  CREATE TABLE blocks (
+    fingerprint TEXT NOT NULL REFERENCES cells, first INTEGER NOT NULL, count INTEGER NOT NULL,
+    seconds REAL NOT NULL, checksum INTEGER NOT NULL, records BLOB NOT NULL,
+    PRIMARY KEY (fingerprint, first));
+)sql";
+
+bool creates(Store::Access access) {
+  return access == Store::Access::create || access == Store::Access::fresh;
+}
+
+const Path& checked_folder(const Path& folder, Store::Access access) {
+  std::error_code error;
+  if (!creates(access) && !std::filesystem::is_regular_file(folder / kStoreName, error)) {
+    throw InputError(
+        fmt::format("{}: there is no {} here; name the folder of a run, such as "
+                    "results/designA",
+                    folder.string(), kStoreName));
+  }
+  if (access != Store::Access::read) require_writable_folder(folder);
+  return folder;
+}
+
+Path store_path(const Path& folder, Store::Access access) {
+  Path path = folder / kStoreName;
+  if (access == Store::Access::fresh) {
+    std::filesystem::remove(path);
+    std::filesystem::remove(Path(path) += "-journal");
+  }
+  return path;
+}
+
+/// Covers the block's place as well as its content.
+std::int64_t block_checksum(std::string_view fingerprint, Range range, std::string_view records) {
+  const auto place = fmt::format("{} {} {}", fingerprint, range.first + 1, range.size());
+  return static_cast<std::int64_t>(checksum(records, checksum(place, 0)));
+}
+
+Block part_of(const Block& block, Range range) {
+  const std::size_t size = block.records.size() / block.range.size();
+  return {
+      range, block.records.substr((range.first - block.range.first) * size, range.size() * size),
+      block.seconds * static_cast<double>(range.size()) / static_cast<double>(block.range.size())};
+}
+
+/// From the columns first, count, seconds and records. The store counts replications from 1.
+Block block_in(const Database::Statement& row) {
+  const auto most = static_cast<Count>(kMostReplications);
+  const Count first = std::clamp<Count>(row.integer(0), 1, most) - 1;
+  return {{first, first + std::clamp<Count>(row.integer(1), 1, most)}, row.bytes(3), row.real(2)};
+}
+
+}  // namespace
+
+Store::Store(const Path& folder, Access access)
+    : folder_(checked_folder(folder, access)),
+      lock_(folder, access != Access::read),
+      database_(store_path(folder, access), creates(access)) {
+  if (creates(access) && database_.integer("SELECT count(*) FROM sqlite_master") == 0 &&
+      database_.integer("PRAGMA user_version") == 0) {
+    // Large pages suit blocks of many kilobytes.
+    database_.execute("PRAGMA page_size = 16384");
+    begin();
+    database_.execute(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}; {}",
+                                  kApplicationId, kStoreFormat, kSchema)
+                          .c_str());
+    return;
+  }
+  check_format();
+  load_index();
+}
+
+void Store::check_format() {
+  if (database_.integer("PRAGMA application_id") != kApplicationId) {
+    database_.report_damage("it is empty, or not a file of mcsim's");
+  }
+  if (const auto format = database_.integer("PRAGMA user_version"); format > kStoreFormat) {
+    throw InputError(fmt::format(
+        "{}: it has the newer format {}, and this mcsim reads up to {}; it was left as it is. "
+        "Upgrade mcsim, or choose another folder with --out",
+        database_.path().string(), format, kStoreFormat));
+  }
+  auto verdict = database_.query("PRAGMA integrity_check(1)");
+  if (!verdict.step() || verdict.bytes(0) != "ok") database_.report_damage("SQLite's check fails");
+  static_cast<void>(manifest());
+}
+
+void Store::load_index() {
+  auto rows = database_.query(
+      "SELECT first, count, seconds, records, fingerprint, checksum FROM blocks "
+      "ORDER BY fingerprint, first");
+  while (rows.step()) {
+    const Block block = block_in(rows);
+    if (block_checksum(rows.bytes(4), block.range, block.records) != rows.integer(5)) {
+      database_.report_damage("a block does not match its checksum");
+    }
+    CellEntry& cell = cells_[std::string(rows.bytes(4))];
+    if (cell.stored.count(block.range) > 0) database_.report_damage("two blocks overlap");
+    cell.stored.add(block.range);
+    cell.seconds += block.seconds;
+    total_ += block.range.size();
+  }
+}
+
+Manifest Store::manifest() const {
+  auto row = database_.query("SELECT json, checksum FROM manifest");
+  if (!row.step() || static_cast<std::int64_t>(checksum(row.bytes(0), 0)) != row.integer(1)) {
+    database_.report_damage("its manifest is missing or does not match its checksum");
+  }
+  try {
+    return manifest_from_text(std::string(row.bytes(0)));
+  } catch (const Json::exception& error) {
+    database_.report_damage(error.what());
+  }
+}
+
+void Store::set_manifest(const Manifest& manifest) {
+  begin();
+  const std::string text = to_text(manifest);
+  database_
+      .query("INSERT OR REPLACE INTO manifest VALUES (1, ?, ?)",
+             static_cast<std::int64_t>(checksum(text, 0)), text)
+      .step();
+  Json config = manifest.config;
+  config.erase("grid");
+  const std::string config_text = config.dump(-1, ' ', false, Json::error_handler_t::replace);
+  for (std::size_t cell = 0; cell < manifest.cells.size(); ++cell) {
+    const std::string name = manifest.cell_name(cell);
+    database_
+        .query("INSERT OR IGNORE INTO cells VALUES (?, ?, ?)", manifest.cells[cell].fingerprint,
+               name, config_text)
+        .step();
+  }
+  commit();
+}
+
+const RangeSet& Store::stored(const std::string& fingerprint) const {
+  static const RangeSet nothing;
+  const auto found = cells_.find(fingerprint);
+  return found == cells_.end() ? nothing : found->second.stored;
+}
+
+double Store::seconds(const std::string& fingerprint) const {
+  const auto found = cells_.find(fingerprint);
+  return found == cells_.end() ? 0 : found->second.seconds;
+}
+
+Count Store::add(const std::string& fingerprint, const Block& block) {
+  CellEntry& cell = cells_[fingerprint];
+  const Count before = total_;
+  for (const Range& gap : cell.stored.gaps(block.range)) {
+    const Block part = part_of(block, gap);
+    begin();
+    database_
+        .query("INSERT INTO blocks VALUES (?, ?, ?, ?, ?, ?)", fingerprint, gap.first + 1,
+               gap.size(), part.seconds, block_checksum(fingerprint, gap, part.records),
+               Blob{part.records})
+        .step();
+    cell.stored.add(gap);
+    cell.seconds += part.seconds;
+    total_ += gap.size();
+  }
+  return total_ - before;
+}
+
+void Store::begin() {
+  if (!in_transaction_) database_.execute("BEGIN IMMEDIATE");
+  in_transaction_ = true;
+}
+
+void Store::commit() {
+  if (in_transaction_) database_.execute("COMMIT");
+  in_transaction_ = false;
+}
+
+void Store::read(const std::string& fingerprint, Range range,
+                 const std::function<void(const Block&)>& visit) const {
+  auto rows = database_.query(
+      "SELECT first, count, seconds, records FROM blocks WHERE fingerprint = ?1 AND first <= ?3 "
+      "AND first >= coalesce((SELECT max(first) FROM blocks WHERE fingerprint = ?1 AND first <= "
+      "?2), 0) "
+      "ORDER BY first",
+      fingerprint, range.first + 1, range.end);
+  while (rows.step()) {
+    const Block block = block_in(rows);
+    const Range wanted{std::max(range.first, block.range.first),
+                       std::min(range.end, block.range.end)};
+    if (wanted.size() > 0) visit(part_of(block, wanted));
+  }
+}
+
+}  // namespace mcsim

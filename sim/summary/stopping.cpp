@@ -1,0 +1,55 @@
+#include "sim/summary/stopping.hpp"
+
+namespace mcsim {
+namespace {
+
+constexpr Count kCheckEvery = 500;
+constexpr Count kFewestReplications = 1000;
+constexpr Count kFewestGroups = 50;
+
+Count round_up(Count value, Count step) {
+  return (value + step - 1) / step * step;
+}
+
+}  // namespace
+
+StoppingRule::StoppingRule(const Manifest& manifest, std::size_t cell)
+    : manifest_(manifest),
+      cell_(cell),
+      step_(round_up(kCheckEvery, manifest.settings.redraw_controls_every)),
+      next_check_(round_up(
+          std::max(kFewestReplications, kFewestGroups * manifest.settings.redraw_controls_every),
+          step_)),
+      end_(manifest.settings.replications) {}
+
+Count StoppingRule::update(const Store& store) {
+  if (manifest_.settings.target_mcse == 0 || next_check_ >= end_) return end_;
+  const std::string& fingerprint = manifest_.cells[cell_].fingerprint;
+  const std::vector<Range> gaps = store.stored(fingerprint).gaps({read_, end_});
+  const Count unbroken = gaps.empty() ? end_ : gaps[0].first;
+  if (unbroken < next_check_) return end_;
+
+  if (tallies_.empty()) tallies_ = tallies_of(manifest_, cell_, manifest_.settings.alpha);
+  store.for_each_record(fingerprint, manifest_.layout(), {read_, unbroken},
+                        [&](const Record& record) {
+                          if (read_ == end_) return;
+                          for (Tally& tally : tallies_) tally.add(record);
+                          if (++read_ < next_check_) return;
+                          if (precise_enough()) end_ = read_;
+                          next_check_ += step_;
+                        });
+  if (next_check_ >= end_) tallies_ = {};
+  return end_;
+}
+
+bool StoppingRule::precise_enough() const {
+  const double target = manifest_.settings.target_mcse;
+  return std::all_of(tallies_.begin(), tallies_.end(), [target](const Tally& tally) {
+    const Performance result = tally.result();
+    // A rate of 0 or 1 has no estimated error, so at least 1 / R is assumed.
+    return result.used == 0 ||
+           (result.rejection_rate.mcse <= target && 1 / static_cast<double>(result.used) <= target);
+  });
+}
+
+}  // namespace mcsim

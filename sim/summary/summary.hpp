@@ -1,0 +1,41 @@
+#pragma once
+
+#include "sim/store/store.hpp"
+#include "sim/summary/tally.hpp"
+
+namespace mcsim {
+
+struct CellSummary {
+  Count wanted = 0;  ///< The cap, or the count at which the cell was precise enough.
+  Count replications = 0;
+  Count unidentified = 0;
+  double seconds = 0;
+  std::vector<Performance> tests;  ///< In the order of tests_of().
+};
+
+struct Summary {
+  Manifest manifest;
+  double alpha = 0;
+  Names coefficients;  ///< The focus, and "(joint)" if it has several regressors.
+  std::vector<CellSummary> cells;
+
+  [[nodiscard]] const Settings& settings() const { return manifest.settings; }
+  [[nodiscard]] const Performance& at(std::size_t cell, std::size_t coefficient,
+                                      std::size_t estimator) const {
+    return cells[cell].tests[coefficient * settings().estimators.size() + estimator];
+  }
+  [[nodiscard]] bool is_joint(std::size_t coefficient) const {
+    return coefficient == manifest.focus.size();
+  }
+  [[nodiscard]] bool complete() const;
+};
+
+/// Reads the stored replications in order, so that the figures do not depend on how they were made.
+Summary summarise(const Store& store, const Manifest& manifest, double alpha);
+
+/// Whether a rejection rate differs from the nominal level, by a test at the 1% level.
+bool differs_from_level(const Performance& performance, const Summary& summary);
+/// Half the width of that test's acceptance region for independent replications.
+double level_band(double alpha, Count replications);
+
+}  // namespace mcsim

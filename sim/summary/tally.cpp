@@ -1,0 +1,78 @@
+#include "sim/summary/tally.hpp"
+
+namespace mcsim {
+
+void Tally::add(const Record& record) {
+  if (!record.identified()) return;
+  const Count group = group_size_ == 1 ? record.replication() : record.replication() / group_size_;
+  const double undefined = record.status(test_.estimator()) == Status::ok ? 0 : 1;
+  if (!test_.applies(record)) return events_.add(group, {undefined, 0});
+
+  const double statistic = test_.statistic(record);
+  const double critical = test_.critical(record);
+  const double rejects = statistic > critical ? 1 : 0;
+  if (test_.joint()) {
+    events_.add(group, {undefined, std::isinf(statistic) ? 1 : 0});
+    return moments_.add(group, {rejects, 0, 0, 0, 0});
+  }
+  const bool negative = record.variance(test_.estimator(), test_.coefficient()) < 0;
+  events_.add(group, {undefined, negative ? 1 : 0});
+
+  const double error = test_.error(record);
+  const double variance = test_.variance(record);
+  if (moments_.count() == 0) first_error_ = error;
+  const double shifted = error - first_error_;
+  moments_.add(group,
+               {rejects, 2 * critical * std::sqrt(variance), shifted, shifted * shifted, variance});
+  const double bin = (std::copysign(statistic, error) + kWidestT) * (kTBins / (2 * kWidestT));
+  if (bin >= 0 && bin < kTBins) ++t_counts_[static_cast<std::size_t>(bin)];
+}
+
+Performance Tally::result() const {
+  const bool grouped = group_size_ > 1;
+  Performance result;
+  result.used = moments_.count();
+  result.rejection_rate = rate_of(moments_, kRejects, grouped);
+  result.undefined_rate = rate_of(events_, kUndefined, grouped);
+  result.negative_rate = rate_of(events_, kNegative, grouped);
+  if (test_.joint()) return result;
+  result.t_counts = t_counts_;
+  result.ci_width = {moments_.mean(kWidth), moments_.standard_error(kWidth)};
+  result.bias = {first_error_ + moments_.mean(kError), moments_.standard_error(kError)};
+  if (moments_.count() > 1) add_spread(result);
+  return result;
+}
+
+/// The empirical standard error s, and the ratio c = sqrt(mean variance) / s.
+void Tally::add_spread(Performance& result) const {
+  const auto n = static_cast<double>(moments_.count());
+  const double mean = moments_.mean(kError);
+  const double spread = std::max(moments_.mean(kSquaredError) - mean * mean, 0.0);
+  const double s = std::sqrt(spread * n / (n - 1));
+  const double variance = moments_.mean(kVariance);
+  const double c = std::sqrt(variance) / s;
+  result.empirical_se.value = s;
+  result.se_ratio.value = c;
+  if (group_size_ == 1) {
+    const double of_s = 1 / std::sqrt(2 * (n - 1));
+    result.empirical_se.mcse = s * of_s;
+    result.se_ratio.mcse =
+        c * std::hypot(moments_.standard_error(kVariance) / (2 * variance), of_s);
+    return;
+  }
+  // The delta method, with the gradients of log s and of log c in the means.
+  decltype(moments_)::Vector gradient{0, 0, -mean / spread, 1 / (2 * spread), 0};
+  result.empirical_se.mcse = s * moments_.standard_error(gradient);
+  gradient[kVariance] = -1 / (2 * variance);
+  result.se_ratio.mcse = c * moments_.standard_error(gradient);
+}
+
+std::vector<Tally> tallies_of(const Manifest& manifest, std::size_t cell, double alpha) {
+  std::vector<Tally> tallies;
+  for (HypothesisTest& test : tests_of(manifest, cell, alpha)) {
+    tallies.emplace_back(std::move(test), manifest.settings.redraw_controls_every);
+  }
+  return tallies;
+}
+
+}  // namespace mcsim

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+
+#include "sim/summary/moments.hpp"
+#include "sim/summary/tests.hpp"
+
+namespace mcsim {
+
+/// The t statistics are counted in bins of equal width from -kWidestT to kWidestT.
+inline constexpr int kTBins = 30;
+inline constexpr double kWidestT = 4.5;
+
+struct PowerPoint {
+  double alternative = 0;
+  Measure raw;
+  Measure size_adjusted;
+};
+
+/// How one test fared in one cell.
+struct Performance {
+  Count used = 0;  ///< Replications in which the test exists.
+  Measure rejection_rate;
+  Measure ci_width;
+  Measure undefined_rate;
+  Measure negative_rate;
+  Measure bias;
+  Measure empirical_se;
+  Measure se_ratio;
+  std::array<Count, kTBins> t_counts{};
+  std::vector<PowerPoint> power;
+};
+
+/// Accumulates one test over a cell's replications, in constant memory.
+class Tally {
+ public:
+  Tally(HypothesisTest test, Count group_size) : test_(std::move(test)), group_size_(group_size) {}
+
+  void add(const Record& record);
+  [[nodiscard]] Performance result() const;
+
+ private:
+  enum : int { kRejects, kWidth, kError, kSquaredError, kVariance, kMeasures };
+  enum : int { kUndefined, kNegative, kEvents };
+  void add_spread(Performance& result) const;
+
+  HypothesisTest test_;
+  Count group_size_;
+  GroupedMoments<kMeasures> moments_;
+  GroupedMoments<kEvents> events_;
+  double first_error_ = 0;
+  std::array<Count, kTBins> t_counts_{};
+};
+
+std::vector<Tally> tallies_of(const Manifest& manifest, std::size_t cell, double alpha);
+
+}  // namespace mcsim
