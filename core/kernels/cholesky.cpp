@@ -40,11 +40,20 @@ void Cholesky::factorise_diagonal_tile(Index p, const Eigen::ArrayXd& floors) {
 
 void Cholesky::divide_panel(double* panel, Index first, Index last) const {
   for (Index col = first; col < last; col += kStrip) {
+    // The columns left of a whole tile are taken off it in one product.
+    Index from = col / kPanel * kPanel;
+    if (from + kPanel > last) {
+      from = first;
+    } else if (col == from) {
+      subtract_tile_product(panel + first * kPanel, factor_.row(col, first), col - first,
+                            panel + col * kPanel);
+    }
     const double* diagonal = factor_.row(col, col);
     for (Index i = 0; i < kPanel; i += RegisterTile::kRows) {
       RegisterTile tile;
       tile.load(panel + col * kPanel + i);
-      tile.subtract_product(panel + first * kPanel + i, factor_.row(col, first), col - first);
+      tile.subtract_product(panel + from * kPanel + i, factor_.row(col, from), col - from,
+                            diagonal);
 #pragma GCC unroll 8
       for (Index j = 0; j < kStrip; ++j) {
 #pragma GCC unroll 3
@@ -65,22 +74,30 @@ void Cholesky::divide_rows(PanelMatrix& b) const {
   for (Index p = 0; p < b.panels(); ++p) divide_panel(b.panel(p), 0, b.padded_cols());
 }
 
-void Cholesky::invert(PanelMatrix& upper, PanelMatrix& inverse) const {
+void Cholesky::invert_factor(PanelMatrix& upper) const {
   const Index order = factor_.rows();
   const Index width = round_up(order, kBlock);
   upper.resize(order, width);
-  inverse.resize(order, factor_.padded_cols());
+
   for (Index p = 0; p < factor_.panels(); ++p) {
     const Index first = p * kPanel;
     PanelView rows(upper.panel(p, first), kPanel, width - first);
     rows.setZero();
     rows.matrix().diagonal().setOnes();
     divide_panel(upper.panel(p), first, width);
+  }
+}
+
+void multiply_by_transpose(const PanelMatrix& upper, PanelMatrix& product) {
+  const Index order = upper.rows();
+  product.resize(order, round_up(order, kPanel));
+  for (Index p = 0; p < upper.panels(); ++p) {
+    const Index first = p * kPanel;
     for (Index other = 0; other <= p; ++other) {
-      assign_tile_product(rows.data(), upper.panel(other, first), order - first,
-                          inverse.panel(p, other * kPanel));
+      assign_tile_product(upper.panel(p, first), upper.panel(other, first), order - first,
+                          product.panel(p, other * kPanel));
     }
-    inverse.set_transposed(inverse.panel(p), first, first);
+    product.set_transposed(product.panel(p), first, first);
   }
 }
 

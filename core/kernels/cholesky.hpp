@@ -26,8 +26,8 @@ class Cholesky {
 
   /// B <- B L^-T.
   void divide_rows(PanelMatrix& b) const;
-  /// G^-1 = U U' in full, with `upper` as workspace.
-  void invert(PanelMatrix& upper, PanelMatrix& inverse) const;
+  /// U = L^-T. Each panel is written from its diagonal tile on.
+  void invert_factor(PanelMatrix& upper) const;
   /// x <- G^-1 x.
   void solve(Lanes x) const;
 
@@ -40,5 +40,8 @@ class Cholesky {
   Eigen::ArrayXd pivots_;
   Eigen::ArrayXd reciprocals_;  // 1 / L_jj, or 0 if skipped
 };
+
+/// U U' in full, which is G^-1.
+void multiply_by_transpose(const PanelMatrix& upper, PanelMatrix& product);
 
 }  // namespace mcsim

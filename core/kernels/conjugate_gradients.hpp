@@ -21,6 +21,9 @@ bool conjugate_gradients(const Product& multiply, VectorPair& b,
   Eigen::Array2d squared = residual.square().colwise().sum();
   const auto done = [&](Index v) { return squared[v] <= tolerances[v] * tolerances[v]; };
   for (Index step = 0; step < limit && !(done(0) && done(1)); ++step) {
+    for (Index v = 0; v < 2; ++v) {
+      if (done(v)) direction.col(v).setZero();  // which the product skips
+    }
     multiply(direction, image);
     for (Index v = 0; v < 2; ++v) {
       if (done(v)) continue;

@@ -9,6 +9,16 @@ namespace {
 
 constexpr Index kRowsInRegisters = 12;
 
+/// Whether a packet of lanes is zero in all `rows`. A single draw fills only the first two lanes.
+bool is_idle(const double* x, Index rows) {
+  for (Index k = 0; k < rows; ++k) {
+    bool zero = true;
+    for (Index lane = 0; lane < kPacket; ++lane) zero &= x[k * kLanes + lane] == 0;
+    if (!zero) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 Lanes zero_lanes(Buffer& buffer, Index rows) {
@@ -19,11 +29,12 @@ Lanes zero_lanes(Buffer& buffer, Index rows) {
 }
 
 void subtract_panel_times(const double* panel, Index depth, const double* x, double* y) {
-  for (Index first = 0; first < kPanel; first += kRowsInRegisters) {
-    for (Index lane = 0; lane < kLanes; lane += kPacket) {
+  for (Index lane = 0; lane < kLanes; lane += kPacket) {
+    if (is_idle(x + lane, depth)) continue;
+    for (Index first = 0; first < kPanel; first += kRowsInRegisters) {
       Packet sums[kRowsInRegisters] = {};
       for (Index k = 0; k < depth; ++k) {
-        const Packet value = packet_at(x + k * kLanes + lane);
+        const Packet value = held_packet(x + k * kLanes + lane);
 #pragma GCC unroll 12
         for (Index i = 0; i < kRowsInRegisters; ++i) {
           sums[i] += value * panel[k * kPanel + first + i];
@@ -38,12 +49,13 @@ void subtract_panel_times(const double* panel, Index depth, const double* x, dou
 }
 
 void subtract_panel_transposed_times(const double* panel, Index depth, const double* x, double* y) {
-  for (Index first = 0; first < kPanel; first += kRowsInRegisters) {
-    for (Index lane = 0; lane < kLanes; lane += kPacket) {
+  for (Index lane = 0; lane < kLanes; lane += kPacket) {
+    if (is_idle(x + lane, kPanel)) continue;
+    for (Index first = 0; first < kPanel; first += kRowsInRegisters) {
       Packet values[kRowsInRegisters];
 #pragma GCC unroll 12
       for (Index i = 0; i < kRowsInRegisters; ++i) {
-        values[i] = packet_at(x + (first + i) * kLanes + lane);
+        values[i] = held_packet(x + (first + i) * kLanes + lane);
       }
       for (Index k = 0; k < depth; ++k) {
         Packet sum = {};

@@ -1,5 +1,7 @@
 #include "core/kernels/panel_matrix.hpp"
 
+#include "core/kernels/register_tile.hpp"
+
 namespace mcsim {
 
 void PanelMatrix::assign(const Eigen::Ref<const Eigen::MatrixXd>& source) {
@@ -16,14 +18,17 @@ void PanelMatrix::assign(const Eigen::Ref<const Eigen::MatrixXd>& source) {
   }
 }
 
-void PanelMatrix::set_transposed(const double* source, Index width, Index col) {
-  using Block = Eigen::Matrix<double, kBlock, kBlock>;
+[[gnu::flatten]] void PanelMatrix::set_transposed(const double* source, Index width, Index col,
+                                                  Index top) {
+  // Eigen transposes a block of one packet's size in registers.
+  using Block = Eigen::Matrix<double, kPacket, kPacket>;
   using Stride = Eigen::OuterStride<kPanel>;
-  for (Index j = 0; j < width; j += kBlock) {
-    for (Index i = 0; i < kPanel; i += kBlock) {
-      Block block = Eigen::Map<const Block, Eigen::Aligned64, Stride>(source + j * kPanel + i);
+  for (Index j = 0; j < width; j += kPacket) {
+    double* target = row(top + j, col);
+    for (Index i = 0; i < kPanel; i += kPacket) {
+      Block block = Eigen::Map<const Block, 0, Stride>(source + j * kPanel + i);
       block.transposeInPlace();
-      Eigen::Map<Block, Eigen::Aligned64, Stride>(row(j, col + i)) = block;
+      Eigen::Map<Block, 0, Stride>(target + i * kPanel) = block;
     }
   }
 }

@@ -58,8 +58,8 @@ class PanelMatrix {
 
   /// Copies a column-major matrix in, with zeros as padding.
   void assign(const Eigen::Ref<const Eigen::MatrixXd>& source);
-  /// Stores `source`, a panel of `width` columns, transposed into columns from `col` on.
-  void set_transposed(const double* source, Index width, Index col);
+  /// Stores `source`, a panel of `width` columns, transposed, from column `col` and row `top` on.
+  void set_transposed(const double* source, Index width, Index col, Index top = 0);
 
  private:
   void shape(Index rows, Index cols, bool lower) {

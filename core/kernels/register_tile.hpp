@@ -27,9 +27,19 @@ inline const Packet& packet_at(const double* address) {
   return *reinterpret_cast<const Packet*>(address);
 }
 
+/// Loads a packet once. Left to itself, GCC reads it from memory again for each use.
+[[gnu::always_inline]] inline Packet held_packet(const double* address) {
+  Packet packet = packet_at(address);
+#ifdef __x86_64__
+  asm("" : "+v"(packet));
+#endif
+  return packet;
+}
+
 /// Three packets of rows by kStrip columns. All pointers address panels.
 struct RegisterTile {
   static constexpr Index kRows = 3 * kPacket;
+  static constexpr Index kFetched = kRows * kStrip / kPanel;  // so a tile's parts fetch one piece
   Packet values[kStrip][3];
 
   [[gnu::always_inline]] void load(const double* c) {
@@ -46,11 +56,15 @@ struct RegisterTile {
     }
   }
 
-  [[gnu::always_inline]] void subtract_product(const double* a, const double* b, Index depth) {
+  /// Meanwhile kFetched values a step, from `upcoming` on, are brought into the cache.
+  [[gnu::always_inline]] void subtract_product(const double* a, const double* b, Index depth,
+                                               const double* upcoming) {
+#pragma GCC unroll 2
     for (Index k = 0; k < depth; ++k, a += kPanel, b += kPanel) {
-      const Packet top = packet_at(a);
-      const Packet middle = packet_at(a + kPacket);
-      const Packet bottom = packet_at(a + 2 * kPacket);
+      __builtin_prefetch(upcoming + k * kFetched);
+      const Packet top = held_packet(a);
+      const Packet middle = held_packet(a + kPacket);
+      const Packet bottom = held_packet(a + 2 * kPacket);
 #pragma GCC unroll 8
       for (Index j = 0; j < kStrip; ++j) {
         values[j][0] -= top * b[j];

@@ -23,4 +23,16 @@ void SparseRows::panel_times_transpose(const double* panel, Index count, double*
   }
 }
 
+void SparseRows::subtract_squared_norms(const double* panel, Index width,
+                                        Eigen::ArrayXd& totals) const {
+  for (Index i = 0; i < totals.size(); ++i) {
+    PanelColumn sum = PanelColumn::Zero();
+    for (const Entry& entry : row(i)) {
+      if (entry.col >= width) break;
+      sum += entry.value * PanelColumn::MapAligned(panel + entry.col * kPanel);
+    }
+    totals[i] -= sum.square().sum();
+  }
+}
+
 }  // namespace mcsim

@@ -28,6 +28,10 @@ class SparseRows {
   /// The first `count` columns of P S', for a panel P.
   void panel_times_transpose(const double* panel, Index count, double* product) const;
 
+  /// Takes each column's squared norm in P S' off `totals`, for a panel P that is zero from column
+  /// `width` on. Columns must increase within each row of S.
+  void subtract_squared_norms(const double* panel, Index width, Eigen::ArrayXd& totals) const;
+
  private:
   std::vector<Index> starts_;
   std::vector<Entry> entries_;

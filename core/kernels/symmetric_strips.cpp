@@ -1,8 +1,37 @@
 #include "core/kernels/symmetric_strips.hpp"
 
+#include <array>
+
 #include "core/kernels/register_tile.hpp"
 
 namespace mcsim {
+namespace {
+
+/// out += S x + S'x for the strip S that starts at column `col`.
+void add_strip_product(const double* __restrict entries, Index col, Index order,
+                       const double* __restrict x, double* __restrict out) {
+  Packet dots[kStrip] = {};
+  for (Index i = col / kPanel * kPanel; i < order; i += kPacket, entries += kStrip * kPacket) {
+    const Packet rows = held_packet(x + i);
+    Packet sum = packet_at(out + i);
+#pragma GCC unroll 8
+    for (Index j = 0; j < kStrip; ++j) {
+      const Packet entry = held_packet(entries + j * kPacket);
+      sum += entry * x[col + j];
+      dots[j] += entry * rows;
+    }
+    packet_at(out + i) = sum;
+  }
+#pragma GCC unroll 8
+  for (Index j = 0; j < kStrip; ++j) {
+    const Packet dot = dots[j];
+    double total = 0;
+    for (Index i = 0; i < kPacket; ++i) total += dot[i];
+    out[col + j] += total;
+  }
+}
+
+}  // namespace
 
 void SymmetricStrips::resize(Index order) {
   padded_ = round_up(order, kPanel);
@@ -28,33 +57,12 @@ void SymmetricStrips::set_panel(Index p, const double* panel) {
 }
 
 void SymmetricStrips::multiply(const VectorPair& x, VectorPair& product) const {
-  const Index n = padded_;
-  product.setZero(n, 2);
-  const double* __restrict in = x.data();
-  double* __restrict out = product.data();
-  const double* __restrict entries = values_.data();
-  for (Index col = 0; col < n; col += kStrip) {
-    Packet dots[2][kStrip] = {};
-    for (Index i = col / kPanel * kPanel; i < n; i += kPacket, entries += kStrip * kPacket) {
-#pragma GCC unroll 2
-      for (Index v = 0; v < 2; ++v) {
-        const Packet rows = packet_at(in + v * n + i);
-        Packet sum = packet_at(out + v * n + i);
-#pragma GCC unroll 8
-        for (Index j = 0; j < kStrip; ++j) {
-          const Packet entry = packet_at(entries + j * kPacket);
-          sum += entry * in[v * n + col + j];
-          dots[v][j] += entry * rows;
-        }
-        packet_at(out + v * n + i) = sum;
-      }
-    }
-#pragma GCC unroll 16
-    for (Index e = 0; e < 2 * kStrip; ++e) {
-      const Packet dot = dots[e / kStrip][e % kStrip];
-      double total = 0;
-      for (Index i = 0; i < kPacket; ++i) total += dot[i];
-      out[e / kStrip * n + col + e % kStrip] += total;
+  product.setZero(padded_, 2);
+  const std::array active{(x.col(0) != 0).any(), (x.col(1) != 0).any()};
+  for (Index col = 0; col < padded_; col += kStrip) {
+    for (Index v = 0; v < 2; ++v) {
+      if (!active[v]) continue;
+      add_strip_product(values_.data() + offset(col), col, padded_, &x(0, v), &product(0, v));
     }
   }
 }

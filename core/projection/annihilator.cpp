@@ -33,6 +33,7 @@ void Annihilator::reset(const Controls& controls, Index rows) {
     }
   }
   if (!deferred.empty() || controls.dense.cols() > 0) stack_dense(controls, deferred);
+  has_pair_ = grouped_.has_pair() || (controls.sparse.cols() > 0 && sparse_.has_pair());
   settle_diagonal();
 }
 

@@ -35,6 +35,8 @@ class Annihilator {
 
   [[nodiscard]] Projection& projection() const { return *top_; }
   [[nodiscard]] const GroupedProjection& factor() const { return grouped_; }
+  /// Whether a group, or a sparse column, has just two rows.
+  [[nodiscard]] bool has_pair() const { return has_pair_; }
   /// Whether the absorbed factor spans all controls, so that its closed forms hold.
   [[nodiscard]] bool only_factor() const { return top_ == &grouped_; }
 
@@ -46,6 +48,7 @@ class Annihilator {
   SparseProjection sparse_;
   DenseProjection dense_;
   Projection* top_ = &grouped_;
+  bool has_pair_ = false;
   Eigen::ArrayXd m_;
   Eigen::ArrayXd inverse_m_;
   std::vector<Index> explained_;

@@ -121,6 +121,11 @@ void GroupedProjection::annihilate_panel(double* panel) const {
 void GroupedProjection::write_panel(Index p, double* panel) {
   const Index width = (p + 1) * kPanel;
   PanelView m(panel, kPanel, width);
+  if (rank_ == 1 && width <= rows()) {
+    m.setConstant(diagonal_[0] - 1);
+    m.rightCols<kPanel>().matrix().diagonal().setConstant(diagonal_[0]);
+    return;
+  }
   m.setZero();
   for (Index i = p * kPanel; i < std::min(width, rows()); ++i) {
     if (!empty()) {

@@ -8,8 +8,8 @@ namespace mcsim {
 namespace {
 
 constexpr double kLeastEigenvalue = 1e-10;
-constexpr double kSolutionTolerance = 1e-12;
-constexpr double kProbeTolerance = 1e-8;
+constexpr double kSolutionTolerance = 1e-11;
+constexpr double kProbeTolerance = 1e-6;
 constexpr double kLargestProbeGain = 1e4;
 constexpr Index kMatrixFreeFromRows = 2000;
 constexpr Index kMostIterations = 1000;
@@ -39,7 +39,7 @@ void HadamardSystem::reset() {
   const Index dimension = annihilator_.rows() - annihilator_.rank();
   if (!annihilator_.perfectly_explained().empty()) {
     note_singular("the controls explain some rows perfectly");
-  } else if (annihilator_.factor().has_pair()) {
+  } else if (annihilator_.has_pair()) {
     note_singular(kProportionalColumns);
   } else if (dimension * (dimension + 1) / 2 < annihilator_.rows()) {
     note_singular(kDependentColumns);

@@ -48,15 +48,21 @@ bool SparseProjection::reset(GroupedProjection& base, const Eigen::SparseMatrix<
   has_coefficients_ = false;
   read_columns(columns);
   factorise_gram();
-  cholesky_.invert(coefficients_, inverse_);
+  cholesky_.invert_factor(upper_);
   rank_ = base.rank() + cholesky_.rank();
-  compute_diagonal();
+  factored_ = base.empty() && (has_single_ || has_pair_);
+  if (factored_) {
+    compute_diagonal_from_factor();
+  } else {
+    multiply_by_transpose(upper_, inverse_);
+    compute_diagonal();
+  }
 
   collinear_.clear();
   deferred_.clear();
   double inflation = 0;
   for (Index j = 0; j < columns.cols(); ++j) {
-    inflation = std::max(inflation, *inverse_.row(j, j) * squared_norms_[j]);
+    inflation = std::max(inflation, inverse_diagonal_[j] * squared_norms_[j]);
     if (!cholesky_.skipped(j)) continue;
     const bool rounding = std::abs(cholesky_.pivot(j)) <= kRoundingPivot * squared_norms_[j];
     (squared_norms_[j] == 0 || (binary_[j] && rounding) ? collinear_ : deferred_).push_back(j);
@@ -79,7 +85,9 @@ void SparseProjection::read_columns(const Eigen::SparseMatrix<double>& columns) 
   entries_.clear();
   squared_norms_.setZero(columns.cols());
   binary_.assign(columns.cols(), true);
+  has_single_ = has_pair_ = false;
   for (int col = 0; col < columns.cols(); ++col) {
+    Index nonzeros = 0;
     for (Iterator it(columns, col); grouped && it; ++it) {
       Tally& tally = tallies[base_->group_of(it.row())];
       if (tally.col != col) tally = {.col = col, .first = it.value()};
@@ -88,6 +96,7 @@ void SparseProjection::read_columns(const Eigen::SparseMatrix<double>& columns) 
       tally.sum += it.value();
     }
     for (Iterator it(columns, col); it; ++it) {
+      nonzeros += it.value() != 0 ? 1 : 0;
       if (grouped) {
         const auto group = static_cast<int>(base_->group_of(it.row()));
         const Index size = std::ssize(base_->members(group));
@@ -101,6 +110,8 @@ void SparseProjection::read_columns(const Eigen::SparseMatrix<double>& columns) 
       squared_norms_[col] += it.value() * it.value();
       if (it.value() != 1) binary_[col] = false;
     }
+    has_single_ = has_single_ || nonzeros == 1;
+    has_pair_ = has_pair_ || nonzeros == 2;
   }
   rows_.assign(base_->rows(), entries_);
   means_.assign(base_->rank(), means);
@@ -118,6 +129,8 @@ void SparseProjection::factorise_gram() {
 
 // The leverage is (s - mean)' G^-1 (s - mean), with G^-1 mean found once per group.
 void SparseProjection::compute_diagonal() {
+  inverse_diagonal_.resize(inverse_.rows());
+  for (Index j = 0; j < inverse_.rows(); ++j) inverse_diagonal_[j] = *inverse_.row(j, j);
   diagonal_ = base_->diagonal();
   for (Index i = 0; i < rows(); ++i) diagonal_[i] -= quadratic_form(inverse_, rows_.row(i));
   double* image = scratch_.reserve(inverse_.rows());
@@ -134,6 +147,48 @@ void SparseProjection::compute_diagonal() {
   }
 }
 
+void SparseProjection::compute_diagonal_from_factor() {
+  const Index order = upper_.rows();
+  inverse_diagonal_.resize(upper_.panels() * kPanel);
+  inverse_.resize(order, round_up(order, kPanel));  // here it holds U'
+  for (Index p = 0; p < upper_.panels(); ++p) {
+    const Index first = p * kPanel;
+    const ConstPanelView part(upper_.panel(p, first), kPanel, upper_.padded_cols() - first);
+    PanelColumn squares = PanelColumn::Zero();
+    for (const auto column : part.colwise()) squares += column.square();
+    inverse_diagonal_.segment<kPanel>(first) = squares;
+  }
+  PanelView(inverse_.panel(inverse_.panels() - 1), kPanel, inverse_.padded_cols()).setZero();
+  for (Index p = 0; p < upper_.panels(); ++p) {
+    const Index first = p * kPanel;
+    inverse_.set_transposed(upper_.panel(p, first), upper_.padded_cols() - first, first, first);
+  }
+  diagonal_ = base_->diagonal();
+  for (Index p = 0; p < inverse_.panels(); ++p) {
+    rows_.subtract_squared_norms(inverse_.panel(p), (p + 1) * kPanel, diagonal_);
+  }
+}
+
+void SparseProjection::subtract_solution(const Lanes& moments, Lanes step) const {
+  const Index order = upper_.rows();
+  if (!factored_) {
+    for (Index p = 0; p < inverse_.panels(); ++p) {
+      subtract_panel_times(inverse_.panel(p), order, moments.data(), &step(0, p * kPanel));
+    }
+    return;
+  }
+  thread_local Buffer buffer;
+  Lanes half = zero_lanes(buffer, order);
+  for (Index first = 0; first < order; first += kPanel) {
+    subtract_panel_transposed_times(upper_.row(first, first), order - first,
+                                    moments.col(first).data(), &half(0, first));
+  }
+  half = -half;
+  for (Index first = 0; first < order; first += kPanel) {
+    subtract_panel_times(upper_.row(first, first), order - first, &half(0, first), &step(0, first));
+  }
+}
+
 // The second pass removes what rounding in G^-1 left of the first.
 void SparseProjection::annihilate_lanes(Lanes x) const {
   thread_local Buffer moment_buffer;
@@ -146,10 +201,7 @@ void SparseProjection::annihilate_lanes(Lanes x) const {
       const Lane value = x.col(i);
       for (const auto& entry : rows_.row(i)) moments.col(entry.col) += entry.value * value;
     }
-    for (Index p = 0; p < inverse_.panels(); ++p) {
-      subtract_panel_times(inverse_.panel(p), inverse_.rows(), moments.data(),
-                           &step(0, p * kPanel));
-    }
+    subtract_solution(moments, step);
     for (Index i = 0; i < rows(); ++i) {
       Lane value = x.col(i);
       for (const auto& entry : rows_.row(i)) value += entry.value * step.col(entry.col);
@@ -172,6 +224,7 @@ PanelView SparseProjection::times_columns(const double* panel, Index count) {
 
 void SparseProjection::compute_coefficients() {
   const Index padded = round_up(rows(), kPanel);
+  if (factored_) multiply_by_transpose(upper_, inverse_);
   coefficients_.resize(rows(), inverse_.padded_cols());
   for (Index p = 0; p < inverse_.panels(); ++p) {
     coefficients_.set_transposed(times_columns(inverse_.panel(p), padded).data(), padded,

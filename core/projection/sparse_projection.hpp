@@ -7,6 +7,10 @@
 // B S is never formed, so only G^-1 is dense. Normal equations square the condition number;
 // therefore a column is taken only if its pivot is comfortably large. A 0/1 column whose pivot is
 // mere rounding is collinear. Every case between is deferred to the dense projection.
+//
+// A column with one or two entries makes M o M singular, so M is then unlikely to be asked for.
+// With no factor beneath, a third of the work is put off: G^-1 = U U' is not multiplied out, and
+// the leverages are the squared row norms of S U.
 
 #include <Eigen/SparseCore>
 #include <vector>
@@ -25,6 +29,9 @@ class SparseProjection final : public Projection {
   [[nodiscard]] const std::vector<Index>& collinear() const { return collinear_; }
   [[nodiscard]] const std::vector<Index>& deferred() const { return deferred_; }
 
+  /// Whether a column has just two entries, which makes their columns of M proportional.
+  [[nodiscard]] bool has_pair() const { return has_pair_; }
+
   void annihilate_lanes(Lanes x) const override;
   void write_panel(Index p, double* panel) override;
 
@@ -32,6 +39,10 @@ class SparseProjection final : public Projection {
   void read_columns(const Eigen::SparseMatrix<double>& columns);
   void factorise_gram();
   void compute_diagonal();
+  void compute_diagonal_from_factor();
+
+  /// step -= G^-1 moments.
+  void subtract_solution(const Lanes& moments, Lanes step) const;
   void compute_coefficients();
   /// The first `count` columns of P S'B, for a panel P, into scratch_.
   PanelView times_columns(const double* panel, Index count);
@@ -41,12 +52,17 @@ class SparseProjection final : public Projection {
   SparseRows rows_;   // S, less entries that are constant in their group: B removes them exactly
   SparseRows means_;  // a row per group
   Eigen::ArrayXd squared_norms_;
+  Eigen::ArrayXd inverse_diagonal_;
   std::vector<bool> binary_;
   std::vector<Index> collinear_;
   std::vector<Index> deferred_;
   Cholesky cholesky_;
   PanelMatrix inverse_;       // G^-1
-  PanelMatrix coefficients_;  // B S G^-1 once M is asked for; workspace before that
+  PanelMatrix upper_;         // U
+  PanelMatrix coefficients_;  // B S G^-1, once M is asked for
+  bool has_single_ = false;
+  bool has_pair_ = false;
+  bool factored_ = false;  // G^-1 is applied as U U'
   bool has_coefficients_ = false;
   Buffer scratch_;
 };

@@ -81,6 +81,7 @@ std::string size_text(double bytes) {
 }  // namespace
 
 int check_command(const Arguments& arguments) {
+  keep_freed_memory();
   const Config config = load_config(arguments);
   const Study study = plan_study(config);
   const Settings& settings = config.settings;

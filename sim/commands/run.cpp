@@ -1,7 +1,4 @@
 #include <fmt/format.h>
-#if __has_include(<malloc.h>)
-#include <malloc.h>
-#endif
 
 #include "generated/build_info.hpp"
 #include "sim/cluster/cluster.hpp"
@@ -15,14 +12,6 @@ namespace {
 
 constexpr double kMostThreads = 1024;
 constexpr double kMostShards = 100'000;
-
-/// Otherwise glibc maps and unmaps the large temporaries of every draw.
-void keep_freed_memory() {
-#ifdef M_MMAP_THRESHOLD
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 256 << 20);
-#endif
-}
 
 Shard parse_shard(const std::string& text) {
   const std::size_t slash = text.find('/');

@@ -2,6 +2,9 @@
 
 #include <omp.h>
 #include <unistd.h>
+#if __has_include(<malloc.h>)
+#include <malloc.h>
+#endif
 
 #include <cstdlib>
 #include <exception>
@@ -33,6 +36,13 @@ void run_workers(const Study& study, WorkSource& source, int threads) {
     if (!failure) failure = std::current_exception();
   }
   if (failure) std::rethrow_exception(failure);
+}
+
+void keep_freed_memory() {
+#ifdef M_MMAP_THRESHOLD
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+#endif
 }
 
 int default_threads(const Study& study, int local_processes) {

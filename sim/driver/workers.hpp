@@ -28,6 +28,9 @@ class WorkSource {
 /// once they have ended.
 void run_workers(const Study& study, WorkSource& source, int threads);
 
+/// Stops glibc from mapping and unmapping the large temporaries of every draw.
+void keep_freed_memory();
+
 /// All cores, shared among `local_processes`, or as many threads as fit in memory.
 int default_threads(const Study& study, int local_processes);
 
