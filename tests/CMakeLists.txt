@@ -1,0 +1,29 @@
+find_package(Catch2 REQUIRED)
+find_package(Python3 3.8 REQUIRED COMPONENTS Interpreter)
+
+mcsim_sources(sources)
+add_executable(mcsim_tests ${sources})
+mcsim_configure(mcsim_tests)
+# The tests' own code needs no tuning, and compiles in half the time without it.
+if(NOT MCSIM_SANITIZE)
+  target_compile_options(mcsim_tests PRIVATE -O1)
+endif()
+target_compile_definitions(mcsim_tests PRIVATE MCSIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_include_directories(mcsim_tests SYSTEM PRIVATE ${MCSIM_READSTAT_INCLUDE})
+target_link_libraries(mcsim_tests PRIVATE mcsim_internals Catch2::Catch2)
+
+foreach(part IN ITEMS projection agreement estimators formula random config custom data store
+                      summary driver report)
+  add_test(NAME unit.${part} COMMAND mcsim_tests "[${part}]" --warn NoAssertions)
+endforeach()
+
+file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
+foreach(script IN LISTS scripts)
+  get_filename_component(module "${script}" NAME_WE)
+  string(REPLACE "test_" "program." name ${module})
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest -v ${module}
+           WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}/program")
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT
+    "MCSIM_BUILD=${PROJECT_BINARY_DIR};MCSIM_MPIEXEC=$<$<BOOL:${MCSIM_HAS_MPI}>:${MPIEXEC_EXECUTABLE}>")
+endforeach()
+set_tests_properties(program.union PROPERTIES SKIP_REGULAR_EXPRESSION "skipped")

@@ -46,6 +46,20 @@ Variance from_solved_weights(const Fit& fit) {
   return {std::move(covariance)};
 }
 
+/// With d = rank(M) and n >= d (d + 1) / 2, the rows can fit M diag(x) M = u u' exactly. Then the
+/// covariance is A'u u'A = 0, and rounding must not give it a sign.
+Variance without_rounding(Variance variance, const Fit& fit) {
+  constexpr double kShareOfHc0 = 1e-7;
+  const Index d = fit.rows() - fit.controls_rank();
+  if (variance.defined() && d * (d + 1) / 2 <= fit.rows() &&
+      (variance.covariance.diagonal().array().abs() <=
+       kShareOfHc0 * hc0(fit).covariance.diagonal().array())
+          .all()) {
+    variance.covariance.setZero();
+  }
+  return variance;
+}
+
 }  // namespace
 
 Variance past_hadamard_limit(const Fit& fit, std::string_view alternative) {
@@ -58,9 +72,9 @@ Variance past_hadamard_limit(const Fit& fit, std::string_view alternative) {
 Variance hck_plus(const Fit& fit) {
   FitBatch& batch = FitBatch::of(fit);
   if (!batch.hadamard().feasible()) return past_hadamard_limit(fit, "HCA or HCAc");
-  if (batch.shares_regressors()) return from_solved_weights(fit);
+  if (batch.shares_regressors()) return without_rounding(from_solved_weights(fit), fit);
   if (!batch.solve_hadamard()) return not_converged();
-  return fit.sandwich(FitBatch::draw_of(fit).hadamard_solution);
+  return without_rounding(fit.sandwich(FitBatch::draw_of(fit).hadamard_solution), fit);
 }
 
 Variance hck(const Fit& fit) {

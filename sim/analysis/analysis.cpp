@@ -66,6 +66,18 @@ void warn_of_level(const FittedModel& model, const Names& estimators, Names& war
   }
 }
 
+void warn_of_zeros(const std::vector<EstimatorResult>& results, Names& warnings) {
+  Names names;
+  for (const EstimatorResult& result : results) {
+    if ((result.variance.covariance.diagonal().array() == 0).any()) names.push_back(result.name);
+  }
+  if (names.empty()) return;
+  warnings.push_back(fmt::format(
+      "A variance of zero ({}) means that too few rows inform the estimator, not that the estimate "
+      "is exact. Use HC3, or fewer controls.",
+      fmt::join(names, ", ")));
+}
+
 void warn_of_concentration(const FittedModel& model, Names& warnings) {
   const Index informative = model.fit.rows() - model.fit.perfectly_explained();
   for (Index j = 0; j < model.fit.estimate().size(); ++j) {
@@ -104,6 +116,7 @@ Analysis analyse(FittedModel model, const Names& estimators, double alpha) {
         "restates the outcome.");
   } else {
     warn_of_level(analysis.model, estimators, analysis.warnings);
+    warn_of_zeros(analysis.results, analysis.warnings);
   }
   warn_of_concentration(analysis.model, analysis.warnings);
   return analysis;

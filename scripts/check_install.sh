@@ -1,0 +1,74 @@
+#!/usr/bin/env bash
+# Checks, from outside the checkout, the three ways in which mcsim reaches its users.
+# Usage: scripts/check_install.sh [tree] [git] [package]      (default: all; nothing is installed
+# on the system, and "git" sees only what is committed)
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+check_prefix() {
+  local prefix=$1 file
+  for file in man/man1/mcsim.1 bash-completion/completions/mcsim mcsim/schema/config.schema.json; do
+    test -s "$prefix/share/$file"
+  done
+  "$prefix/bin/mcsim" designA --replications 200 --set q=71,351 --out run --fresh --quiet > /dev/null
+  "$prefix/bin/mcsim" compare run "$prefix/share/mcsim/configs/reference/jochmans2022.csv" | tail -1
+}
+
+# check_consumer SOURCE BUILD [CMAKE OPTION...]: the examples, with no flags of their own.
+check_consumer() {
+  local source=$1 build=$2
+  shift 2
+  cmake -S "$source" -B "$build" -G Ninja "$@" > /dev/null
+  compile "$build" hca_from_matrices own_design 2> "$build.log" || { cat "$build.log"; return 1; }
+  "$build/hca_from_matrices"
+  "$build/own_design" "$root/examples/own_design.json" --out "$build/run" --quiet | grep HC2.5
+}
+
+check_tree() {
+  build_program
+  cmake --install "$root/build" --prefix "$scratch/tree" > /dev/null
+  check_prefix "$scratch/tree"
+  check_consumer "$scratch/tree/share/mcsim/examples" by-tree -DCMAKE_PREFIX_PATH="$scratch/tree"
+}
+
+check_git() {
+  mkdir consumer
+  cp "$root"/examples/*.cpp consumer
+  cat > consumer/CMakeLists.txt << END
+cmake_minimum_required(VERSION 3.22)
+project(consumer LANGUAGES CXX)
+include(FetchContent)
+FetchContent_Declare(mcsim GIT_REPOSITORY "file://$root" GIT_TAG $(git -C "$root" rev-parse HEAD))
+FetchContent_MakeAvailable(mcsim)
+END
+  grep -E '^(add_executable|target_link)' "$root/examples/CMakeLists.txt" >> consumer/CMakeLists.txt
+  check_consumer consumer by-git
+}
+
+check_package() {
+  local package
+  "$root/scripts/package.sh" > /dev/null
+  package=$(echo "$root"/build-package/mcsim_*.deb)
+  dpkg-deb --field "$package" Depends | grep libmuparser
+  apt-get install --simulate "$package" > /dev/null
+  dpkg-deb --extract "$package" unpacked
+  check_prefix "$scratch/unpacked/usr"
+  if grep -q march=native run/run.json; then
+    echo "The package is not portable." >&2
+    return 1
+  fi
+  check_consumer unpacked/usr/share/mcsim/examples by-package -DCMAKE_PREFIX_PATH="$scratch/unpacked/usr"
+}
+
+install_packages build package
+cd "$scratch"
+(($# > 0)) || set -- tree git package
+for way in "$@"; do
+  echo "== $way"
+  "check_$way"
+done
+echo "The installation checks passed: $*"

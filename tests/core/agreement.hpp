@@ -1,0 +1,48 @@
+#pragma once
+
+#include "core/estimators/registry.hpp"
+#include "tests/reference/reference.hpp"
+#include "tests/support/catch.hpp"
+#include "tests/support/samples.hpp"
+
+namespace mcsim::test {
+
+inline constexpr double kAgreement = 1e-8;
+
+/// The largest relative difference in a variance, or in a covariance against the two variances.
+inline double relative_difference(const Eigen::MatrixXd& ours, const Eigen::MatrixXd& theirs) {
+  const Eigen::VectorXd scale = theirs.diagonal().cwiseAbs().cwiseSqrt().cwiseInverse();
+  return (scale.asDiagonal() * (ours - theirs) * scale.asDiagonal())
+      .cwiseAbs()
+      .maxCoeff<Eigen::PropagateNaN>();
+}
+
+/// Checks every built-in estimator against the dense reference. Returns the largest difference.
+inline double check_against_reference(const Fit& fit, const Sample& sample) {
+  const Reference reference = dense_reference(sample.y, sample.x, sample.w());
+  REQUIRE(fit.controls_rank() == reference.rank);
+  REQUIRE(fit.perfectly_explained() == reference.perfectly_explained);
+  CHECK((fit.estimate() - reference.estimate).norm() <= kAgreement * reference.estimate.norm());
+  double largest = 0;
+  for (const char* name : {"HO", "HC0", "HC1", "HC2", "HC3", "HCK", "HCK+", "HCA", "HCAc", "KSS",
+                           "HC2-full", "HC3-full", "HC4", "HC4m", "HC5", "HC2-BM"}) {
+    CAPTURE(name);
+    const Variance variance = fit.variance(name);
+    CHECK(variance.defined() == reference.covariance.contains(name));
+    if (!variance.defined() || !reference.covariance.contains(name)) continue;
+    if (reference.covariance.at(name).norm() < 1e-10 * reference.covariance.at("HC0").norm()) {
+      CHECK(variance.covariance.isZero(0));  // HCK with very few degrees of freedom
+      continue;
+    }
+    const double difference =
+        relative_difference(variance.covariance, reference.covariance.at(name));
+    CHECK(difference <= kAgreement);
+    largest = std::max(largest, difference);
+    for (Index j = 0; j < variance.dof.size(); ++j) {
+      CHECK(variance.dof[j] == Approx(reference.dof[j]).epsilon(kAgreement));
+    }
+  }
+  return largest;
+}
+
+}  // namespace mcsim::test

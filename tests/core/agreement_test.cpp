@@ -1,0 +1,87 @@
+// The fast paths against the dense reference. scripts/verify.sh runs these with many more draws.
+
+#include <cstdlib>
+#include <iostream>
+
+#include "tests/core/agreement.hpp"
+
+namespace mcsim::test {
+namespace {
+
+Count draws_per_case() {
+  const char* text = std::getenv("MCSIM_AGREEMENT_DRAWS");
+  return text == nullptr ? 1 : std::atoll(text);
+}
+
+void report_agreement(const std::string& what, Count draws, Count without_hck, double largest) {
+  std::cout << what << ": " << draws << " draws, HCK undefined in " << without_hck
+            << ", largest relative difference " << largest << '\n';
+}
+
+void check_grid(const std::string& config, Count draws) {
+  const Study study = plan_study(load_config(source_path("configs/" + config + ".json"), {}));
+  double largest = 0;
+  Count without_hck = 0;
+  for (std::size_t cell = 0; cell < study.cells.size(); ++cell) {
+    for (Count replication = 0; replication < draws; ++replication) {
+      CAPTURE(config, cell, replication);
+      const Sample sample = sample_of(study, cell, replication);
+      const Fit fit = sample.fit();
+      largest = std::max(largest, check_against_reference(fit, sample));
+      without_hck += fit.variance("HCK").defined() ? 0 : 1;
+    }
+  }
+  report_agreement(config, draws * std::ssize(study.cells), without_hck, largest);
+}
+
+Controls nearly_singular(int kind, Index rows, Random& random) {
+  const double gap = std::pow(10.0, -random.integer(1, 5));
+  Eigen::MatrixXd w =
+      random.dummies(rows, kind == 0 ? rows - random.integer(8, 20) : rows / 3, 0.1);
+  w.col(0).setOnes();
+  if (kind == 1)
+    w.col(2) = w.col(1) + gap * w.col(3).cwiseProduct(random.normals(rows, 1));  // nearly collinear
+  if (kind == 2)
+    w.col(1) =
+        Eigen::VectorXd::Unit(rows, 0) + 3 * std::sqrt(gap) * 1e-1 * w.col(1);  // leverage near 1
+  if (kind == 3) {  // nearly a pair of rows, so M o M is nearly singular
+    w.col(1) =
+        Eigen::VectorXd::Unit(rows, 0) + Eigen::VectorXd::Unit(rows, 1) + std::sqrt(gap) * w.col(1);
+  }
+  if (random.integer(0, 1) == 0) return {{}, w.sparseView(), {}};
+  return {{}, {}, w};
+}
+
+}  // namespace
+
+TEST_CASE("Design A agrees with the dense reference", "[agreement][large][designA]") {
+  check_grid("designA", draws_per_case());
+}
+
+TEST_CASE("Design B agrees with the dense reference", "[agreement][large][designB]") {
+  check_grid("designB", draws_per_case());
+}
+
+TEST_CASE("the other designs agree with the dense reference", "[agreement][large][others]") {
+  check_grid("panel", 1 + draws_per_case() / 50);
+  check_grid("partially_linear", 1 + draws_per_case() / 50);
+}
+
+TEST_CASE("nearly singular designs agree with the dense reference", "[agreement][others]") {
+  const Count draws = 40 + 4 * draws_per_case();
+  double largest = 0;
+  Count without_hck = 0;
+  for (Count seed = 0; seed < draws; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const Index rows = random.integer(60, 100);
+    const Sample sample =
+        sample_with(nearly_singular(static_cast<int>(seed % 4), rows, random), rows, 1, random);
+    const Fit fit = sample.fit();
+    largest = std::max(largest, check_against_reference(fit, sample));
+    without_hck += fit.variance("HCK").defined() ? 0 : 1;
+  }
+  report_agreement("nearly singular", draws, without_hck, largest);
+}
+
+}  // namespace mcsim::test

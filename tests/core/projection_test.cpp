@@ -1,0 +1,121 @@
+#include "core/fit/fit_batch.hpp"
+#include "tests/core/agreement.hpp"
+
+namespace mcsim::test {
+namespace {
+
+enum Part : unsigned { kGrouped = 1, kSparse = 2, kDense = 4 };
+
+/// Half of the designs have empty, repeated and dependent columns, and groups of one or two.
+Controls random_controls(unsigned parts, Index rows, Random& random) {
+  const bool deficient = random.integer(0, 1) == 1;
+  Controls controls;
+  if ((parts & kGrouped) != 0) {
+    const int levels = random.integer(1, static_cast<int>(rows) / (deficient ? 4 : 12));
+    for (Index i = 0; i < rows; ++i) controls.groups.push_back(random.integer(0, levels - 1));
+  }
+  if ((parts & kSparse) != 0) {
+    Eigen::MatrixXd w =
+        random.dummies(rows, random.integer(6, static_cast<int>(rows) / 4), deficient ? 0.05 : 0.2);
+    w.col(0).setOnes();
+    w.col(5).array() *= random.normals(rows, 1).array();
+    if (deficient) w.middleCols(1, 3) << w.col(4), Eigen::VectorXd::Zero(rows), w.col(0) - w.col(4);
+    controls.sparse = w.sparseView();
+  }
+  if ((parts & kDense) != 0) {
+    Eigen::MatrixXd& w = controls.dense =
+        random.normals(rows, random.integer(4, static_cast<int>(rows) / 4));
+    if (deficient) w.middleCols(1, 2) << Eigen::VectorXd::Zero(rows), w.col(0) - 2 * w.col(3);
+  }
+  return controls;
+}
+
+}  // namespace
+
+TEST_CASE("each projection and each stack of them matches the dense formulas", "[projection]") {
+  const unsigned parts = GENERATE(range(0U, 8U));
+  for (unsigned seed = 0; seed < 10; ++seed) {
+    CAPTURE(parts, seed);
+    Random random(100 * parts + seed);
+    const Index rows = random.integer(30, 110);
+    const Controls controls = random_controls(parts, rows, random);
+    const Sample sample = sample_with(controls, rows, random.integer(1, 3), random);
+    check_against_reference(sample.fit(), sample);
+  }
+}
+
+TEST_CASE("a reused batch gives each of its draws the numbers of a lone fit", "[projection]") {
+  Random random(1);
+  const auto batch = std::make_shared<FitBatch>();
+  for (const unsigned parts : {7U, 2U, 1U, 4U, 2U, 3U, 6U, 2U}) {
+    const Index rows = random.integer(40, 90);
+    const Controls controls = random_controls(parts, rows, random);
+    batch->set_controls(controls, rows);
+    std::vector<Sample> samples;
+    for (FitBatch::Draw& draw : batch->inputs(11, 2)) {
+      draw.focus = samples.emplace_back(sample_with(controls, rows, 2, random)).x;
+      draw.outcome = samples.back().y;
+    }
+    batch->solve();
+    for (const std::size_t draw : {0, 10}) check_against_reference(batch->fit(draw), samples[draw]);
+  }
+}
+
+TEST_CASE("outcomes that share their regressors get the numbers of a lone fit", "[projection]") {
+  const unsigned parts = GENERATE(1U, 2U, 7U);
+  Random random(parts);
+  Sample sample = sample_with(random_controls(parts, 80, random), 80, 2, random);
+  const auto batch = std::make_shared<FitBatch>();
+  batch->share_regressors(sample.fit());
+  for (int round = 0; round < 2; ++round) {
+    sample.y = random.normals(80, 1);
+    batch->inputs(1, 2)[0].outcome = sample.y;
+    batch->solve();
+    check_against_reference(batch->fit(0), sample);
+  }
+}
+
+TEST_CASE("the matrix-free route for HCK matches the stored matrix", "[projection][large]") {
+  constexpr Index kRows = 2100;
+  Random random(5);
+  Controls controls{{}, {}, random.normals(kRows, 3)};
+  for (int i = 0; i < kRows; ++i) controls.groups.push_back(i % 30);
+  const Sample sample = sample_with(controls, kRows, 1, random);
+  const Fit stored(sample.y, sample.x, Controls{{}, sample.w().sparseView(), {}});
+  for (const char* name : {"HCK", "HC2-BM"}) {
+    CHECK(relative_difference(sample.fit().variance(name).covariance,
+                              stored.variance(name).covariance) < kAgreement);
+  }
+}
+
+TEST_CASE("estimates do not depend on row order, units or the basis of the controls",
+          "[projection]") {
+  const std::uint64_t seed = GENERATE(range(0, 6));
+  Random random(seed);
+  constexpr Index kRows = 70;
+  const Sample sample = sample_with(random_controls(7, kRows, random), kRows, 2, random);
+  const Eigen::MatrixXd w = sample.w();
+  Eigen::VectorXd units(w.cols());
+  for (double& unit : units) unit = std::pow(10.0, random.integer(-8, 9));
+  const Eigen::MatrixXd mixing =
+      Eigen::MatrixXd::Identity(w.cols(), w.cols()) + 0.05 * random.normals(w.cols(), w.cols());
+
+  const Fit fit = sample.fit();
+  const Fit reversed(sample.y.reverse(), sample.x.colwise().reverse(),
+                     Eigen::MatrixXd(w.colwise().reverse()));
+  const Fit rescaled(1e6 * sample.y, 1e-3 * sample.x, Eigen::MatrixXd(w * units.asDiagonal()));
+  const Fit mixed(sample.y, sample.x, Eigen::MatrixXd(w * mixing));
+  for (const auto& [other, factor] :
+       {std::pair{&reversed, 1.0}, {&rescaled, 1e18}, {&mixed, 1.0}}) {
+    REQUIRE(other->controls_rank() == fit.controls_rank());
+    for (const Estimator& estimator : all_estimators()) {
+      const Variance expected = evaluate(estimator, fit);
+      const Variance found = evaluate(estimator, *other);
+      REQUIRE(found.defined() == expected.defined());
+      if (found.defined())
+        CHECK(relative_difference(found.covariance, factor * expected.covariance) < kAgreement);
+    }
+  }
+}
+
+}  // namespace mcsim::test

@@ -1,0 +1,96 @@
+"""Tables, figures and the report, with text that tries to be code."""
+
+import base64
+import os
+import re
+from xml.etree import ElementTree
+
+from harness import ProgramTest, rows_of
+
+HOSTILE = ("`touch a` $(touch b) \"; system 'touch c' # <script>alert(1)"
+           "</script> \\input{none} 100% a_b & |~^ @x β 中\nnext")
+
+
+class Reports(ProgramTest):
+    def compile_latex(self, table):
+        self.write("paper.tex", "\\documentclass{article}\\usepackage"
+                   f"{{booktabs}}\\begin{{document}}\\input{{{table}}}"
+                   f"\\begin{{table}}\\input{{{table}}}\\end{{table}}"
+                   "\\end{document}")
+        log = self.call(["pdflatex", "-interaction=nonstopmode",
+                         "-no-shell-escape", "paper.tex"]).stdout
+        self.assertNotIn("Overfull \\hbox", log)
+
+    def figures(self, pattern="*"):
+        return sorted(path.name for path in
+                      (self.folder / "out/figures").glob(pattern))
+
+    def test_ten_columns_fit_the_page(self):
+        self.summary("designA", "out", "--replications", 3)
+        self.assertEqual(self.read("out/table.tex").count("\\toprule"), 1)
+        self.compile_latex("out/table.tex")
+
+    def test_wider_tables_wrap(self):
+        self.summary("panel", "out", "--replications", 3, "--set", "beta=1,2",
+                     "--set", "periods=" + ",".join(map(str, range(2, 27))))
+        self.compile_latex("out/table.tex")
+
+    def test_a_title_stays_text(self):
+        self.mcsim("panel", "--out", "out", "--replications", 50,
+                   "--set", "title=" + HOSTILE)
+        self.assertEqual([path for path in self.folder.rglob("[abc]")], [])
+        self.compile_latex("out/table.tex")
+        self.assertNotIn("<script", self.read("out/report.html"))
+        self.assertNotIn("<script", self.read("out/table.md"))
+        svg = ElementTree.fromstring(self.read("out/figures/rejection.svg"))
+        self.assertIn("".join(HOSTILE.split()),
+                      "".join("".join(svg.itertext()).split()))
+
+    def test_a_column_name_stays_text(self):
+        rows = "".join(f"{i * i % 7},{i % 5}\n" for i in range(30))
+        data = self.write("a`touch a`.csv", "y,=1+$x_{<b>}\n" + rows)
+        words = [data, "y ~ `=1+$x_{<b>}`"]
+        printed = self.mcsim("fit", *words, "--format", "csv").stdout
+        self.mcsim("audit", *words, "--out", "out", "--replications", 20)
+        for text in (printed, self.read("out/summary.csv"),
+                     self.mcsim("export", "out").stdout):
+            self.assertEqual(rows_of(text)[0]["coefficient"], "'=1+$x_{<b>}")
+        self.assertNotIn("<b>", self.read("out/report.html"))
+        self.assertEqual(list(self.folder.rglob("a")), [])
+        self.compile_latex(self.write("fit.tex", self.mcsim(
+            "fit", *words, "--format", "latex").stdout))
+
+    def test_figures_come_with_their_sources(self):
+        words = ["panel", "--out", "out", "--replications", 400, "--set",
+                 "periods=2"]
+        self.mcsim(*words, "--set", "alternatives=-0.1,0,0.1")
+        names = ["power", "rejection", "size-adjusted-power", "t-statistics",
+                 "width"]
+        self.assertEqual(self.figures(), [
+            f"{name}.{kind}" for name in names
+            for kind in ("dat", "gp", "pdf", "svg")])
+        drawn = self.read("out/figures/width.svg")
+        self.call(["env", "-C", "out/figures", "gnuplot", "width.gp"])
+        self.assertEqual(self.read("out/figures/width.svg"), drawn)
+
+        html = self.read("out/report.html")
+        sources = re.findall(r'(?:src|href)="([^"]*)"', html)
+        self.assertEqual(len(sources), 5)
+        for source in sources:
+            ElementTree.fromstring(base64.b64decode(
+                source.split("data:image/svg+xml;base64,")[1]))
+        self.assertRegex(html, r">HC0</th><td><mark>\.1")
+        self.assertIn("mcsim panel --set periods=2", html)
+
+        self.write("out/figures/power-mine.svg", "mine")
+        self.mcsim(*words)
+        self.assertEqual(self.figures("*power*"), ["power-mine.svg"])
+        self.assertFalse((self.folder / "out/power.csv").exists())
+
+    def test_without_gnuplot_the_tables_are_still_written(self):
+        done = self.mcsim("panel", "--out", "out", "--replications", 5,
+                          "--quiet", env={**os.environ, "PATH": "/none"})
+        self.assertEqual(done.stderr.count("\n"), 1)
+        self.assertIn("gnuplot", done.stderr)
+        self.assertIn("HCA", self.read("out/table.tex"))
+        self.assertEqual(self.figures("*.svg"), [])

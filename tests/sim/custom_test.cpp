@@ -1,0 +1,165 @@
+#include <fmt/format.h>
+
+#include "sim/custom/variables.hpp"
+#include "tests/support/catch.hpp"
+#include "tests/support/samples.hpp"
+
+namespace mcsim::test {
+namespace {
+
+/// The first column of the last variable.
+Eigen::ArrayXd drawn(const std::vector<VariableDefinition>& definitions, double rows) {
+  Variables variables(definitions, {{"n", rows}, {"k", 3}});
+  Stream stream({1, 1}, 1, 1);
+  for (std::size_t v = 1; v < variables.all().size(); ++v) variables.draw(v, stream);
+  return variables.table().columns()[variables.all().back().first].values;
+}
+
+std::string custom_config(const std::string& variables, const std::string& formula,
+                          const std::string& rest = "") {
+  return fmt::format(
+      R"({{"design": {{"type": "custom", "n": 60, "k": 2, "variables": [{}], "formula": "{}",
+                          "truth": {{"x": 0}}}} {}}})",
+      variables, formula, rest);
+}
+
+const char* const kXAndY =
+    R"j({"name": "x", "value": "normal()"}, {"name": "y", "value": "normal()"})j";
+
+}  // namespace
+
+TEST_CASE("expressions follow the usual rules", "[custom]") {
+  const std::vector<std::pair<std::string, double>> cases{{"-k^2", -9},
+                                                          {"2^3^2", 512},
+                                                          {"2^-1", 0.5},
+                                                          {"log(exp(2))", 2},
+                                                          {"k > 2 && k != 4 ? 10 : 20", 10},
+                                                          {"floor ((k + 4) / 2)", 3},
+                                                          {"mod(-1, k)", 2},
+                                                          {"max(1, k, 2) + min(4, 5)", 7},
+                                                          {"norm(3, 4)", 5},
+                                                          {"ifelse(i == 1, 1e-3, 0)", 0.001},
+                                                          {"pnorm(0)", 0.5},
+                                                          {"1 +\n\t.5", 1.5},
+                                                          {"cos(_pi)", -1}};
+  for (const auto& entry : cases) {
+    CAPTURE(entry.first);
+    CHECK(drawn({{"v", entry.first}}, 2)[0] == Approx(entry.second));
+  }
+}
+
+TEST_CASE("each distribution has its mean and variance", "[custom]") {
+  const double e = std::exp(0.25);
+  const std::vector<std::tuple<std::string, double, double>> cases{
+      {"normal()", 0, 1},
+      {"normal(2, k)", 2, 9},
+      {"normal() - normal()", 0, 2},
+      {"uniform()", 0.5, 1.0 / 12},
+      {"uniform(-1, 1)", 0, 1.0 / 3},
+      {"bernoulli(0.2)", 0.2, 0.16},
+      {"2 * bernoulli(0.2)", 0.4, 0.64},
+      {"bernoulli(0.2) + bernoulli(0.2)", 0.4, 0.32},
+      {"uniform() < 0.1", 0.1, 0.09},
+      {"student_t(10)", 0, 1.25},
+      {"chi_squared(k)", 3, 6},
+      {"exponential(2)", 0.5, 0.25},
+      {"lognormal(0, 0.5)", std::sqrt(e), e * (e - 1)},
+      {"uniform_int(1, 6)", 3.5, 35.0 / 12}};
+  constexpr double kRows = 50'000;
+  for (const auto& entry : cases) {
+    CAPTURE(std::get<0>(entry));
+    const auto [text, mean, variance] = entry;
+    const Eigen::ArrayXd values = drawn({{"v", text}}, kRows);
+    CHECK(values.mean() == Approx(mean).margin(4.5 * std::sqrt(variance / kRows)));
+    CHECK((values - mean).square().mean() == Approx(variance).epsilon(0.06));
+  }
+}
+
+TEST_CASE("variables can have groups and several columns", "[custom]") {
+  const Eigen::ArrayXd effect = drawn({{"g", "mod(i, 3)"}, {"e", "normal()", "g"}}, 6);
+  CHECK((effect.head(3) == effect.tail(3)).all());
+  CHECK(effect[0] != effect[1]);
+  CHECK(drawn({{"z", "i * j", "", "k"}, {"v", "sum(z) + z2"}}, 2)[1] == 16);
+  CHECK(drawn({{"z", "j", "", "2"}, {"u", "z + 2", "", "2"}, {"v", "norm( u )"}}, 2)[0] == 5);
+  CHECK(drawn({{"z", "normal()", "", "0"}, {"v", "1 + sum(z) + norm(z)"}}, 2)[0] == 1);
+  CHECK(drawn({{"z", "bernoulli(1)", "", "k"}, {"v", "sum(z)"}}, 2)[1] == 3);
+}
+
+TEST_CASE("a wrong expression is refused with its place marked", "[custom]") {
+  const std::vector<std::tuple<std::string, std::string, std::size_t>> cases{
+      {"1 + nromal()", "did you mean 'normal'", 4},
+      {"2 * kk", "did you mean 'k'", 4},
+      {"(1 + 2", "never closed", 0},
+      {"k = 2", "==", 2},
+      {"0,5", "decimals", 1},
+      {"normal(1)", "normal(mean, sd)", 6},
+      {"1 + v", "not defined yet", 4},
+      {"1 + z", "sum(z)", 4},
+      {"2 k", "operator is missing", 2},
+      {"k ** 2", "^", 2}};
+  for (const auto& entry : cases) {
+    const std::string message = refusal([&] {
+      drawn({{"z", "1", "", "2"}, {"v", std::get<0>(entry)}}, 2);
+    });
+    CAPTURE(message);
+    CHECK_THAT(message, has_text("variable 'v'") && has_text(std::get<1>(entry)));
+    const std::size_t caret_line = message.rfind('\n');
+    const std::size_t indent =
+        message.rfind(std::get<0>(entry), caret_line) - message.rfind('\n', caret_line - 1);
+    CHECK(message.rfind('^') - caret_line - indent == std::get<2>(entry));
+  }
+}
+
+TEST_CASE("any text is an expression or an input error", "[custom]") {
+  Random random(1);
+  const Names pieces{"k", "1", "+", "-",    "*",       "^", "(", ")", ",", "?",
+                     ":", "<", "=", "sum(", "normal(", "z", " ", ".", "e", "_"};
+  int accepted = 0;
+  for (int round = 0; round < 2000; ++round) {
+    std::string text;
+    for (int count = random.integer(1, 6); count > 0; --count) text += random.pick(pieces);
+    CAPTURE(text);
+    accepted += refusal([&] {
+                  return Expression(text, {{"k", 1}}, {"z"});
+                }).starts_with("(nothing")
+                    ? 1
+                    : 0;
+  }
+  CHECK(accepted > 20);
+  CHECK(accepted < 1000);
+}
+
+TEST_CASE("the projection follows the structure of the controls", "[custom]") {
+  const std::string variables =
+      std::string(kXAndY) + R"j(, {"name": "unit", "value": "floor((i - 1) / 3)"},
+      {"name": "d", "value": "bernoulli(0.1)", "columns": "k"}, {"name": "z", "value": "normal()", "columns": "k"})j";
+  const Study panel = study_of(custom_config(variables, "y ~ x | unit"));
+  CHECK(panel.cells[0].fixed_controls);
+  CHECK(panel.manifest.cells[0].controls == 20);
+  const Sample mixed =
+      sample_of(study_of(custom_config(variables, "y ~ x + d + poly(z, degree = k) | unit")), 0, 0);
+  CHECK(mixed.controls.groups.size() == 60);
+  CHECK(mixed.controls.sparse.cols() == 2);
+  CHECK(mixed.controls.dense.cols() == 5);
+}
+
+TEST_CASE("a custom design is checked before the run", "[custom]") {
+  const auto message = [](const std::string& more, const std::string& formula,
+                          const std::string& rest) {
+    return refusal([&] { study_of(custom_config(kXAndY + more, formula, rest)); });
+  };
+  CHECK_THAT(message("", "y ~ x + w", ""),
+             has_text("'design.formula'") && has_text("no column 'w'"));
+  CHECK_THAT(message("", "y ~ I(x^2)", ""), has_text("'x' is not a term"));
+  CHECK_THAT(message("", "y ~ x", R"(, "grid": {"kk": [1]})"), has_text("did you mean 'k'"));
+  CHECK_THAT(message(R"(, {"name": "k", "value": 1})", "y ~ x", ""), has_text("'k' is taken"));
+  CHECK_THAT(message(R"(, {"name": "w", "value": 1, "columns": 2.5})", "y ~ x", ""),
+             has_text("whole number"));
+  CHECK_THAT(message(R"j(, {"name": "w", "value": "normal()", "columns": 60})j", "y ~ x + w", ""),
+             has_text("rows allow"));
+  CHECK_THAT(message(R"j(, {"name": "w", "value": "x + normal()"})j", "y ~ x + w",
+                     R"(, "redraw_controls_every": 5)"),
+             has_text("the controls depend on 'x'"));
+}
+
+}  // namespace mcsim::test

@@ -1,0 +1,71 @@
+#include "sim/data/csv_parser.hpp"
+#include "sim/figures/chart.hpp"
+#include "sim/report/escape.hpp"
+#include "sim/report/tables.hpp"
+#include "tests/sim/runs.hpp"
+
+namespace mcsim::test {
+
+TEST_CASE("text is escaped for each format", "[report]") {
+  CHECK(escape_latex("50% & $x_1$ \\input{a} β") ==
+        "50\\% \\& \\$x\\_1\\$ \\textbackslash{}input\\{a\\} $\\beta$");
+  CHECK(escape_html("<b a=\"&\">") == "&lt;b a=&quot;&amp;&quot;&gt;");
+  CHECK(escape_markdown("a|*b*\n<i>[c]") == "a\\|\\*b\\* &lt;i&gt;\\[c\\]");
+  CHECK(quote_gnuplot("`ls` \"1\"\n") == R"("\0140ls\0140 \00421\0042 ")");
+  CHECK(quote_shell("it's $HOME") == R"('it'\''s $HOME')");
+  CHECK(printable("a\x1B[2J\xFF") == "a [2J?");
+  for (const std::string formula : {"=1+1", "+1", "-1", "@SUM(A1)"})
+    CHECK(quote_csv(formula) == "'" + formula);
+  CHECK(quote_csv("\t=1") == "' =1");
+}
+
+TEST_CASE("a CSV cell reads back as its text", "[report]") {
+  Random random(1);
+  for (int round = 0; round < 200; ++round) {
+    std::string text = "a";
+    for (int count = random.integer(0, 6); count > 0; --count)
+      text += random.pick(std::string(",;\"'=b"));
+    Names cells;
+    parse_csv(quote_csv(text) + ",1\n", ',', [&](Fields fields, std::size_t) {
+      cells.assign(fields.begin(), fields.end());
+      return true;
+    });
+    CHECK(cells == Names{text, "1"});
+  }
+}
+
+TEST_CASE("numbers are written as in the paper", "[report]") {
+  CHECK(paper_number(0.05024) == ".0502");
+  CHECK(paper_number(1.47141) == "1.4714");
+  CHECK(paper_number(3e-7) == "3.0e-07");
+  CHECK(paper_number(std::nan("")) == "–");
+  CHECK(count_text(1'234'567) == "1,234,567");
+}
+
+TEST_CASE("further grid parameters become panels, and a narrow terminal loses nothing",
+          "[report]") {
+  const Summary summary = run_config(R"({"design": {"type": "dummies", "n": 50}, "replications": 20,
+      "grid": {"q": [1, 2, 3, 4, 5, 6, 7, 8], "pi": [0.3, 0.4]}})");
+  const std::vector<ResultPanel> panels = panels_of(summary);
+  REQUIRE(panels.size() == 2);
+  CHECK(panels[1].caption == "pi = 0.4");
+  CHECK(summary.manifest.cell_name(panels[1].cells[2]) == "q = 3, pi = 0.4");
+
+  const std::string text = to_terminal(full_document(summary), 36);
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) CHECK(display_width(line) <= 36);
+  for (std::size_t cell = 0; cell < summary.cells.size(); ++cell) {
+    CHECK_THAT(text, has_text(paper_number(summary.at(cell, 0, 5).ci_width.value)));
+  }
+}
+
+TEST_CASE("every built-in estimator has a marker of its own", "[report]") {
+  const Study study = study_of(R"({"design": {"type": "panel"}, "estimators": "all"})");
+  std::set<std::string> markers;
+  for (const EstimatorChoice& estimator : study.manifest.settings.estimators) {
+    const std::string style = line_style(estimator.name);
+    CHECK(markers.insert(style.substr(style.find("pointtype"))).second);
+  }
+}
+
+}  // namespace mcsim::test

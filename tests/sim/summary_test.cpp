@@ -1,0 +1,140 @@
+#include "sim/summary/compare.hpp"
+#include "sim/summary/order_statistic.hpp"
+#include "sim/summary/power.hpp"
+#include "tests/sim/runs.hpp"
+
+namespace mcsim::test {
+namespace {
+
+struct MadeDraw {
+  double estimate;
+  double variance;
+  Status status = Status::ok;
+};
+
+/// One estimator's performance on made-up draws, where the truth is 0.
+Performance performance_on(const std::vector<MadeDraw>& draws, Count group_size) {
+  const RecordLayout layout(1, {{"e"}});
+  const RecordPass pass = [&](const auto& visit) {
+    std::string bytes(layout.size(), '\0');
+    for (Count i = 0; i < std::ssize(draws); ++i) {
+      layout.write_estimate(bytes.data(), Eigen::VectorXd::Constant(1, draws[i].estimate));
+      layout.write_variance(bytes.data(), 0, draws[i].status,
+                            {Eigen::MatrixXd::Constant(1, 1, draws[i].variance)});
+      visit(Record(layout, bytes.data(), i));
+    }
+  };
+  const HypothesisTest test(0, 0, {0}, 0.05);
+  Tally tally(test, group_size);
+  pass([&](const Record& record) { tally.add(record); });
+  Performance result = tally.result();
+  Settings settings;
+  settings.redraw_controls_every = group_size;
+  settings.alternatives = {0, 3};
+  result.power = power_curve(test, result.used, settings, 0.05, pass);
+  return result;
+}
+
+/// The spread of a figure over independent runs, over the standard error that the runs report.
+double spread_over_reported(const std::vector<Measure>& runs) {
+  Eigen::ArrayXd values(std::ssize(runs));
+  double reported = 0;
+  for (Index i = 0; i < values.size(); ++i) {
+    values[i] = runs[i].value;
+    reported += runs[i].mcse * runs[i].mcse;
+  }
+  return std::sqrt((values - values.mean()).square().sum() / reported);
+}
+
+}  // namespace
+
+TEST_CASE("the measures follow their definitions", "[summary]") {
+  const Performance p = performance_on(
+      {{1, 4}, {3, 1, Status::fallback}, {-1, -2}, {5, 0, Status::undefined}, {1, 9}}, 1);
+  CHECK(p.used == 4);
+  CHECK(p.rejection_rate.value == 0.5);
+  CHECK(p.rejection_rate.mcse == 0.25);
+  CHECK(p.undefined_rate.value == 0.4);
+  CHECK(p.negative_rate.value == 0.2);
+  CHECK(p.ci_width.value == Approx(2 * 1.959964 * 1.5));
+  CHECK(p.ci_width.mcse == Approx(2 * 1.959964 * std::sqrt(5.0 / 3 / 4)));
+  const double s = std::sqrt(8.0 / 3);
+  CHECK(p.bias.value == 1);
+  CHECK(p.bias.mcse == Approx(s / 2));
+  CHECK(p.empirical_se.value == Approx(s));
+  CHECK(p.empirical_se.mcse == Approx(s / std::sqrt(6)));
+  CHECK(p.se_ratio.value == Approx(std::sqrt(3.5) / s));
+  CHECK(p.se_ratio.mcse ==
+        Approx(std::sqrt(3.5) / s * std::sqrt(49.0 / 3 / (16 * 3.5 * 3.5) + 1.0 / 6)));
+  CHECK(p.power[0].raw.value == 0.5);
+  CHECK(std::isnan(p.power[0].size_adjusted.value));  // a quarter of the variances are negative
+}
+
+TEST_CASE("Monte Carlo errors match the spread over runs, with and without groups", "[summary]") {
+  const Count group = GENERATE(1, 10);
+  Random random(group);
+  std::array<std::vector<Measure>, 7> runs;
+  for (int run = 0; run < 300; ++run) {
+    std::vector<MadeDraw> draws;
+    double shared = 0;
+    for (int i = 0; i < 1000; ++i) {
+      if (i % group == 0) shared = random.normal();
+      draws.push_back({shared + random.normal(),
+                       std::exp(0.3 * random.normal() + (group > 1 ? 0.3 * shared : 0))});
+    }
+    const Performance p = performance_on(draws, group);
+    REQUIRE(p.power[0].size_adjusted.value == 0.05);
+    const std::array measures{p.rejection_rate,        p.ci_width, p.bias,
+                              p.empirical_se,          p.se_ratio, p.power[1].raw,
+                              p.power[1].size_adjusted};
+    for (std::size_t m = 0; m < runs.size(); ++m) runs[m].push_back(measures[m]);
+  }
+  for (std::size_t m = 0; m < runs.size(); ++m) {
+    CAPTURE(group, m);
+    CHECK(spread_over_reported(runs[m]) == Approx(1).margin(4.5 / std::sqrt(2 * 300)));
+  }
+}
+
+TEST_CASE("with shared controls the reported errors match the spread over seeds", "[summary]") {
+  // The rank of these controls varies much, so errors that ignored the groups would be too small.
+  constexpr int kSeeds = 100;
+  std::vector<Measure> rates;
+  std::vector<Measure> widths;
+  for (int seed = 1; seed <= kSeeds; ++seed) {
+    const Summary summary = run_config(
+        R"({"design": {"type": "dummies", "n": 24, "q": 20, "pi": 0.04}, "estimators": ["HC0", "HC3"],
+            "replications": 600, "redraw_controls_every": 20, "seed": )" +
+        std::to_string(seed) + "}");
+    const Performance& p = summary.at(0, 0, 1);
+    rates.push_back(summary.at(0, 0, 0).rejection_rate);
+    widths.push_back(p.ci_width);
+  }
+  CHECK(spread_over_reported(rates) == Approx(1).margin(4.5 / std::sqrt(2 * kSeeds)));
+  CHECK(spread_over_reported(widths) == Approx(1).margin(4.5 / std::sqrt(2 * kSeeds)));
+}
+
+TEST_CASE("an order statistic is exact, with ties and infinities", "[summary]") {
+  Random random(3);
+  std::vector<double> values(40'000, 0.25);
+  for (std::size_t i = 0; i < 25'000; ++i)
+    values[i] = i % 100 == 0 ? HUGE_VAL : std::abs(random.normal());
+  std::vector<double> sorted = values;
+  std::sort(sorted.begin(), sorted.end());
+  for (const Count rank : {0, 10'000, 37'999, 39'999}) {
+    OrderStatistic statistic(rank);
+    while (!statistic.value()) {
+      for (const double value : values) statistic.add(value);
+      statistic.end_pass();
+    }
+    CHECK(statistic.value() == sorted[rank]);
+  }
+}
+
+TEST_CASE("z-scores allow for both simulations and for rounding", "[summary]") {
+  CHECK(z_of_mean({0.15, 1e-4}, 10'000, 0.1497) == Approx(3e-4 / std::sqrt(2e-8 + 25e-10 / 3)));
+  CHECK(z_of_rate({0.06, 0}, 10'000, 0.05) ==
+        Approx(0.01 / std::sqrt(2 * 0.055 * 0.945 / 1e4 + 25e-10 / 3)));
+  CHECK(z_of_rate({0, 0}, 100, 0.0001) == Approx(-1e-4 / std::sqrt(1.01e-4 + 25e-10 / 3)));
+}
+
+}  // namespace mcsim::test

@@ -1,0 +1,92 @@
+#include "tests/support/samples.hpp"
+
+#include <boost/random/normal_distribution.hpp>
+#include <boost/random/uniform_01.hpp>
+#include <boost/random/uniform_int_distribution.hpp>
+#include <cstdlib>
+
+namespace mcsim::test {
+
+double Random::normal() {
+  return boost::random::normal_distribution<double>()(stream_);
+}
+
+double Random::uniform() {
+  return boost::random::uniform_01<double>()(stream_);
+}
+
+int Random::integer(int least, int most) {
+  return boost::random::uniform_int_distribution<int>(least, most)(stream_);
+}
+
+Eigen::MatrixXd Random::normals(Index rows, Index cols) {
+  Eigen::MatrixXd values(rows, cols);
+  for (double& value : values.reshaped()) value = normal();
+  return values;
+}
+
+Eigen::MatrixXd Random::dummies(Index rows, Index cols, double p) {
+  Eigen::MatrixXd values(rows, cols);
+  for (double& value : values.reshaped()) value = uniform() < p ? 1 : 0;
+  return values;
+}
+
+Eigen::MatrixXd Sample::w() const {
+  const auto& groups = controls.groups;
+  const Index levels = groups.empty() ? 0 : 1 + *std::max_element(groups.begin(), groups.end());
+  const Index sparse = controls.sparse.cols();
+  Eigen::MatrixXd all = Eigen::MatrixXd::Zero(y.size(), levels + sparse + controls.dense.cols());
+  for (Index i = 0; i < std::ssize(groups); ++i) all(i, groups[i]) = 1;
+  if (sparse > 0) all.middleCols(levels, sparse) = controls.sparse;
+  if (controls.dense.cols() > 0) all.rightCols(controls.dense.cols()) = controls.dense;
+  return all;
+}
+
+Sample sample_with(Controls controls, Index rows, Index focus, Random& random) {
+  Sample sample{Eigen::VectorXd(rows), random.normals(rows, focus), std::move(controls)};
+  const Eigen::MatrixXd w = sample.w();
+  if (w.cols() > 0) sample.x.col(0) += w.col(w.cols() - 1).normalized();
+  for (Index i = 0; i < rows; ++i) {
+    sample.y[i] = 1 + sample.x.row(i).sum() + (0.5 + std::abs(sample.x(i, 0))) * random.normal();
+  }
+  return sample;
+}
+
+Sample sample_of(const Study& study, std::size_t cell, Count replication) {
+  const Index rows = study.manifest.cells[cell].rows;
+  const auto design = study.cells[cell].make_design();
+  Sample sample{{}, Eigen::MatrixXd(rows, std::ssize(study.manifest.focus)), {}};
+  Eigen::ArrayXd outcome(rows);
+  Stream for_controls = controls_stream(study, cell, replication);
+  Stream for_response = response_stream(study, cell, replication);
+  design->draw_controls(for_controls, sample.controls);
+  design->draw_response(for_response, sample.x, outcome);
+  sample.y = outcome;
+  return sample;
+}
+
+Study study_of(const std::string& json) {
+  return plan_study(parse_config(parse_json(json), "test"));
+}
+
+std::filesystem::path source_path(const std::string& relative) {
+  return std::filesystem::path(MCSIM_SOURCE_DIR) / relative;
+}
+
+Scratch::Scratch() {
+  std::string pattern = std::filesystem::temp_directory_path() / "mcsim-test-XXXXXX";
+  if (mkdtemp(pattern.data()) == nullptr) throw std::runtime_error("no temporary folder");
+  path_ = pattern;
+}
+
+Scratch::~Scratch() {
+  std::error_code ignored;
+  std::filesystem::remove_all(path_, ignored);
+}
+
+std::string Scratch::write(const std::string& name, const std::string& content) const {
+  replace_file(path_ / name, content);
+  return path_ / name;
+}
+
+}  // namespace mcsim::test

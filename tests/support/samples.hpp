@@ -1,0 +1,66 @@
+#pragma once
+
+#include <filesystem>
+#include <mcsim/design.hpp>
+
+#include "sim/config/config.hpp"
+#include "sim/driver/study.hpp"
+
+namespace mcsim::test {
+
+/// Seeded random numbers that are the same on every system.
+class Random {
+ public:
+  explicit Random(std::uint64_t seed) : stream_({seed, 0}, 0, 0) {}
+
+  double normal();
+  double uniform();
+  /// From `least` to `most`.
+  int integer(int least, int most);
+  Eigen::MatrixXd normals(Index rows, Index cols);
+  Eigen::MatrixXd dummies(Index rows, Index cols, double p);
+
+  template <class Items>
+  auto pick(const Items& items) {
+    return items[integer(0, static_cast<int>(items.size()) - 1)];
+  }
+
+ private:
+  Stream stream_;
+};
+
+struct Sample {
+  Eigen::VectorXd y;
+  Eigen::MatrixXd x;
+  Controls controls;
+
+  /// All controls as one matrix.
+  [[nodiscard]] Eigen::MatrixXd w() const;
+  [[nodiscard]] Fit fit() const { return {y, x, controls}; }
+};
+
+/// A focus that is correlated with the controls, and heteroskedastic errors.
+Sample sample_with(Controls controls, Index rows, Index focus, Random& random);
+
+/// A replication of a study, counted from 0.
+Sample sample_of(const Study& study, std::size_t cell, Count replication);
+
+Study study_of(const std::string& json);
+std::filesystem::path source_path(const std::string& relative);
+
+/// A new folder, removed with the object.
+class Scratch {
+ public:
+  Scratch();
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch();
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] std::string write(const std::string& name, const std::string& content) const;
+
+ private:
+  std::filesystem::path path_;
+};
+
+}  // namespace mcsim::test
