@@ -15,7 +15,7 @@ packages_for() {
     lint) echo git clang-format clang-tidy shellcheck flake8 mypy ;;
     package) echo git dpkg-dev file ;;
     benchmark) echo python3-numpy python3-scipy python3-pandas python3-threadpoolctl \
-      libopenblas0-pthread r-base-core r-cran-sandwich ;;
+      libopenblas0-pthread r-base-core r-cran-sandwich time ;;
   esac
 }
 

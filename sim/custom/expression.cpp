@@ -37,6 +37,9 @@ Expression::Expression(const std::string& source, const Parameters& parameters, 
   const std::scoped_lock lock(parsing);
   parser_ = std::make_unique<mu::Parser>();
   try {
+    // The optimiser turns (i - 1) / 3 into i * (1/3) - 1/3, which floor() can take to the wrong
+    // side.
+    parser_->EnableOptimizer(false);
     parser_->ClearFun();
     for (const ExpressionFunction* function : scanned.functions) {
       random_ = random_ || function->random;

@@ -147,16 +147,18 @@ Figure to_figure(const Chart& chart) {
 reset
 set encoding utf8
 data = "{0}.dat"
-set terminal svg size 600,400 dynamic noenhanced font "Helvetica,14" background rgb "white"
+set terminal svg size 600,420 dynamic noenhanced font "Helvetica,14" background rgb "white"
 set output "{0}.svg"
 set title {1}
-set xlabel {2}
-set ylabel {3}
+set xlabel {2} offset 0,0.5
+set ylabel {3} offset 1,0
 set key outside right top Left reverse samplen 2.5
 set border 3
 set tics out nomirror scale 0.6,0
 set grid ytics linecolor rgb "#e4e4e4" dashtype solid
-set pointsize 0.9
+set lmargin 9
+set bmargin 3.4
+set pointsize 0.7
 {4}{5}{6}
 set terminal pdfcairo size 6in,4in noenhanced font "Helvetica,12"
 set output "{0}.pdf"

@@ -35,11 +35,11 @@ class FigurePlanner {
       }
     }
     // Rates near zero would take up the whole scale, so they are drawn at a floor.
-    const double floor = alpha / 10;
+    const double floor = alpha / 5;
     Names ticks{fmt::format("\"{}{:g}\" {:e}", least < floor ? "≤" : "", floor, floor)};
     const auto multiples = most / std::max(least, floor) < 6
-                               ? std::vector{0.2, 0.3, 0.4, 0.6, 0.8, 1.0, 1.2, 1.5, 2.0, 3.0}
-                               : std::vector{0.2, 0.5, 1.0, 2.0, 4.0, 10.0, 20.0, 100.0, 1000.0};
+                               ? std::vector{0.3, 0.4, 0.6, 0.8, 1.0, 1.2, 1.5, 2.0, 3.0}
+                               : std::vector{0.5, 1.0, 2.0, 4.0, 10.0, 20.0, 100.0, 1000.0};
     for (const double multiple : multiples) {
       if (alpha * multiple <= 1) ticks.push_back(fmt::format("\"{0:g}\" {0:e}", alpha * multiple));
     }

@@ -48,6 +48,15 @@ TEST_CASE("expressions follow the usual rules", "[custom]") {
   }
 }
 
+TEST_CASE("arithmetic is done as it is written, so that groups have the right size", "[custom]") {
+  for (int size = 2; size < 50; ++size) {
+    const Eigen::ArrayXd quotients = drawn({{"v", fmt::format("(i - 1) / {}", size)}}, 700);
+    int wrong = 0;
+    for (int i = 0; i < 700; ++i) wrong += quotients[i] == static_cast<double>(i) / size ? 0 : 1;
+    CHECK(wrong == 0);
+  }
+}
+
 TEST_CASE("each distribution has its mean and variance", "[custom]") {
   const double e = std::exp(0.25);
   const std::vector<std::tuple<std::string, double, double>> cases{

@@ -1,0 +1,130 @@
+"""The speed of simulations, and where their time goes."""
+
+import json
+import shutil
+import statistics
+import sys
+from typing import Any
+
+from timing import HERE, PROGRAM, Bench, row, run, table
+
+STAGES = ["draw", "factorise", "form_hadamard", "solve_hadamard", "fit"]
+STAGE_TITLES = ["Draw", "Factorise", "Form M∘M", "Solve HCK", "Rest"]
+
+
+def baseline(design: str) -> Any:
+    return json.loads(run(sys.executable, HERE / "lapack_baseline.py", design,
+                          20).output)
+
+
+def inside(*words: Any) -> Any:
+    return json.loads(run(PROGRAM.with_name("mcsim_stages"), *words).output)
+
+
+def milliseconds(bench: Bench, config: Any, replications: int, *words: Any,
+                 threads: int = 1) -> float:
+    seconds = bench.study(config, replications, *words,
+                          threads=threads).seconds
+    return 1000 * seconds / replications / len(bench.last_run()["cells"])
+
+
+def ratios(bench: Bench) -> None:
+    table("Simulations", "Work", "ms a draw", "Ratio", "Target")
+    a = bench.medians(
+        theirs=lambda: statistics.mean(baseline("designA")["ms"]),
+        ours=lambda: milliseconds(bench, "designA", 100),
+        two=lambda: milliseconds(bench, "designA", 200, threads=2),
+        custom=lambda: milliseconds(bench, HERE / "design_a_custom.json", 100),
+        shared=lambda: milliseconds(bench, "designA", 1500, "--set",
+                                    "redraw_controls_every=50"),
+        r=lambda: 1000 * float(run("Rscript", HERE / "sandwich.R", "designA",
+                                   1).output))
+
+    def versus(what: str, theirs: float, ours: float, **goal: Any) -> None:
+        bench.target(what, f"{theirs:.3g} / {ours:.3g}", theirs / ours, **goal)
+
+    versus("Design A: baseline / mcsim", a["theirs"], a["ours"], least=4)
+    for design, title, least in (("designB", "Design B", 6),
+                                 ("partially_linear", "Partially linear", 1.5)):
+        times = bench.medians(
+            theirs=lambda: statistics.mean(baseline(design)["ms"]),
+            ours=lambda: milliseconds(bench, design, 100))
+        versus(f"{title}: baseline / mcsim", times["theirs"], times["ours"],
+               least=least)
+    versus("Design A, controls shared by 50: baseline / mcsim", a["theirs"],
+           a["shared"], least=40)
+    row("Design A: R's `lm` with sandwich / mcsim",
+        f"{a['r']:.3g} / {a['ours']:.3g}", f"{a['r'] / a['ours']:.3g}×", "")
+    versus("Design A: one thread / two", a["ours"], a["two"], least=1.8)
+    versus("Design A: custom / built in", a["custom"], a["ours"], most=1.5)
+    panel = bench.medians(
+        ours=lambda: milliseconds(bench, "panel", 10000),
+        random=lambda: statistics.mean(inside("random", "panel")))
+    versus("Panel: mcsim / its random numbers alone", panel["ours"],
+           panel["random"], most=2)
+
+
+def storage(bench: Bench) -> None:
+    table("Memory and the store", "Measure", "Of", "Value", "Target")
+    done = bench.study("designA", 300)
+    drawing = sum(cell["thread_seconds"] for cell in bench.last_run()["cells"])
+    bench.target("Time outside the draws: store, summaries, tables",
+                 "Design A", 100 * (1 - drawing / done.seconds), "%", most=3)
+    bench.target("Peak memory", "Design A, two threads",
+                 bench.study("designA", 100, threads=2).megabytes, " MB",
+                 most=200)
+    for replications in (10 ** 6, 10 ** 7):
+        done = bench.study("panel", replications, "--set", "periods=2",
+                           "--set", "alternatives=0.1", threads=2)
+        row("Peak memory", f"{replications:,} panel replications, with power",
+            f"{done.megabytes:.0f} MB", "")
+
+
+def coordination(bench: Bench) -> None:
+    if not shutil.which("mpirun"):
+        return
+    table("Coordination, with two MPI ranks", "Design", "Block, ms",
+          "Writer, ms a block", "All waiting, ms a block",
+          "Workers that fill the writer")
+    for design, replications in (("designA", 2000), ("panel", 300000)):
+        bench.study(design, replications,
+                    launcher=["mpirun", "--allow-run-as-root", "-n", "2"])
+        timings = bench.last_run()["timings"]
+        drawing = sum(c["thread_seconds"] for c in bench.last_run()["cells"])
+        block, writer, waiting = (
+            1000 * seconds / timings["blocks"]
+            for seconds in (drawing, timings["coordination_seconds"],
+                            2 * timings["wall_seconds"] - drawing))
+        row(design, f"{block:.0f}", f"{writer:.2f}", f"{waiting:.2f}",
+            f"{block / writer:.0f}")
+
+
+def dense_operations(n: int, q: int) -> float:
+    """Of the products that cannot be sparse: a factor and an inverse of order
+    q, and a factor of order n where iterating would be slower."""
+    return q ** 3 + (n ** 3 / 3 if 120 * n // (n - q) >= n else 0)
+
+
+def stages(bench: Bench) -> None:
+    peak = inside("peak")
+    rounds = [inside("stages", "designA", "replications=40")
+              for _ in range(bench.rounds)]
+    table(f"Design A by stage, ms a draw (peak {peak:.0f} GFLOP/s)", "q",
+          *STAGE_TITLES, "Factorising, of peak", "Whole draw, of peak")
+    for cells in zip(*rounds):
+        q = cells[0]["q"]
+        ms = [statistics.median(cell[s] for cell in cells) for s in STAGES]
+        shares = ["", ""] if q == 1 else [
+            f"{q ** 3 / ms[1] / peak / 1e6:.0%}",
+            f"{dense_operations(700, q) / sum(ms) / peak / 1e6:.0%}"]
+        row(q, *(f"{value:.2f}" for value in ms), *shares)
+
+
+def growth(bench: Bench) -> None:
+    table("Growth: q = n/2, with 14 ones in each dummy", "n", "ms a draw",
+          "Peak memory, MB")
+    for n, replications in ((700, 200), (1400, 40), (2800, 10), (7000, 4)):
+        done = bench.study("designA", replications, "--set", f"n={n}",
+                           "--set", f"q={n // 2}", "--set", f"pi={14 / n}")
+        row(n, f"{1000 * done.seconds / replications:.4g}",
+            f"{done.megabytes:.0f}")

@@ -1,0 +1,88 @@
+"""Runs programs under fixed conditions, and reports ratios of their times."""
+
+import json
+import os
+import statistics
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable, Dict, List, Sequence
+
+ROOT = Path(__file__).resolve().parents[1]
+HERE = ROOT / "benchmarks"
+PROGRAM = ROOT / "build/mcsim"
+
+# The baselines get their best conditions: OpenBLAS picks its own kernels, and
+# glibc keeps freed memory.
+ENVIRONMENT = {key: value for key, value in os.environ.items()
+               if not key.startswith("OPENBLAS_")}
+ENVIRONMENT.update(OPENBLAS_NUM_THREADS="1",
+                   MALLOC_MMAP_THRESHOLD_=str(32 << 20),
+                   MALLOC_TRIM_THRESHOLD_=str(1 << 30))
+
+
+@dataclass
+class Finished:
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def run(*words: Any) -> Finished:
+    """Our own programs get no help from the environment."""
+    ours = Path(words[0]).parent == PROGRAM.parent
+    with tempfile.NamedTemporaryFile("r") as memory:
+        start = time.perf_counter()
+        done = subprocess.run(
+            ["time", "-o", memory.name, "-f", "%M", *map(str, words)],
+            env=None if ours else ENVIRONMENT, capture_output=True, text=True)
+        seconds = time.perf_counter() - start
+        if done.returncode != 0:
+            raise SystemExit(f"{words} failed:\n{done.stderr}")
+        return Finished(seconds, int(memory.read()) * 1024 / 1e6, done.stdout)
+
+
+class Bench:
+    def __init__(self, scratch: Path, rounds: int, union: str) -> None:
+        self.scratch = scratch
+        self.rounds = rounds
+        self.union = union
+        self.missed = 0
+
+    def study(self, config: Any, replications: int, *words: Any,
+              threads: int = 1, launcher: Sequence[str] = ()) -> Finished:
+        """The whole program: start-up, store, summaries and tables."""
+        return run(*launcher, PROGRAM, config, "--replications", replications,
+                   "--threads", threads, "--out", self.scratch / "out",
+                   "--fresh", "--no-figures", "--quiet", *words)
+
+    def last_run(self) -> Any:
+        return json.loads((self.scratch / "out/run.json").read_text())
+
+    def medians(self, **jobs: Callable[[], float]) -> Dict[str, float]:
+        """The jobs take turns, so that a slow spell falls on all of them."""
+        times: Dict[str, List[float]] = {name: [] for name in jobs}
+        for _ in range(self.rounds):
+            for name, job in jobs.items():
+                times[name].append(job())
+        return {name: statistics.median(times[name]) for name in jobs}
+
+    def target(self, what: str, detail: str, value: float, unit: str = "×",
+               least: float = 0, most: float = float("inf")) -> None:
+        met = least <= value <= most
+        self.missed += not met
+        goal = f"≥ {least:g}" if least else f"≤ {most:g}"
+        row(what, detail, f"{value:.3g}{unit}",
+            f"{goal}{unit}{'' if met else ', MISSED'}")
+
+
+def row(*cells: Any) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def table(title: str, *columns: str) -> None:
+    print(f"\n### {title}\n")
+    row(*columns)
+    print("|" + "---|" * len(columns))

@@ -1,0 +1,76 @@
+"""The speed of fit and audit."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from timing import HERE, PROGRAM, ROOT, Bench, run, table
+
+READ_WITH_PANDAS = ("import sys, time, pandas; start = time.perf_counter(); "
+                    "pandas.read_csv(sys.argv[1]); "
+                    "print(time.perf_counter() - start)")
+CONTROLS = [f"w{j}" for j in range(10)]
+
+
+def write_workers(path: Path, rows: int) -> Path:
+    """Ten rows a person and 1,000 firms; a tenth of the rows are moves."""
+    rng = np.random.default_rng(1)
+    person = np.arange(rows) // 10
+    moves = (np.arange(rows) % 10 == 0) | (rng.random(rows) < 0.1)
+    data = pd.DataFrame(rng.standard_normal((rows, 12)),
+                        columns=["y", "x", *CONTROLS])
+    data["person"] = person
+    data["firm"] = rng.integers(1000, size=rows + 1)[np.cumsum(moves)]
+    data.to_csv(path, index=False, float_format="%.6f")
+    return path
+
+
+def large_fit(bench: Bench) -> None:
+    large = write_workers(bench.scratch / "large.csv", 1_000_000)
+    small = write_workers(bench.scratch / "small.csv", 100_000)
+    model = [f"y ~ x + {' + '.join(CONTROLS)} | person + firm", "--estimators",
+             "HC0,HC1,HC2,HC3,HCA,HCAc,KSS"]
+    times = bench.medians(
+        large=lambda: run(PROGRAM, "fit", large, *model).seconds,
+        small=lambda: run(PROGRAM, "fit", small, *model).seconds,
+        pandas=lambda: float(run(sys.executable, "-c", READ_WITH_PANDAS,
+                                 large).output))
+    for what, other, most in (("pandas reading the file", "pandas", 4),
+                              ("a tenth of the rows", "small", 12)):
+        bench.target(f"A million rows: `fit` / {what}",
+                     f"{times['large']:.3g} / {times[other]:.3g}",
+                     times["large"] / times[other], most=most)
+    memory = run(PROGRAM, "fit", large, *model).megabytes * 1e6 / 2 ** 30
+    bench.target("A million rows: peak memory", "", memory, " GiB", most=1.5)
+
+
+def union_model(bench: Bench) -> None:
+    formula = ROOT / "configs/reference/union.formula"
+    model = [bench.union, formula.read_text(), "--min-count", "2"]
+    five = ["--estimators", "HC0,HC1,HC2,HC3,HCA"]
+    in_r = float(run("Rscript", HERE / "sandwich.R", "union", bench.union,
+                     formula).output)
+    for title, words in (("Table 4's five", five), ("the default nine", [])):
+        times = bench.medians(
+            fit=lambda: run(PROGRAM, "fit", *model, *words).seconds,
+            audit=lambda: run(
+                PROGRAM, "audit", *model, *words, "--threads", 1, "--fresh",
+                "--no-figures", "--out", bench.scratch / "audit").seconds)
+        if words:
+            bench.target("Table 4: R's `lm` with sandwich / `fit`",
+                         f"{in_r:.3g} / {times['fit']:.3g}",
+                         in_r / times["fit"], least=30)
+        bench.target(f"Union model, {title} estimators: `audit` / `fit`",
+                     f"{times['audit']:.3g} / {times['fit']:.3g}",
+                     times["audit"] / times["fit"], most=20)
+
+
+def fits(bench: Bench) -> None:
+    table("Fits and audits", "Work", "Seconds", "Ratio", "Target")
+    large_fit(bench)
+    if bench.union:
+        union_model(bench)
+    else:
+        print("\nThe union model was not timed: give wagepan.csv's path.")
