@@ -99,13 +99,8 @@ def coordination(bench: Bench) -> None:
             f"{block / writer:.0f}")
 
 
-def dense_operations(n: int, q: int) -> float:
-    """Of the products that cannot be sparse: a factor and an inverse of order
-    q, and a factor of order n where iterating would be slower."""
-    return q ** 3 + (n ** 3 / 3 if 120 * n // (n - q) >= n else 0)
-
-
 def stages(bench: Bench) -> None:
+    """Only the q^3 operations of the dense inverse count towards the peak."""
     peak = inside("peak")
     rounds = [inside("stages", "designA", "replications=40")
               for _ in range(bench.rounds)]
@@ -116,7 +111,7 @@ def stages(bench: Bench) -> None:
         ms = [statistics.median(cell[s] for cell in cells) for s in STAGES]
         shares = ["", ""] if q == 1 else [
             f"{q ** 3 / ms[1] / peak / 1e6:.0%}",
-            f"{dense_operations(700, q) / sum(ms) / peak / 1e6:.0%}"]
+            f"{q ** 3 / sum(ms) / peak / 1e6:.0%}"]
         row(q, *(f"{value:.2f}" for value in ms), *shares)
 
 

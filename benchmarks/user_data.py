@@ -53,18 +53,21 @@ def union_model(bench: Bench) -> None:
     in_r = float(run("Rscript", HERE / "sandwich.R", "union", bench.union,
                      formula).output)
     for title, words in (("Table 4's five", five), ("the default nine", [])):
+        audit = [PROGRAM, "audit", *model, *words, "--fresh", "--no-figures",
+                 "--out", bench.scratch / "audit", "--threads"]
         times = bench.medians(
             fit=lambda: run(PROGRAM, "fit", *model, *words).seconds,
-            audit=lambda: run(
-                PROGRAM, "audit", *model, *words, "--threads", 1, "--fresh",
-                "--no-figures", "--out", bench.scratch / "audit").seconds)
+            one=lambda: run(*audit, 1).seconds,
+            two=lambda: run(*audit, 2).seconds)
         if words:
             bench.target("Table 4: R's `lm` with sandwich / `fit`",
                          f"{in_r:.3g} / {times['fit']:.3g}",
                          in_r / times["fit"], least=30)
-        bench.target(f"Union model, {title} estimators: `audit` / `fit`",
-                     f"{times['audit']:.3g} / {times['fit']:.3g}",
-                     times["audit"] / times["fit"], most=20)
+        for threads in ("one", "two"):
+            bench.target(
+                f"Union model, {title}: `audit` on {threads} of the cores / "
+                "`fit`", f"{times[threads]:.3g} / {times['fit']:.3g}",
+                times[threads] / times["fit"], most=20)
 
 
 def fits(bench: Bench) -> None:

@@ -13,7 +13,7 @@ double working_memory(const ProblemSize& size) {
   const auto per_draw = static_cast<double>(4 * size.focus_columns + 4);
   double values = n * (24 + per_draw * static_cast<double>(size.draws)) + 6 * size.nonzeros +
                   2.5 * sparse * sparse + 4 * n * dense + 1.5 * dense * dense;
-  if (size.stores_hadamard) values += n * n + n * sparse;
+  if (size.stores_hadamard) values += 1.25 * n * n + n * sparse;
   return values * sizeof(double);
 }
 

@@ -2,6 +2,8 @@
 
 #include <cstdint>
 
+#include <array>
+
 #include "core/kernels/register_tile.hpp"
 
 namespace mcsim {
@@ -9,11 +11,11 @@ namespace {
 
 constexpr Index kRowsInRegisters = 12;
 
-/// Whether a packet of lanes is zero in all `rows`. A single draw fills only the first two lanes.
-bool is_idle(const double* x, Index rows) {
+/// Whether some lanes are zero in all `rows`. A single draw fills only the first two.
+bool is_idle(const double* x, Index lanes, Index rows) {
   for (Index k = 0; k < rows; ++k) {
     bool zero = true;
-    for (Index lane = 0; lane < kPacket; ++lane) zero &= x[k * kLanes + lane] == 0;
+    for (Index lane = 0; lane < lanes; ++lane) zero &= x[k * kLanes + lane] == 0;
     if (!zero) return false;
   }
   return true;
@@ -29,20 +31,17 @@ Lanes zero_lanes(Buffer& buffer, Index rows) {
 }
 
 void subtract_panel_times(const double* panel, Index depth, const double* x, double* y) {
-  for (Index lane = 0; lane < kLanes; lane += kPacket) {
-    if (is_idle(x + lane, depth)) continue;
-    for (Index first = 0; first < kPanel; first += kRowsInRegisters) {
-      Packet sums[kRowsInRegisters] = {};
-      for (Index k = 0; k < depth; ++k) {
-        const Packet value = held_packet(x + k * kLanes + lane);
-#pragma GCC unroll 12
-        for (Index i = 0; i < kRowsInRegisters; ++i) {
-          sums[i] += value * panel[k * kPanel + first + i];
-        }
-      }
-#pragma GCC unroll 12
-      for (Index i = 0; i < kRowsInRegisters; ++i) {
-        packet_at(y + (first + i) * kLanes + lane) -= sums[i];
+  // The panel's rows fill the registers, and the lanes are taken a strip at a time.
+  for (Index lane = 0; lane < kLanes; lane += kStrip) {
+    if (is_idle(x + lane, kStrip, depth)) continue;
+    for (Index first = 0; first < kPanel; first += RegisterTile::kRows) {
+      RegisterTile tile{};
+      tile.subtract_product<kLanes>(panel + first, x + lane, depth, panel + depth * kPanel);
+      alignas(64) std::array<double, kPanel * kStrip> sums;
+      tile.store(sums.data());
+      for (Index i = 0; i < RegisterTile::kRows; ++i) {
+        for (Index j = 0; j < kStrip; ++j)
+          y[(first + i) * kLanes + lane + j] += sums[j * kPanel + i];
       }
     }
   }
@@ -50,7 +49,7 @@ void subtract_panel_times(const double* panel, Index depth, const double* x, dou
 
 void subtract_panel_transposed_times(const double* panel, Index depth, const double* x, double* y) {
   for (Index lane = 0; lane < kLanes; lane += kPacket) {
-    if (is_idle(x + lane, kPanel)) continue;
+    if (is_idle(x + lane, kPacket, kPanel)) continue;
     for (Index first = 0; first < kPanel; first += kRowsInRegisters) {
       Packet values[kRowsInRegisters];
 #pragma GCC unroll 12

@@ -2,6 +2,8 @@
 
 #include <Eigen/Core>
 
+#include "core/kernels/buffer.hpp"
+
 namespace mcsim {
 
 using Index = Eigen::Index;
@@ -14,21 +16,6 @@ inline constexpr Index kBlock = 8;
 constexpr Index round_up(Index value, Index step) {
   return (value + step - 1) / step * step;
 }
-
-/// Aligned doubles that keep their memory, so that a draw does not go back to the allocator.
-class Buffer {
- public:
-  /// Room for `size` values, with unspecified content.
-  double* reserve(Index size) {
-    if (size > values_.size()) values_.resize(size);
-    return values_.data();
-  }
-  double* data() { return values_.data(); }
-  [[nodiscard]] const double* data() const { return values_.data(); }
-
- private:
-  Eigen::VectorXd values_;
-};
 
 /// A matrix stored as panels of kPanel rows, each column-major and contiguous. Both operands of
 /// A B' then stream through memory in order, so products need no packing step.

@@ -28,12 +28,15 @@ inline const Packet& packet_at(const double* address) {
 }
 
 /// Loads a packet once. Left to itself, GCC reads it from memory again for each use.
-[[gnu::always_inline]] inline Packet held_packet(const double* address) {
-  Packet packet = packet_at(address);
+template <class Vector>
+[[gnu::always_inline]] inline Vector held(Vector packet) {
 #ifdef __x86_64__
   asm("" : "+v"(packet));
 #endif
   return packet;
+}
+[[gnu::always_inline]] inline Packet held_packet(const double* address) {
+  return held(packet_at(address));
 }
 
 /// Three packets of rows by kStrip columns. All pointers address panels.
@@ -57,10 +60,11 @@ struct RegisterTile {
   }
 
   /// Meanwhile kFetched values a step, from `upcoming` on, are brought into the cache.
+  template <Index StrideOfB = kPanel>
   [[gnu::always_inline]] void subtract_product(const double* a, const double* b, Index depth,
                                                const double* upcoming) {
 #pragma GCC unroll 2
-    for (Index k = 0; k < depth; ++k, a += kPanel, b += kPanel) {
+    for (Index k = 0; k < depth; ++k, a += kPanel, b += StrideOfB) {
       __builtin_prefetch(upcoming + k * kFetched);
       const Packet top = held_packet(a);
       const Packet middle = held_packet(a + kPacket);

@@ -63,7 +63,7 @@ bool HadamardSystem::feasible() const {
 }
 
 Index HadamardSystem::iterations_worth_a_factorisation() const {
-  return matrix_free() ? kMostIterations : annihilator_.rows() / 12;
+  return matrix_free() ? kMostIterations : annihilator_.rows() / 6;
 }
 
 void HadamardSystem::form(const std::function<void(Index, const PanelView&)>& store) {
@@ -105,48 +105,45 @@ void HadamardSystem::prepare_products() {
   has_strips_ = true;
 }
 
-void HadamardSystem::multiply(const VectorPair& x, VectorPair& image) const {
+void HadamardSystem::multiply(const Eigen::ArrayXd& x, Precision precision, Eigen::ArrayXd& image) {
+  if (!matrix_free()) return strips_.multiply(x, precision, image);
   const Index n = annihilator_.rows();
-  if (matrix_free()) {
-    const Eigen::ArrayXd& scale = annihilator_.inverse_m();
-    image.setZero(x.rows(), 2);
-    for (Index v = 0; v < 2; ++v) {
-      if ((x.col(v) == 0).all()) continue;
-      image.col(v).head(n) =
-          scale * annihilator_.projection().hadamard_product(scale * x.col(v).head(n));
-    }
-    return;
-  }
-  strips_.multiply(x, image);
+  const Eigen::ArrayXd& scale = annihilator_.inverse_m();
+  image.setZero(x.size());
+  image.head(n) = scale * annihilator_.projection().hadamard_product(scale * x.head(n));
 }
 
 Eigen::ArrayXd HadamardSystem::product(const Eigen::ArrayXd& z) {
   const Index n = z.size();
-  VectorPair x = VectorPair::Zero(round_up(n, kPanel), 2);
-  x.col(0).head(n) = annihilator_.m() * z;
-  VectorPair image;
+  Eigen::ArrayXd x = Eigen::ArrayXd::Zero(round_up(n, kPanel));
+  x.head(n) = annihilator_.m() * z;
+  Eigen::ArrayXd image;
   prepare_products();
-  multiply(x, image);
-  return annihilator_.m() * image.col(0).head(n);
+  multiply(x, Precision::full, image);
+  return annihilator_.m() * image.head(n);
 }
 
 bool HadamardSystem::iterate(double* column) {
   const Index n = annihilator_.rows();
-  Eigen::Map<Eigen::ArrayXd> s(column, n);
-  VectorPair b = VectorPair::Zero(round_up(n, kPanel), 2);
-  const auto apply = [this](const VectorPair& x, VectorPair& image) { multiply(x, image); };
-  prepare_products();
-  b.col(0).head(n) = s;
-  for (Index i = 0; i < n && !decided_; ++i) b(i, 1) = probe_value(i);
-  const double probe_norm = b.col(1).matrix().norm();
   const Index limit = std::min(kMostIterations, 2 * iterations_worth_a_factorisation());
-  if (!conjugate_gradients(apply, b, {kSolutionTolerance * s.matrix().norm(), kProbeTolerance},
-                           limit) ||
-      b.col(1).matrix().norm() > kLargestProbeGain * probe_norm) {
-    return false;
+  Eigen::ArrayXd b = Eigen::ArrayXd::Zero(round_up(n, kPanel));
+  const auto solve_within = [&](double tolerance) {
+    return conjugate_gradients(
+        [this](const auto& x, Precision precision, auto& image) { multiply(x, precision, image); },
+        b, tolerance, limit);
+  };
+  prepare_products();
+  if (!decided_) {
+    for (Index i = 0; i < n; ++i) b[i] = probe_value(i);
+    const double norm = b.matrix().norm();
+    if (!solve_within(kProbeTolerance) || b.matrix().norm() > kLargestProbeGain * norm)
+      return false;
+    decided_ = true;
   }
-  decided_ = true;
-  s = b.col(0).head(n);
+  Eigen::Map<Eigen::ArrayXd> s(column, n);
+  b.head(n) = s;
+  if (!solve_within(kSolutionTolerance * s.matrix().norm())) return false;
+  s = b.head(n);
   return true;
 }
 

@@ -44,7 +44,7 @@ class HadamardSystem {
   /// Passes each panel of C to `store`.
   void form(const std::function<void(Index, const PanelView&)>& store);
   void prepare_products();
-  void multiply(const VectorPair& x, VectorPair& image) const;
+  void multiply(const Eigen::ArrayXd& x, Precision precision, Eigen::ArrayXd& image);
   bool iterate(double* column);
   void factorise();
   void note_singular(std::string_view reason);

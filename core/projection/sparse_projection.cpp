@@ -12,6 +12,8 @@ constexpr double kSafePivot = 1e-4;
 constexpr double kRoundingPivot = 1e-12;
 // Leverages err by about this multiple of the machine precision at worst.
 constexpr double kLargestVarianceInflation = 1e5;
+// The relative error that residuals may keep, in the row where they are smallest.
+constexpr double kSettled = 1e-11;
 
 using EntrySpan = std::span<const SparseRows::Entry>;
 
@@ -60,6 +62,8 @@ bool SparseProjection::reset(GroupedProjection& base, const Eigen::SparseMatrix<
 
   collinear_.clear();
   deferred_.clear();
+  total_inflation_ = (inverse_diagonal_.head(columns.cols()) * squared_norms_).sum();
+  least_diagonal_ = (diagonal_ > kRoundingPivot).select(diagonal_, 1).minCoeff();
   double inflation = 0;
   for (Index j = 0; j < columns.cols(); ++j) {
     inflation = std::max(inflation, inverse_diagonal_[j] * squared_norms_[j]);
@@ -189,7 +193,19 @@ void SparseProjection::subtract_solution(const Lanes& moments, Lanes step) const
   }
 }
 
-// The second pass removes what rounding in G^-1 left of the first.
+// What is left of the columns in x has the squared norm moments' G^-1 moments, which is at most
+// the sum of the variance inflations times the sum of the squared moments, each over its column's.
+bool SparseProjection::is_settled(const Lanes& x, const Lanes& moments) const {
+  Lane left = Lane::Zero();
+  for (Index j = 0; j < squared_norms_.size(); ++j) {
+    if (!cholesky_.skipped(j)) left += moments.col(j).square() * (1 / squared_norms_[j]);
+  }
+  Lane whole = Lane::Zero();
+  for (const auto row : x.colwise()) whole += row.square();
+  return (total_inflation_ * left <= kSettled * kSettled * least_diagonal_ * whole).all();
+}
+
+// A second pass removes what rounding in G^-1 left of the first, if that could matter.
 void SparseProjection::annihilate_lanes(Lanes x) const {
   thread_local Buffer moment_buffer;
   thread_local Buffer step_buffer;
@@ -201,6 +217,7 @@ void SparseProjection::annihilate_lanes(Lanes x) const {
       const Lane value = x.col(i);
       for (const auto& entry : rows_.row(i)) moments.col(entry.col) += entry.value * value;
     }
+    if (pass > 0 && is_settled(x, moments)) return;
     subtract_solution(moments, step);
     for (Index i = 0; i < rows(); ++i) {
       Lane value = x.col(i);

@@ -41,6 +41,7 @@ class SparseProjection final : public Projection {
   void compute_diagonal();
   void compute_diagonal_from_factor();
 
+  [[nodiscard]] bool is_settled(const Lanes& x, const Lanes& moments) const;
   /// step -= G^-1 moments.
   void subtract_solution(const Lanes& moments, Lanes step) const;
   void compute_coefficients();
@@ -53,6 +54,8 @@ class SparseProjection final : public Projection {
   SparseRows means_;  // a row per group
   Eigen::ArrayXd squared_norms_;
   Eigen::ArrayXd inverse_diagonal_;
+  double total_inflation_ = 0;
+  double least_diagonal_ = 1;  // of those that are not zero
   std::vector<bool> binary_;
   std::vector<Index> collinear_;
   std::vector<Index> deferred_;

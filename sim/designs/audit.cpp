@@ -1,6 +1,6 @@
 #include "sim/designs/audit.hpp"
 
-#include <boost/random/student_t_distribution.hpp>
+#include <boost/random/exponential_distribution.hpp>
 #include <cmath>
 
 #include "sim/random/draws.hpp"
@@ -59,11 +59,15 @@ Shape AuditDesign::shape() {
 
 void AuditDesign::draw_response(Stream& stream, Eigen::MatrixXd& /*focus*/,
                                 Eigen::ArrayXd& outcome) {
+  fill_normal(stream, outcome);
   if (heavy_tails_) {
-    boost::random::student_t_distribution<double> student(3);
-    for (double& value : outcome) value = student(stream) / std::sqrt(3.0);
-  } else {
-    fill_normal(stream, outcome);
+    extra_normals_.resize(outcome.size());
+    // t_3 / sqrt(3) = z / sqrt(chi^2_3), and chi^2_3 = z^2 + 2 E: far quicker than Boost's gamma.
+    const boost::random::exponential_distribution<double> exponential;
+    fill_normal(stream, extra_normals_);
+    for (Index i = 0; i < outcome.size(); ++i) {
+      outcome[i] /= std::sqrt(extra_normals_[i] * extra_normals_[i] + 2 * exponential(stream));
+    }
   }
   outcome = fitted_ + error_sd_ * outcome;
 }

@@ -32,6 +32,7 @@ class AuditDesign : public Design {
   bool heavy_tails_;
   Eigen::ArrayXd fitted_;
   Eigen::ArrayXd error_sd_;
+  Eigen::ArrayXd extra_normals_;
 };
 
 }  // namespace mcsim

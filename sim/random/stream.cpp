@@ -1,18 +1,18 @@
 #include <Random123/philox.h>
 
-#include <algorithm>
 #include <mcsim/design.hpp>
 
 namespace mcsim {
 
-void Stream::refill() {
+[[gnu::flatten]] void Stream::refill() {
   const r123::Philox4x64 philox;
   const r123::Philox4x64::key_type key{{key_[0], key_[1]}};
-  r123::Philox4x64::ctr_type counter{{counter_[0], counter_[1], counter_[2], counter_[3]}};
-  for (unsigned filled = 0; filled < kBuffered; filled += 4, ++counter.v[0]) {
-    std::copy_n(philox(counter, key).begin(), 4, &buffer_[filled]);
+  const auto [first, replication, purpose, zero] = counter_;
+  for (unsigned block = 0; block < kBuffered / 4; ++block) {
+    const auto words = philox({{first + block, replication, purpose, zero}}, key);
+    for (unsigned w = 0; w < 4; ++w) buffer_[4 * block + w] = words.v[w];
   }
-  counter_[0] = counter.v[0];
+  counter_[0] += kBuffered / 4;
   next_ = 0;
 }
 
