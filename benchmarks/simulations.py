@@ -17,6 +17,10 @@ def baseline(design: str) -> Any:
                           20).output)
 
 
+def mean(values: Any) -> float:
+    return float(statistics.mean(values))
+
+
 def inside(*words: Any) -> Any:
     return json.loads(run(PROGRAM.with_name("mcsim_stages"), *words).output)
 
@@ -31,7 +35,7 @@ def milliseconds(bench: Bench, config: Any, replications: int, *words: Any,
 def ratios(bench: Bench) -> None:
     table("Simulations", "Work", "ms a draw", "Ratio", "Target")
     a = bench.medians(
-        theirs=lambda: statistics.mean(baseline("designA")["ms"]),
+        theirs=lambda: mean(baseline("designA")["ms"]),
         ours=lambda: milliseconds(bench, "designA", 100),
         two=lambda: milliseconds(bench, "designA", 200, threads=2),
         custom=lambda: milliseconds(bench, HERE / "design_a_custom.json", 100),
@@ -44,10 +48,11 @@ def ratios(bench: Bench) -> None:
         bench.target(what, f"{theirs:.3g} / {ours:.3g}", theirs / ours, **goal)
 
     versus("Design A: baseline / mcsim", a["theirs"], a["ours"], least=4)
-    for design, title, least in (("designB", "Design B", 6),
-                                 ("partially_linear", "Partially linear", 1.5)):
+    for design, title, least in (
+            ("designB", "Design B", 6),
+            ("partially_linear", "Partially linear", 1.5)):
         times = bench.medians(
-            theirs=lambda: statistics.mean(baseline(design)["ms"]),
+            theirs=lambda: mean(baseline(design)["ms"]),
             ours=lambda: milliseconds(bench, design, 100))
         versus(f"{title}: baseline / mcsim", times["theirs"], times["ours"],
                least=least)
@@ -59,7 +64,7 @@ def ratios(bench: Bench) -> None:
     versus("Design A: custom / built in", a["custom"], a["ours"], most=1.5)
     panel = bench.medians(
         ours=lambda: milliseconds(bench, "panel", 10000),
-        random=lambda: statistics.mean(inside("random", "panel")))
+        random=lambda: mean(inside("random", "panel")))
     versus("Panel: mcsim / its random numbers alone", panel["ours"],
            panel["random"], most=2)
 

@@ -44,6 +44,10 @@ def run(*words: Any) -> Finished:
         return Finished(seconds, int(memory.read()) * 1024 / 1e6, done.stdout)
 
 
+def timer(*words: Any) -> Callable[[], float]:
+    return lambda: run(*words).seconds
+
+
 class Bench:
     def __init__(self, scratch: Path, rounds: int, union: str) -> None:
         self.scratch = scratch

@@ -2,11 +2,12 @@
 
 import sys
 from pathlib import Path
+from typing import Dict, List
 
 import numpy as np
 import pandas as pd
 
-from timing import HERE, PROGRAM, ROOT, Bench, run, table
+from timing import HERE, PROGRAM, ROOT, Bench, run, table, timer
 
 READ_WITH_PANDAS = ("import sys, time, pandas; start = time.perf_counter(); "
                     "pandas.read_csv(sys.argv[1]); "
@@ -33,8 +34,8 @@ def large_fit(bench: Bench) -> None:
     model = [f"y ~ x + {' + '.join(CONTROLS)} | person + firm", "--estimators",
              "HC0,HC1,HC2,HC3,HCA,HCAc,KSS"]
     times = bench.medians(
-        large=lambda: run(PROGRAM, "fit", large, *model).seconds,
-        small=lambda: run(PROGRAM, "fit", small, *model).seconds,
+        large=timer(PROGRAM, "fit", large, *model),
+        small=timer(PROGRAM, "fit", small, *model),
         pandas=lambda: float(run(sys.executable, "-c", READ_WITH_PANDAS,
                                  large).output))
     for what, other, most in (("pandas reading the file", "pandas", 4),
@@ -52,13 +53,15 @@ def union_model(bench: Bench) -> None:
     five = ["--estimators", "HC0,HC1,HC2,HC3,HCA"]
     in_r = float(run("Rscript", HERE / "sandwich.R", "union", bench.union,
                      formula).output)
-    for title, words in (("Table 4's five", five), ("the default nine", [])):
-        audit = [PROGRAM, "audit", *model, *words, "--fresh", "--no-figures",
-                 "--out", bench.scratch / "audit", "--threads"]
+    choices: Dict[str, List[str]] = {"Table 4's five": five,
+                                     "the default nine": []}
+    for title, words in choices.items():
+        audit = [str(PROGRAM), "audit", *model, *words, "--fresh", "--out",
+                 str(bench.scratch / "audit"), "--no-figures", "--threads"]
         times = bench.medians(
-            fit=lambda: run(PROGRAM, "fit", *model, *words).seconds,
-            one=lambda: run(*audit, 1).seconds,
-            two=lambda: run(*audit, 2).seconds)
+            fit=timer(PROGRAM, "fit", *model, *words),
+            one=timer(*audit, 1),
+            two=timer(*audit, 2))
         if words:
             bench.target("Table 4: R's `lm` with sandwich / `fit`",
                          f"{in_r:.3g} / {times['fit']:.3g}",

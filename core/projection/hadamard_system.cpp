@@ -142,7 +142,9 @@ bool HadamardSystem::iterate(double* column) {
   }
   Eigen::Map<Eigen::ArrayXd> s(column, n);
   b.head(n) = s;
-  if (!solve_within(kSolutionTolerance * s.matrix().norm())) return false;
+  // With few degrees of freedom the rows' variances take both signs, and their sum can cancel.
+  const bool cancels = 4 * (n - annihilator_.rank()) < n;
+  if (!solve_within(kSolutionTolerance * (cancels ? 0.01 : 1) * s.matrix().norm())) return false;
   s = b.head(n);
   return true;
 }

@@ -159,7 +159,7 @@ void SparseProjection::compute_diagonal_from_factor() {
     const Index first = p * kPanel;
     const ConstPanelView part(upper_.panel(p, first), kPanel, upper_.padded_cols() - first);
     PanelColumn squares = PanelColumn::Zero();
-    for (const auto column : part.colwise()) squares += column.square();
+    for (const auto& column : part.colwise()) squares += column.square();
     inverse_diagonal_.segment<kPanel>(first) = squares;
   }
   PanelView(inverse_.panel(inverse_.panels() - 1), kPanel, inverse_.padded_cols()).setZero();
@@ -201,7 +201,7 @@ bool SparseProjection::is_settled(const Lanes& x, const Lanes& moments) const {
     if (!cholesky_.skipped(j)) left += moments.col(j).square() * (1 / squared_norms_[j]);
   }
   Lane whole = Lane::Zero();
-  for (const auto row : x.colwise()) whole += row.square();
+  for (const auto& row : x.colwise()) whole += row.square();
   return (total_inflation_ * left <= kSettled * kSettled * least_diagonal_ * whole).all();
 }
 

@@ -25,7 +25,7 @@ Shard parse_shard(const std::string& text) {
 
 Path results_folder(const Manifest& manifest, const Arguments& arguments) {
   if (arguments.out) return *arguments.out;
-  const Path folder = Path("results") / manifest.settings.name;
+  Path folder = Path("results") / manifest.settings.name;
   if (!arguments.shard) return folder;
   return folder / fmt::format("shard-{}-of-{}", manifest.shard.number, manifest.shard.of);
 }

@@ -146,10 +146,15 @@ Config load_config(const std::string& path_or_name, const Overrides& overrides) 
   const Path path = locate_config(path_or_name);
   std::string bytes = read_file(path, kLargestConfig);
   try {
+    const bool guessed = !is_utf8(bytes) && !contains(bytes, '\0');
     Json json = parse_json(to_utf8(std::move(bytes)));
     apply_overrides(overrides, json);
     Config config = parse_config(json, path.stem().string());
     config.source = path_or_name;
+    if (guessed)
+      config.warnings.emplace_back(
+          "it is not UTF-8, and was read as Windows-1252; if its title looks wrong, save it as "
+          "UTF-8");
     return config;
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", path_or_name, error.what()));

@@ -41,11 +41,11 @@ Variables::Variables(const std::vector<VariableDefinition>& definitions,
                      const Parameters& parameters)
     : table_(static_cast<Index>(parameters.at("n"))), declared_(names_of(definitions)) {
   add({"i", "0"}, parameters);
-  for (std::size_t number = 0; number < definitions.size(); ++number) {
+  for (const VariableDefinition& definition : definitions) {
     try {
-      add(definitions[number], parameters);
+      add(definition, parameters);
     } catch (const InputError& error) {
-      throw InputError(fmt::format("variable '{}': {}", definitions[number].name, error.what()));
+      throw InputError(fmt::format("variable '{}': {}", definition.name, error.what()));
     }
   }
   // Memory is taken only now that the whole is known to be within the limit.

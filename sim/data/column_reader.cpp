@@ -7,6 +7,27 @@
 
 namespace mcsim {
 
+namespace {
+
+/// Two words that differ only in letter case, spaces or full stops are often one label mistyped.
+void note_look_alikes(const Column& column, Names& notes) {
+  std::unordered_map<std::string, const std::string*> seen;
+  for (const std::string& label : column.labels.levels) {
+    if (!std::isnan(parse_cell(label).value)) continue;
+    std::string key = lower_case(label);
+    std::erase_if(key, [](char c) { return c == ' ' || c == '.'; });
+    const auto [other, added] = seen.emplace(key, &label);
+    if (added) continue;
+    notes.push_back(
+        fmt::format("In '{}', '{:.40}' and '{:.40}' count as different levels; if they are one, "
+                    "spell them alike.",
+                    column.name, *other->second, label));
+    return;
+  }
+}
+
+}  // namespace
+
 void LabelCollector::add(std::string_view label) {
   codes_.push_back(numbers_.try_emplace(std::string(label), numbers_.size()).first->second);
 }
@@ -108,6 +129,7 @@ void ColumnReader::add_label(std::string_view text) {
 Column ColumnReader::finish(Names& notes) {
   Column column{use_.name};
   if (needs_labels()) column.labels = labels_.finish();
+  note_look_alikes(column, notes);
   if (count({Kind::word, Kind::formatted, Kind::infinite}) == 0) {
     column.values = Eigen::ArrayXd::Map(values_.data(), std::ssize(values_));
   }

@@ -19,7 +19,7 @@ struct Cell {
 };
 
 /// A study that has been checked and is ready to run.
-struct Study {
+struct Study {  // NOLINT(bugprone-exception-escape): Json's destructor may allocate
   Manifest manifest;
   std::vector<Cell> cells;
 };

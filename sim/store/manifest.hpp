@@ -23,7 +23,7 @@ struct Shard {
 
 /// What a folder's latest run asked for. It lets results be summarised, merged and exported
 /// without the design or the estimators that made them.
-struct Manifest {
+struct Manifest {  // NOLINT(bugprone-exception-escape): Json's destructor may allocate
   Settings settings;
   Names focus;
   std::vector<CellInfo> cells;

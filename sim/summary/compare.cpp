@@ -16,7 +16,7 @@ constexpr double kPublishedLevel = 0.05;
 
 Json read_run(const Path& folder) {
   const Path path = folder / "run.json";
-  const Json run = Json::parse(read_file(path, 1U << 28U), nullptr, false);
+  Json run = Json::parse(read_file(path, 1U << 28U), nullptr, false);
   if (!run.contains("/config/name"_json_pointer) || !run["config"]["name"].is_string()) {
     throw InputError(fmt::format("{}: not as mcsim writes it; rebuild it with mcsim report {}",
                                  path.string(), folder.string()));

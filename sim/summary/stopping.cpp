@@ -1,15 +1,13 @@
 #include "sim/summary/stopping.hpp"
 
+#include "core/kernels/panel_matrix.hpp"
+
 namespace mcsim {
 namespace {
 
 constexpr Count kCheckEvery = 500;
 constexpr Count kFewestReplications = 1000;
 constexpr Count kFewestGroups = 50;
-
-Count round_up(Count value, Count step) {
-  return (value + step - 1) / step * step;
-}
 
 }  // namespace
 

@@ -126,6 +126,12 @@ class Files(ProgramTest):
         self.assertIn("4 dropped for missing values (4 in w)",
                       self.mcsim("fit", data, "y ~ x + w").stdout)
 
+    def test_labels_that_look_alike_get_a_warning(self):
+        rows = sample()
+        rows[0]["town"] = "nice."
+        fit = self.fit(self.write("data.csv", saved(rows)), "y ~ x + town")
+        self.assertIn("'Nice' and 'nice.'", fit["warnings"][0])
+
     def test_errors_name_their_cause(self):
         rows = sample()
         rows[6]["w"] = "n/a"

@@ -71,8 +71,9 @@ class Resuming(LongRun):
     def test_a_full_disk_loses_nothing_that_was_saved(self):
         self.summary("c.json", "out")
         room = (self.folder / "out/draws.sqlite").stat().st_size + 100000
-        done = self.call(self.command("out", *ENDLESS), 1, preexec_fn=lambda:
-                         resource.setrlimit(resource.RLIMIT_FSIZE, (room,) * 2))
+        done = self.call(
+            self.command("out", *ENDLESS), 1, preexec_fn=lambda:
+            resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
         self.assertIn("resume", done.stderr)
         self.assertGreaterEqual(self.stored("out"), 4500)
         self.resume_and_compare("out")
