@@ -15,6 +15,12 @@ inline constexpr std::ptrdiff_t kMostFocusColumns = 200;
 /// Depth of parentheses, calls and powers in a formula or an expression.
 inline constexpr int kDeepestNesting = 100;
 
+/// Whether so few dense columns stand beside a factor that products with M o M need no n x n
+/// matrix. Each then costs O(rows columns^2).
+constexpr bool is_narrow(std::ptrdiff_t rows, std::ptrdiff_t dense_columns) {
+  return dense_columns <= 200 && dense_columns * dense_columns < rows;
+}
+
 struct ProblemSize {
   std::ptrdiff_t rows = 0;
   std::ptrdiff_t sparse_columns = 0;

@@ -1,6 +1,7 @@
 #include "core/projection/dense_projection.hpp"
 
 #include "core/kernels/tile_product.hpp"
+#include "core/limits.hpp"
 #include "core/profile.hpp"
 #include "core/projection/gram_schmidt.hpp"
 
@@ -10,8 +11,6 @@ namespace {
 constexpr Index kFewestCholeskyColumns = 16;
 constexpr double kCholeskyPivotFloor = 1e-8;
 constexpr double kOrthonormalityTolerance = 1e-12;
-// The matrix-free Hadamard product costs O(n width^2).
-constexpr Index kWidestMatrixFree = 200;
 
 }  // namespace
 
@@ -110,7 +109,7 @@ void DenseProjection::write_panel(Index p, double* panel) {
 }
 
 bool DenseProjection::has_hadamard_product() const {
-  return base_->has_hadamard_product() && width_ <= kWidestMatrixFree && width_ * width_ < rows();
+  return base_->has_hadamard_product() && is_narrow(rows(), width_);
 }
 
 // With Z = diag(z): diag(M Z M) = diag(B Z B) - sum over columns q of Q of q o (B + M) Z q.

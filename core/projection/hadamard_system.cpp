@@ -12,6 +12,7 @@ constexpr double kSolutionTolerance = 1e-11;
 constexpr double kProbeTolerance = 1e-6;
 constexpr double kLargestProbeGain = 1e4;
 constexpr Index kMatrixFreeFromRows = 2000;
+constexpr Index kMatrixFreeRowsPerColumn = 128;
 constexpr Index kMostIterations = 1000;
 
 constexpr std::string_view kProportionalColumns =
@@ -54,8 +55,9 @@ void HadamardSystem::note_singular(std::string_view reason) {
 }
 
 bool HadamardSystem::matrix_free() const {
+  const Index width = annihilator_.rank() - annihilator_.factor().rank();
   return annihilator_.projection().has_hadamard_product() &&
-         (annihilator_.only_factor() || annihilator_.rows() > kMatrixFreeFromRows);
+         annihilator_.rows() > std::min(kMatrixFreeFromRows, kMatrixFreeRowsPerColumn * width);
 }
 
 bool HadamardSystem::feasible() const {
@@ -63,7 +65,8 @@ bool HadamardSystem::feasible() const {
 }
 
 Index HadamardSystem::iterations_worth_a_factorisation() const {
-  return matrix_free() ? kMostIterations : annihilator_.rows() / 6;
+  const Index n = annihilator_.rows();
+  return matrix_free() && n > kMatrixFreeFromRows ? kMostIterations : n / 6;
 }
 
 void HadamardSystem::form(const std::function<void(Index, const PanelView&)>& store) {
@@ -182,7 +185,8 @@ bool HadamardSystem::solve(Columns columns) {
   const Index expected_iterations = 10 * n / (n - annihilator_.rank()) * std::ssize(columns);
   rescale();
   std::size_t solved = 0;
-  if (matrix_free() || expected_iterations < iterations_worth_a_factorisation()) {
+  if ((matrix_free() && n > kMatrixFreeFromRows) ||
+      expected_iterations < iterations_worth_a_factorisation()) {
     while (solved < columns.size() && !has_factor_ && iterate(columns[solved])) ++solved;
   }
   if (solved < columns.size()) {

@@ -83,7 +83,8 @@ ProblemSize check_shape(const Shape& shape, const Settings& settings) {
       std::find_if(settings.estimators.begin(), settings.estimators.end(),
                    [](auto& e) { return needs_hadamard(e.name) || needs_hadamard(e.fallback); });
   const bool stores_hadamard =
-      hadamard != settings.estimators.end() && shape.sparse_columns + shape.dense_columns > 0;
+      hadamard != settings.estimators.end() &&
+      (shape.sparse_columns > 0 || !is_narrow(shape.rows, shape.dense_columns));
   if (stores_hadamard && shape.rows > kMostHadamardRows) {
     throw InputError(
         fmt::format("'n' is {}, past the memory limit of {} rows for {}, which needs an n x n "

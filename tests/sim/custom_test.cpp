@@ -152,6 +152,15 @@ TEST_CASE("the projection follows the structure of the controls", "[custom]") {
   CHECK(mixed.controls.dense.cols() == 5);
 }
 
+TEST_CASE("a custom panel with a few more controls needs no n x n matrix", "[custom]") {
+  const std::string variables =
+      std::string(kXAndY) + R"j(, {"name": "unit", "value": "floor((i - 1) / 3)"},
+      {"name": "z", "value": "normal()", "columns": "k"})j";
+  const Study study =
+      study_of(custom_config(variables, "y ~ x + z | unit", R"(, "grid": {"n": [30000]})"));
+  CHECK(study.cells[0].memory < 5e7);
+}
+
 TEST_CASE("a custom design is checked before the run", "[custom]") {
   const auto message = [](const std::string& more, const std::string& formula,
                           const std::string& rest) {
