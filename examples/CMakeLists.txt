@@ -1,6 +1,6 @@
 # These build inside mcsim's own tree, and also on their own against an installed mcsim.
 cmake_minimum_required(VERSION 3.22)
-project(mcsim_examples LANGUAGES C CXX)
+project(mcsim_examples LANGUAGES CXX)
 
 if(NOT TARGET mcsim::core)
   find_package(mcsim 1 REQUIRED)
