@@ -9,6 +9,8 @@ namespace {
 
 constexpr double kLeastEigenvalue = 1e-10;
 constexpr double kSolutionTolerance = 1e-11;
+constexpr double kRidge = kLeastEigenvalue;
+constexpr int kRefinements = 8;
 constexpr double kProbeTolerance = 1e-6;
 constexpr double kLargestProbeGain = 1e4;
 constexpr Index kMatrixFreeFromRows = 2000;
@@ -152,22 +154,54 @@ bool HadamardSystem::iterate(double* column) {
   return true;
 }
 
-void HadamardSystem::factorise() {
+void HadamardSystem::factorise_with_ridge(double ridge, double floor) {
   const Index n = annihilator_.rows();
   PanelMatrix& lower = cholesky_.matrix(n);
   form([&lower](Index p, const PanelView& panel) {
     PanelView(lower.panel(p), kPanel, panel.cols()) = panel;
   });
-  cholesky_.factorise(Eigen::ArrayXd::Constant(n, kLeastEigenvalue));
+  for (Index j = 0; j < n; ++j) *lower.row(j, j) += ridge;
+  cholesky_.factorise(Eigen::ArrayXd::Constant(n, floor));
   has_factor_ = true;
-  if (decided_) return;
-  decided_ = true;
-  // Pivots bound the least eigenvalue only from above, so a smallish one is looked into.
+  has_ridge_ = ridge > 0;
+}
+
+void HadamardSystem::factorise() {
+  const Index n = annihilator_.rows();
+  factorise_with_ridge(0, kLeastEigenvalue);
   double least_pivot = 1;
-  for (Index j = 0; j < n; ++j) least_pivot = std::min(least_pivot, cholesky_.pivot(j));
-  if (cholesky_.rank() < n ||
-      (least_pivot < 1e-2 && least_eigenvalue(cholesky_, n) <= kLeastEigenvalue)) {
+  for (Index j = 0; j < n; ++j) {
+    if (!cholesky_.skipped(j)) least_pivot = std::min(least_pivot, cholesky_.pivot(j));
+  }
+  // Pivots bound the least eigenvalue only from above, so a smallish one is looked into.
+  const bool doubtful = least_pivot < 1e-2;
+  if (!decided_ &&
+      (cholesky_.rank() < n || (doubtful && least_eigenvalue(cholesky_, n) <= kLeastEigenvalue))) {
     note_singular(kDependentColumns);
+  }
+  decided_ = true;
+  // After a small pivot, rounding blurs which of the later columns depend on the earlier ones.
+  if (doubtful && !singularity_.empty()) factorise_with_ridge(kRidge, 0);
+}
+
+// Each step x += (C + ridge)^-1 (b - C x) shrinks the error along an eigenvalue e of C by the
+// factor ridge / (e + ridge). What it adds along the null space does not reach the covariance.
+void HadamardSystem::solve_by_factor(Lanes x) {
+  if (!has_ridge_) return cholesky_.solve(x);
+  prepare_products();
+  const Eigen::ArrayXXd b = x;
+  cholesky_.solve(x);
+  Buffer buffer;
+  Eigen::ArrayXd image;
+  for (int round = 0; round < kRefinements; ++round) {
+    Lanes step = zero_lanes(buffer, annihilator_.rows());
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      if ((b.row(lane) == 0).all()) continue;
+      multiply(x.row(lane), Precision::full, image);
+      step.row(lane) = b.row(lane) - image.transpose();
+    }
+    cholesky_.solve(step);
+    x += step;
   }
 }
 
@@ -192,7 +226,7 @@ bool HadamardSystem::solve(Columns columns) {
   if (solved < columns.size()) {
     if (n > kMostHadamardRows) return false;
     if (!has_factor_) factorise();
-    apply_in_lanes(columns.subspan(solved), n, [this](const Lanes& x) { cholesky_.solve(x); });
+    apply_in_lanes(columns.subspan(solved), n, [this](const Lanes& x) { solve_by_factor(x); });
   }
   rescale();
   return true;

@@ -47,6 +47,8 @@ class HadamardSystem {
   void multiply(const Eigen::ArrayXd& x, Precision precision, Eigen::ArrayXd& image);
   bool iterate(double* column);
   void factorise();
+  void factorise_with_ridge(double ridge, double floor);
+  void solve_by_factor(Lanes x);
   void note_singular(std::string_view reason);
 
   const Annihilator& annihilator_;
@@ -54,6 +56,7 @@ class HadamardSystem {
   bool decided_ = false;
   bool has_strips_ = false;
   bool has_factor_ = false;
+  bool has_ridge_ = false;
   Buffer panel_;
   SymmetricStrips strips_;
   Cholesky cholesky_;

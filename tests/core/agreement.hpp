@@ -30,12 +30,14 @@ inline double check_against_reference(const Fit& fit, const Sample& sample) {
     const Variance variance = fit.variance(name);
     CHECK(variance.defined() == reference.covariance.contains(name));
     if (!variance.defined() || !reference.covariance.contains(name)) continue;
+    CAPTURE(variance.covariance(0, 0) / reference.covariance.at("HC0")(0, 0));
     if (reference.covariance.at(name).norm() < 1e-10 * reference.covariance.at("HC0").norm()) {
       CHECK(variance.covariance.isZero(0));  // HCK with very few degrees of freedom
       continue;
     }
     const double difference =
         relative_difference(variance.covariance, reference.covariance.at(name));
+
     CHECK(difference <= kAgreement);
     largest = std::max(largest, difference);
     for (Index j = 0; j < variance.dof.size(); ++j) {

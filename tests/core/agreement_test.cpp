@@ -2,6 +2,7 @@
 
 #include <cstdlib>
 #include <iostream>
+#include <set>
 
 #include "tests/core/agreement.hpp"
 
@@ -68,10 +69,12 @@ TEST_CASE("the other designs agree with the dense reference", "[agreement][large
 }
 
 TEST_CASE("nearly singular designs agree with the dense reference", "[agreement][others]") {
-  const Count draws = 40 + 4 * draws_per_case();
+  // These have a singular M o M whose factorisation meets a tiny pivot first.
+  std::set<Count> seeds{1948, 2396, 2896, 3156};
+  for (Count seed = 0; seed < 40 + 4 * draws_per_case(); ++seed) seeds.insert(seed);
   double largest = 0;
   Count without_hck = 0;
-  for (Count seed = 0; seed < draws; ++seed) {
+  for (const Count seed : seeds) {
     CAPTURE(seed);
     Random random(seed);
     const Index rows = random.integer(60, 100);
@@ -81,7 +84,7 @@ TEST_CASE("nearly singular designs agree with the dense reference", "[agreement]
     largest = std::max(largest, check_against_reference(fit, sample));
     without_hck += fit.variance("HCK").defined() ? 0 : 1;
   }
-  report_agreement("nearly singular", draws, without_hck, largest);
+  report_agreement("nearly singular", std::ssize(seeds), without_hck, largest);
 }
 
 }  // namespace mcsim::test
