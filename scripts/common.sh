@@ -55,7 +55,8 @@ configure() {
   local folder=$1 generator=()
   shift
   if [[ ! -f $folder/CMakeCache.txt ]] && command -v ninja > /dev/null; then generator=(-G Ninja); fi
-  cmake -S "$root" -B "$folder" "${generator[@]}" -DPython3_EXECUTABLE="$python" "$@" > /dev/null
+  cmake -S "$root" -B "$folder" "${generator[@]}" --no-warn-unused-cli \
+    -DPython3_EXECUTABLE="$python" "$@" > /dev/null
 }
 
 # compile FOLDER [TARGET...]. A compiler takes up to 1.5 GB, so memory limits the jobs too.
