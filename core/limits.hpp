@@ -9,6 +9,12 @@ inline constexpr double kGibibyte = 1024.0 * 1024 * 1024;
 inline constexpr double kMemoryLimit = 8 * kGibibyte;
 /// Rows up to which M o M may be stored, which then takes 6 of those 8 GiB.
 inline constexpr std::ptrdiff_t kMostHadamardRows = 25'000;
+/// The same for CRK, whose matrix then takes 1.1 GiB.
+inline constexpr std::ptrdiff_t kMostBlockSystemRows = 12'000;
+/// For CRK, the rows times the sum of the clusters' squared sizes. A step then takes a second.
+inline constexpr double kLargestBlockSystem = 5e9;
+/// Operations for CR2's degrees of freedom, or for one coefficient's bootstrap: some minutes.
+inline constexpr double kMostClusterWork = 5e12;
 /// Terms of a formula, and control columns besides the absorbed factor. Their inverse then takes
 /// 4 GiB and minutes.
 inline constexpr std::ptrdiff_t kMostColumns = 15'000;

@@ -17,8 +17,8 @@ foreach(shim IN ITEMS no_locks killed_at_write)
   target_link_libraries(${shim} PRIVATE ${CMAKE_DL_LIBS})
 endforeach()
 
-foreach(part IN ITEMS kernels projection agreement estimators formula random config custom data
-                      store summary driver library report)
+foreach(part IN ITEMS kernels projection agreement estimators clusters formula random config custom
+                      data store summary driver library report)
   add_test(NAME unit.${part} COMMAND mcsim_tests "[${part}]" --warn NoAssertions)
 endforeach()
 

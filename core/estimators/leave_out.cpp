@@ -11,7 +11,7 @@ Variance hca(const Fit& fit) {
 
 // That equation with y centred, which is not in the paper: s_i = (y_i - mean(y)) u_i / m_i.
 Variance hca_centred(const Fit& fit) {
-  return fit.sandwich((fit.outcome() - fit.outcome().mean()) * fit.residuals() * fit.inverse_m());
+  return fit.sandwich(fit.centred_outcome() * fit.residuals() * fit.inverse_m());
 }
 
 // Kline, Saggio and Sølvsten (2020); Jochmans (2022), section 3: s_i = y_i u_i / f_i.

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <deque>
+
 #include "core/estimators/rules.hpp"
 #include "core/text/names.hpp"
 
@@ -12,6 +14,7 @@ constexpr Needs kNoLeverages{.leverages = false};
 constexpr Needs kHadamard{.hadamard = true};
 constexpr Needs kOutcomeLevel{.outcome_level = true};
 
+/// Those for independent errors, and then those that were registered.
 std::deque<Procedure>& estimator_registry() {
   static std::deque<Procedure> estimators{
       {{"HO", "classical: one variance for all rows", rules::ho}, kNoLeverages},
@@ -37,17 +40,86 @@ std::deque<Procedure>& estimator_registry() {
   return estimators;
 }
 
+constexpr Needs kFewControls{.leverages = false, .clusters = true, .few_controls = true};
+constexpr Needs kManyClusters{.leverages = false, .clusters = true, .many_clusters = true};
+constexpr Needs kForBootstrap{.leverages = false, .few_controls = true};
+
+constexpr Needs with_need(Needs needs, bool Needs::*need) {
+  needs.*need = true;
+  return needs;
+}
+
+const std::vector<Procedure>& clustered_estimators() {
+  static const std::vector<Procedure> estimators{
+      {{"CR0", "clustered: the squared sums of each cluster's scores", rules::cr0}, kFewControls},
+      {{"CR1", "CR0 scaled as in fixest and reghdfe, with t(G - 1)", rules::cr1, true},
+       kFewControls,
+       JointLaw::f},
+      {{"CR1-full", "the same, counting nested effects as sandwich does", rules::cr1_full, true},
+       kFewControls,
+       JointLaw::f},
+      {{"CR2", "Bell and McCaffrey (2002), with their degrees of freedom", rules::cr2, true},
+       kFewControls,
+       JointLaw::hotelling},
+      {{"CR3", "the cluster jackknife, with t(G - 1); conservative", rules::cr3, true},
+       kFewControls,
+       JointLaw::f},
+      {{"LCOC", "leave-cluster-out; depends on the level of the outcome", rules::lcoc},
+       with_need(kManyClusters, &Needs::outcome_level)},
+      {{"LCOCc", "LCOC with the outcome centred; for many controls", rules::lcoc_centred},
+       kManyClusters},
+      {{"CRK", "HCK+ for small clusters; for many controls", rules::crk},
+       with_need(kManyClusters, &Needs::block_system)},
+      {{"WCR", "the restricted wild bootstrap, with or without clusters", {}},
+       kForBootstrap,
+       {},
+       Bootstrap{}},
+      {{"WCR-S", "the same on jackknifed residuals; for few clusters", {}},
+       kForBootstrap,
+       {},
+       Bootstrap{.leaves_out = true}},
+  };
+  return estimators;
+}
+
+/// A program that registered its own CR1 before there was a built-in one keeps it.
+std::vector<const Procedure*> estimators_by_name() {
+  std::vector<const Procedure*> all;
+  for (const Procedure& procedure : estimator_registry()) all.push_back(&procedure);
+  const Names taken = names_of(estimator_registry());
+  for (const Procedure& procedure : clustered_estimators()) {
+    if (!contains(taken, procedure.name)) all.push_back(&procedure);
+  }
+  return all;
+}
+
+const Procedure& estimator_for(const Fit& fit, std::string_view name) {
+  const Procedure& procedure = find_estimator(name);
+  if (!procedure.needs.clusters || fit.clusters() > 0) return procedure;
+  throw InputError(fmt::format("{} needs clusters; give the fit a Sampling that has them", name));
+}
+
 }  // namespace
 
-const std::deque<Procedure>& all_estimators() {
-  return estimator_registry();
+std::vector<Procedure> known_estimators() {
+  std::vector<Procedure> all;
+  for (const Procedure* procedure : estimators_by_name()) all.push_back(*procedure);
+  return all;
+}
+
+std::vector<Procedure> all_estimators(bool clustered) {
+  if (!clustered) return {estimator_registry().begin(), estimator_registry().end()};
+  std::vector<Procedure> all;
+  for (const Procedure& procedure : clustered_estimators())
+    all.push_back(find_estimator(procedure.name));
+  return all;
 }
 
 void register_estimator(Estimator estimator) {
   if (estimator.name.empty() || !estimator.rule) {
     throw InputError("an estimator needs a name and a rule");
   }
-  if (contains(names_of(all_estimators()), estimator.name)) {
+  if (contains(names_of(estimator_registry()), estimator.name)) {
     throw InputError(
         fmt::format("there already is an estimator '{}'; choose another name", estimator.name));
   }
@@ -55,21 +127,39 @@ void register_estimator(Estimator estimator) {
 }
 
 const Procedure& find_estimator(std::string_view name) {
-  const auto names = names_of(all_estimators());
-  if (const auto found = match_name(name, names)) return all_estimators()[*found];
+  // Among themselves first, so that a registered name fits in any letter case as it always has.
+  if (const auto found = match_name(name, names_of(estimator_registry())))
+    return estimator_registry()[*found];
+  const std::vector<const Procedure*> all = estimators_by_name();
+  Names names;
+  for (const Procedure* procedure : all) names.push_back(procedure->name);
+  if (const auto found = match_name(name, names)) return *all[*found];
   throw InputError(fmt::format("unknown estimator '{}'; {}", name, suggest(name, names)));
 }
 
-std::vector<Procedure> default_fit_estimators() {
+std::vector<Procedure> default_fit_estimators(bool clustered) {
   std::vector<Procedure> procedures;
-  for (const char* name : {"HC0", "HC1", "HC2", "HC3", "HCK", "HCK+", "HCA", "HCAc", "KSS"}) {
+  for (const std::string& name :
+       clustered ? Names{"CR1", "CR2", "CR3", "LCOCc", "CRK", "WCR-S"}
+                 : Names{"HC0", "HC1", "HC2", "HC3", "HCK", "HCK+", "HCA", "HCAc", "KSS"}) {
     procedures.push_back(find_estimator(name));
   }
   return procedures;
 }
 
 Variance Fit::variance(std::string_view estimator) const {
-  return find_estimator(estimator).variance(*this);
+  const Procedure& procedure = estimator_for(*this, estimator);
+  if (!procedure.bootstrap) return procedure.variance(*this);
+  throw InputError(
+      fmt::format("{} is a bootstrap, and has no covariance; call infer()", estimator));
+}
+
+Inference Fit::infer(std::string_view estimator, const InferenceOptions& options) const {
+  if (!(options.alpha > 0 && options.alpha < 1))
+    throw InputError(fmt::format("'alpha' is {}; give a level between 0 and 1", options.alpha));
+  Procedure procedure = estimator_for(*this, estimator);
+  procedure.set_draws(options.bootstrap_draws);
+  return procedure.infer(*this, options.alpha, options.seed);
 }
 
 }  // namespace mcsim

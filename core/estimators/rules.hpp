@@ -2,8 +2,8 @@
 
 #include <mcsim/fit.hpp>
 
-// Each rule is a guess s_i at row i's error variance, in A' diag(s) A. docs/method.md has the
-// notation and the full references.
+// Each rule for independent errors is a guess s_i at row i's error variance, in A' diag(s) A.
+// docs/method.md and docs/clusters.md have the notation and the full references.
 
 namespace mcsim::rules {
 
@@ -37,5 +37,21 @@ Variance undefined_at_full_leverage(std::string_view alternative);
 
 // bell_mccaffrey.cpp
 Variance hc2_bell_mccaffrey(const Fit& fit);
+
+// clustered.cpp
+Variance cr0(const Fit& fit);
+Variance cr1(const Fit& fit);
+Variance cr1_full(const Fit& fit);
+Variance cr2(const Fit& fit);
+Variance cr3(const Fit& fit);
+Variance lcoc(const Fit& fit);
+Variance lcoc_centred(const Fit& fit);
+/// Empty if there is none.
+std::string obstacle_to_leaving_cluster_out(const Fit& fit);
+/// Undefined if a variance is within this share of HC0's.
+Variance unless_zero(const Fit& fit, Eigen::MatrixXd covariance, double share);
+
+// block_hadamard.cpp
+Variance crk(const Fit& fit);
 
 }  // namespace mcsim::rules

@@ -39,7 +39,12 @@ CheckedFit checked_fit(const SampleView& sample, std::vector<FocusRole> roles) {
   validate_sample(sample);
   roles.resize(sample.focus.cols());
   const auto batch = std::make_shared<FitBatch>();
-  batch->set_controls(sample.controls, sample.outcome.size());
+  batch->set_controls(sample.controls, sample.outcome.size(), sample.sampling);
+  if (batch->clustering().count() == 1) {
+    throw InputError(
+        "all rows in use lie in one cluster, and a variance needs at least two; cluster on "
+        "something finer, or not at all");
+  }
   const Index needed =
       std::count_if(roles.begin(), roles.end(), [](auto& r) { return !r.may_drop; });
   require_residual_dof(batch->annihilator(), std::max<Index>(needed, 1));

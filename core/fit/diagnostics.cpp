@@ -32,6 +32,7 @@ LeverageSpread leverage_spread(const Fit& fit) {
 
 bool is_spanned(const Fit& fit, Eigen::VectorXd column) {
   constexpr double kRoundingShare = 1e-7;  // the tolerance with which R's lm() drops a column
+  FitBatch::of(fit).annihilator().weigh(column);
   const double size = column.norm();
   remove_regressors(fit, column);
   return column.norm() <= kRoundingShare * size;
@@ -42,7 +43,10 @@ bool may_be_lost_to_rounding(const Fit& fit, const Eigen::VectorXd& control, boo
   if (!is_far_from_zero(control)) return false;
   const Annihilator& annihilator = FitBatch::of(fit).annihilator();
   Eigen::VectorXd remainder = control;
-  const auto is_left = [&] { return remainder.norm() > kExactWithin * control.norm(); };
+  annihilator.weigh(remainder);
+  const auto is_left = [&, size = remainder.norm()] {
+    return remainder.norm() > kExactWithin * size;
+  };
   annihilator.factor().annihilate(std::array{remainder.data()});
   if (!is_left()) return false;
   annihilator.annihilate(std::array{remainder.data()});
@@ -61,11 +65,28 @@ Concentration concentration(const Fit& fit, Index coefficient) {
   return result;
 }
 
+ClusterInformation information_by_cluster(const Fit& fit, const Partition& clusters,
+                                          Index coefficient) {
+  const Eigen::MatrixXd a = fit.weights().col(coefficient).normalized();
+  const Eigen::VectorXd shares = clusters.totals(a, a.array());
+  ClusterInformation information{1 / shares.squaredNorm(), 0, 0};
+  information.leading_share = shares.maxCoeff(&information.leading);
+  return information;
+}
+
+std::pair<double, double> level_and_spread(const Fit& fit) {
+  Eigen::VectorXd roots = Eigen::VectorXd::Ones(fit.rows());
+  FitBatch::of(fit).annihilator().weigh(roots);
+  return {roots.dot(fit.outcome().matrix()) / roots.squaredNorm(),
+          fit.centred_outcome().matrix().norm() / roots.norm()};
+}
+
 double level_noise_of_hca(const Fit& fit, Index coefficient) {
   const auto squared_weights = fit.weights().col(coefficient).array().square();
   Eigen::VectorXd c = squared_weights * fit.inverse_m() / squared_weights.sum();
+  FitBatch::of(fit).annihilator().weigh(c);
   remove_regressors(fit, c);
-  return std::abs(fit.outcome().mean()) * c.norm() / std::sqrt(residual_variance(fit));
+  return std::abs(level_and_spread(fit).first) * c.norm() / std::sqrt(residual_variance(fit));
 }
 
 }  // namespace mcsim

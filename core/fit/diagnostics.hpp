@@ -2,6 +2,8 @@
 
 #include <mcsim/fit.hpp>
 
+#include "core/fit/partition.hpp"
+
 namespace mcsim {
 
 /// The leverage of the controls, 1 - m_i, across rows.
@@ -26,7 +28,7 @@ inline bool fits_exactly(const Fit& fit) {
   return fit.residuals().matrix().norm() <= kShareOfOutcome * fit.outcome().matrix().norm();
 }
 
-/// Whether the controls and the focus together explain this column.
+/// Whether the controls and the focus together explain this column, which is not weighted yet.
 bool is_spanned(const Fit& fit, Eigen::VectorXd column);
 
 /// Whether a control that was found collinear may only have lost its digits: it lies far from zero,
@@ -40,6 +42,21 @@ struct Concentration {
 };
 
 Concentration concentration(const Fit& fit, Index coefficient);
+
+/// The same for clusters, whose shares are the sums of their rows'.
+struct ClusterInformation {
+  /// One over the sum of the squared shares: the effective number of clusters of Carter, Schnepel
+  /// and Steigerwald (2017), for no correlation within them.
+  double effective_count;
+  Index leading;  ///< The cluster with the largest share.
+  double leading_share;
+};
+
+ClusterInformation information_by_cluster(const Fit& fit, const Partition& clusters,
+                                          Index coefficient);
+
+/// The weighted mean and standard deviation of y.
+std::pair<double, double> level_and_spread(const Fit& fit);
 
 /// The noise that the level of y adds to HCA, as a share of the variance it estimates.
 /// HCA - HCAc = mean(y) c'u with c_i = A_ij^2 / m_i, so under constant variance s^2 that is

@@ -1,16 +1,25 @@
 #include <mcsim/fit.hpp>
 
 #include "core/fit/checked_fit.hpp"
+#include "core/fit/diagnostics.hpp"
 #include "core/fit/fit_batch.hpp"
 
 namespace mcsim {
 
 Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Controls& controls)
-    : Fit(checked_fit({outcome, focus, controls}, {}).fit) {}
+    : Fit(outcome, focus, controls, Sampling()) {}
 
 Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus,
          const Eigen::MatrixXd& controls)
-    : Fit(checked_fit({outcome, focus, {{}, {}, controls}}, {}).fit) {}
+    : Fit(outcome, focus, controls, Sampling()) {}
+
+Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Controls& controls,
+         const Sampling& sampling)
+    : Fit(checked_fit({outcome, focus, controls, sampling}, {}).fit) {}
+
+Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus,
+         const Eigen::MatrixXd& controls, const Sampling& sampling)
+    : Fit(outcome, focus, Controls{{}, {}, controls}, sampling) {}
 
 const Eigen::VectorXd& Fit::estimate() const {
   return batch_->draw(draw_).estimate;
@@ -32,8 +41,27 @@ Index Fit::perfectly_explained() const {
   return std::ssize(batch_->annihilator().perfectly_explained());
 }
 
+Index Fit::clusters() const {
+  return batch_->clustering().count();
+}
+
+Eigen::VectorXd Fit::effective_clusters() const {
+  const Clustering& clustering = batch_->clustering();
+  Eigen::VectorXd counts(estimate().size());
+  for (Index j = 0; j < counts.size(); ++j) {
+    counts[j] = information_by_cluster(*this, clustering.one_way(), j).effective_count;
+    for (const Partition& clusters : clustering.dimensions())
+      counts[j] = std::min(counts[j], information_by_cluster(*this, clusters, j).effective_count);
+  }
+  return counts;
+}
+
 const Eigen::ArrayXd& Fit::outcome() const {
   return batch_->draw(draw_).outcome;
+}
+
+Eigen::ArrayXd Fit::centred_outcome() const {
+  return centred(outcome(), batch_->annihilator().factor().roots());
 }
 
 const Eigen::ArrayXd& Fit::residuals() const {

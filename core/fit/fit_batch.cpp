@@ -2,14 +2,38 @@
 
 namespace mcsim {
 
-void FitBatch::set_controls(const Controls& controls, Index rows) {
+void FitBatch::set_controls(const Controls& controls, Index rows, const Sampling& sampling) {
+  kept_rows_.clear();
+  if ((sampling.weights == 0).any()) {
+    std::vector<int> kept;
+    for (int i = 0; i < rows; ++i) {
+      if (sampling.weights[i] > 0) kept.push_back(i);
+    }
+    Sample part{{}, {}, controls, sampling};
+    keep_rows(kept, part.controls, part.sampling);
+    set_controls(part.controls, std::ssize(kept), part.sampling);
+    kept_rows_ = std::move(kept);
+    return;
+  }
   if (!controls_ || shares_regressors()) {
     controls_ = std::make_shared<ProjectedControls>();
     shared_regressors_.reset();
     for (Draw& draw : draws_) draw.regressors.reset();
   }
-  controls_->annihilator.reset(controls, rows);
+  controls_->annihilator.reset(controls, rows, sampling.weights);
   controls_->hadamard.reset();
+  controls_->clustering.reset(sampling, controls.groups, rows);
+  controls_->memo.clear();
+}
+
+void FitBatch::set_labels(Names focus, std::vector<Names> clusters) {
+  controls_->focus_names = std::move(focus);
+  controls_->clustering.labels = std::move(clusters);
+}
+
+std::string FitBatch::describe_focus(Index column) const {
+  const Names& names = controls_->focus_names;
+  return names.empty() ? "focus column " + std::to_string(column + 1) : "'" + names[column] + "'";
 }
 
 void FitBatch::share_regressors(const Fit& source) {
@@ -25,6 +49,14 @@ void FitBatch::take_response(std::size_t number, Sample& sample) {
     return;
   }
   draw.focus.swap(sample.focus);
+  if (!kept_rows_.empty()) {
+    draw.outcome = draw.outcome(kept_rows_).eval();
+    draw.focus = draw.focus(kept_rows_, Eigen::seqN(0, draw.focus.cols())).eval();
+  }
+  if (const Eigen::ArrayXd& roots = annihilator().factor().roots(); roots.size() > 0) {
+    draw.outcome *= roots;
+    annihilator().weigh(draw.focus);
+  }
   if (!draw.regressors) draw.regressors = std::make_shared<Regressors>();
 }
 
@@ -41,7 +73,7 @@ void FitBatch::solve() {
   annihilator().annihilate(columns_);
   for (Draw& draw : draws_) {
     Regressors& regressors = *draw.regressors;
-    if (!shares_regressors()) regressors.orthonormalise(draw.focus);
+    if (!shares_regressors()) regressors.orthonormalise(draw.focus, annihilator().factor().roots());
     if (regressors.explained_column) continue;
     auto residuals = draw.residuals.matrix();
     draw.estimate.resize(regressors.basis.cols());

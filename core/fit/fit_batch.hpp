@@ -23,9 +23,10 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
     Eigen::ArrayXd hadamard_solution;
   };
 
-  void set_controls(const Controls& controls, Index rows);
-  /// Takes X and W from `source` for all draws, so that only outcomes are inputs. Several threads
-  /// may share a source.
+  /// Rows of weight zero are left out, here and in the responses that follow.
+  void set_controls(const Controls& controls, Index rows, const Sampling& sampling = {});
+  /// Takes X and W from `source` for all draws, so that only outcomes are inputs, and those are
+  /// weighted already. Several threads may share a source.
   void share_regressors(const Fit& source);
   /// The number of draws to solve together; at first it is one.
   void resize(Index count) { draws_.resize(count); }
@@ -41,6 +42,13 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
   [[nodiscard]] const Draw& draw(std::size_t number) const { return draws_[number]; }
   [[nodiscard]] const Annihilator& annihilator() const { return controls_->annihilator; }
   [[nodiscard]] HadamardSystem& hadamard() const { return controls_->hadamard; }
+  [[nodiscard]] const Clustering& clustering() const { return controls_->clustering; }
+  /// For what depends on the controls, the weights and the clusters alone.
+  [[nodiscard]] Memo& memo() const { return controls_->memo; }
+  /// Names for messages: of the focus columns, and of the clusters by dimension and code.
+  void set_labels(Names focus, std::vector<Names> clusters);
+  /// "'union'", or "focus column 2".
+  [[nodiscard]] std::string describe_focus(Index column) const;
   [[nodiscard]] bool shares_regressors() const { return shared_regressors_ != nullptr; }
   /// Fills every draw's hadamard_solution with (M o M)^+ u^2. False if that failed.
   bool solve_hadamard();
@@ -53,6 +61,7 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
   std::shared_ptr<ProjectedControls> controls_;
   std::shared_ptr<Regressors> shared_regressors_;
   std::vector<Draw> draws_ = std::vector<Draw>(1);
+  std::vector<int> kept_rows_;  // if some have no weight
   std::vector<double*> columns_;
   std::optional<bool> hadamard_solved_;
 };

@@ -4,20 +4,20 @@ namespace mcsim {
 namespace {
 
 /// Whether what is left of x is rounding, judged against its spread and against its level.
-bool is_explained(const Eigen::Ref<const Eigen::VectorXd>& x, double remainder) {
+bool is_explained(const Eigen::Ref<const Eigen::VectorXd>& x, double remainder,
+                  const Eigen::ArrayXd& roots) {
   constexpr double kShareOfSpread = 1e-8;  // less would leave the estimate under eight digits
   constexpr double kShareOfLevel = 1e-13;  // ten times what a file's digits can tell apart
   const double level = x.norm();
   if (remainder > kShareOfSpread * level) return false;
   return remainder <= kShareOfLevel * level ||
-         remainder <= kShareOfSpread * (x.array() - x.mean()).matrix().norm();
+         remainder <= kShareOfSpread * centred(x, roots).matrix().norm();
 }
 
 }  // namespace
 
-void Regressors::orthonormalise(const Eigen::MatrixXd& focus) {
-  remembered_.clear();
-  orthonormal_.reset();
+void Regressors::orthonormalise(const Eigen::MatrixXd& focus, const Eigen::ArrayXd& roots) {
+  clear();
   explained_column.reset();
   const Index count = basis.cols();
   triangle.setZero(count, count);
@@ -30,7 +30,7 @@ void Regressors::orthonormalise(const Eigen::MatrixXd& focus) {
       }
     }
     triangle(j, j) = basis.col(j).norm();
-    if (is_explained(focus.col(j), triangle(j, j))) {
+    if (is_explained(focus.col(j), triangle(j, j), roots)) {
       explained_column = j;
       return;
     }
@@ -46,18 +46,22 @@ void Regressors::orthonormalise(const Eigen::MatrixXd& focus) {
 }
 
 std::shared_ptr<Regressors> Regressors::orthonormal() {
-  const std::scoped_lock lock(mutex_);
-  if (!orthonormal_) {
-    orthonormal_ = std::make_shared<Regressors>();
-    orthonormal_->basis = orthonormal_->weights = basis;
-    orthonormal_->triangle.setIdentity(basis.cols(), basis.cols());
-  }
-  return orthonormal_;
+  return remember("orthonormal", [this] {
+    auto same = std::make_shared<Regressors>();
+    same->basis = same->weights = basis;
+    same->triangle.setIdentity(basis.cols(), basis.cols());
+    return same;
+  });
 }
 
 double Regressors::largest_inflation() const {
   return (weights.colwise().squaredNorm().array() * triangle.colwise().squaredNorm().array())
       .maxCoeff();
+}
+
+Eigen::ArrayXd centred(const Eigen::Ref<const Eigen::VectorXd>& x, const Eigen::ArrayXd& roots) {
+  if (roots.size() == 0) return x.array() - x.mean();
+  return x.array() - roots * ((roots * x.array()).sum() / roots.square().sum());
 }
 
 bool is_far_from_zero(const Eigen::Ref<const Eigen::VectorXd>& x) {

@@ -1,22 +1,25 @@
 #pragma once
 
-#include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 
+#include "core/fit/clustering.hpp"
+#include "core/fit/memo.hpp"
 #include "core/projection/hadamard_system.hpp"
 
 namespace mcsim {
 
-/// All that depends on W alone.
+/// All that depends on W, the weights and the clusters alone.
 struct ProjectedControls {
   Annihilator annihilator;
   HadamardSystem hadamard{annihilator};
+  Clustering clustering;
+  Memo memo;
+  Names focus_names;  ///< For messages; may be empty.
 };
 
 /// All that depends on X and W but not on y. With V = M X = H R and H'H = I, A = H R^-T.
-class Regressors {
+class Regressors : public Memo {
  public:
   /// Holds X, then V once the caller has applied M, and H after orthonormalise().
   Eigen::MatrixXd basis;
@@ -25,27 +28,17 @@ class Regressors {
   /// The first focus column that the controls and earlier focus columns explain.
   std::optional<Index> explained_column;
 
-  void orthonormalise(const Eigen::MatrixXd& focus);
+  /// `roots` are those of the weights, or empty.
+  void orthonormalise(const Eigen::MatrixXd& focus, const Eigen::ArrayXd& roots);
 
   /// The same for the focus X R^-1, whose weights are H.
   std::shared_ptr<Regressors> orthonormal();
   /// The largest variance inflation of a focus column by the others.
   [[nodiscard]] double largest_inflation() const;
-
-  /// A quantity that is computed on first use, by one thread, and kept until X or W changes.
-  template <class Compute>
-  const Eigen::ArrayXd& remember(std::string_view key, const Compute& compute) {
-    const std::scoped_lock lock(mutex_);
-    const auto found = remembered_.find(key);
-    if (found != remembered_.end()) return found->second;
-    return remembered_.emplace(key, compute()).first->second;
-  }
-
- private:
-  std::recursive_mutex mutex_;  // one quantity may call for another
-  std::map<std::string_view, Eigen::ArrayXd> remembered_;
-  std::shared_ptr<Regressors> orthonormal_;
 };
+
+/// A weighted column less its weighted mean; `roots` are those of the weights, or empty.
+Eigen::ArrayXd centred(const Eigen::Ref<const Eigen::VectorXd>& x, const Eigen::ArrayXd& roots);
 
 /// Whether a column lies so far from zero that its powers and products lose their digits.
 bool is_far_from_zero(const Eigen::Ref<const Eigen::VectorXd>& x);

@@ -5,11 +5,12 @@
 #include <algorithm>
 
 #include "core/limits.hpp"
+#include "core/projection/sparse_builder.hpp"
 
 namespace mcsim {
 
 void validate_sample(const SampleView& sample) {
-  const auto& [outcome, focus, controls] = sample;
+  const auto& [outcome, focus, controls, sampling] = sample;
   const Index n = outcome.size();
   if (n == 0 || focus.rows() != n || focus.cols() == 0) {
     throw InputError(
@@ -23,6 +24,7 @@ void validate_sample(const SampleView& sample) {
         "or change the units");
   }
   validate_controls(controls, n);
+  validate_sampling(sampling, n);
   require_within_limits({.rows = n,
                          .sparse_columns = controls.sparse.cols(),
                          .dense_columns = controls.dense.cols(),
@@ -48,6 +50,60 @@ void validate_controls(const Controls& controls, Index rows) {
     throw InputError(
         "a control is not finite, or too large to square; drop those rows or change its units");
   }
+}
+
+void validate_weight(double weight, Index row) {
+  constexpr double kWidestWeight = 1e50;  // so that its powers stay far within floating point
+  if (weight == 0 || (weight >= 1 / kWidestWeight && weight <= kWidestWeight)) return;
+  throw InputError(fmt::format(
+      "the weight in row {} is {}; {}", row, weight,
+      weight < 0 ? "no weight may be negative, so correct it, or make it 0 to leave the row out"
+                 : "rescale the weights to lie between 1e-50 and 1e50"));
+}
+
+void validate_sampling(const Sampling& sampling, Index rows) {
+  const auto require_rows = [rows](std::string_view part, Index found) {
+    if (found == rows) return;
+    throw InputError(
+        fmt::format("the {} have {} rows; they need {}, as the outcome has", part, found, rows));
+  };
+  if (sampling.clusters.size() > 2) {
+    throw InputError(fmt::format("there are {} dimensions of clusters; give one or two",
+                                 sampling.clusters.size()));
+  }
+  for (const auto& codes : sampling.clusters) require_rows("clusters", std::ssize(codes));
+  for (const auto& codes : sampling.factors) require_rows("factors", std::ssize(codes));
+  if (sampling.weights.size() == 0) return;
+  require_rows("weights", sampling.weights.size());
+  for (Index i = 0; i < rows; ++i) validate_weight(sampling.weights[i], i + 1);
+  if ((sampling.weights == 0).all())
+    throw InputError("every weight is zero, so no row is left; check the weights");
+}
+
+void keep_rows(const std::vector<int>& rows, Controls& controls, Sampling& sampling) {
+  const auto keep_codes = [&](std::vector<int>& codes) {
+    for (std::size_t i = 0; i < rows.size(); ++i) codes[i] = codes[rows[i]];
+    codes.resize(rows.size());
+  };
+  if (!controls.groups.empty()) keep_codes(controls.groups);
+  std::for_each(sampling.clusters.begin(), sampling.clusters.end(), keep_codes);
+  std::for_each(sampling.factors.begin(), sampling.factors.end(), keep_codes);
+  sampling.weights = sampling.weights(rows).eval();
+  if (controls.dense.cols() > 0)
+    controls.dense = controls.dense(rows, Eigen::seqN(0, controls.dense.cols())).eval();
+  SparseBuilder builder;
+  for (Index j = 0; j < controls.sparse.cols(); ++j) {
+    std::vector<int> places;
+    std::vector<double> values;
+    for (Eigen::SparseMatrix<double>::InnerIterator it(controls.sparse, j); it; ++it) {
+      const auto found = std::lower_bound(rows.begin(), rows.end(), it.row());
+      if (found == rows.end() || *found != it.row()) continue;
+      places.push_back(static_cast<int>(found - rows.begin()));
+      values.push_back(it.value());
+    }
+    builder.add_column(places, values);
+  }
+  builder.write(std::ssize(rows), controls.sparse);
 }
 
 }  // namespace mcsim

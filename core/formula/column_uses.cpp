@@ -71,6 +71,10 @@ void for_each_node_used(const Formula& formula, const Visitor& visit) {
     visit_term(slope.group, Role::group);
     visit(slope.variable, Role::value);
   }
+  for (const auto& dimension : formula.clusters) {
+    for (const Node& column : dimension) visit(column, Role::group);
+  }
+  if (formula.weights) visit(*formula.weights, Role::value);
 }
 
 }  // namespace

@@ -19,7 +19,8 @@ std::vector<ColumnUse> columns_used(const Formula& formula);
 std::vector<ColumnUse> names_used(const std::vector<FormulaSyntax>& formulas,
                                   const std::vector<Node>& expressions, const Names& groups);
 
-/// The outcome, the atoms of the terms that remain, and the variables of slopes.
+/// The outcome, the atoms of the terms that remain, the variables of slopes, the clusters and the
+/// weights.
 std::vector<const Node*> nodes_used(const Formula& formula);
 
 }  // namespace mcsim

@@ -52,7 +52,7 @@ void fail_for_missing(const Node& node, const Table& table, Index row) {
                   to_text(node), table.original_row(row)));
 }
 
-void drop_missing_rows(const Formula& formula, Table& table, Names& warnings) {
+RowMask incomplete_rows(const Formula& formula, Table& table, Names& warnings) {
   // Faults are reported later, and only for the rows that stay.
   const RowMask none = RowMask::Constant(table.rows(), false);
   RowMask missing = none;
@@ -61,7 +61,7 @@ void drop_missing_rows(const Formula& formula, Table& table, Names& warnings) {
     missing =
         missing || missing_rows(*node, {.table = table, .needed = &none, .warnings = &warnings});
   }
-  table.keep_rows(!missing);
+  return missing;
 }
 
 }  // namespace mcsim

@@ -5,8 +5,8 @@
 
 namespace mcsim {
 
-/// Drops the rows in which the outcome or a term is missing. As in R, TRUE | NA is not missing, and
-/// scale() and cut() keep what they take from all rows.
-void drop_missing_rows(const Formula& formula, Table& table, Names& warnings);
+/// The rows in which the outcome, a term, a cluster or the weight is missing. As in R, TRUE | NA is
+/// not missing, and the table keeps what scale() and cut() take from all rows.
+RowMask incomplete_rows(const Formula& formula, Table& table, Names& warnings);
 
 }  // namespace mcsim

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "core/formula/bases.hpp"
+#include "core/formula/calls.hpp"
 #include "core/kernels/lanes.hpp"
 #include "core/limits.hpp"
 
@@ -99,6 +101,46 @@ Names ModelBuilder::response_variables() const {
     for (const int atom : formula().terms[t]) collect_variables(formula().atoms[atom], names);
   }
   return names;
+}
+
+Names ModelBuilder::sampling_variables() const {
+  Names names;
+  for (const auto& dimension : formula().clusters) {
+    for (const Node& column : dimension) names.push_back(column.text);
+  }
+  if (const auto& weights = formula().weights) names.push_back(weights->text);
+  return names;
+}
+
+std::vector<Names> ModelBuilder::build_sampling(const Table& table, bool named,
+                                                Sampling& sampling) {
+  const Formula& parsed = formula();
+  sampling = {};
+  if (parsed.weights) sampling.weights = complete_numbers_of(*parsed.weights, {table});
+  std::vector<Names> labels;
+  for (const auto& dimension : parsed.clusters) {
+    Factor clusters = complete_labels_of(dimension[0], {table}, named);
+    for (const Node& column : std::span(dimension).subspan(1))
+      clusters = cross(clusters, complete_labels_of(column, {table}, named), "^");
+    sampling.clusters.push_back(std::move(clusters.codes));
+    labels.push_back(std::move(clusters.levels));
+  }
+  if (labels.empty()) return labels;
+  // On whichever side of the bar they stand, so that one model has one CR1.
+  columns_.open(table, false);
+  for (const Term& effect : parsed.effects)
+    sampling.factors.push_back(columns_.levels(effect).codes);
+  const auto gives_dummies = [&](int atom) {
+    const Node& node = parsed.atoms[atom];
+    return columns_.is_factor(atom) ||
+           (node.is(Node::Kind::call, "i") && arguments_of(node)[1] == nullptr);
+  };
+  for (std::size_t t = 0; t < roles_.size(); ++t) {
+    const Term& term = parsed.terms[t];
+    if (roles_[t] == Role::control && std::all_of(term.begin(), term.end(), gives_dummies))
+      sampling.factors.push_back(columns_.levels(term).codes);
+  }
+  return labels;
 }
 
 const Term* ModelBuilder::add_effects(const Table& table, Controls& controls) {

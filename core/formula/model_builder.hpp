@@ -24,9 +24,13 @@ class ModelBuilder {
   /// The variables that the controls read, and those that the focus and the outcome read.
   [[nodiscard]] Names control_variables() const;
   [[nodiscard]] Names response_variables() const;
+  /// Those of the clusters and the weights.
+  [[nodiscard]] Names sampling_variables() const;
 
   /// Names cost time, so they are filled only if `named`.
   ControlNames build_controls(const Table& table, bool named, Controls& controls);
+  /// Returns the labels of each dimension's clusters, which likewise are filled only if `named`.
+  std::vector<Names> build_sampling(const Table& table, bool named, Sampling& sampling);
   FocusColumns build_focus(const Table& table);
   [[nodiscard]] Eigen::ArrayXd build_outcome(const Table& table) const;
   /// See Scope::shaken.

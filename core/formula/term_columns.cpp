@@ -8,31 +8,9 @@
 #include "core/formula/bases.hpp"
 #include "core/formula/calls.hpp"
 #include "core/limits.hpp"
+#include "core/projection/rows_by_level.hpp"
 
 namespace mcsim {
-namespace {
-
-/// The rows of each level, one level after another.
-class RowsByLevel {
- public:
-  explicit RowsByLevel(const Factor& factor)
-      : starts_(factor.levels.size() + 2, 0), rows_(factor.codes.size()) {
-    for (const int code : factor.codes) starts_[code + 2] += code < 0 ? 0 : 1;
-    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    for (int i = 0; i < std::ssize(rows_); ++i) {
-      if (factor.codes[i] >= 0) rows_[starts_[factor.codes[i] + 1]++] = i;
-    }
-  }
-  std::span<const int> operator[](std::size_t level) const {
-    return {rows_.data() + starts_[level], rows_.data() + starts_[level + 1]};
-  }
-
- private:
-  std::vector<int> starts_;
-  std::vector<int> rows_;
-};
-
-}  // namespace
 
 TermColumns::TermColumns(Formula formula)
     : formula_(std::move(formula)), all_terms_(formula_.terms.begin(), formula_.terms.end()) {}
@@ -164,7 +142,7 @@ std::string TermColumns::column_name(const Term& term, const std::vector<Index>&
 }
 
 void TermColumns::expand(const Factor& factor, std::string_view label, const Sink& sink) {
-  const RowsByLevel rows(factor);
+  const RowsByLevel rows(factor.codes, factor.levels.size());
   for (std::size_t level = 0; level < factor.levels.size(); ++level) {
     sink({named_ ? fmt::format("{}={}", label, factor.levels[level]) : "", rows[level], {}, true});
   }
@@ -172,7 +150,7 @@ void TermColumns::expand(const Factor& factor, std::string_view label, const Sin
 
 void TermColumns::expand(const Slope& slope, const Sink& sink) {
   const Factor factor = levels(slope.group);
-  const RowsByLevel rows(factor);
+  const RowsByLevel rows(factor.codes, factor.levels.size());
   const Eigen::ArrayXd x = complete_numbers_of(slope.variable, scope());
   const std::string label =
       fmt::format("{}[{}]", formula_.label(slope.group), to_text(slope.variable));
@@ -200,7 +178,7 @@ void TermColumns::expand(const Term& term, const Sink& sink) {
                   [this](int number) { return atom(number).suffixes.empty(); }))
     return;
   const Factor levels = level_combinations(term);
-  const RowsByLevel rows(levels);
+  const RowsByLevel rows(levels.codes, levels.levels.size());
   const bool has_factor = std::any_of(
       term.begin(), term.end(), [this](int number) { return !atom(number).factor.codes.empty(); });
   std::vector<Index> choice(term.size(), 0);  // of a column in each atom, counted like an odometer

@@ -23,6 +23,9 @@ struct Formula {
   std::vector<Term> effects;  ///< After the bar.
   std::vector<Slope> slopes;
   bool intercept = true;
+  // Columns that are used beside the terms.
+  std::vector<std::vector<Node>> clusters{};  ///< In each dimension, those that are combined.
+  std::optional<Node> weights{};
 
   [[nodiscard]] bool has_constant() const { return intercept || !effects.empty(); }
   [[nodiscard]] std::string label(const Term& term) const;

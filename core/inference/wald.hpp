@@ -6,6 +6,7 @@
 
 #include <span>
 
+#include "core/inference/distributions.hpp"
 #include "core/inference/procedure.hpp"
 
 namespace mcsim {
@@ -21,9 +22,19 @@ struct WaldCurve {
   }
 };
 
-/// Nothing if the covariance is undefined or not positive definite.
-std::optional<WaldCurve> wald_curve(const Fit& fit, const Procedure& procedure,
-                                    std::span<const double> truth);
+/// The statistic times `scale` is referred to r times F(r, dof).
+struct JointReference {
+  double scale = 1;
+  double dof = kNormalDof;
+};
+
+struct JointTest {
+  std::optional<WaldCurve> curve{};  ///< If the covariance is positive definite.
+  JointReference reference{};
+  std::string obstacle{};  ///< If not empty: why the test is undefined, rather than negative.
+};
+
+JointTest joint_test(const Fit& fit, const Procedure& procedure, std::span<const double> truth);
 
 /// Whether Fit::variance() itself is too ill-conditioned to give the statistic to five digits.
 bool needs_wald_curve(const Fit& fit);

@@ -5,6 +5,8 @@
 
 #include <cmath>
 
+#include "core/model/cluster_warnings.hpp"
+
 namespace mcsim {
 namespace {
 
@@ -16,15 +18,18 @@ void warn_of_level(const FittedModel& model, const std::vector<Procedure>& proce
                    [](const Procedure& procedure) { return procedure.needs.outcome_level; })) {
     return;
   }
-  const Eigen::ArrayXd& y = model.fit.outcome();
-  const double spread = std::sqrt((y - y.mean()).square().mean());
-  if (std::abs(y.mean()) < kLargeMeanInSpreads * spread) return;
+  const bool clustered = std::any_of(
+      procedures.begin(), procedures.end(),
+      [](const Procedure& one) { return one.needs.outcome_level && one.needs.clusters; });
+  const auto [level, spread] = level_and_spread(model.fit);
+  if (std::abs(level) < kLargeMeanInSpreads * spread) return;
   for (Index j = 0; j < model.fit.estimate().size(); ++j) {
     if (!(level_noise_of_hca(model.fit, j) > kNoisyShare)) continue;
-    warnings.push_back(fmt::format(
-        "The mean of {} ({:.4g}) is large against its standard deviation ({:.4g}), which makes HCA "
-        "and KSS noisy. Use HCAc, which centres the outcome.",
-        model.outcome, y.mean(), spread));
+    warnings.push_back(
+        fmt::format("The mean of {} ({:.4g}) is large against its standard deviation ({:.4g}), "
+                    "which makes {} noisy. Use {}, which centres the outcome.",
+                    model.outcome, level, spread, clustered ? "LCOC" : "HCA and KSS",
+                    clustered ? "LCOCc" : "HCAc"));
     return;
   }
 }
@@ -59,14 +64,14 @@ void warn_of_concentration(const FittedModel& model, Names& warnings) {
 }  // namespace
 
 Analysis analyse(FittedModel model, const std::vector<Procedure>& procedures, double alpha,
-                 const Monitor& monitor) {
+                 std::uint64_t seed, const Monitor& monitor) {
   const Fit fit = model.fit;
-  Analysis analysis{std::move(model), alpha};
+  Analysis analysis{std::move(model), alpha, seed};
   if (!fit.variance("HO").defined())
     throw InputError("the variances are beyond floating point; rescale the data");
   for (const Procedure& procedure : procedures) {
     monitor.throw_if_cancelled();
-    analysis.results.push_back(procedure.infer(fit, alpha));
+    analysis.results.push_back(procedure.infer(fit, alpha, seed));
     const auto done = std::ssize(analysis.results);
     monitor.progress({done, std::ssize(procedures),
                       static_cast<double>(done) / static_cast<double>(procedures.size())});
@@ -80,7 +85,19 @@ Analysis analyse(FittedModel model, const std::vector<Procedure>& procedures, do
     warn_of_level(analysis.model, procedures, analysis.warnings);
     warn_of_zeros(analysis.results, analysis.warnings);
   }
-  warn_of_concentration(analysis.model, analysis.warnings);
+  if (fit.clusters() == 0) {
+    warn_of_concentration(analysis.model, analysis.warnings);
+  } else {
+    analysis.largest_changes = largest_changes(fit);
+    for (std::string& warning : cluster_warnings(analysis.model, procedures, analysis.results))
+      analysis.warnings.push_back(std::move(warning));
+  }
+  for (std::size_t e = 0; e < procedures.size(); ++e) {
+    const std::string warning =
+        bootstrap_warning(fit.clusters() > 0 ? fit.clusters() : fit.rows(), procedures[e], alpha);
+    if (!warning.empty() && analysis.results[e].status == "ok")
+      analysis.warnings.push_back(warning);
+  }
   return analysis;
 }
 

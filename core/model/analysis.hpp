@@ -10,12 +10,14 @@ namespace mcsim {
 struct Analysis {
   FittedModel model;
   double alpha;
+  std::uint64_t seed;  ///< Of the bootstraps' signs.
   std::vector<Inference> results{};
   Names warnings{};  ///< The model's among them.
+  std::vector<LargestChange> largest_changes{};
 };
 
 /// Reports progress, and can be cancelled, between the procedures.
 Analysis analyse(FittedModel model, const std::vector<Procedure>& procedures, double alpha,
-                 const Monitor& monitor);
+                 std::uint64_t seed, const Monitor& monitor);
 
 }  // namespace mcsim

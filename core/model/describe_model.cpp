@@ -17,6 +17,22 @@ std::string column_text(const ColumnReport& column, const std::string& kind) {
                      details.empty() ? "" : fmt::format(" ({})", fmt::join(details, ", ")));
 }
 
+void describe_clusters(const ClusterReport& clusters, const Names& focus, Names& lines) {
+  lines.push_back(fmt::format(
+      "Clusters: {} of {}, with {} each.", count_text(clusters.count), clusters.name,
+      clusters.least_size == clusters.greatest_size
+          ? count_text(clusters.least_size) + (clusters.least_size == 1 ? " row" : " rows")
+          : fmt::format("{} to {} rows (median {})", count_text(clusters.least_size),
+                        count_text(clusters.greatest_size), clusters.median_size)));
+  for (std::size_t j = 0; j < focus.size(); ++j) {
+    const auto& [effective_count, leading, share] = clusters.coefficients[j];
+    lines.push_back(
+        fmt::format("Effective number of clusters for {}: {:.1f}. The most influential is '{}', "
+                    "with {:.3g}% of the information.",
+                    focus[j], effective_count, leading, 100 * share));
+  }
+}
+
 }  // namespace
 
 Names describe_reading(const DataReport& report) {
@@ -61,13 +77,16 @@ Names describe_model(const FittedModel& model) {
   for (const ColumnReport& column : data.columns) {
     if (column.missing > 0) lacking.push_back(fmt::format("{} in {}", column.missing, column.name));
   }
-  if (data.rows > fit.rows()) {
+  if (data.weightless_rows > 0)
     lines.back() +=
-        fmt::format(", {} dropped for missing values", count_text(data.rows - fit.rows()));
+        fmt::format(", {} dropped for a weight of zero", count_text(data.weightless_rows));
+  if (const Index incomplete = data.rows - data.weightless_rows - fit.rows(); incomplete > 0) {
+    lines.back() += fmt::format(", {} dropped for missing values", count_text(incomplete));
     if (!lacking.empty()) lines.back() += fmt::format(" ({})", list_some(lacking, kMostListed));
   }
   lines.back() += '.';
   for (std::string& line : describe_reading(data)) lines.push_back(std::move(line));
+  if (!model.weights.empty()) lines.push_back(fmt::format("Weights: {}.", model.weights));
 
   lines.push_back(fmt::format(
       "Controls: rank {}, which is {:.1f}% of the rows.", count_text(fit.controls_rank()),
@@ -90,6 +109,8 @@ Names describe_model(const FittedModel& model) {
       "Leverage of the controls: least {:.3f}, median {:.3f}, greatest {:.3f}; above 1/2 in {} "
       "rows.",
       leverage.least, leverage.median, leverage.greatest, count_text(leverage.above_half)));
+  for (const ClusterReport& clusters : model.clusters)
+    describe_clusters(clusters, model.focus, lines);
   return lines;
 }
 

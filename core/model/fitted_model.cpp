@@ -7,6 +7,7 @@
 #include "core/fit/fit_batch.hpp"
 #include "core/fit/single_precision.hpp"
 #include "core/formula/model_builder.hpp"
+#include "core/formula/sampling_columns.hpp"
 
 namespace mcsim {
 namespace {
@@ -15,6 +16,7 @@ struct ModelColumns {
   Sample sample;
   std::vector<FocusRole> roles;
   ControlNames names;
+  std::vector<Names> cluster_labels;
   std::vector<ModelBuilder::ImpliedTerm> implied_in_r;
 };
 
@@ -66,6 +68,7 @@ ModelColumns build_columns(ModelData& data, const Names& focus_names, Index min_
   }
   columns.sample.focus = std::move(focus.values);
   columns.names = builder.build_controls(table, true, columns.sample.controls);
+  columns.cluster_labels = builder.build_sampling(table, true, columns.sample.sampling);
   columns.implied_in_r = builder.terms_implied_in_r(table);
   if (std::any_of(table.columns().begin(), table.columns().end(),
                   [](auto& column) { return column.type == Column::Type::single_precision; })) {
@@ -119,6 +122,7 @@ void warn_of_other_models(const ModelColumns& columns, FittedModel& model) {
 FittedModel fit_data(ModelData& data, const Names& focus, Index min_count) {
   const ModelColumns columns = build_columns(data, focus, min_count);
   const CheckedFit checked = checked_fit(columns.sample.view(), columns.roles);
+  FitBatch::of(checked.fit).set_labels(checked.focus, columns.cluster_labels);
   FittedModel model{.fit = checked.fit,
                     .outcome = to_text(data.formula.syntax.outcome),
                     .focus = checked.focus,
@@ -128,6 +132,11 @@ FittedModel fit_data(ModelData& data, const Names& focus, Index min_count) {
                     .empty = columns.names.empty,
                     .rare = columns.names.rare,
                     .warnings = data.report.reading.warnings};
+  if (data.formula.weights) model.weights = data.formula.weights->text;
+  Names dimensions;
+  for (const auto& dimension : data.formula.clusters)
+    dimensions.push_back(cluster_label(dimension));
+  model.clusters = report_clusters(model.fit, dimensions);
   list_collinear_controls(columns, model);
   warn_of_other_models(columns, model);
   return model;

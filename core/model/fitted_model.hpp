@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/fit/diagnostics.hpp"
+#include "core/model/cluster_report.hpp"
 #include "core/model/model_data.hpp"
 
 namespace mcsim {
@@ -18,6 +18,8 @@ struct FittedModel {
   Names rare{};
   Index redundant_levels = 0;  ///< Of fixed effects.
   Names warnings{};
+  std::string weights{};  ///< Their column, if any.
+  std::vector<ClusterReport> clusters{};
 };
 
 /// `focus` names terms or single columns; if it is empty, the first term is the focus. 0/1 controls
@@ -25,7 +27,7 @@ struct FittedModel {
 /// model.
 FittedModel fit_model(ModelData data, const Names& focus, Index min_count);
 
-/// Rows, controls and leverage, in sentences.
+/// Rows, controls, leverage and clusters, in sentences.
 Names describe_model(const FittedModel& model);
 
 }  // namespace mcsim

@@ -4,6 +4,7 @@
 
 #include <mcsim/error.hpp>
 
+#include "core/fit/sample.hpp"
 #include "core/formula/checks.hpp"
 #include "core/formula/column_uses.hpp"
 #include "core/formula/missing.hpp"
@@ -34,9 +35,30 @@ ColumnReport report_on(const Column& column, const ColumnUse& use) {
   return report;
 }
 
+/// Takes the rows of weight zero out of `used`, and counts them.
+Index leave_out_weightless(const Column& weights, RowMask& used) {
+  if (weights.values.size() == 0) {
+    throw InputError(
+        fmt::format("the weights '{}' hold text; name a column of numbers", weights.name));
+  }
+  const Index complete = used.count();
+  for (Index i = 0; i < used.size(); ++i) {
+    if (used[i]) validate_weight(weights.values[i], i + 1);
+  }
+  used = used && weights.values > 0;
+  if (complete > 0 && !used.any()) {
+    throw InputError(fmt::format(
+        "'{}' is zero in every complete row, so none is left; check the weights", weights.name));
+  }
+  return complete - used.count();
+}
+
 void drop_missing(ModelData& data) {
   Reading& reading = data.report.reading;
-  drop_missing_rows(data.formula, data.table, reading.warnings);
+  RowMask used = !incomplete_rows(data.formula, data.table, reading.warnings);
+  if (const auto& weights = data.formula.weights)
+    data.report.weightless_rows = leave_out_weightless(data.table.column(weights->text), used);
+  data.table.keep_rows(used);
   Names lacking;
   for (const ColumnReport& column : data.report.columns) {
     if (column.missing == 0) continue;

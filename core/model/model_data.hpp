@@ -20,6 +20,7 @@ struct DataReport {
   Index rows = 0;
   std::vector<ColumnReport> columns;
   Reading reading;
+  Index weightless_rows = 0;  ///< Complete, but of weight zero.
 };
 
 /// The columns that a formula uses, in the rows that it can use.
@@ -29,8 +30,8 @@ struct ModelData {
   DataReport report;
 };
 
-/// Reports on the table's columns, and drops the rows that the formula cannot use. Throws
-/// InputError if none is left.
+/// Reports on the table's columns, and drops the rows that the formula cannot use or that have no
+/// weight. Throws InputError if none is left.
 ModelData prepare_model_data(Formula formula, Table table, Reading reading);
 
 /// How the file and its columns were read, in a few lines however many there are.

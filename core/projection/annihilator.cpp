@@ -61,11 +61,11 @@ Eigen::MatrixXd columns_of(const Operator& m, std::span<const Index> numbers) {
 
 }  // namespace
 
-void Annihilator::reset(const Controls& controls, Index rows) {
+void Annihilator::reset(const Controls& controls, Index rows, const Eigen::ArrayXd& weights) {
   size_ = {.rows = rows,
            .sparse_columns = controls.sparse.cols(),
            .nonzeros = static_cast<double>(controls.sparse.nonZeros())};
-  grouped_.reset(controls.groups, rows);
+  grouped_.reset(controls.groups, rows, weights);
   top_ = &grouped_;
   collinear_.clear();
   std::vector<Index> deferred;
@@ -79,6 +79,7 @@ void Annihilator::reset(const Controls& controls, Index rows) {
       std::iota(deferred.begin(), deferred.end(), 0);
     }
   }
+  has_sparse_ = top_ == &sparse_;
   if (!deferred.empty() || controls.dense.cols() > 0) stack_dense(controls, deferred);
   has_pair_ = grouped_.has_pair() || (controls.sparse.cols() > 0 && sparse_.has_pair());
   leverages_.forget();
@@ -92,6 +93,7 @@ void Annihilator::stack_dense(const Controls& controls, const std::vector<Index>
   auto columns = dense_.columns(top_->rows(), count);
   for (Index j = 0; j < extra; ++j) columns.col(j) = controls.sparse.col(deferred[j]);
   if (count > extra) columns.rightCols(count - extra) = controls.dense;
+  weigh(columns);
   dense_.reset(*top_);
   if (dense_.rank() > top_->rank()) top_ = &dense_;
   for (const Index j : dense_.collinear()) {

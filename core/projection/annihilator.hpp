@@ -18,7 +18,8 @@ inline constexpr double kZeroLeverageGap = 1e-10;
 /// other result depends on whether they were. It keeps its workspaces from one reset() to the next.
 class Annihilator {
  public:
-  void reset(const Controls& controls, Index rows);
+  /// With `weights`, which are positive, it is for the rows multiplied by their roots.
+  void reset(const Controls& controls, Index rows, const Eigen::ArrayXd& weights = {});
 
   [[nodiscard]] Index rows() const { return top_->rows(); }
   [[nodiscard]] Index rank() const { return top_->rank(); }
@@ -43,10 +44,18 @@ class Annihilator {
 
   [[nodiscard]] Projection& projection() const { return *top_; }
   [[nodiscard]] const GroupedProjection& factor() const { return grouped_; }
+  /// Each is null if it removes nothing.
+  [[nodiscard]] const SparseProjection* sparse() const { return has_sparse_ ? &sparse_ : nullptr; }
+  [[nodiscard]] const DenseProjection* dense() const { return top_ == &dense_ ? &dense_ : nullptr; }
+  /// Multiplies each row by the root of its weight.
+  void weigh(Eigen::Ref<Eigen::MatrixXd> x) const {
+    if (grouped_.weighted()) x.array().colwise() *= grouped_.roots();
+  }
   /// Whether a group, or a sparse column, has just two rows.
   [[nodiscard]] bool has_pair() const { return has_pair_; }
-  /// Whether the absorbed factor spans all controls, so that its closed forms hold.
-  [[nodiscard]] bool only_factor() const { return top_ == &grouped_; }
+  /// Whether the absorbed factor spans all controls, without weights, so that its closed forms
+  /// hold.
+  [[nodiscard]] bool only_factor() const { return top_ == &grouped_ && !grouped_.weighted(); }
 
  private:
   struct Leverages {
@@ -67,6 +76,7 @@ class Annihilator {
   SparseProjection sparse_;
   DenseProjection dense_;
   Projection* top_ = &grouped_;
+  bool has_sparse_ = false;
   bool has_pair_ = false;
   Lazy<Leverages> leverages_;
   std::vector<Index> collinear_;

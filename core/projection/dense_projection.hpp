@@ -19,6 +19,9 @@ class DenseProjection final : public Projection {
   void reset(Projection& base);
 
   [[nodiscard]] const std::vector<Index>& collinear() const { return collinear_; }
+  /// Q, and the number of its columns.
+  [[nodiscard]] const PanelMatrix& basis() const { return basis_; }
+  [[nodiscard]] Index width() const { return width_; }
 
   void annihilate_lanes(Lanes x) const override;
   void write_panel(Index p, double* panel) override;

@@ -1,7 +1,6 @@
 #include "core/projection/grouped_projection.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <unordered_map>
 
 namespace mcsim {
@@ -33,8 +32,10 @@ double sum_over(Index size, const Term& term) {
 
 }  // namespace
 
-void GroupedProjection::reset(const std::vector<int>& groups, Index rows) {
+void GroupedProjection::reset(const std::vector<int>& groups, Index rows,
+                              const Eigen::ArrayXd& weights) {
   start(rows);
+  roots_ = weights.sqrt();
   group_of_.clear();
   rank_ = 0;
   run_length_ = 0;
@@ -54,11 +55,8 @@ void GroupedProjection::reset(const std::vector<int>& groups, Index rows) {
   } else {
     renumber(std::unordered_map<int, int>());
   }
-  starts_.assign(rank_ + 2, 0);
-  for (const int group : group_of_) ++starts_[group + 2];
-  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-  members_.resize(rows);
-  for (int i = 0; i < rows; ++i) members_[starts_[group_of_[i] + 1]++] = i;
+  members_.assign(group_of_, rank_);
+  if (weighted()) weigh_groups();
 
   if (std::is_sorted(group_of_.begin(), group_of_.end())) run_length_ = rows / rank_;
   for (Index group = 0; group < rank_; ++group) {
@@ -68,7 +66,17 @@ void GroupedProjection::reset(const std::vector<int>& groups, Index rows) {
   }
 }
 
+void GroupedProjection::weigh_groups() {
+  totals_.setZero(rank_);
+  for (Index i = 0; i < rows(); ++i) totals_[group_of_[i]] += roots_[i] * roots_[i];
+  directions_ = roots_ / totals_(group_of_).sqrt();
+}
+
 void GroupedProjection::compute_diagonal(Eigen::ArrayXd& values) const {
+  if (weighted() && !empty()) {
+    values = 1 - directions_.square();
+    return;
+  }
   values.setOnes(rows());
   for (Index group = 0; group < rank_; ++group) {
     const double value = 1 - 1 / static_cast<double>(members(group).size());
@@ -99,10 +107,28 @@ void GroupedProjection::for_each_group(const Visitor& visit) const {
   }
 }
 
+// The second pass removes what the rounding of a large level left along p.
+template <int Height>
+void GroupedProjection::subtract_weighted_means(double* values) const {
+  using Values = Eigen::Array<double, Height, 1>;
+  Eigen::Map<Eigen::Array<double, Height, Eigen::Dynamic>> x(values, Height, rows());
+  for (Index group = 0; group < rank_; ++group) {
+    for (int pass = 0; pass < 2; ++pass) {
+      Values along = Values::Zero();
+      for (const int i : members(group)) along += directions_[i] * x.col(i);
+      for (const int i : members(group)) x.col(i) -= directions_[i] * along;
+    }
+  }
+}
+
 // Means are taken of differences from the group's first value, so that a large level costs no
 // accuracy and a column that is constant within groups becomes exactly zero.
 void GroupedProjection::annihilate(Columns columns) const {
   for (double* x : columns) {
+    if (weighted()) {
+      subtract_weighted_means<1>(x);
+      continue;
+    }
     for_each_group([x](auto size, const auto& row) {
       const double origin = x[row(0)];
       const double mean = sum_over(size, [&](Index t) { return x[row(t)] - origin; }) *
@@ -114,6 +140,7 @@ void GroupedProjection::annihilate(Columns columns) const {
 
 template <int Height>
 void GroupedProjection::subtract_means(double* values) const {
+  if (weighted()) return subtract_weighted_means<Height>(values);
   using Values = Eigen::Array<double, Height, 1>;
   Eigen::Map<Eigen::Array<double, Height, Eigen::Dynamic>> x(values, Height, rows());
   for (Index group = 0; group < rank_; ++group) {
@@ -138,7 +165,7 @@ void GroupedProjection::write_panel(Index p, double* panel) {
   const Index width = (p + 1) * kPanel;
   const Eigen::ArrayXd& own = diagonal();
   PanelView m(panel, kPanel, width);
-  if (rank_ == 1 && width <= rows()) {
+  if (rank_ == 1 && width <= rows() && !weighted()) {
     m.setConstant(own[0] - 1);
     m.rightCols<kPanel>().matrix().diagonal().setConstant(own[0]);
     return;
@@ -148,7 +175,7 @@ void GroupedProjection::write_panel(Index p, double* panel) {
     if (!empty()) {
       for (const int j : members(group_of_[i])) {
         if (j >= width) break;
-        m(i % kPanel, j) = own[i] - 1;
+        m(i % kPanel, j) = weighted() ? -directions_[i] * directions_[j] : own[i] - 1;
       }
     }
     m(i % kPanel, i) = own[i];
@@ -156,6 +183,12 @@ void GroupedProjection::write_panel(Index p, double* panel) {
 }
 
 Eigen::ArrayXd GroupedProjection::hadamard_product(const Eigen::ArrayXd& z) const {
+  if (weighted() && !empty()) {
+    const Eigen::ArrayXd q = directions_.square();
+    Eigen::ArrayXd sums = Eigen::ArrayXd::Zero(rank_);
+    for (Index i = 0; i < rows(); ++i) sums[group_of_[i]] += q[i] * z[i];
+    return (1 - 2 * q) * z + q * sums(group_of_);
+  }
   Eigen::ArrayXd product = z;
   for_each_group([&](auto size, const auto& row) {
     const double share = 1 / static_cast<double>(size);

@@ -5,16 +5,21 @@
 // In a group of T rows, M = I - 11'/T and M o M = (1 - 2/T) I + 11'/T^2. That is regular for
 // T >= 3, where (M o M) x = s has x = (s - sum(s) / (T (T - 1))) T / (T - 2). For T = 2 a
 // consistent system has the solution x = sum(s), and for T = 1 any x will do.
+//
+// With weights, M = I - p p' in each group, for the unit vector p along the weights' roots. Then
+// M o M = diag(1 - 2 q) + q q' with q = p o p, which is singular for the same T.
 
 #include <vector>
 
 #include "core/projection/projection.hpp"
+#include "core/projection/rows_by_level.hpp"
 
 namespace mcsim {
 
 class GroupedProjection final : public Projection {
  public:
-  void reset(const std::vector<int>& groups, Index rows);
+  /// `weights` are positive, or empty.
+  void reset(const std::vector<int>& groups, Index rows, const Eigen::ArrayXd& weights = {});
 
   void annihilate_lanes(Lanes x) const override;
   void annihilate(Columns columns) const override;
@@ -22,15 +27,25 @@ class GroupedProjection final : public Projection {
   [[nodiscard]] bool has_hadamard_product() const override { return true; }
   [[nodiscard]] Eigen::ArrayXd hadamard_product(const Eigen::ArrayXd& z) const override;
 
-  /// s <- a solution of (M o M) x = s.
+  /// s <- a solution of (M o M) x = s. Only without weights.
   void solve_hadamard(double* s) const;
   /// P <- P M, for a panel P of n columns.
   void annihilate_panel(double* panel) const;
 
   [[nodiscard]] bool empty() const { return group_of_.empty(); }
   [[nodiscard]] Index group_of(Index row) const { return group_of_[row]; }
-  [[nodiscard]] std::span<const int> members(Index group) const {
-    return {members_.data() + starts_[group], members_.data() + starts_[group + 1]};
+  [[nodiscard]] std::span<const int> members(Index group) const { return members_[group]; }
+
+  [[nodiscard]] bool weighted() const { return roots_.size() > 0; }
+  /// The square roots of the weights, by which the rows are multiplied; empty if there are none.
+  [[nodiscard]] const Eigen::ArrayXd& roots() const { return roots_; }
+  [[nodiscard]] double root(Index row) const { return weighted() ? roots_[row] : 1; }
+  [[nodiscard]] double total_weight(Index group) const {
+    return weighted() ? totals_[group] : static_cast<double>(members(group).size());
+  }
+  /// The row's entry of p.
+  [[nodiscard]] double direction(Index row) const {
+    return weighted() ? directions_[row] : 1 / std::sqrt(total_weight(group_of_[row]));
   }
   /// Whether some group has exactly two rows, whose columns of M are then proportional.
   [[nodiscard]] bool has_pair() const { return has_pair_; }
@@ -39,14 +54,19 @@ class GroupedProjection final : public Projection {
   void compute_diagonal(Eigen::ArrayXd& values) const override;
   template <int Height>
   void subtract_means(double* values) const;
+  template <int Height>
+  void subtract_weighted_means(double* values) const;
+  void weigh_groups();
   /// Calls visit(size, row) for each group, where row(t) is its t-th member.
   template <class Visitor>
   void for_each_group(const Visitor& visit) const;
 
   std::vector<int> group_of_;  // renumbered by first appearance, so no group is empty
-  std::vector<int> members_;
-  std::vector<int> starts_;
-  Index run_length_ = 0;  // the common size if groups are equal runs of rows, else 0
+  RowsByLevel members_;
+  Eigen::ArrayXd roots_;
+  Eigen::ArrayXd totals_;      // of each group's weights
+  Eigen::ArrayXd directions_;  // p
+  Index run_length_ = 0;       // the common size if groups are equal runs of rows, else 0
   bool has_pair_ = false;
 };
 

@@ -10,6 +10,8 @@ namespace {
 // Pivots, relative to the column's squared norm.
 constexpr double kSafePivot = 1e-4;       // normal equations then lose at most four digits to it
 constexpr double kRoundingPivot = 1e-12;  // one rounding over a safe pivot
+// With a row of a smaller share of a dummy's weight, a true pivot could look like rounding.
+constexpr double kLeastWeightShare = 1e-9;
 // The relative error that residuals may keep where they are smallest: a thousandth of the 1e-8 to
 // which variances must agree with the dense formulas.
 constexpr double kSettled = 1e-11;
@@ -57,6 +59,7 @@ double SparseProjection::reset(GroupedProjection& base,
   start(base.rows());
   base_ = &base;
   has_coefficients_ = false;
+  gram_inverse_.forget();
   read_columns(columns);
   factorise_gram();
   cholesky_.invert_factor(upper_);
@@ -68,11 +71,13 @@ double SparseProjection::reset(GroupedProjection& base,
   collinear_.clear();
   deferred_.clear();
   total_inflation_ = (inverse_diagonal_.head(columns.cols()) * squared_norms_).sum();
+  const double least_weight = base.weighted() ? base.roots().square().minCoeff() : 1;
   double inflation = 0;
   for (Index j = 0; j < columns.cols(); ++j) {
     inflation = std::max(inflation, inverse_diagonal_[j] * squared_norms_[j]);
     if (!cholesky_.skipped(j)) continue;
-    const bool rounding = std::abs(cholesky_.pivot(j)) <= kRoundingPivot * squared_norms_[j];
+    const bool rounding = std::abs(cholesky_.pivot(j)) <= kRoundingPivot * squared_norms_[j] &&
+                          least_weight >= kLeastWeightShare * squared_norms_[j];
     (squared_norms_[j] == 0 || (binary_[j] && rounding) ? collinear_ : deferred_).push_back(j);
   }
   return inflation;
@@ -101,21 +106,20 @@ void SparseProjection::read_columns(const Eigen::SparseMatrix<double>& columns) 
       if (tally.col != col) tally = {.col = col, .first = it.value()};
       ++tally.count;
       tally.equal_to_first += it.value() == tally.first ? 1 : 0;
-      tally.sum += it.value();
+      tally.sum += it.value() * base_->root(it.row()) * base_->root(it.row());
     }
     for (Iterator it(columns, col); it; ++it) {
       nonzeros += it.value() != 0 ? 1 : 0;
       if (grouped) {
         const auto group = static_cast<int>(base_->group_of(it.row()));
-        const Index size = std::ssize(base_->members(group));
         Tally& tally = tallies[group];
-        if (tally.equal_to_first == size) continue;
-        if (--tally.count == 0) {
-          means.push_back({group, col, tally.sum / static_cast<double>(size)});
-        }
+        if (tally.equal_to_first == std::ssize(base_->members(group))) continue;
+        if (--tally.count == 0)
+          means.push_back({group, col, tally.sum / base_->total_weight(group)});
       }
-      entries_.push_back({it.index(), col, it.value()});
-      squared_norms_[col] += it.value() * it.value();
+      const double value = it.value() * base_->root(it.row());
+      entries_.push_back({it.index(), col, value});
+      squared_norms_[col] += value * value;
       if (it.value() != 1) binary_[col] = false;
     }
     has_single_ = has_single_ || nonzeros == 1;
@@ -130,7 +134,7 @@ void SparseProjection::factorise_gram() {
   gram.set_zero();
   for (Index i = 0; i < base_->rows(); ++i) add_outer_product(gram, rows_.row(i), 1);
   for (Index group = 0; group < base_->rank(); ++group) {
-    add_outer_product(gram, means_.row(group), -static_cast<double>(base_->members(group).size()));
+    add_outer_product(gram, means_.row(group), -base_->total_weight(group));
   }
   cholesky_.factorise(kSafePivot * squared_norms_);
 }
@@ -173,7 +177,8 @@ void SparseProjection::subtract_leverages(Eigen::ArrayXd& values) const {
     const EntrySpan mean = means_.row(group);
     for (const auto& entry : mean) image[entry.col] = row_times(inverse_, entry.col, mean);
     const double common = dot_image(mean);
-    for (const int i : base_->members(group)) values[i] += 2 * dot_image(rows_.row(i)) - common;
+    for (const int i : base_->members(group))
+      values[i] += base_->root(i) * (2 * dot_image(rows_.row(i)) - base_->root(i) * common);
   }
 }
 
@@ -188,6 +193,20 @@ void SparseProjection::subtract_leverages_by_factor(Eigen::ArrayXd& values) cons
   for (Index p = 0; p < inverse_.panels(); ++p) {
     rows_.subtract_squared_norms(inverse_.panel(p), (p + 1) * kPanel, values);
   }
+}
+
+const Eigen::MatrixXd& SparseProjection::gram_inverse() const {
+  return gram_inverse_.get([this](Eigen::MatrixXd& values) {
+    PanelMatrix product;
+    if (factored_) multiply_by_transpose(upper_, product);
+    const PanelMatrix& inverse = factored_ ? product : inverse_;
+    const Index order = upper_.rows();
+    values.resize(order, order);
+    for (Index p = 0; p < inverse.panels(); ++p) {
+      values.middleRows(p * kPanel, inverse.height(p)) =
+          ConstPanelView(inverse.panel(p), kPanel, order).topRows(inverse.height(p));
+    }
+  });
 }
 
 void SparseProjection::subtract_solution(const Lanes& moments, Lanes step) const {

@@ -4,6 +4,7 @@
 //
 //     M = B - B S G^-1 S'B,   G = S'B S = S'S - sum over groups of T mean mean'.
 //
+// With weights, the rows of S are multiplied by their roots, and T and the means are weighted.
 // B S is never formed, so only G^-1 is dense. Normal equations square the condition number;
 // therefore a column is taken only if its pivot is comfortably large. A 0/1 column whose pivot is
 // mere rounding is collinear. Every case between is deferred to the dense projection.
@@ -32,6 +33,14 @@ class SparseProjection final : public Projection {
 
   /// Whether a column has just two entries, which makes their columns of M proportional.
   [[nodiscard]] bool has_pair() const { return has_pair_; }
+
+  /// A row of S, less the entries that are constant in its group, and a group's mean of those.
+  [[nodiscard]] std::span<const SparseRows::Entry> row(Index i) const { return rows_.row(i); }
+  [[nodiscard]] std::span<const SparseRows::Entry> mean(Index group) const {
+    return means_.row(group);
+  }
+  /// G^-1, with zeros for the columns that were not taken; computed on first use.
+  [[nodiscard]] const Eigen::MatrixXd& gram_inverse() const;
 
   void annihilate_lanes(Lanes x) const override;
   void write_panel(Index p, double* panel) override;
@@ -65,7 +74,8 @@ class SparseProjection final : public Projection {
   Cholesky cholesky_;
   mutable PanelMatrix inverse_;  // G^-1
   PanelMatrix upper_;            // U
-  PanelMatrix coefficients_;     // B S G^-1, once M is asked for
+  Lazy<Eigen::MatrixXd> gram_inverse_;
+  PanelMatrix coefficients_;  // B S G^-1, once M is asked for
   bool has_single_ = false;
   bool has_pair_ = false;
   bool factored_ = false;  // G^-1 is applied as U U'

@@ -12,6 +12,7 @@ inline constexpr int kDrawingScheme = 1;
 inline constexpr std::uint64_t kControlsPurpose = 0;
 inline constexpr std::uint64_t kResponsePurpose = 1;
 inline constexpr std::uint64_t kFixedPurpose = 2;  ///< For what is drawn once for a study.
+inline constexpr std::uint64_t kSignsPurpose = 3;  ///< For the bootstraps of a replication.
 
 /// The key of a cell's streams: XXH3-128 of the text "seed;name=value;...", names in sorted order.
 Stream::Key stream_key(std::uint64_t seed, const Parameters& parameters);

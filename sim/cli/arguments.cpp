@@ -1,6 +1,9 @@
 #include "sim/cli/arguments.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "sim/report/escape.hpp"
 
 namespace mcsim {
 namespace {
@@ -21,6 +24,14 @@ Count parse_whole_option(const std::string& option, const std::string& text, dou
                          double most) {
   return static_cast<Count>(parse_option(
       option, text, [=](const Field& field) { return field.number(least, most, true); }));
+}
+
+std::string sampling_options(const SamplingColumns& sampling) {
+  const auto& [clusters, weights] = sampling;
+  return (clusters.empty()
+              ? ""
+              : " --cluster " + quote_shell(fmt::format("{}", fmt::join(clusters, ",")))) +
+         (weights.empty() ? "" : " --weights " + quote_shell(weights));
 }
 
 Config Arguments::load_config() const {

@@ -18,6 +18,9 @@ struct Arguments {
   Names focus;
   Names estimators;
   Names missing_words;
+  Names clusters;
+  std::optional<std::string> weights;
+  std::optional<std::string> bootstrap_draws;
   std::string min_count = "0";
   std::string format = "text";
 
@@ -38,6 +41,9 @@ struct Arguments {
   /// For a study of this name.
   [[nodiscard]] RunOptions run_options(const std::string& name) const;
 };
+
+/// The options that give a fit these clusters and weights, each after a space.
+std::string sampling_options(const SamplingColumns& sampling);
 
 /// Reads an option's value as a config's would be, so that both have the same rules and messages.
 template <class Parse>

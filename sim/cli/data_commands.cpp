@@ -21,20 +21,45 @@ Names split_lists(const Names& lists) {
   return names;
 }
 
-FitOptions fit_options(const Arguments& arguments) {
-  FitOptions options{{arguments.data, arguments.formula, split_lists(arguments.focus),
-                      parse_whole_option("--min-count", arguments.min_count, 0, 1e9)}};
-  if (!arguments.missing_words.empty())
-    options.model.missing_words = split_lists(arguments.missing_words);
-  options.alpha = arguments.alpha_or(options.alpha);
-  if (arguments.estimators.empty()) return options;
-  const Names names = split_lists(arguments.estimators);
-  const Json list = names == Names{"all"} ? Json("all") : Json(names);
-  options.procedures.clear();
-  for (const StudyProcedure& chosen : parse_estimators(Field(list, "--estimators"))) {
-    options.procedures.push_back(chosen.procedure);
+ModelSource model_source(const Arguments& arguments) {
+  ModelSource model{arguments.data, arguments.formula, split_lists(arguments.focus),
+                    parse_whole_option("--min-count", arguments.min_count, 0, 1e9)};
+  if (!arguments.missing_words.empty()) model.missing_words = split_lists(arguments.missing_words);
+  model.sampling = {split_lists(arguments.clusters), arguments.weights.value_or("")};
+  if (arguments.weights == "" || contains(model.sampling.clusters, "")) {
+    throw InputError(fmt::format("{}: a name is empty; name a column, or leave the option out",
+                                 arguments.weights == "" ? "--weights" : "--cluster"));
   }
+  return model;
+}
+
+FitOptions fit_options(const Arguments& arguments) {
+  FitOptions options{model_source(arguments)};
+  options.alpha = arguments.alpha_or(options.alpha);
+  if (const auto& seed = arguments.overrides.seed)
+    options.seed = parse_option("--seed", *seed, parse_seed);
+  if (!arguments.estimators.empty()) {
+    const Names names = split_lists(arguments.estimators);
+    const Json list = names == Names{"all"} ? Json("all") : Json(names);
+    options.procedures.clear();
+    for (const StudyProcedure& chosen :
+         parse_estimators(Field(list, "--estimators"), !arguments.clusters.empty()))
+      options.procedures.push_back(chosen.procedure);
+  }
+  const Index draws = arguments.bootstrap_draws
+                          ? parse_whole_option("--bootstrap-draws", *arguments.bootstrap_draws, 1,
+                                               kMostBootstrapDraws)
+                          : Bootstrap().draws;
+  for (Procedure& procedure : options.procedures) procedure.set_draws(draws);
   return options;
+}
+
+/// 0 if there is no bootstrap.
+Index bootstrap_draws_of(const FitOptions& options) {
+  for (const Procedure& procedure : options.procedures) {
+    if (procedure.bootstrap) return procedure.bootstrap->draws;
+  }
+  return 0;
 }
 
 /// "wages" for wages.csv or wages.csv.gz.
@@ -48,12 +73,16 @@ std::string audit_command_line(const std::string& data, const AuditOptions& opti
   const auto listed = [](const Names& names) {
     return quote_shell(fmt::format("{}", fmt::join(names, ",")));
   };
+  const Index draws = bootstrap_draws_of(options.fit);
   return fmt::format(
-      "mcsim audit {} {}{} --min-count {} --estimators {} --replications {} --alpha {} --seed {}{}",
+      "mcsim audit {} {}{} --min-count {} --estimators {} --replications {} --alpha {} --seed "
+      "{}{}{}{}",
       quote_shell(data), quote_shell(model.formula),
       model.focus.empty() ? "" : " --focus " + listed(model.focus), model.min_count,
       listed(names_of(options.fit.procedures)), options.replications, options.fit.alpha,
-      options.seed, model.missing_words ? " --na " + listed(*model.missing_words) : "");
+      options.seed, model.missing_words ? " --na " + listed(*model.missing_words) : "",
+      sampling_options(model.sampling),
+      draws > 0 ? fmt::format(" --bootstrap-draws {}", draws) : "");
 }
 
 void print_lines(const Names& lines) {
@@ -82,11 +111,20 @@ int audit_command(const Arguments& arguments) {
     options.replications =
         parse_option("--replications", *overrides.replications, parse_replications);
   }
-  if (overrides.seed) options.seed = parse_option("--seed", *overrides.seed, parse_seed);
+  options.seed = options.fit.seed;
   options.run = arguments.run_options(options.name);
   options.run.command = audit_command_line(arguments.data, options);
   options.on_fitted = [&](const FittedModel& model) {
     print_lines(arguments.quiet ? describe_reading(model.data) : describe_model(model));
+    const Index clusters = model.clusters.empty() ? model.fit.rows() : model.fit.clusters();
+    const Index draws = bootstrap_draws_of(options.fit);
+    if (arguments.quiet || arguments.bootstrap_draws || draws == 0 || enumerates(clusters, draws) ||
+        model.clusters.size() > 1)
+      return;
+    print_note(
+        fmt::format("The bootstrap takes most of the time. With --bootstrap-draws {} it is up to "
+                    "{} times quicker, and tells its level as well.",
+                    kStudyBootstrapDraws, draws / kStudyBootstrapDraws));
   };
   return run_in_console(options.run, arguments,
                         [&](const Callbacks& callbacks) { return run_audit(options, callbacks); });

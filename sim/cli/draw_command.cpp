@@ -5,6 +5,7 @@
 #include "sim/cli/console.hpp"
 #include "sim/cli/process.hpp"
 #include "sim/designs/data_set.hpp"
+#include "sim/report/csv_outputs.hpp"
 #include "sim/report/escape.hpp"
 
 namespace mcsim {
@@ -52,11 +53,19 @@ DataSet sample_to_write(const Config& config, Count replication) {
   }
 }
 
+/// For the signs of the config's first bootstrap, if it has one.
+std::string bootstrap_options(const Config& config, Count replication) {
+  for (const StudyProcedure& chosen : config.procedures) {
+    if (const auto& bootstrap = chosen.procedure.bootstrap)
+      return fmt::format(" --bootstrap-draws {} --seed {}", bootstrap->draws,
+                         plan_samples(config).sign_seed(replication));
+  }
+  return "";
+}
+
 /// In words that R and pandas read.
 std::string sample_number(double value) {
-  return std::isnan(value)   ? "NaN"
-         : std::isinf(value) ? (value > 0 ? "Inf" : "-Inf")
-                             : fmt::format("{}", value);
+  return std::isnan(value) ? "NaN" : csv_bound(value);
 }
 
 void print_sample(const std::vector<Column>& columns) {
@@ -93,9 +102,10 @@ int draw_command(const Arguments& arguments) {
     print_note(fmt::format("True in this replication: {}", fmt::join(data.truth, ", ")));
   print_note(
       fmt::format("Formula: {}\nSaved as data.csv, it gives this replication's numbers with:\n"
-                  "mcsim fit data.csv {} --focus {}",
+                  "mcsim fit data.csv {} --focus {}{}{}",
                   data.formula, quote_shell(data.formula),
-                  quote_shell(fmt::format("{}", fmt::join(data.focus, ",")))));
+                  quote_shell(fmt::format("{}", fmt::join(data.focus, ","))),
+                  sampling_options(data.sampling), bootstrap_options(config, replication)));
   return kDone;
 }
 

@@ -36,9 +36,11 @@ int list_command(const Arguments& /*arguments*/) {
   add(4, "data", "{file, rows, by}: a file whose columns are variables");
   add(4, "formula", "the regression, as for mcsim fit");
   add(4, "truth", "the focus regressors and their true coefficients");
+  add(4, "cluster", "the variable that gives the clusters, or a list of two for two-way");
+  add(4, "weights", "the variable that gives the weights");
 
   text += "\nEstimators\n";
-  for (const Estimator& estimator : all_estimators()) add(2, estimator.name, estimator.summary);
+  for (const Estimator& estimator : known_estimators()) add(2, estimator.name, estimator.summary);
   add(2, "your own", "{name, row_variance} or {name, as}, each with an optional dof");
 
   Names random;

@@ -57,10 +57,18 @@ bool picks_cases(const std::string& key, const Json& json) {
          (json.at("grid").at(key).is_object() || is_custom_part(key, json.at("design")));
 }
 
+bool is_sampling_key(const std::string& key, const Json& json) {
+  return json.at("design").at("type") == kCustomType && (key == "cluster" || key == "weights");
+}
+
 void set_parameter(const std::string& key, const Json& values, Json& json) {
   for (Json* one : cases_in(json)) one->erase(key);
-  if (values.size() > 1) {
-    json["design"].erase(key);
+  // An axis of numbers may share its name with the key that names the clusters or the weights.
+  const bool shares_name = is_sampling_key(key, json) && values[0].is_number() &&
+                           json["design"].contains(key) && !json["design"][key].is_number() &&
+                           json.contains("grid") && json["grid"].contains(key);
+  if (values.size() > 1 || shares_name) {
+    if (!shares_name) json["design"].erase(key);
     json["grid"][key] = values;
     return;
   }
@@ -99,7 +107,8 @@ void apply_assignment(const std::string& assignment, Json& json,
   for (const std::string& piece : split_list(text)) values.push_back(value_from_text(piece));
 
   Names keys = parameter_names(json);
-  if (contains(keys, key)) return set_parameter(key, values, json);
+  if (contains(keys, key) || (is_sampling_key(key, json) && values[0].is_string()))
+    return set_parameter(key, values, json);
   keys.insert(keys.end(), top_level_keys().begin(), top_level_keys().end());
   for (const char* section : {"design", "grid", "$schema"}) std::erase(keys, section);
   if (!contains(keys, key)) {

@@ -15,6 +15,7 @@ constexpr const char* kExamples = R"(Examples:
   mcsim designA --replications 1000 --set q=351   a bundled config, one cell of it
   mcsim check my_study.json                       validate it, and estimate time and memory
   mcsim fit wages.csv 'log(wage) ~ union + age | firm'
+  mcsim fit wages.csv 'log(wage) ~ union + age | year' --cluster state --weights hours
   mcsim audit wages.csv 'log(wage) ~ union + age | firm'
   mcsim designA --shard 3/10                      one part of a job array; then mcsim merge
 
@@ -185,7 +186,14 @@ class CommandLine {
     list(app, "--focus", arguments_.focus, "A,B",
          "The regressors of interest (default: the first term)");
     list(app, "--estimators", arguments_.estimators, "A,B|all",
-         "Default: HC0-HC3, HCK, HCK+, HCA, HCAc and KSS");
+         "Default: HC0-HC3, HCK, HCK+, HCA, HCAc and KSS; with --cluster, CR1-CR3, LCOCc, CRK and "
+         "WCR-S");
+    list(app, "--cluster", arguments_.clusters, "A[,B]",
+         "The clusters' column, or two for two-way; A^B combines two");
+    value(app, "--weights", arguments_.weights, "W", "The column of weights");
+    value(app, "--bootstrap-draws", arguments_.bootstrap_draws, "B",
+          "Sign vectors for WCR and WCR-S (default: 9999)");
+    seed_option(app);
     list(app, "--na", arguments_.missing_words, "A,B",
          "What means missing, in place of NA, #N/A, NULL and the like");
     app.add_option("--min-count", arguments_.min_count,
@@ -241,7 +249,6 @@ class CommandLine {
     CLI::App& audit =
         add("audit", "Simulate which standard errors hold their level on your data", audit_command);
     model_options(audit);
-    seed_option(audit);
     simulation_options(audit);
   }
 

@@ -72,6 +72,7 @@ void apply_case(const Case& one, DerivedParameters& derived, CellDesign& cell) {
   }
   if (one.formula) cell.custom->regression.formula = *one.formula;
   if (one.truth) cell.custom->regression.truth = *one.truth;
+  one.sampling.apply(cell.custom->regression.sampling);
 }
 
 void require_rows_of_file(const DesignData& data, double rows) {
@@ -111,9 +112,11 @@ CellDesign design_at(const Config& config, const std::vector<std::size_t>& place
     const Names own = names_of(config.compiled->parameters);
     std::erase_if(cell.parameters, [&](const auto& entry) { return !contains(own, entry.first); });
   } else if (cell.custom) {
-    const Regression drawn_for = cell.custom->regression;
+    const Regression& own = cell.custom->regression;
+    const Regression drawn_for{own.formula, own.truth};
     for (const Case* one : analyses) apply_case(*one, derived, cell);
-    if (cell.custom->regression != drawn_for) cell.custom->drawn_for = drawn_for;
+    if (own.formula != drawn_for.formula || own.truth != drawn_for.truth)
+      cell.custom->drawn_for = drawn_for;
   }
   return cell;
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/estimators/registry.hpp"
 #include "sim/base/encoding.hpp"
 #include "sim/config/bundled.hpp"
 #include "sim/config/sections.hpp"
@@ -39,8 +40,7 @@ Config parse_config(const Json& json, const std::string& default_name, const Pat
   root.allow_only(top_level_keys());
   Config config;
   Settings& settings = config.settings;
-  const Json defaults{{"name", default_name},
-                      {"estimators", {"HC0", "HC1", "HC2", "HC3", "HCK", "HCA"}}};
+  Json defaults{{"name", default_name}, {"estimators", {"HC0", "HC1", "HC2", "HC3", "HCK", "HCA"}}};
   const auto or_default = [&](const std::string& key) {
     return root.has(key) ? root.at(key) : Field(defaults.at(key), key);
   };
@@ -48,7 +48,8 @@ Config parse_config(const Json& json, const std::string& default_name, const Pat
   settings.title = root.has("title") ? root.at("title").text() : settings.name;
   if (display_width(settings.title) > 500) root.at("title").fail("shorten it to 500 characters");
   parse_design_and_grid(root, folder, config);
-  config.procedures = parse_estimators(or_default("estimators"));
+  if (config.has_clusters()) defaults["estimators"] = names_of(default_fit_estimators(true));
+  config.procedures = parse_estimators(or_default("estimators"), config.has_clusters());
   if (root.has("replications")) settings.replications = parse_replications(root.at("replications"));
   if (root.has("alpha")) settings.alpha = parse_alpha(root.at("alpha"));
   if (root.has("seed")) settings.seed = parse_seed(root.at("seed"));

@@ -11,6 +11,17 @@ namespace mcsim {
 /// Parameters that are expressions in the others.
 using DerivedParameters = std::map<std::string, std::string>;
 
+/// What a design, or a case, says of the clusters and the weights. Empty means that there are none.
+struct SamplingChange {
+  std::optional<Names> clusters;
+  std::optional<std::string> weights;
+
+  /// `key` is "cluster" or "weights".
+  void parse(const std::string& key, const Field& field);
+  void apply(SamplingColumns& sampling) const;
+  void write(Json& json) const;
+};
+
 /// What one labelled case of an axis sets.
 struct Case {
   Parameters numbers;
@@ -18,6 +29,7 @@ struct Case {
   std::vector<VariableDefinition> variables;  ///< Each replaces the one of its name.
   std::optional<std::string> formula;
   std::optional<Truth> truth;
+  SamplingChange sampling;
 
   [[nodiscard]] bool sets_only_analysis() const {
     return numbers.empty() && derived.empty() && variables.empty();
@@ -38,6 +50,8 @@ struct Config {
 
   /// The design's own parameter of that name, or else one that may be any number.
   [[nodiscard]] Parameter parameter(const std::string& name) const;
+  /// Whether its custom design, or one of the cases, names clusters.
+  [[nodiscard]] bool has_clusters() const;
   /// Leaves only these cases on their axis. Throws InputError if it lacks one.
   void keep_cases(const std::string& axis_name, const Names& labels);
 };

@@ -86,6 +86,14 @@ struct DataNeeds {
     if (formula) formulas.push_back(parse_formula(*formula));
   }
 
+  void add_sampling(const SamplingColumns& sampling) {
+    for (const std::string& text : sampling.clusters) {
+      for (const std::string& name : joined_names(text)) groups.push_back(name);
+    }
+    if (!sampling.weights.empty())
+      expressions.push_back({.kind = Node::Kind::name, .text = joined_names(sampling.weights)[0]});
+  }
+
   void add_expression(std::string_view owner, const std::string& text) {
     try {
       expressions.push_back(parse_expression(text));
@@ -99,6 +107,7 @@ void read_design_data(const Field& field, const Path& folder, CustomDefinition& 
                       DesignData& data, Config& config) {
   DataNeeds needs{.formulas = {}, .expressions = {}, .groups = {data.by}};
   needs.add(custom.variables, custom.regression.formula, custom.regression.truth);
+  needs.add_sampling(custom.regression.sampling);
   Names hidden = names_of(custom.variables);
   hidden.insert(hidden.end(), {"i", "n"});
   const auto hide = [&](const auto& parameters) {
@@ -112,6 +121,8 @@ void read_design_data(const Field& field, const Path& folder, CustomDefinition& 
   for (const auto& [axis, cases] : config.cases) {
     for (const Case& one : cases) {
       needs.add(one.variables, one.formula, one.truth.value_or(Truth()));
+      needs.add_sampling(
+          {one.sampling.clusters.value_or(Names()), one.sampling.weights.value_or("")});
       hide(one.numbers);
       hide(one.derived);
     }
@@ -131,15 +142,15 @@ void read_design_data(const Field& field, const Path& folder, CustomDefinition& 
 
 }  // namespace
 
-bool is_custom_section(const Field& member) {
+bool is_custom_section(const Field& member, const Json& root) {
   const std::string& name = member.name();
   return name == "variables" || name == "formula" || name == "truth" ||
-         (name == "data" && member.json().is_object());
+         (name == "data" && member.json().is_object()) || names_sampling(name, member.json(), root);
 }
 
-CustomDefinition parse_custom(const Field& design) {
+CustomDefinition parse_custom(const Field& design, const Json& root) {
   CustomDefinition custom;
-  if (design.has("data") && is_custom_section(design.at("data")))
+  if (design.has("data") && is_custom_section(design.at("data"), root))
     custom.data = parse_data(design.at("data"));
   // A file may hold all the variables.
   if (!custom.data || (design.has("variables") && design.at("variables").json() != Json::array())) {
@@ -150,6 +161,11 @@ CustomDefinition parse_custom(const Field& design) {
   }
   if (design.has("formula")) custom.regression.formula = design.at("formula").text();
   if (design.has("truth")) custom.regression.truth = parse_truth(design.at("truth"));
+  SamplingChange sampling;
+  for (const Field& member : design.members()) {
+    if (names_sampling(member.name(), member.json(), root)) sampling.parse(member.name(), member);
+  }
+  sampling.apply(custom.regression.sampling);
   return custom;
 }
 
@@ -203,6 +219,10 @@ Json custom_to_json(const CustomDefinition& custom) {
             {"truth", truth_to_json(custom.regression.truth)}};
   for (const VariableDefinition& variable : custom.variables)
     json["variables"].push_back(variable_to_json(variable, {}));
+  const auto& [clusters, weights] = custom.regression.sampling;
+  if (!clusters.empty())
+    json["cluster"] = clusters.size() == 1 ? Json(clusters[0]) : Json(clusters);
+  if (!weights.empty()) json["weights"] = weights;
   if (const auto& data = custom.data) {
     json["data"] = {{"file", data->path}, {"rows", data->resampled ? "resample" : "all"}};
     if (!data->by.empty()) json["data"]["by"] = data->by;

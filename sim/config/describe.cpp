@@ -23,6 +23,17 @@ std::string describe_truth(const Truth& truth) {
   return fmt::format("{}", fmt::join(parts, ", and "));
 }
 
+Names describe_sampling(const SamplingChange& sampling) {
+  Names parts;
+  if (const auto& clusters = sampling.clusters)
+    parts.push_back(clusters->empty() ? "there are no clusters"
+                                      : fmt::format("the clusters are those of {}",
+                                                    fmt::join(*clusters, " and of ")));
+  if (const auto& weights = sampling.weights)
+    parts.push_back(weights->empty() ? "there are no weights" : "the weights are " + *weights);
+  return parts;
+}
+
 std::string describe_rows(const std::optional<DesignData>& data) {
   if (!data) return "n rows";
   std::string file = fmt::format("the {} rows of {}", count_text(data->file->table.rows()),
@@ -40,6 +51,10 @@ Names describe_custom(const CustomDefinition& custom) {
   paragraphs.push_back(fmt::format("The regression is {}. The true coefficient is {}.",
                                    custom.regression.formula,
                                    describe_truth(custom.regression.truth)));
+  if (const auto& [clusters, weights] = custom.regression.sampling;
+      !clusters.empty() || !weights.empty())
+    paragraphs.back() +=
+        fmt::format(" In it, {}.", fmt::join(describe_sampling({clusters, weights}), ", and "));
   return paragraphs;
 }
 
@@ -58,6 +73,7 @@ void describe_cases(const GridAxis& axis, const std::vector<Case>& cases, Names&
       parts.push_back(describe_variable(variable));
     if (one.formula) parts.push_back("the regression is " + *one.formula);
     if (one.truth) parts.push_back("the true coefficient is " + describe_truth(*one.truth));
+    for (const std::string& part : describe_sampling(one.sampling)) parts.push_back(part);
     const std::string name = fmt::format("{} = {}", axis.name, axis.labels[k]);
     if (!parts.empty() && parts != Names{name})
       paragraphs.push_back(fmt::format("With {}: {}.", name, fmt::join(parts, "; ")));
@@ -94,7 +110,11 @@ Names describe_design(const Config& config) {
     if (axis.categorical) describe_cases(axis, config.cases.at(axis.name), paragraphs);
   }
   for (const StudyProcedure& chosen : config.procedures) {
-    if (!chosen.is_built_in()) paragraphs.push_back(describe_estimator(chosen));
+    if (chosen.procedure.bootstrap) {
+      paragraphs.push_back(describe_bootstrap(chosen.procedure, chosen.definition.as));
+    } else if (!chosen.is_built_in()) {
+      paragraphs.push_back(describe_estimator(chosen));
+    }
   }
   return paragraphs;
 }

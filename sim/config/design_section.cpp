@@ -52,7 +52,8 @@ std::vector<Parameter> own_parameters(const Config& config) {
 }
 
 Names design_keys(const Config& config) {
-  Names keys = config.custom ? Names{"variables", "formula", "truth", "data"} : Names();
+  Names keys = config.custom ? Names{"variables", "formula", "truth", "data", "cluster", "weights"}
+                             : Names();
   for (const Parameter& parameter : own_parameters(config)) keys.push_back(parameter.name);
   keys.emplace_back("type");
   return keys;
@@ -72,11 +73,11 @@ void parse_type(const Field& design, Config& config) {
   }
 }
 
-std::vector<Field> parameter_fields(const Field& design, const Config& config) {
+std::vector<Field> parameter_fields(const Field& design, const Json& root, const Config& config) {
   const Names own = names_of(own_parameters(config));
   std::vector<Field> fields;
   for (const Field& member : design.members()) {
-    if (member.name() == "type" || (config.custom && is_custom_section(member))) continue;
+    if (member.name() == "type" || (config.custom && is_custom_section(member, root))) continue;
     if (!contains(own, member.name()) && !member.json().is_number() && !member.json().is_string()) {
       member.fail((config.custom ? "a parameter must be a number or an expression (a list belongs "
                                    "in \"grid\"); if it is no parameter, "
@@ -88,6 +89,14 @@ std::vector<Field> parameter_fields(const Field& design, const Config& config) {
   return fields;
 }
 
+/// For a parameter that nothing uses, if its name is that of another key.
+void refuse_as_sampling(const std::string& name, const Field& field, const Config& config) {
+  if (name != "cluster" && name != "weights") return;
+  field.fail(config.custom
+                 ? "it must name a variable; define one in \"variables\", and give its name here"
+                 : "only a custom design has clusters and weights; write the design as one");
+}
+
 /// A name that nothing uses is most likely a slip, which would leave the meant one at its default.
 void require_use(const std::vector<Field>& in_design, const std::vector<GridParameter>& in_grid,
                  const Config& config) {
@@ -96,6 +105,7 @@ void require_use(const std::vector<Field>& in_design, const std::vector<GridPara
     const std::string& name = field.name();
     add_once(used, name);
     if (!uses_parameter(config, name) && (config.compiled || field.json().is_string())) {
+      refuse_as_sampling(name, field, config);
       field.fail(name == "data" && config.custom
                      ? R"(for a data file, write "data": {"file": "wages.csv", "rows": "all"})"
                      : "unknown key, or a parameter that nothing uses; " +
@@ -109,6 +119,7 @@ void require_use(const std::vector<Field>& in_design, const std::vector<GridPara
   }
   for (const auto& [name, field] : in_grid) {
     if (uses_parameter(config, name)) continue;
+    refuse_as_sampling(name, field, config);
     std::erase(used, name);
     field.fail((config.custom ? "the design never uses this parameter; " : "unknown key; ") +
                suggest(name, used));
@@ -184,8 +195,8 @@ void parse_parameter(const Field& field, const Parameter& parameter, Parameters&
 void parse_design_and_grid(const Field& root, const Path& folder, Config& config) {
   const Field design = root.at("design", R"({"type": "dummies"})");
   parse_type(design, config);
-  const std::vector<Field> in_design = parameter_fields(design, config);
-  if (config.custom) config.custom = parse_custom(design);
+  const std::vector<Field> in_design = parameter_fields(design, root.json(), config);
+  if (config.custom) config.custom = parse_custom(design, root.json());
   const auto require_name = [&](const Field& field, const std::string& name) {
     if (!contains(names_of(own_parameters(config)), name)) require_identifier(field, name);
     if (config.custom && name == "i") field.fail("'i' is the row number; rename the parameter");
@@ -195,7 +206,7 @@ void parse_design_and_grid(const Field& root, const Path& folder, Config& config
     parse_parameter(field, config.parameter(field.name()), config.fixed, config.derived);
   }
   std::vector<GridParameter> in_grid;
-  if (root.has("grid")) in_grid = parse_grid(root.at("grid"), config);
+  if (root.has("grid")) in_grid = parse_grid(root, config);
   for (const auto& [name, field] : in_grid) require_name(field, name);
   require_use(in_design, in_grid, config);
   settle_fixed_parameters(root, config);

@@ -11,7 +11,7 @@ namespace {
 
 class GridParser {
  public:
-  explicit GridParser(Config& config) : config_(config) {}
+  GridParser(const Json& root, Config& config) : root_(root), config_(config) {}
 
   void add_axis(const Field& field) {
     const std::string& name = field.name();
@@ -29,7 +29,7 @@ class GridParser {
   /// On an axis that is named after a parameter, a case labelled 71 gives it that value.
   void take_labels_as_values(const Field& cases) {
     axis_.name = cases.name();
-    if (!cases.json().is_object() || !is_parameter(axis_.name) ||
+    if (!cases.json().is_object() || !is_parameter(axis_.name, cases) ||
         !uses_parameter(config_, axis_.name))
       return;
     auto one = config_.cases.at(axis_.name).begin();
@@ -49,22 +49,29 @@ class GridParser {
   [[nodiscard]] const VariableDefinition* variable_named(const std::string& name) const {
     return config_.custom ? find_named(config_.custom->variables, name) : nullptr;
   }
-  [[nodiscard]] bool is_parameter(const std::string& key) const {
-    return !config_.custom ||
-           (key != "formula" && key != "truth" && variable_named(key) == nullptr);
+  /// Where a variable has the same name, plain text is that variable's value.
+  [[nodiscard]] bool is_sampling(const std::string& key, const Field& field) const {
+    return config_.custom && names_sampling(key, field.json(), root_) &&
+           !(field.json().is_string() && variable_named(key) != nullptr);
+  }
+  [[nodiscard]] bool is_parameter(const std::string& key, const Field& field) const {
+    return !config_.custom || (key != "formula" && key != "truth" &&
+                               variable_named(key) == nullptr && !is_sampling(key, field));
   }
 
   void claim(const std::string& key, const Field& field) {
     const auto [setter, is_new] = setters_.try_emplace(key, axis_.name);
-    if (is_new && is_parameter(key)) parameters.push_back({key, field});
+    if (is_new && is_parameter(key, field)) parameters.push_back({key, field});
     if (setter->second == axis_.name) return;
     field.fail(
         fmt::format("the axis '{}' sets '{}' too; let only one axis set it", setter->second, key));
   }
 
   void set(const std::string& key, const Field& field, Case& one) const {
-    if (is_parameter(key)) {
+    if (is_parameter(key, field)) {
       parse_parameter(field, config_.parameter(key), one.numbers, one.derived);
+    } else if (is_sampling(key, field)) {
+      one.sampling.parse(key, field);
     } else if (key == "formula") {
       one.formula = field.text();
     } else if (key == "truth") {
@@ -103,7 +110,7 @@ class GridParser {
   void add_list(const Field& list) {
     const std::vector<Field> elements = list.elements(kMostCells);
     claim(axis_.name, list);
-    const bool has_cases = !is_parameter(axis_.name) ||
+    const bool has_cases = !is_parameter(axis_.name, list) ||
                            std::any_of(elements.begin(), elements.end(),
                                        [](const Field& field) { return field.json().is_string(); });
     for (const Field& field : elements) {
@@ -118,6 +125,7 @@ class GridParser {
     }
   }
 
+  const Json& root_;
   Config& config_;
   GridAxis axis_;
   std::map<std::string, std::string> setters_;  // the axis that sets each key
@@ -125,10 +133,11 @@ class GridParser {
 
 }  // namespace
 
-std::vector<GridParameter> parse_grid(const Field& grid, Config& config) {
+std::vector<GridParameter> parse_grid(const Field& root, Config& config) {
+  const Field grid = root.at("grid");
   const std::vector<Field> axes = grid.members();
   if (axes.empty()) grid.fail("it is empty; give a parameter's values, or remove the key");
-  GridParser parser(config);
+  GridParser parser(root.json(), config);
   std::size_t cells = 1;
   for (const Field& axis : axes) {
     parser.add_axis(axis);
@@ -159,6 +168,7 @@ Json grid_to_json(const Config& config) {
       }
       if (one.formula) json["formula"] = *one.formula;
       if (one.truth) json["truth"] = truth_to_json(*one.truth);
+      one.sampling.write(json);
     }
   }
   return grid;

@@ -49,14 +49,19 @@ std::optional<Values> evaluate_letters(const Expression& expression, const RowLa
 }
 
 /// Without clusters, each row is one of the G.
-Values size_named(char letter, Index rows, Index controls, Index focus) {
+Values size_named(char letter, const FitSizes& sizes) {
+  const auto [rows, controls, focus, clusters] = sizes;
+  if (letter == 'G' && clusters > 0) return {nullptr, static_cast<double>(clusters)};
   return {nullptr, static_cast<double>(letter == 'k' ? controls : letter == 'r' ? focus : rows)};
 }
 
-double evaluate_dof(const Expression& expression, Index rows, Index controls, Index focus) {
-  const auto dof = evaluate_letters(expression, {.rows = 1}, [&](char letter) {
-    return size_named(letter, rows, controls, focus);
-  });
+FitSizes sizes_of(const Fit& fit) {
+  return {fit.rows(), fit.controls_rank(), fit.estimate().size(), fit.clusters()};
+}
+
+double evaluate_dof(const Expression& expression, const FitSizes& sizes) {
+  const auto dof = evaluate_letters(expression, {.rows = 1},
+                                    [&](char letter) { return size_named(letter, sizes); });
   return dof ? (*dof)[0] : std::numeric_limits<double>::quiet_NaN();
 }
 
@@ -64,14 +69,14 @@ Variance sandwich_of_rule(const Expression& rule, const Fit& fit) {
   thread_local RowMask explained;
   thread_local Eigen::ArrayXd variances;
   explained = fit.m() == 0;
-  const auto values = evaluate_letters(
-      rule, {.rows = fit.rows(), .excused = &explained}, [&](char letter) -> Values {
-        if (letter == 'u') return {fit.residuals().data()};
-        if (letter == 'y') return {fit.outcome().data()};
-        if (letter == 'm') return {fit.m().data()};
-        if (letter == 'f') return {fit.f().data()};
-        return size_named(letter, fit.rows(), fit.controls_rank(), fit.estimate().size());
-      });
+  const auto values = evaluate_letters(rule, {.rows = fit.rows(), .excused = &explained},
+                                       [&](char letter) -> Values {
+                                         if (letter == 'u') return {fit.residuals().data()};
+                                         if (letter == 'y') return {fit.outcome().data()};
+                                         if (letter == 'm') return {fit.m().data()};
+                                         if (letter == 'f') return {fit.f().data()};
+                                         return size_named(letter, sizes_of(fit));
+                                       });
   variances.resize(fit.rows());
   for (Index i = 0; values && i < fit.rows(); ++i) variances[i] = explained[i] ? 0 : (*values)[i];
   if (!values || !variances.allFinite())
@@ -89,12 +94,13 @@ Procedure row_variance_estimator(const std::string& source) {
 Procedure with_dof(Procedure procedure, const std::string& source) {
   const auto expression = source == "inf" ? nullptr : compile_dof(source);
   procedure.reports_dof = expression != nullptr;
+  procedure.joint_law = expression ? JointLaw::f : JointLaw::chi_squared;
   procedure.rule = [expression, rule = std::move(procedure.rule)](const Fit& fit) {
     Variance variance = rule(fit);
     variance.dof.resize(0);
     if (!expression || !variance.defined()) return variance;
     const Index r = fit.estimate().size();
-    const double dof = evaluate_dof(*expression, fit.rows(), fit.controls_rank(), r);
+    const double dof = evaluate_dof(*expression, sizes_of(fit));
     if (!(dof > 0)) return Variance::undefined("its degrees of freedom are not positive");
     variance.dof.setConstant(r, dof);
     return variance;
@@ -102,8 +108,8 @@ Procedure with_dof(Procedure procedure, const std::string& source) {
   return procedure;
 }
 
-double dof_for(const std::string& source, Index rows, Index controls, Index focus) {
-  return source == "inf" ? kNormalDof : evaluate_dof(*compile_dof(source), rows, controls, focus);
+double dof_for(const std::string& source, const FitSizes& sizes) {
+  return source == "inf" ? kNormalDof : evaluate_dof(*compile_dof(source), sizes);
 }
 
 }  // namespace mcsim

@@ -23,9 +23,9 @@ void parse_parameter(const Field& field, const Parameter& parameter, Parameters&
 
 // custom_section.cpp
 /// Whether a member of a custom "design" is one of its sections, and so no parameter.
-bool is_custom_section(const Field& member);
+bool is_custom_section(const Field& member, const Json& root);
 /// The formula and the truth may be empty, and the data file is not read yet.
-CustomDefinition parse_custom(const Field& design);
+CustomDefinition parse_custom(const Field& design, const Json& root);
 Truth parse_truth(const Field& field);
 /// A case's value for a variable: an expression, or an object with other keys too.
 VariableDefinition parse_changed_variable(const Field& field, const VariableDefinition& variable);
@@ -34,13 +34,17 @@ Json changed_variable_to_json(const VariableDefinition& changed,
 /// Takes a formula or a truth that the design lacks from the cases, and reads the data file.
 void complete_custom(const Field& design, const Path& folder, Config& config);
 
+// sampling_section.cpp
+/// Whether this member of a custom design, or of a case, names clusters or weights.
+bool names_sampling(const std::string& key, const Json& value, const Json& root);
+
 // grid_section.cpp
 /// A parameter that the grid sets, and where.
 struct GridParameter {
   std::string name;
   Field field;
 };
-std::vector<GridParameter> parse_grid(const Field& grid, Config& config);
+std::vector<GridParameter> parse_grid(const Field& root, Config& config);
 Json grid_to_json(const Config& config);
 
 }  // namespace mcsim

@@ -50,12 +50,16 @@ std::string digest_of_table(const Table& table) {
 
 /// Takes the reader, so that a file's bytes are freed with it.
 ModelData read_model_data(std::unique_ptr<TableReader> reader, FormulaSyntax syntax,
-                          const MissingWords& missing_words, Reading reading) {
+                          const ModelSource& source, Reading reading) {
   const Names typed = variables_of(syntax);
   Names names = reader->names();
   std::erase(names, "");
   Formula formula = expand_formula(std::move(syntax), names);
-  Table table = reader->read(columns_used(formula), missing_words, reading);
+  SamplingColumns sampling{{}, normalised(source.sampling.weights)};
+  for (const std::string& text : source.sampling.clusters)
+    sampling.clusters.push_back(normalised(text));
+  add_sampling_columns(sampling, names, formula);
+  Table table = reader->read(columns_used(formula), source.missing_words, reading);
   reader.reset();
   if (!reading.guessed_encoding.empty()) {
     reading.warnings.push_back(
@@ -78,7 +82,7 @@ ModelData load_model_data(const ModelSource& source, std::string* data_digest) {
   try {
     if (const auto* table = std::get_if<Table>(&source.data)) {
       if (data_digest != nullptr) *data_digest = digest_of_table(*table);
-      return read_model_data(open_table(*table), std::move(syntax), source.missing_words, {});
+      return read_model_data(open_table(*table), std::move(syntax), source, {});
     }
     bytes = without_gzip(std::move(bytes), kLargestDataFile);
     if (data_digest != nullptr) *data_digest = digest(bytes);
@@ -86,7 +90,7 @@ ModelData load_model_data(const ModelSource& source, std::string* data_digest) {
     std::erase(wanted, ".");
     Reading reading;
     auto reader = open_data(std::move(bytes), wanted, reading);
-    return read_model_data(std::move(reader), std::move(syntax), source.missing_words, reading);
+    return read_model_data(std::move(reader), std::move(syntax), source, reading);
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", source.data_name(), error.what()));
   }

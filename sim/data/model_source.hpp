@@ -2,6 +2,7 @@
 
 #include <variant>
 
+#include "core/formula/sampling_columns.hpp"
 #include "core/model/fitted_model.hpp"
 #include "core/monitor.hpp"
 #include "sim/data/entries.hpp"
@@ -15,6 +16,7 @@ struct ModelSource {
   Names focus{};        ///< Terms or single columns; if empty, the first term.
   Index min_count = 0;  ///< 0/1 controls that are on in fewer rows are dropped.
   MissingWords missing_words{};
+  SamplingColumns sampling{};
 
   /// The data, as messages name them.
   [[nodiscard]] std::string data_name() const;

@@ -4,49 +4,92 @@
 #include <cmath>
 
 #include "core/fit/diagnostics.hpp"
+#include "core/fit/fit_batch.hpp"
 #include "sim/base/draws.hpp"
 
 namespace mcsim {
 namespace {
 
-Eigen::ArrayXd relative_variances(const Fit& fit, const std::string& pattern) {
+using Spread = ErrorPattern::Spread;
+using Law = ErrorPattern::Law;
+
+constexpr double kSerialCorrelation = 0.8;
+
+/// What turns the rows' squares into multiples of their mean over the informative rows.
+double scale_to_unit_mean(const Fit& fit, double total) {
+  return static_cast<double>(fit.rows() - fit.perfectly_explained()) / total;
+}
+
+Eigen::ArrayXd relative_variances(const Fit& fit, Spread spread, const Eigen::ArrayXd& roots) {
   // v_i' (V'V)^-1 v_i, which for one focus regressor is proportional to v_i^2.
-  Eigen::ArrayXd focus_squared = (fit.m() - fit.f()).max(0.0);
-  focus_squared *=
-      static_cast<double>(fit.rows() - fit.perfectly_explained()) / focus_squared.sum();
-  if (pattern == "rising") return 0.1 + focus_squared;
-  if (pattern == "falling") return (0.1 + focus_squared).inverse();
-  if (pattern == "leverage") {
+  Eigen::ArrayXd focus_squared = (fit.m() - fit.f()).max(0.0) / roots.square();
+  focus_squared *= scale_to_unit_mean(fit, focus_squared.sum());
+  if (spread == Spread::rising) return 0.1 + focus_squared;
+  if (spread == Spread::falling) return (0.1 + focus_squared).inverse();
+  if (spread == Spread::leverage) {
     const Eigen::ArrayXd leverage = 1 - fit.f();
     return 0.1 + (leverage / leverage.mean()).square();
   }
   return Eigen::ArrayXd::Ones(fit.rows());
 }
 
+const std::vector<Partition>& dimensions_of(const Fit& fit) {
+  return FitBatch::of(fit).clustering().dimensions();
+}
+
 }  // namespace
 
-const std::vector<ErrorPattern>& error_patterns() {
-  static const std::vector<ErrorPattern> patterns{
+const std::vector<ErrorPattern>& error_patterns(bool clustered) {
+  static const std::vector<ErrorPattern> independent{
       {"constant", "normal, with one variance"},
       {"rising",
        "variance proportional to 0.1 + v², for the partialled-out focus v in units of its "
-       "root mean square"},
-      {"falling", "variance proportional to 1 / (0.1 + v²)"},
-      {"leverage", "variance proportional to 0.1 + h², for the leverage h in units of its mean"},
-      {"heavy", "Student's t with 3 degrees of freedom, with one variance"},
+       "root mean square",
+       Spread::rising},
+      {"falling", "variance proportional to 1 / (0.1 + v²)", Spread::falling},
+      {"leverage", "variance proportional to 0.1 + h², for the leverage h in units of its mean",
+       Spread::leverage},
+      {"heavy", "Student's t with 3 degrees of freedom, with one variance", Spread::constant,
+       Law::heavy},
   };
-  return patterns;
+  static const std::vector<ErrorPattern> correlated{
+      {"independent", "no correlation, and one variance"},
+      {"shock", "half of the variance is a shock that is common to the cluster", Spread::constant,
+       Law::shock},
+      {"serial", "AR(1) with coefficient 0.8 in each cluster, in the order of the rows",
+       Spread::constant, Law::serial},
+      {"slopes",
+       "half of the variance is the cluster's shock times v, the partialled-out focus in units of "
+       "its root "
+       "mean square; so the correlation moves with the focus, as when its effect differs by "
+       "cluster",
+       Spread::constant, Law::slopes},
+      {"rising", "as serial, with variance proportional to 0.1 + v²", Spread::rising, Law::serial},
+      {"falling", "as serial, with variance proportional to 1 / (0.1 + v²)", Spread::falling,
+       Law::serial},
+  };
+  return clustered ? correlated : independent;
 }
 
-AuditDesign::AuditDesign(Fit fit, Names focus, std::size_t pattern)
+AuditDesign::AuditDesign(Fit fit, Names focus, const ErrorPattern& pattern, bool wrong_weights)
     : fit_(std::move(fit)),
       focus_(std::move(focus)),
-      heavy_tails_(error_patterns().at(pattern).name == "heavy"),
+      law_(pattern.law),
       fitted_(fit_.outcome() - fit_.residuals()) {
+  Eigen::VectorXd roots = Eigen::VectorXd::Ones(fit_.rows());
+  FitBatch::of(fit_).annihilator().weigh(roots);
   const Eigen::ArrayXd informative = (fit_.m() > 0).cast<double>();
-  const Eigen::ArrayXd variances =
-      relative_variances(fit_, error_patterns()[pattern].name) * informative;
-  error_sd_ = (variances * (residual_variance(fit_) * informative.sum() / variances.sum())).sqrt();
+  Eigen::ArrayXd variances = relative_variances(fit_, pattern.spread, roots) * informative;
+  if (wrong_weights) variances *= roots.array().square();
+  if (law_ == Law::shock) loadings_.setOnes(fit_.rows(), 1);
+  if (law_ == Law::slopes) {
+    loadings_ = FitBatch::draw_of(fit_).regressors->basis.array().colwise() / roots.array();
+    loadings_ *= std::sqrt(scale_to_unit_mean(fit_, loadings_.squaredNorm()));
+  }
+  double total = variances.sum();
+  for (const auto loading : loadings_.colwise())
+    total += (variances * loading.array().square()).sum();
+  error_sd_ = (variances * (residual_variance(fit_) * informative.sum() / total)).sqrt();
 }
 
 Shape AuditDesign::shape() {
@@ -54,21 +97,58 @@ Shape AuditDesign::shape() {
           .focus = focus_,
           .truth = {fit_.estimate().begin(), fit_.estimate().end()},
           .groups = fit_.controls_rank(),
-          .fixed_controls = true};
+          .fixed_controls = true,
+          .clusters = fit_.clusters()};
+}
+
+void AuditDesign::make_heavy(Stream& stream, Eigen::ArrayXd& errors) {
+  extra_normals_.resize(errors.size());
+  // t_3 / sqrt(3) = z / sqrt(chi^2_3), and chi^2_3 = z^2 + 2 E: far quicker than Boost's gamma.
+  const boost::random::exponential_distribution<double> exponential;
+  fill_normal(stream, extra_normals_);
+  for (Index i = 0; i < errors.size(); ++i) {
+    errors[i] /= std::sqrt(extra_normals_[i] * extra_normals_[i] + 2 * exponential(stream));
+  }
+}
+
+// In two dimensions, each has a series of its own, with half of the variance.
+void AuditDesign::make_serial(Stream& stream, Eigen::ArrayXd& errors) {
+  const auto accumulate = [](const Partition& clusters, Eigen::ArrayXd& series) {
+    const double innovation = std::sqrt(1 - kSerialCorrelation * kSerialCorrelation);
+    for (Index g = 0; g < clusters.count(); ++g) {
+      const auto rows = clusters[g];
+      for (std::size_t t = 1; t < rows.size(); ++t)
+        series[rows[t]] = kSerialCorrelation * series[rows[t - 1]] + innovation * series[rows[t]];
+    }
+  };
+  const std::vector<Partition>& dimensions = dimensions_of(fit_);
+  accumulate(dimensions[0], errors);
+  if (dimensions.size() == 1) return;
+  extra_normals_.resize(errors.size());
+  fill_normal(stream, extra_normals_);
+  accumulate(dimensions[1], extra_normals_);
+  errors = (errors + extra_normals_) * std::sqrt(0.5);
+}
+
+void AuditDesign::add_shocks(Stream& stream, Eigen::ArrayXd& errors) {
+  const std::vector<Partition>& dimensions = dimensions_of(fit_);
+  const double share = 1 / std::sqrt(static_cast<double>(dimensions.size()));
+  for (const Partition& clusters : dimensions) {
+    extra_normals_.resize(clusters.count());
+    for (const auto loading : loadings_.colwise()) {
+      fill_normal(stream, extra_normals_);
+      for (Index i = 0; i < errors.size(); ++i)
+        errors[i] += share * loading[i] * extra_normals_[clusters.numbers()[i]];
+    }
+  }
 }
 
 void AuditDesign::draw_response(Stream& stream, Eigen::MatrixXd& /*focus*/,
                                 Eigen::ArrayXd& outcome) {
   fill_normal(stream, outcome);
-  if (heavy_tails_) {
-    extra_normals_.resize(outcome.size());
-    // t_3 / sqrt(3) = z / sqrt(chi^2_3), and chi^2_3 = z^2 + 2 E: far quicker than Boost's gamma.
-    const boost::random::exponential_distribution<double> exponential;
-    fill_normal(stream, extra_normals_);
-    for (Index i = 0; i < outcome.size(); ++i) {
-      outcome[i] /= std::sqrt(extra_normals_[i] * extra_normals_[i] + 2 * exponential(stream));
-    }
-  }
+  if (law_ == Law::heavy) make_heavy(stream, outcome);
+  if (law_ == Law::serial) make_serial(stream, outcome);
+  if (loadings_.size() > 0) add_shocks(stream, outcome);
   outcome = fitted_ + error_sd_ * outcome;
 }
 

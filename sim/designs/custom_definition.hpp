@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "core/formula/sampling_columns.hpp"
 #include "sim/data/data_file.hpp"
 
 namespace mcsim {
@@ -22,8 +23,7 @@ using Truth = std::vector<std::pair<std::string, std::string>>;
 struct Regression {
   std::string formula;
   Truth truth;
-
-  bool operator==(const Regression&) const = default;
+  SamplingColumns sampling{};
 };
 
 struct DesignData {

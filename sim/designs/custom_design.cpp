@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/fit/clustering.hpp"
 #include "core/formula/checks.hpp"
 #include "core/formula/column_uses.hpp"
 #include "sim/designs/cell_formula.hpp"
@@ -24,9 +25,15 @@ auto under_key(std::string_view key, const Step& step) {
 ModelBuilder model_of(const Regression& regression, const Variables& variables,
                       const Parameters& parameters) {
   const Names focus = under_key("truth", [&] { return focus_of(regression.truth, variables); });
-  return under_key("formula", [&] {
-    return ModelBuilder(cell_formula(regression.formula, variables, parameters), focus);
-  });
+  Formula formula =
+      under_key("formula", [&] { return cell_formula(regression.formula, variables, parameters); });
+  const auto& [clusters, weights] = regression.sampling;
+  const auto add_columns = [&](std::string_view key, const SamplingColumns& part) {
+    under_key(key, [&] { add_sampling_columns(part, variables.all_column_names(), formula); });
+  };
+  if (!clusters.empty()) add_columns("cluster", {.clusters = clusters});
+  if (!weights.empty()) add_columns("weights", {.weights = weights});
+  return under_key("formula", [&] { return ModelBuilder(std::move(formula), focus); });
 }
 
 class CustomDesign : public Sampler {
@@ -41,6 +48,7 @@ class CustomDesign : public Sampler {
                          [&] { return TrueValues(definition.regression.truth, variables_); })),
         model_(model_of(definition.regression, variables_, parameters)),
         focus_(focus_of(definition.regression.truth, variables_)),
+        sampling_(definition.regression.sampling),
         order_(definition.drawn_for
                    ? DrawOrder(variables_, model_of(*definition.drawn_for, variables_, parameters),
                                model_)
@@ -73,22 +81,26 @@ class CustomDesign : public Sampler {
       return shape;  // The run reports it, with the replication in which it happens.
     }
     count_controls(shape);
+    count_clusters(shape);
     under_key("truth", [&] { check_focus(); });
     return shape;
   }
 
-  void draw_controls(Streams streams, Controls& controls) override {
+  void draw_controls(Streams streams, Sample& sample) override {
     draw_constants(nullptr);
     draw_variables(order_.controls, streams.controls);
     if (order_.controls_need_response) draw_variables(order_.response, streams.response);
-    model_.build_controls(variables_.table(), false, controls);
+    build_controls(sample);
   }
 
   [[nodiscard]] std::optional<Index> rows() const override { return variables_.table().rows(); }
   [[nodiscard]] std::span<const double> truth() const override { return truth_.values(); }
 
   DataSet draw_data_set(const Streams& streams) override {
-    DataSet data{.columns = {}, .formula = to_text(model_.formula().syntax), .focus = focus_};
+    DataSet data{.columns = {},
+                 .formula = to_text(model_.formula().syntax),
+                 .focus = focus_,
+                 .sampling = sampling_};
     Streams own = streams;
     draw_all(own.controls, own.response, &data.fault);
     const auto& columns = variables_.table().columns();
@@ -97,7 +109,8 @@ class CustomDesign : public Sampler {
     if (!data.fault.empty()) return data;
     try {
       Sample sample;
-      model_.build_controls(variables_.table(), false, sample.controls);
+      build_controls(sample);
+      validate_sampling(sample.sampling, variables_.table().rows());
       build_response(sample.focus, sample.outcome);
       if (truth_.vary()) data.truth = truth_.values();
     } catch (const std::exception& error) {
@@ -110,6 +123,11 @@ class CustomDesign : public Sampler {
   void fill_response(Stream& stream, Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) override {
     if (!order_.controls_need_response) draw_variables(order_.response, stream);
     build_response(focus, outcome);
+  }
+
+  void build_controls(Sample& sample) {
+    model_.build_controls(variables_.table(), false, sample.controls);
+    model_.build_sampling(variables_.table(), false, sample.sampling);
   }
 
   void build_response(Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) {
@@ -136,6 +154,20 @@ class CustomDesign : public Sampler {
     shape.sparse_columns = controls.sparse.cols() + (interacts ? 0 : std::ssize(names.empty));
     shape.dense_columns = controls.dense.cols();
     shape.nonzeros = static_cast<double>(controls.sparse.nonZeros());
+  }
+
+  void count_clusters(CellShape& shape) {
+    const Index rows = variables_.table().rows();
+    Sampling sampling;
+    under_key("weights", [&] {
+      model_.build_sampling(variables_.table(), false, sampling);
+      validate_sampling(sampling, rows);
+    });
+    Clustering clustering;
+    clustering.reset({.clusters = sampling.clusters}, {}, rows);
+    shape.clusters = clustering.count();
+    if (sampling.clusters.size() == 1)
+      shape.squared_cluster_sizes = clustering.one_way().sum_of_squared_sizes();
   }
 
   [[nodiscard]] bool has_level(const std::string& column, const std::string& level) const {
@@ -187,6 +219,7 @@ class CustomDesign : public Sampler {
   TrueValues truth_;
   ModelBuilder model_;
   Names focus_;
+  SamplingColumns sampling_;
   DrawOrder order_;
   bool has_constants_ = false;
 };

@@ -15,6 +15,10 @@ std::string add_named_column(DataSet& data, std::string name, const Eigen::Array
   return name;
 }
 
+Eigen::ArrayXd counted_from_one(const std::vector<int>& codes) {
+  return Eigen::ArrayXi::Map(codes.data(), std::ssize(codes)).cast<double>() + 1;
+}
+
 void describe_controls(const Controls& controls, DataSet& data) {
   bool has_constant = false;
   Index count = 0;
@@ -32,9 +36,9 @@ void describe_controls(const Controls& controls, DataSet& data) {
     if (!has_constant) data.formula += " - 1";
     return;
   }
-  const auto groups = Eigen::ArrayXi::Map(controls.groups.data(), std::ssize(controls.groups));
+  const Eigen::ArrayXd groups = counted_from_one(controls.groups);
   if ((groups == groups[0]).all()) return;
-  data.formula += " | " + add_named_column(data, "group", groups.cast<double>() + 1);
+  data.formula += " | " + add_named_column(data, "group", groups);
 }
 
 }  // namespace
@@ -50,7 +54,7 @@ void require_data_set_fits(const Shape& shape) {
 }
 
 DataSet data_set_of(const Sample& sample, const Names& focus_names, const HasVariables* variables) {
-  const auto& [outcome, focus, controls] = sample;
+  const auto& [outcome, focus, controls, sampling] = sample;
   DataSet data{.columns = {}, .formula = {}, .focus = focus_names};
   data.formula = add_named_column(data, "y", outcome);
   for (Index j = 0; j < focus.cols(); ++j) {
@@ -63,6 +67,12 @@ DataSet data_set_of(const Sample& sample, const Names& focus_names, const HasVar
   } else {
     describe_controls(controls, data);
   }
+  for (const std::vector<int>& codes : sampling.clusters) {
+    data.sampling.clusters.push_back(add_named_column(
+        data, data.sampling.clusters.empty() ? "cluster" : "cluster2", counted_from_one(codes)));
+  }
+  if (sampling.weights.size() > 0)
+    data.sampling.weights = add_named_column(data, "weight", sampling.weights);
   return data;
 }
 

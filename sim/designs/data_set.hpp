@@ -3,6 +3,7 @@
 #include <mcsim/design.hpp>
 
 #include "core/fit/sample.hpp"
+#include "core/formula/sampling_columns.hpp"
 #include "core/formula/table.hpp"
 
 namespace mcsim {
@@ -12,6 +13,7 @@ struct DataSet {
   std::vector<Column> columns;
   std::string formula;
   Names focus;
+  SamplingColumns sampling{};
   std::vector<double> truth{};  ///< If it differs between replications.
   std::string fault{};          ///< Why a run would stop at this sample; empty if it would not.
 };

@@ -24,6 +24,15 @@ DrawOrder::DrawOrder(const Variables& variables, const ModelBuilder& drawn_for,
         "it is a control in the design's own formula too)",
         column);
   }
+  // They decide no stream, so that naming them leaves the data as they are.
+  for (const std::string& column : model.sampling_variables()) {
+    if (!contains(response, variables.owner(column))) continue;
+    controls_need_response = true;
+    obstacle_to_reuse = fmt::format(
+        "'{}' gives the clusters or the weights, and is drawn anew with the outcome (unless it is "
+        "fixed)",
+        column);
+  }
   for (const std::string& column : model.response_variables()) {
     const std::size_t owner = variables.owner(column);
     if (!contains(controls, owner)) continue;

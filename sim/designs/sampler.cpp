@@ -8,8 +8,9 @@ class CompiledSampler : public Sampler {
   explicit CompiledSampler(std::unique_ptr<Design> design) : design_(std::move(design)) {}
 
   CellShape shape() override { return {design_->shape()}; }
-  void draw_controls(Streams streams, Controls& controls) override {
-    design_->draw_controls(streams.controls, controls);
+  void draw_controls(Streams streams, Sample& sample) override {
+    design_->draw_controls(streams.controls, sample.controls);
+    design_->draw_sampling(streams.controls, sample.sampling);
   }
   DataSet draw_data_set(const Streams& streams) override {
     const Shape of_cell = shape();
@@ -40,7 +41,7 @@ void Sampler::draw_response(Stream stream, Index rows, Index focus_columns, Samp
 Sample Sampler::draw_sample(const Streams& streams) {
   const Shape of_cell = shape();
   Sample sample;
-  draw_controls(streams, sample.controls);
+  draw_controls(streams, sample);
   draw_response(streams.response, rows().value_or(of_cell.rows), std::ssize(of_cell.focus), sample);
   return sample;
 }

@@ -9,7 +9,8 @@
 namespace mcsim {
 
 struct CellShape : Shape {
-  bool varying_truth = false;  ///< Each replication has its own, and `truth` is zero.
+  bool varying_truth = false;        ///< Each replication has its own, and `truth` is zero.
+  double squared_cluster_sizes = 0;  ///< Their sum, if it is known.
 };
 
 struct Streams {
@@ -24,8 +25,9 @@ class Sampler {
   virtual ~Sampler() = default;
 
   virtual CellShape shape() = 0;
-  /// The response's stream is that of the first replication on these controls.
-  virtual void draw_controls(Streams streams, Controls& controls) = 0;
+  /// Fills the sample's controls and sampling. The response's stream is that of the first
+  /// replication on these controls.
+  virtual void draw_controls(Streams streams, Sample& sample) = 0;
   /// Fills the sample's outcome and focus, on the latest controls.
   void draw_response(Stream stream, Index rows, Index focus_columns, Sample& sample);
   /// Of the latest controls, if that differs between replications.

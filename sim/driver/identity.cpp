@@ -80,14 +80,16 @@ std::optional<StoredConfig> read_stored_config(const std::string& text) {
 
 }  // namespace
 
-std::string DrawIdentity::fingerprint(const std::vector<StudyProcedure>& procedures) const {
-  const std::vector<EstimatorChoice> choices = choices_of(procedures);
+std::string DrawIdentity::fingerprint(const std::vector<StudyProcedure>& procedures,
+                                      const Settings& settings) const {
+  const std::vector<EstimatorChoice> choices = choices_of(procedures, settings);
   Json estimators = Json::array();
   for (std::size_t e = 0; e < procedures.size(); ++e) {
     const auto& [procedure, fallback, definition] = procedures[e];
     estimators.push_back({choices[e].name, procedure.version, choices[e].has_dof,
                           choices[e].fallback, fallback ? fallback->version : 0});
-    if (!procedures[e].is_built_in()) estimators.back().push_back(choices[e].identity);
+    if (!procedures[e].is_built_in() || procedure.bootstrap)
+      estimators.back().push_back(choices[e].identity);
   }
   const std::string plain =
       digest(json_text({kDrawingScheme, key, design, estimators, redraw_controls_every}));
@@ -107,6 +109,9 @@ Json design_identity(const Config& config, const CellDesign& cell) {
     identity.push_back(Json::array({"data", data->file->digest, data->resampled, data->by}));
   if (const auto& other = custom.drawn_for)
     identity.push_back(Json::array({"drawn for", other->formula, truth_to_json(other->truth)}));
+  const auto& [clusters, weights] = custom.regression.sampling;
+  if (!clusters.empty()) identity.push_back(Json::array({"cluster", clusters}));
+  if (!weights.empty()) identity.push_back(Json::array({"weights", weights}));
   return identity;
 }
 

@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "core/clusters/block_system.hpp"
 #include "core/limits.hpp"
+#include "core/model/cluster_warnings.hpp"
 #include "sim/base/keys.hpp"
 #include "sim/config/own_estimator.hpp"
 #include "sim/designs/audit.hpp"
@@ -29,10 +31,19 @@ std::vector<std::vector<std::size_t>> grid_places(const std::vector<GridAxis>& g
   return places;
 }
 
+GridAxis axis_of_cases(const std::string& name, const Names& labels) {
+  GridAxis axis{.name = name,
+                .values = std::vector<double>(labels.size()),
+                .labels = labels,
+                .categorical = true};
+  std::iota(axis.values.begin(), axis.values.end(), 1.0);
+  return axis;
+}
+
 Study start_study(const Settings& settings, const std::vector<StudyProcedure>& procedures) {
   Study study{{}, procedures, {}};
   study.manifest.settings = settings;
-  study.manifest.settings.estimators = choices_of(procedures);
+  study.manifest.settings.estimators = choices_of(procedures, settings);
   validate(study.manifest.settings);
   return study;
 }
@@ -55,14 +66,50 @@ double operations_of(const ProblemSize& size) {
 void require_positive_dof(const Shape& shape, const Study& study) {
   for (const auto& [procedure, fallback, definition] : study.procedures) {
     if (definition.dof.empty()) continue;
-    const double dof =
-        dof_for(definition.dof, shape.rows, shape.controls(), std::ssize(shape.focus));
+    const double dof = dof_for(
+        definition.dof, {shape.rows, shape.controls(), std::ssize(shape.focus), shape.clusters});
     if (dof > 0) continue;
     throw InputError(
         fmt::format("the estimator '{}' has {} degrees of freedom, with n = {}, k = {} and r = {}; "
                     "make its 'dof' positive",
                     procedure.name, dof, shape.rows, shape.controls(), shape.focus.size()));
   }
+}
+
+const StudyProcedure* first_that_needs(const Study& study, bool Needs::*need) {
+  const auto found = std::find_if(study.procedures.begin(), study.procedures.end(),
+                                  [&](auto& chosen) { return chosen.needs(need); });
+  return found == study.procedures.end() ? nullptr : &*found;
+}
+
+/// Returns the bytes that the clustered estimators take beside the fit.
+double check_clusters(const CellShape& shape, const Study& study) {
+  if (shape.clusters == 1) {
+    throw InputError(
+        "all rows lie in one cluster, and a variance needs at least two; change 'cluster'");
+  }
+  const StudyProcedure* chosen = first_that_needs(study, &Needs::block_system);
+  if (chosen == nullptr || shape.clusters == 0) return 0;
+  if (const std::string why = BlockSystem::obstacle(shape.rows, shape.squared_cluster_sizes);
+      !why.empty()) {
+    throw InputError(fmt::format(
+        "{} cannot be computed, since {}; lower 'n', or list the 'estimators' without it",
+        chosen->procedure.name, why));
+  }
+  return sizeof(double) *
+         (std::pow(static_cast<double>(shape.rows), 2) + 8 * shape.squared_cluster_sizes);
+}
+
+/// Where only some cells have none, the estimator is undefined in those.
+void require_clusters_somewhere(const Study& study, const std::string& source) {
+  const StudyProcedure* chosen = first_that_needs(study, &Needs::clusters);
+  const auto& cells = study.manifest.cells;
+  if (chosen == nullptr ||
+      std::any_of(cells.begin(), cells.end(), [](auto& cell) { return cell.clusters > 0; }))
+    return;
+  throw InputError(fmt::format(
+      R"({}: the estimator '{}' needs clusters; give a custom design the name of their variable, as in "cluster": "unit")",
+      source, chosen->procedure.name));
 }
 
 ProblemSize check_shape(const Shape& shape, const Study& study) {
@@ -85,11 +132,9 @@ ProblemSize check_shape(const Shape& shape, const Study& study) {
         "{}; remove the key",
         settings.redraw_controls_every, shape.obstacle_to_reuse));
   }
-  const auto hadamard = std::find_if(study.procedures.begin(), study.procedures.end(),
-                                     [](auto& chosen) { return chosen.needs(&Needs::hadamard); });
-  const bool stores_hadamard =
-      hadamard != study.procedures.end() &&
-      (shape.sparse_columns > 0 || !is_narrow(shape.rows, shape.dense_columns));
+  const StudyProcedure* hadamard = first_that_needs(study, &Needs::hadamard);
+  const bool stores_hadamard = hadamard != nullptr && (shape.sparse_columns > 0 ||
+                                                       !is_narrow(shape.rows, shape.dense_columns));
   if (stores_hadamard && shape.rows > kMostHadamardRows) {
     throw InputError(
         fmt::format("'n' is {}, past the memory limit of {} rows for {}, which needs an n x n "
@@ -129,7 +174,7 @@ void identify_cell(Study& study, Json design, bool stores_wald) {
   CellInfo& info = study.manifest.cells.back();
   identity.design = std::move(design);
   identity.stores_wald = info.stores_wald = stores_wald;
-  info.fingerprint = identity.fingerprint(study.procedures);
+  info.fingerprint = identity.fingerprint(study.procedures, study.manifest.settings);
   info.draws = identity.draws();
 }
 
@@ -140,8 +185,14 @@ void add_cell(const Config& config, const std::shared_ptr<WarningLog>& log, Stud
   for (const std::string& doubt : design.doubts) log->add(doubt);
   CellPlan& cell = study.cells.emplace_back(plan_sampler(config, design, log));
   const CellShape shape = cell.make_sampler()->shape();
+  cell.memory = check_clusters(shape, study);
   const ProblemSize size = check_shape(shape, study);
-  cell.memory = working_memory(size);
+  cell.memory += working_memory(size);
+  for (const StudyProcedure& chosen : study.procedures) {
+    const std::string warning = bootstrap_warning(shape.clusters > 0 ? shape.clusters : shape.rows,
+                                                  chosen.procedure, config.settings.alpha);
+    if (!warning.empty()) log->add(warning);
+  }
   cell.operations = operations_of(size);
   cell.fixed_controls = shape.fixed_controls;
 
@@ -153,7 +204,8 @@ void add_cell(const Config& config, const std::shared_ptr<WarningLog>& log, Stud
           .controls = shape.controls(),
           .truth = shape.truth,
           .focus = shape.focus,
-          .varying_truth = shape.varying_truth};
+          .varying_truth = shape.varying_truth,
+          .clusters = shape.clusters};
   identify_cell(study, design_identity(config, design),
                 shape.focus.size() > 1 && Replicator(study).needs_wald(study.cells.size() - 1));
 }
@@ -185,6 +237,7 @@ Study plan_study(const Config& config, const Monitor& monitor) {
                                    cell.empty() ? "" : "in the cell " + cell + ", ", error.what()));
     }
   }
+  require_clusters_somewhere(study, config.source);
   for (CellInfo& cell : manifest.cells) {
     if (cell.focus == manifest.focus) cell.focus.clear();
   }
@@ -204,29 +257,38 @@ Study plan_audit(const Fit& fit, const Names& focus, const Settings& settings,
   Manifest& manifest = study.manifest;
   manifest.focus = focus;
   manifest.is_audit = true;
-  GridAxis axis{
-      .name = "errors", .values = {}, .labels = names_of(error_patterns()), .categorical = true};
-  for (std::size_t pattern = 0; pattern < error_patterns().size(); ++pattern) {
-    axis.values.push_back(static_cast<double>(pattern + 1));
+  const std::vector<ErrorPattern>& patterns = error_patterns(fit.clusters() > 0);
+  std::vector<GridAxis>& grid =
+      manifest.settings.grid = {axis_of_cases("errors", names_of(patterns))};
+  if (FitBatch::of(fit).annihilator().factor().weighted())
+    grid.push_back(axis_of_cases("weights", {"right", "wrong"}));
+  for (const std::vector<std::size_t>& place : grid_places(grid)) {
+    Parameters numbers;
+    for (std::size_t a = 0; a < grid.size(); ++a) numbers[grid[a].name] = grid[a].values[place[a]];
     CellPlan cell{
         .make_sampler =
-            [=] { return sampler_of(std::make_unique<AuditDesign>(fit, focus, pattern)); },
-        .identity = {.design = {},
-                     .key = stream_key(settings.seed, {{axis.name, axis.values.back()}})},
+            [fit, focus, pattern = patterns[place[0]], wrong = grid.size() > 1 && place[1] == 1] {
+              return sampler_of(std::make_unique<AuditDesign>(fit, focus, pattern, wrong));
+            },
+        .identity = {.design = {}, .key = stream_key(settings.seed, numbers)},
         .fixed_controls = true,
         .shared_regressors = fit,
         .batch = kAuditBatch,
         .memory = working_memory({.rows = fit.rows(), .focus_columns = 0, .draws = kAuditBatch})};
     const CellShape shape = cell.make_sampler()->shape();
-    manifest.cells.push_back({"", {pattern}, shape.rows, shape.controls(), shape.truth});
+    manifest.cells.push_back({"", place, shape.rows, shape.controls(), shape.truth});
+    manifest.cells.back().clusters = shape.clusters;
     study.cells.push_back(std::move(cell));
     identify_cell(study, identity, needs_wald_curve(fit));
   }
-  manifest.settings.grid = {axis};
   // One draw fills what the shared fit computes on first use, so that the threads' timings, which
   // size their blocks, leave it out.
   Replicator(study).run({0, {0, 1}});
   return study;
+}
+
+std::uint64_t CellPlan::sign_seed(Count replication) const {
+  return Stream(identity.key, static_cast<std::uint64_t>(replication + 1), kSignsPurpose)();
 }
 
 Streams CellPlan::streams(Count replication) const {

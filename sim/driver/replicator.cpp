@@ -75,6 +75,7 @@ void Replicator::enter(std::size_t cell) {
   sampler_ = sampler.get();
   rows_ = info.rows;
   sample_.controls = {};
+  sample_.sampling = {};
   const CellPlan& plan = study_.cells[cell];
   has_controls_ = plan.shared_regressors.has_value();
   if (plan.shared_regressors) batch_->share_regressors(*plan.shared_regressors);
@@ -87,11 +88,12 @@ void Replicator::fit_batch(Count first, Count count) {
   if (!has_controls_) {
     {
       const StageTimer timer(Stage::draw);
-      sampler_->draw_controls(cell.streams(first), sample_.controls);
+      sampler_->draw_controls(cell.streams(first), sample_);
     }
     rows_ = sampler_->rows().value_or(info.rows);
     validate_controls(sample_.controls, rows_);
-    batch_->set_controls(sample_.controls, rows_);
+    validate_sampling(sample_.sampling, rows_);
+    batch_->set_controls(sample_.controls, rows_, sample_.sampling);
     if (std::any_of(procedures_.begin(), procedures_.end(),
                     [](auto* chosen) { return chosen->needs(&Needs::leverages); })) {
       batch_->annihilator().expect_leverages();
@@ -125,6 +127,12 @@ void Replicator::write_record(std::size_t draw, char* record) {
   layout_.write_estimate(record, fit.estimate());
   for (std::size_t e = 0; e < procedures_.size(); ++e) {
     const auto& [procedure, fallback, definition] = *procedures_[e];
+    if (procedure.bootstrap) {
+      const std::uint64_t seed = study_.cells[cell_].sign_seed(replication_);
+      layout_.write_bootstrap(record, e, wild_bootstrap(fit, *procedure.bootstrap, seed).tests,
+                              truth, study_.manifest.settings);
+      continue;
+    }
     const Procedure* used = &procedure;
     Variance variance = used->variance(fit);
     if (!variance.defined() && fallback) {
@@ -133,8 +141,10 @@ void Replicator::write_record(std::size_t draw, char* record) {
     }
     const Status found = used == &procedure ? Status::ok : Status::fallback;
     layout_.write_variance(record, e, variance.defined() ? found : Status::undefined, variance);
-    if (!layout_.has_wald() || !variance.defined()) continue;
-    layout_.write_wald(record, e, wald_curve(fit, *used, truth));
+    if (!variance.defined() || !(layout_.has_wald() || layout_.has_joint_reference(e))) continue;
+    const JointTest joint = joint_test(fit, *used, truth);
+    if (layout_.has_wald()) layout_.write_wald(record, e, joint.curve);
+    if (layout_.has_joint_reference(e)) layout_.write_joint_reference(record, e, joint);
   }
 }
 

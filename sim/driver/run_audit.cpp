@@ -1,5 +1,8 @@
 #include "sim/driver/run_audit.hpp"
 
+#include <fmt/format.h>
+
+#include "core/model/cluster_warnings.hpp"
 #include "sim/designs/audit.hpp"
 
 namespace mcsim {
@@ -10,6 +13,8 @@ Json audit_identity(const ModelSource& source, const std::string& data_digest,
   Json identity{"audit", data_digest, source.formula, model.focus, source.min_count};
   if (model.data.reading.corrects_first_release) identity.push_back("corrected");
   if (source.missing_words) identity.push_back(*source.missing_words);
+  if (!model.clusters.empty()) identity.push_back(Json{{"cluster", names_of(model.clusters)}});
+  if (!model.weights.empty()) identity.push_back(Json{{"weights", model.weights}});
   return identity;
 }
 
@@ -27,7 +32,8 @@ Study plan_audit_of(const AuditOptions& options, const FittedModel& model,
                     audit_identity(options.fit.model, data_digest, model));
 }
 
-void describe_audit(const ModelSource& source, const FittedModel& model, Manifest& manifest) {
+void describe_audit(const FitOptions& options, const FittedModel& model, Manifest& manifest) {
+  const ModelSource& source = options.model;
   const Settings& settings = manifest.settings;
   const auto* path = std::get_if<std::string>(&source.data);
   manifest.config = {{"name", settings.name},
@@ -40,13 +46,21 @@ void describe_audit(const ModelSource& source, const FittedModel& model, Manifes
                      {"alpha", settings.alpha},
                      {"seed", settings.seed}};
   if (source.missing_words) manifest.config["na"] = *source.missing_words;
+  if (!model.clusters.empty()) manifest.config["cluster"] = names_of(model.clusters);
+  if (!model.weights.empty()) manifest.config["weights"] = model.weights;
   manifest.description = describe_model(model);
   manifest.description.insert(manifest.description.begin(),
                               "The regression is " + source.formula + ".");
-  manifest.description.emplace_back(
-      "The regressors stay as they are. Each outcome is the fitted values plus independent errors "
-      "whose variance averages that of the residuals, in one of these patterns:");
-  for (const ErrorPattern& pattern : error_patterns()) {
+  for (const Procedure& procedure : options.procedures) {
+    if (!procedure.bootstrap) continue;
+    manifest.config["bootstrap_draws"] = procedure.bootstrap->draws;
+    manifest.description.push_back(describe_bootstrap(procedure, ""));
+  }
+  manifest.description.push_back(fmt::format(
+      "The regressors stay as they are. Each outcome is the fitted values plus {} errors "
+      "whose variance averages that of the residuals, in one of these patterns:",
+      model.clusters.empty() ? "independent" : "normal"));
+  for (const ErrorPattern& pattern : error_patterns(!model.clusters.empty())) {
     manifest.description.push_back(pattern.name + ": " + pattern.meaning + ".");
   }
 }
@@ -70,10 +84,16 @@ StudyResult run_audit(const AuditOptions& options, const Callbacks& callbacks) {
         "restates the outcome");
   }
   for (const std::string& warning : model.warnings) monitor.warn(warning);
+  for (const Procedure& procedure : options.fit.procedures) {
+    const std::string warning =
+        bootstrap_warning(model.clusters.empty() ? model.fit.rows() : model.fit.clusters(),
+                          procedure, options.fit.alpha);
+    if (!warning.empty()) monitor.warn(warning);
+  }
   if (options.on_fitted) options.on_fitted(model);
   monitor.throw_if_cancelled();
   Study study = plan_audit_of(options, model, data_digest);
-  describe_audit(options.fit.model, model, study.manifest);
+  describe_audit(options.fit, model, study.manifest);
   return run_plan(std::move(study), options.run, monitor);
 }
 

@@ -9,8 +9,9 @@ namespace mcsim {
 
 struct FitOptions {
   ModelSource model;
-  std::vector<Procedure> procedures = default_fit_estimators();
+  std::vector<Procedure> procedures = default_fit_estimators(!model.sampling.clusters.empty());
   double alpha = kDefaultAlpha;
+  std::uint64_t seed = 1;  ///< Of the bootstraps' signs. An audit has its own.
 
   /// Throws InputError, naming the member.
   void validate() const;

@@ -1,8 +1,9 @@
 #include "sim/report/analysis_formats.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
-#include "sim/base/json.hpp"
+#include "sim/report/analysis_json.hpp"
 #include "sim/report/csv_outputs.hpp"
 #include "sim/report/escape.hpp"
 #include "sim/report/sheet.hpp"
@@ -10,24 +11,37 @@
 namespace mcsim {
 namespace {
 
-constexpr int kFitFormat = 1;
 using SheetLine = Sheet::Row::Kind;
 
 /// Writes numbers to the decimals that give the largest standard error five digits.
 auto number_writer(const Analysis& analysis, Index j) {
   double se = 0;
   for (const Inference& result : analysis.results) {
-    if (const auto& interval = result.intervals[j]) se = std::max(se, interval->se);
+    const auto& interval = result.intervals[j];
+    // A bootstrap has none, but a quarter of its width is of that size.
+    const double size = !interval             ? 0
+                        : result.is_bootstrap ? (interval->high - interval->low) / 4
+                                              : interval->se;
+    if (std::isfinite(size)) se = std::max(se, size);
   }
   const bool plain = se >= 1e-6 && se < 1e9 && std::abs(analysis.model.fit.estimate()[j]) < 1e12;
   const int decimals = plain ? std::max(0, 4 - static_cast<int>(std::floor(std::log10(se)))) : 0;
   return [=](double value) {
+    if (!std::isfinite(value)) return std::isnan(value) ? "–" : csv_bound(value);
     return plain ? fmt::format("{:.{}f}", value, decimals) : fmt::format("{:.6g}", value);
   };
 }
 
 std::string p_text(double p) {
   return p < 1e-4 ? "<0.0001" : fmt::format("{:.4f}", p);
+}
+
+std::string estimator_label(const Inference& result, const std::string& detail) {
+  Names details;
+  if (!detail.empty()) details.push_back(detail);
+  if (result.ignores_clusters) details.emplace_back("ignores the clusters");
+  return details.empty() ? result.name
+                         : fmt::format("{} ({})", result.name, fmt::join(details, ", "));
 }
 
 Sheet coefficient_sheet(const Analysis& analysis, Index j) {
@@ -38,10 +52,11 @@ Sheet coefficient_sheet(const Analysis& analysis, Index j) {
             {"Std. error", fmt::format("{:.6g}% interval", 100 * (1 - analysis.alpha)), "p-value"});
   for (const Inference& result : analysis.results) {
     const auto& interval = result.intervals[j];
-    std::string label = result.name;
-    if (result.variance.dof.size() > 0)
-      label += fmt::format(" ({:.1f} dof)", result.variance.dof[j]);
-    sheet.add(SheetLine::body, label,
+    const std::string detail = result.variance.dof.size() > 0
+                                   ? fmt::format("{:.1f} dof", result.variance.dof[j])
+                               : result.draws > 0 ? count_text(result.draws) + " draws"
+                                                  : "";
+    sheet.add(SheetLine::body, estimator_label(result, detail),
               interval
                   ? Names{number(interval->se),
                           fmt::format("[{}, {}]", number(interval->low), number(interval->high)),
@@ -54,27 +69,61 @@ Sheet coefficient_sheet(const Analysis& analysis, Index j) {
 Sheet wald_sheet(const Analysis& analysis) {
   Sheet sheet{
       fmt::format("Wald test that all {} coefficients are zero", analysis.model.focus.size())};
-  sheet.add(SheetLine::header, "Estimator", {"Chi-squared", "p-value"});
+  const auto is_f = [](const Inference& result) {
+    return result.wald && std::isfinite(result.wald->denominator_dof);
+  };
+  const bool has_f = std::any_of(analysis.results.begin(), analysis.results.end(), is_f);
+  sheet.add(SheetLine::header, "Estimator", {has_f ? "Statistic" : "Chi-squared", "p-value"});
+  const std::size_t r = analysis.model.focus.size();
   for (const Inference& result : analysis.results) {
-    sheet.add(SheetLine::body, result.name,
-              result.wald
-                  ? Names{fmt::format("{:.5g}", result.wald->statistic), p_text(result.wald->p)}
-                  : Names{result.variance.defined() ? "not positive definite" : "undefined", ""});
+    if (result.is_bootstrap) continue;
+    Names entries{result.variance.defined() && result.wald_reason.empty() ? "not positive definite"
+                                                                          : "undefined",
+                  ""};
+    if (const auto& wald = result.wald) {
+      entries = {is_f(result)
+                     ? fmt::format("F({}, {:.1f}) = {:.5g}", r, wald->denominator_dof, wald->f)
+                 : has_f ? fmt::format("chi-squared({}) = {:.5g}", r, wald->statistic)
+                         : fmt::format("{:.5g}", wald->statistic),
+                 p_text(wald->p)};
+    }
+    sheet.add(SheetLine::body, estimator_label(result, ""), entries);
   }
   return sheet;
 }
 
+Names reason_notes(const Analysis& analysis) {
+  Names notes;
+  std::map<std::string, std::string> first_with;
+  for (const Inference& result : analysis.results) {
+    if (!result.wald_reason.empty() && !result.is_bootstrap)
+      notes.push_back(
+          fmt::format("The joint test by {} is undefined: {}.", result.name, result.wald_reason));
+    if (result.reason.empty()) continue;
+    const auto [first, is_new] = first_with.try_emplace(result.reason, result.name);
+    notes.push_back(is_new || analysis.model.clusters.empty()
+                        ? fmt::format("{} is {}: {}.", result.name, result.status, result.reason)
+                        : fmt::format("{} is {} for the same reason as {}.", result.name,
+                                      result.status, first->second));
+  }
+  return notes;
+}
+
 Document analysis_document(const Analysis& analysis) {
-  Document document{
-      "Regression of " + analysis.model.outcome, describe_model(analysis.model), {}, {}};
-  for (Index j = 0; j < std::ssize(analysis.model.focus); ++j) {
+  const Names& focus = analysis.model.focus;
+  Document document{"Regression of " + analysis.model.outcome,
+                    describe_model(analysis.model),
+                    {},
+                    reason_notes(analysis)};
+  for (Index j = 0; j < std::ssize(focus); ++j) {
     document.sheets.push_back(coefficient_sheet(analysis, j));
   }
-  if (analysis.model.focus.size() > 1) document.sheets.push_back(wald_sheet(analysis));
-  for (const Inference& result : analysis.results) {
-    if (result.reason.empty()) continue;
+  if (focus.size() > 1) document.sheets.push_back(wald_sheet(analysis));
+  for (Index j = 0; j < std::ssize(analysis.largest_changes); ++j) {
+    const auto& [cluster, estimate] = analysis.largest_changes[j];
     document.notes.push_back(
-        fmt::format("{} is {}: {}.", result.name, result.status, result.reason));
+        fmt::format("The coefficient on {} moves furthest without the cluster '{}': to {}.",
+                    focus[j], cluster, number_writer(analysis, j)(estimate)));
   }
   if (const Names names = names_of(analysis.results);
       contains(names, "HC2") || contains(names, "HC3")) {
@@ -84,94 +133,46 @@ Document analysis_document(const Analysis& analysis) {
   return document;
 }
 
-Json estimator_json(const Inference& result) {
-  Json json{{"status", result.status}};
-  if (!result.reason.empty()) json["reason"] = result.reason;
-  const Variance& variance = result.variance;
-  if (!variance.defined()) return json;
-  for (Index j = 0; j < variance.covariance.rows(); ++j) {
-    const auto column = variance.covariance.col(j);
-    json["covariance"].push_back(std::vector<double>(column.begin(), column.end()));
-    const auto& interval = result.intervals[j];
-    json["se"].push_back(interval ? Json(interval->se) : Json());
-    json["ci"].push_back(interval ? Json{interval->low, interval->high} : Json());
-    json["p"].push_back(interval ? Json(interval->p) : Json());
-    if (variance.dof.size() > 0) json["dof"].push_back(variance.dof[j]);
-  }
-  if (variance.covariance.rows() == 1) return json;
-  json["wald"] = {{"statistic", result.wald ? Json(result.wald->statistic) : Json()},
-                  {"dof", variance.covariance.rows()},
-                  {"p", result.wald ? Json(result.wald->p) : Json()}};
-  if (!result.wald) json["wald"]["reason"] = "the covariance is not positive definite; use HC3";
-  return json;
-}
-
-void add_reading(const DataReport& data, Json& json) {
-  for (const ColumnReport& column : data.columns) {
-    if (column.missing > 0) json["missing"][column.name] = column.missing;
-    Json& entry = json["columns"][column.name] = {
-        {"type", column.levels > 0 ? "factor" : column.number_type}, {"missing", column.missing}};
-    if (column.levels > 0) entry["levels"] = column.levels;
-  }
-  const std::string& encoding = data.reading.guessed_encoding;
-  json["guessed_encoding"] = encoding.empty() ? Json() : Json(encoding);
-  json["remarks"] = data.reading.remarks;
-}
-
-Json analysis_json(const Analysis& analysis) {
-  const FittedModel& model = analysis.model;
-  const Fit& fit = model.fit;
-  const LeverageSpread& leverage = model.leverage;
-  Json json{{"format", kFitFormat},
-            {"rows_read", model.data.rows},
-            {"n", fit.rows()},
-            {"missing", Json::object()},
-            {"controls_rank", fit.controls_rank()},
-            {"dropped_controls",
-             {{"collinear", model.collinear}, {"empty", model.empty}, {"rare", model.rare}}},
-            {"perfectly_explained", fit.perfectly_explained()},
-            {"leverage",
-             {{"min", leverage.least},
-              {"median", leverage.median},
-              {"mean", leverage.mean},
-              {"max", leverage.greatest},
-              {"above_half", leverage.above_half}}},
-            {"alpha", analysis.alpha},
-            {"focus", model.focus},
-            {"estimate", std::vector<double>(fit.estimate().begin(), fit.estimate().end())}};
-  json["dropped_focus"] = model.dropped_focus;
-  add_reading(model.data, json);
-  for (const Inference& result : analysis.results)
-    json["estimators"][result.name] = estimator_json(result);
-  json["warnings"] = analysis.warnings;
-  return json;
+/// The columns from "p" to "reason".
+std::string joint_columns(const Inference& result) {
+  if (const auto& wald = result.wald)
+    return fmt::format("{},{},{},ok,", wald->p, result.intervals.size(), wald->statistic);
+  if (result.variance.defined() && result.wald_reason.empty())
+    return ",,,negative,the covariance is not positive definite";
+  return ",,,undefined," +
+         quote_csv(result.wald_reason.empty() ? result.reason : result.wald_reason);
 }
 
 std::string analysis_csv(const Analysis& analysis) {
   const Names& focus = analysis.model.focus;
-  std::string csv = "coefficient,estimator,estimate,se,ci_low,ci_high,p,dof,wald,status,reason\n";
+  const bool clustered = !analysis.model.clusters.empty();
+  std::string csv =
+      fmt::format("coefficient,estimator,estimate,se,ci_low,ci_high,p,dof,wald,status,reason{}\n",
+                  clustered ? ",denominator_dof,ignores_clusters" : "");
+  const auto end_line = [&](const Inference& result, const std::optional<WaldTest>& wald) {
+    if (clustered)
+      csv += fmt::format(",{},{}", wald ? csv_number(wald->denominator_dof) : "",
+                         result.ignores_clusters ? "TRUE" : "FALSE");
+    csv += '\n';
+  };
   for (Index j = 0; j < std::ssize(focus); ++j) {
     for (const Inference& result : analysis.results) {
       const auto& interval = result.intervals[j];
-      csv += fmt::format("{},{},{},{},{},,{},{}\n", quote_csv(focus[j]), quote_csv(result.name),
-                         analysis.model.fit.estimate()[j],
-                         interval ? fmt::format("{},{},{},{}", interval->se, interval->low,
-                                                interval->high, interval->p)
-                                  : ",,,",
-                         result.variance.dof.size() > 0 ? csv_number(result.variance.dof[j]) : "",
-                         interval ? "ok" : result.status, interval ? "" : quote_csv(result.reason));
+      csv += fmt::format(
+          "{},{},{},{},{},,{},{}", quote_csv(focus[j]), quote_csv(result.name),
+          analysis.model.fit.estimate()[j],
+          interval ? fmt::format("{},{},{},{}", csv_number(interval->se), csv_bound(interval->low),
+                                 csv_bound(interval->high), interval->p)
+                   : ",,,",
+          result.variance.dof.size() > 0 ? csv_number(result.variance.dof[j]) : "",
+          interval ? "ok" : result.status, interval ? "" : quote_csv(result.reason));
+      end_line(result, std::nullopt);
     }
   }
-  if (focus.size() == 1) return csv;
   for (const Inference& result : analysis.results) {
-    csv += fmt::format("(joint),{},,,,,", quote_csv(result.name));
-    if (result.wald) {
-      csv += fmt::format("{},{},{},ok,\n", result.wald->p, focus.size(), result.wald->statistic);
-    } else if (result.variance.defined()) {
-      csv += ",,,negative,the covariance is not positive definite\n";
-    } else {
-      csv += fmt::format(",,,undefined,{}\n", quote_csv(result.reason));
-    }
+    if (focus.size() == 1 || result.is_bootstrap) continue;
+    csv += fmt::format("(joint),{},,,,,{}", quote_csv(result.name), joint_columns(result));
+    end_line(result, result.wald);
   }
   return csv;
 }

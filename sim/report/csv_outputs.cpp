@@ -81,10 +81,13 @@ void for_each_test(const Summary& summary, const Visit& visit) {
 }
 
 /// The columns from "estimate" on.
-std::string draw_columns(const Record& record, std::size_t e, Index j) {
+std::string draw_columns(const Record& record, const HypothesisTest& test) {
+  const std::size_t e = test.estimator();
+  const Index j = test.coefficient();
   if (!record.identified()) return ",,,,unidentified";
   if (record.status(e) == Status::undefined)
     return csv_number(record.estimate(j)) + ",,,,undefined";
+  if (test.is_bootstrap()) return csv_number(record.estimate(j)) + ",,,,ok";
   const double variance = record.variance(e, j);
   const char* status = record.status(e) == Status::fallback ? "fallback"
                        : variance < 0                       ? "negative"
@@ -93,7 +96,24 @@ std::string draw_columns(const Record& record, std::size_t e, Index j) {
                      variance, csv_number(record.dof(e, j)), status);
 }
 
+/// The columns that a study with a bootstrap has after those.
+std::string test_columns(const Record& record, HypothesisTest& test) {
+  if (!test.applies(record)) return ",,,";
+  const Index j = test.coefficient();
+  const double margin = test.width(record) / 2;
+  const auto [low, high] =
+      test.is_bootstrap() ? record.interval(test.estimator(), j)
+                          : std::pair(record.estimate(j) - margin, record.estimate(j) + margin);
+  return fmt::format(",{},{},{}",
+                     test.is_bootstrap() ? record.p(test.estimator(), j, 0) : test.on(record).p(),
+                     csv_bound(low), csv_bound(high));
+}
+
 }  // namespace
+
+std::string csv_bound(double value) {
+  return !std::isinf(value) ? csv_number(value) : value > 0 ? "Inf" : "-Inf";
+}
 
 std::string csv_number(double value) {
   return std::isfinite(value) ? fmt::format("{}", value) : "";
@@ -147,7 +167,11 @@ void export_draws(const Store& store, const std::function<void(std::string_view)
   constexpr std::size_t kPiece = 1U << 16U;
   const Manifest& manifest = store.manifest();
   const auto& estimators = manifest.settings.estimators;
-  std::string csv = csv_header(manifest, export_columns());
+  const bool has_bootstrap = std::any_of(estimators.begin(), estimators.end(),
+                                         [](auto& one) { return one.is_bootstrap(); });
+  Names columns = export_columns();
+  if (has_bootstrap) columns.insert(columns.end(), {"p", "ci_low", "ci_high"});
+  std::string csv = csv_header(manifest, columns);
   for (std::size_t cell = 0; cell < manifest.cells.size(); ++cell) {
     const CellInfo& info = manifest.cells[cell];
     const std::string start = cell_columns(manifest, cell);
@@ -156,13 +180,14 @@ void export_draws(const Store& store, const std::function<void(std::string_view)
       for (const EstimatorChoice& estimator : estimators)
         middles.push_back(quote_csv(coefficient) + ',' + quote_csv(estimator.name));
     }
+    std::vector<HypothesisTest> tests = tests_of(manifest, cell, manifest.settings.alpha);
     const Range range{0, StoppingRule(manifest, cell).update(store)};
     CellDraws(store, manifest, cell).for_each_record(range, [&](const Record& record) {
       for (std::size_t t = 0; t < middles.size(); ++t) {
-        const auto j = static_cast<Index>(t / estimators.size());
-        csv += fmt::format("{}{},{},{},{}\n", start, record.replication() + 1, middles[t],
-                           record.truth(j, info.truth[j]),
-                           draw_columns(record, t % estimators.size(), j));
+        const Index j = tests[t].coefficient();
+        csv += fmt::format("{}{},{},{},{}{}\n", start, record.replication() + 1, middles[t],
+                           record.truth(j, info.truth[j]), draw_columns(record, tests[t]),
+                           has_bootstrap ? test_columns(record, tests[t]) : "");
       }
       if (csv.size() < kPiece) return;
       write(csv);

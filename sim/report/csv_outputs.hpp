@@ -12,5 +12,7 @@ void export_draws(const Store& store, const std::function<void(std::string_view)
 
 /// All its digits; empty if it is not finite.
 std::string csv_number(double value);
+/// The same, but an infinite end of an interval is Inf or -Inf, as R and pandas read it.
+std::string csv_bound(double value);
 
 }  // namespace mcsim

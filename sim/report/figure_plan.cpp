@@ -82,13 +82,14 @@ class FigurePlanner {
   }
 
   void add_power(const ResultPanel& panel, std::size_t place, const std::string& suffix) {
-    if (!summary_.at(panel.cells[place], panel.coefficient, 0).asked) return;
+    if (!summary_.asks(panel.cells[place], panel.coefficient)) return;
     for (const bool adjusted : {false, true}) {
       Chart chart = in_cell(panel, place, (adjusted ? "size-adjusted-power" : "power") + suffix,
                             adjusted ? "Size-adjusted power" : "Power");
       chart.x_label = "Null minus truth";
       chart.x = summary_.settings().alternatives;
       fill(chart, panel, place, [&](const Performance& result, std::size_t a) {
+        if (!result.asked) return std::nan("");
         const PowerPoint& point = result.power[a];
         return (adjusted ? point.size_adjusted : point.raw).value;
       });
@@ -112,6 +113,8 @@ class FigurePlanner {
       // A handful of draws would give spikes that dwarf the other lines.
       if (result.used < 100 && rests_on_few_draws(result, summary_.cells[panel.cells[place]]))
         return std::nan("");
+      if (result.t_counts == decltype(result.t_counts)())
+        return std::nan("");  // A bootstrap has none.
       return static_cast<double>(result.t_counts[bin]) / static_cast<double>(result.used) /
              kBinWidth;
     });
@@ -138,7 +141,8 @@ class FigurePlanner {
       for (std::size_t i = 0; i < chart.x.size(); ++i) {
         const std::size_t cell = panel.cells[place.value_or(i)];
         const Performance& result = summary_.at(cell, panel.coefficient, e);
-        line.y.push_back(value(result, i));
+        const double y = value(result, i);
+        line.y.push_back(std::isinf(y) ? std::nan("") : y);
         line.few.push_back(rests_on_few_draws(result, summary_.cells[cell]));
       }
       if (std::any_of(line.y.begin(), line.y.end(), [](double y) { return std::isfinite(y); }))

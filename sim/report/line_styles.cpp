@@ -17,7 +17,7 @@ struct LineLook {
   int marker;  // gnuplot's point type; 0 for the letter M
   int dashes;
 };
-constexpr std::array<LineLook, 16> kLooks{{
+constexpr std::array<LineLook, 26> kLooks{{
     {"HC0", 0, 4, 1},
     {"HC1", 1, 8, 2},
     {"HC2", 2, 10, 4},
@@ -34,6 +34,17 @@ constexpr std::array<LineLook, 16> kLooks{{
     {"HC4m", 5, 14, 5},
     {"HC5", 6, 15, 4},
     {"HC2-BM", 0, 0, 5},
+    // Each clustered one looks as its twin for independent errors does, unless that is there too.
+    {"CR0", 0, 4, 1},
+    {"CR1", 1, 8, 2},
+    {"CR1-full", 1, 9, 4},
+    {"CR2", 2, 10, 4},
+    {"CR3", 3, 12, 5},
+    {"LCOC", 0, 2, 3},
+    {"LCOCc", 5, 7, 1},
+    {"CRK", 4, 5, 2},
+    {"WCR", 6, 3, 3},
+    {"WCR-S", 6, 1, 1},
 }};
 
 constexpr std::size_t kMostShapes = 8;  // more cannot be told apart where lines cross
@@ -57,34 +68,35 @@ LineStyle lettered_style(std::size_t e) {
 
 std::vector<LineStyle> line_styles(const Names& estimators) {
   std::vector<LineStyle> styles;
-  std::vector<LineLook> spare;
+  std::vector<LineLook> taken;
   std::vector<int> colours;
+  const auto is_free = [&](const LineLook& look) {
+    return std::none_of(taken.begin(), taken.end(),
+                        [&](auto& other) { return other.marker == look.marker; });
+  };
+  const auto take = [&](const LineLook& look) {
+    taken.push_back(look);
+    colours.push_back(look.colour);
+  };
   for (const LineLook& look : kLooks) {
-    if (contains(estimators, look.estimator)) {
-      colours.push_back(look.colour);
-    } else {
-      spare.push_back(look);
-    }
+    if (contains(estimators, look.estimator) && is_free(look)) take(look);
   }
+  const std::vector<LineLook> own = taken;
   for (const std::string& name : estimators) {
     if (estimators.size() > kMostShapes) {
       styles.push_back(lettered_style(styles.size()));
       continue;
     }
-    const auto* known = std::find_if(kLooks.begin(), kLooks.end(),
-                                     [&](const LineLook& look) { return look.estimator == name; });
-    LineLook look{};
-    if (known != kLooks.end()) {
-      look = *known;
-    } else {
+    const auto known = std::find_if(own.begin(), own.end(),
+                                    [&](const LineLook& look) { return look.estimator == name; });
+    if (known == own.end()) {
       // It borrows the look of one that is absent, in a new colour if there is one.
-      std::stable_partition(spare.begin(), spare.end(), [&](const LineLook& other) {
-        return !contains(colours, other.colour);
+      const auto* spare = std::find_if(kLooks.begin(), kLooks.end(), [&](const LineLook& look) {
+        return is_free(look) && !contains(colours, look.colour);
       });
-      look = spare.front();
-      spare.erase(spare.begin());
-      colours.push_back(look.colour);
+      take(*(spare != kLooks.end() ? spare : std::find_if(kLooks.begin(), kLooks.end(), is_free)));
     }
+    const LineLook& look = known != own.end() ? *known : taken.back();
     styles.push_back(style_of(look.colour, look.dashes,
                               look.marker > 0 ? std::to_string(look.marker) : "\"M\"", ""));
   }

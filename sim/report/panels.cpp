@@ -17,7 +17,7 @@ std::vector<ResultPanel> panels_of(const Summary& summary) {
       for (std::size_t cell = first; cell < summary.cells.size(); cell += stride)
         panel.cells.push_back(cell);
       if (std::any_of(panel.cells.begin(), panel.cells.end(),
-                      [&](std::size_t cell) { return summary.at(cell, j, 0).asked; })) {
+                      [&](std::size_t cell) { return summary.asks(cell, j); })) {
         panels.push_back(std::move(panel));
       }
     }

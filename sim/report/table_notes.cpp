@@ -33,16 +33,20 @@ std::string error_note(const Summary& summary) {
       width = std::fmax(width, result.ci_width.mcse);
     }
   }
-  if (std::isnan(width)) return "There are too few replications to estimate the Monte Carlo error.";
+  const bool has_error = std::any_of(summary.cells.begin(), summary.cells.end(), [](auto& cell) {
+    return std::any_of(cell.tests.begin(), cell.tests.end(),
+                       [](auto& test) { return !std::isnan(test.bias.mcse); });
+  });
+  if (!has_error) return "There are too few replications to estimate the Monte Carlo error.";
   std::string at_level;
   if (summary.has_equal_counts() && summary.settings().redraw_controls_every == 1) {
     const auto count = static_cast<double>(summary.cells[0].replications);
     at_level = fmt::format("{} for a rejection frequency at the nominal level; ",
                            paper_number(std::sqrt(summary.alpha * (1 - summary.alpha) / count)));
   }
-  return fmt::format(
-      "Monte Carlo standard error: {}at most {} for the frequencies shown, and {} for the widths.",
-      at_level, paper_number(rate), paper_number(width));
+  return fmt::format("Monte Carlo standard error: {}at most {} for the frequencies shown{}.",
+                     at_level, paper_number(rate),
+                     std::isnan(width) ? "" : ", and " + paper_number(width) + " for the widths");
 }
 
 /// Says, of each kind of event that occurred, how it was treated.
@@ -85,7 +89,8 @@ void add_caution_notes(const Summary& summary, Names& notes) {
   for (const CellSummary& cell : summary.cells) {
     for (std::size_t t = 0; t < cell.tests.size(); ++t) {
       has_few = has_few || rests_on_few_draws(cell.tests[t], cell);
-      if (has_wild_widths(cell.tests[t])) add_once(wild, estimators[t % estimators.size()].name);
+      if (has_wild_widths(cell.tests[t]) && cell.tests[t].unbounded_rate == 0)
+        add_once(wild, estimators[t % estimators.size()].name);
     }
   }
   if (has_few) notes.emplace_back(kFewDrawsNote);
@@ -96,12 +101,45 @@ void add_caution_notes(const Summary& summary, Names& notes) {
                   list_some(wild, 8)));
 }
 
+/// Says what a bootstrap lacks, and which estimators ignore the clusters.
+void add_estimator_notes(const Summary& summary, Names& notes) {
+  const auto& estimators = summary.settings().estimators;
+  Names bootstraps;
+  Names ignoring;
+  for (std::size_t e = 0; e < estimators.size(); ++e) {
+    if (!estimators[e].clustered)
+      (estimators[e].is_bootstrap() ? bootstraps : ignoring).push_back(estimators[e].name);
+    double unbounded = 0;
+    for (const CellSummary& cell : summary.cells) {
+      for (std::size_t t = e; t < cell.tests.size(); t += estimators.size())
+        unbounded = std::max(unbounded, cell.tests[t].unbounded_rate);
+    }
+    if (unbounded == 0) continue;
+    notes.push_back(
+        fmt::format("The interval of {} is unbounded in up to {:.3g}% of a cell's draws, which "
+                    "makes its average width infinite.",
+                    estimators[e].name, 100 * unbounded));
+  }
+  if (!bootstraps.empty() && summary.alpha != summary.settings().alpha) {
+    notes.push_back(fmt::format(
+        "The widths of {} are empty, since a bootstrap stores its intervals only at the run's own "
+        "level, {}. Run the study with alpha = {} to compute them; the other estimators are "
+        "reused.",
+        fmt::join(bootstraps, ", "), summary.settings().alpha, summary.alpha));
+  }
+  const auto& cells = summary.manifest.cells;
+  if (!ignoring.empty() &&
+      std::any_of(cells.begin(), cells.end(), [](auto& cell) { return cell.clusters > 0; }))
+    notes.push_back(fmt::format("Ignoring the clusters: {}.", list_some(ignoring, 20)));
+}
+
 }  // namespace
 
 Names table_notes(const Summary& summary) {
   Names notes{count_note(summary), error_note(summary)};
   add_event_notes(summary, notes);
   add_caution_notes(summary, notes);
+  add_estimator_notes(summary, notes);
   return notes;
 }
 

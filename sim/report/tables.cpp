@@ -21,6 +21,12 @@ Sheet start_sheet(const Summary& summary, const ResultPanel& panel) {
     sheet.add(Line::header, manifest.settings.grid[0].name, manifest.settings.grid[0].labels);
   }
   if (manifest.is_audit) return sheet;
+  const auto clusters = [&](std::size_t cell) { return manifest.cells[cell].clusters; };
+  if (std::any_of(panel.cells.begin(), panel.cells.end(), clusters)) {
+    sheet.add(Line::header, "G", across(panel, [&](std::size_t cell) {
+                return clusters(cell) > 0 ? std::to_string(clusters(cell)) : "–";
+              }));
+  }
   sheet.add(Line::header, "q/n", across(panel, [&](std::size_t cell) {
               const CellInfo& info = manifest.cells[cell];
               const double share =
@@ -33,6 +39,7 @@ Sheet start_sheet(const Summary& summary, const ResultPanel& panel) {
 
 /// Four decimals would leave a small value with too few digits.
 std::string size_number(double value) {
+  if (value == HUGE_VAL) return "Inf";
   return value > 0 && value < 0.01 ? fmt::format("{:.2e}", value) : paper_number(value);
 }
 
@@ -50,6 +57,7 @@ void add_block(Sheet& sheet, const Summary& summary, const ResultPanel& panel,
   const auto& estimators = summary.settings().estimators;
   sheet.add(Line::heading, heading);
   for (std::size_t e = 0; e < estimators.size(); ++e) {
+    if (summary.is_joint(panel.coefficient) && estimators[e].is_bootstrap()) continue;
     sheet.add(Line::body, estimators[e].name);
     for (const std::size_t cell : panel.cells) {
       const Performance& result = summary.at(cell, panel.coefficient, e);

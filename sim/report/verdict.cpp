@@ -15,6 +15,7 @@ void judge_panel(const Summary& summary, const ResultPanel& panel, Names& lines)
   Names liberal;
   Names undefined;
   for (std::size_t e = 0; e < estimators.size(); ++e) {
+    if (!summary.at(panel.cells[0], panel.coefficient, e).asked) continue;
     Names too_often;
     bool too_rarely = false;
     bool exists = true;
@@ -25,8 +26,9 @@ void judge_panel(const Summary& summary, const ResultPanel& panel, Names& lines)
       if (!differs_from_level(result, summary)) continue;
       too_rarely = too_rarely || rate < summary.alpha;
       if (rate < summary.alpha) continue;
-      too_often.push_back(
-          fmt::format("{} {:.1f}%", summary.settings().grid[0].labels[cell], 100 * rate));
+      too_often.push_back(fmt::format(
+          "{} {:.1f}%", summary.settings().grid[0].labels[summary.manifest.cells[cell].place[0]],
+          100 * rate));
     }
     const std::string& name = estimators[e].name;
     if (too_often.empty()) {
@@ -61,10 +63,19 @@ Names audit_verdict(const Summary& summary) {
                     "points from it, as 1 in 100 is by chance.",
                     100 * summary.alpha, 100 * level_band(summary.alpha, fewest)));
   }
-  lines.emplace_back(
-      "This audit draws every row's error independently, around a model that is right. It cannot "
-      "show what errors correlated across rows (clusters, time series) would do: none of these "
-      "estimators allows for them.");
+  if (summary.settings().grid.size() > 1) {
+    lines.emplace_back(
+        "The weights are right when each error's variance is its pattern's over the weight, and "
+        "wrong when it is the pattern's whatever the weight, as with a survey's weights.");
+  }
+  lines.emplace_back(summary.manifest.cells[0].clusters > 0
+                         ? "This audit draws errors that are independent across your clusters, "
+                           "around a model that is "
+                           "right. It cannot show whether those are the right clusters."
+                         : "This audit draws every row's error independently, around a model that "
+                           "is right. It cannot "
+                           "show what errors correlated across rows (clusters, time series) would "
+                           "do; for that, give --cluster.");
   return lines;
 }
 

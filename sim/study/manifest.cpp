@@ -20,11 +20,12 @@
 namespace mcsim {
 
 MCSIM_STORED_MEMBERS(GridAxis, name, values, labels, categorical)
-MCSIM_STORED_MEMBERS(EstimatorChoice, name, fallback, has_dof, joint_is_f, identity)
+MCSIM_STORED_MEMBERS(EstimatorChoice, name, fallback, has_dof, joint_is_f, identity, clustered,
+                     nulls)
 MCSIM_STORED_MEMBERS(Settings, name, title, grid, estimators, replications, alpha, seed,
                      target_mcse, redraw_controls_every, alternatives)
 MCSIM_STORED_MEMBERS(CellInfo, fingerprint, place, rows, controls, truth, stores_wald, draws, focus,
-                     varying_truth)
+                     varying_truth, clusters)
 MCSIM_STORED_MEMBERS(Series, draws, estimators)
 MCSIM_STORED_MEMBERS(Shard, number, of)
 MCSIM_STORED_MEMBERS(Manifest, settings, focus, cells, description, command, is_audit, shard,

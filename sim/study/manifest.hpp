@@ -17,6 +17,7 @@ struct CellInfo {
   std::string draws{};  ///< A digest of all that determines its samples, whatever the estimators.
   Names focus{};        ///< If it is not the study's.
   bool varying_truth = false;  ///< Each record holds its own, and `truth` is zero.
+  Index clusters = 0;          ///< In a trial draw.
 };
 
 /// What the records under one fingerprint hold: some estimators' results on some draws.

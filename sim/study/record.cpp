@@ -21,7 +21,13 @@ RecordLayout::RecordLayout(std::size_t coefficients, const std::vector<Estimator
       has_truth_(has_truth),
       starts_{1 + sizeof(double) * coefficients * (has_truth ? 2 : 1)} {
   for (const EstimatorChoice& estimator : estimators) {
-    const Index numbers = triangle() + (estimator.has_dof ? coefficients_ : 0);
+    const Part part{estimator.has_dof, estimator.clustered && coefficients > 1,
+                    2 + estimator.nulls};
+    const Index numbers =
+        estimator.is_bootstrap()
+            ? coefficients_ * part.bootstrap_numbers
+            : triangle() + (part.has_dof ? coefficients_ : 0) + (part.has_joint_reference ? 2 : 0);
+    parts_.push_back(part);
     starts_.push_back(starts_.back() + 1 + sizeof(double) * numbers);
   }
 }
@@ -46,6 +52,26 @@ void RecordLayout::write_variance(char* record, std::size_t estimator, Status st
   }
   for (Index j = 0; has_dof(estimator) && j < coefficients_; ++j) {
     put_number(at, variance.dof.size() > 0 ? variance.dof[j] : kNormalDof);
+  }
+}
+
+void RecordLayout::write_joint_reference(char* record, std::size_t estimator,
+                                         const JointTest& test) const {
+  const JointReference stored = test.obstacle.empty()
+                                    ? test.reference
+                                    : JointReference{std::numeric_limits<double>::quiet_NaN(), 0};
+  std::memcpy(record + joint_reference_start(estimator), &stored, sizeof(stored));
+}
+
+void RecordLayout::write_bootstrap(char* record, std::size_t estimator,
+                                   const std::vector<BootstrapTest>& tests,
+                                   std::span<const double> truth, const Settings& settings) const {
+  char* at = record + starts_[estimator];
+  *at++ = static_cast<char>(tests.empty() ? Status::undefined : Status::ok);
+  for (std::size_t j = 0; j < tests.size(); ++j) {
+    const auto [low, high] = tests[j].interval(settings.alpha);
+    for (const double value : {low, high, tests[j].p(truth[j])}) put_number(at, value);
+    for (const double shift : settings.alternatives) put_number(at, tests[j].p(truth[j] + shift));
   }
 }
 
@@ -78,6 +104,14 @@ double Record::wald(std::size_t estimator, std::span<const double> of_cell, doub
   Eigen::VectorXd errors(layout_.coefficients());
   for (Index j = 0; j < errors.size(); ++j) errors[j] = estimate(j) - truth(j, of_cell[j]) - shift;
   return wald_statistic(errors, covariance(estimator)).value_or(kInfiniteStatistic);
+}
+
+JointReference Record::joint_reference(std::size_t estimator, bool dof_applies) const {
+  if (!layout_.has_joint_reference(estimator))
+    return {1, dof_applies ? dof(estimator, 0) : kNormalDof};
+  JointReference reference;
+  std::memcpy(&reference, bytes_ + layout_.joint_reference_start(estimator), sizeof(reference));
+  return reference;
 }
 
 Eigen::MatrixXd Record::covariance(std::size_t estimator) const {

@@ -23,12 +23,20 @@ class RecordLayout {
   [[nodiscard]] std::size_t size() const { return wald_start(has_wald_ ? starts_.size() - 1 : 0); }
   [[nodiscard]] Index coefficients() const { return coefficients_; }
   [[nodiscard]] bool has_wald() const { return has_wald_; }
+  [[nodiscard]] bool has_joint_reference(std::size_t estimator) const {
+    return parts_[estimator].has_joint_reference;
+  }
 
   /// `record` must start as zeros, which stand for a focus that is not identified.
   void write_estimate(char* record, const Eigen::VectorXd& estimate) const;
   void write_truth(char* record, std::span<const double> truth) const;
   void write_variance(char* record, std::size_t estimator, Status status,
                       const Variance& variance) const;
+  /// Only for a clustered estimator of several coefficients.
+  void write_joint_reference(char* record, std::size_t estimator, const JointTest& test) const;
+  /// `tests` has one for each coefficient, or none if the bootstrap is undefined.
+  void write_bootstrap(char* record, std::size_t estimator, const std::vector<BootstrapTest>& tests,
+                       std::span<const double> truth, const Settings& settings) const;
   void write_wald(char* record, std::size_t estimator, const std::optional<WaldCurve>& curve) const;
 
   // From a record of the same draw that has other estimators.
@@ -38,9 +46,17 @@ class RecordLayout {
 
  private:
   friend class Record;
+  struct Part {
+    bool has_dof;
+    bool has_joint_reference;
+    Index bootstrap_numbers;  ///< For each coefficient.
+  };
+
   [[nodiscard]] Index triangle() const { return coefficients_ * (coefficients_ + 1) / 2; }
-  [[nodiscard]] bool has_dof(std::size_t estimator) const {
-    return starts_[estimator + 1] - starts_[estimator] > 1 + sizeof(double) * triangle();
+  [[nodiscard]] bool has_dof(std::size_t estimator) const { return parts_[estimator].has_dof; }
+  /// It ends the estimator's part.
+  [[nodiscard]] std::size_t joint_reference_start(std::size_t estimator) const {
+    return starts_[estimator + 1] - sizeof(JointReference);
   }
 
   /// The curves follow all the estimators' parts.
@@ -52,6 +68,7 @@ class RecordLayout {
   bool has_wald_;
   bool has_truth_;
   std::vector<std::size_t> starts_;  // of each estimator's part, and then the end
+  std::vector<Part> parts_;
 };
 
 /// A view of one stored replication.
@@ -83,8 +100,23 @@ class Record {
     return layout_.has_dof(estimator) ? number(layout_.starts_[estimator], layout_.triangle() + j)
                                       : std::numeric_limits<double>::infinity();
   }
+  /// Its scale is NaN if the joint test is undefined. `dof_applies` is for an estimator that stores
+  /// none.
+  [[nodiscard]] JointReference joint_reference(std::size_t estimator, bool dof_applies) const;
+
+  // Of a bootstrap. The nulls are the truth, and then each alternative.
+  [[nodiscard]] std::pair<double, double> interval(std::size_t estimator, Index j) const {
+    return {bootstrap_number(estimator, j, 0), bootstrap_number(estimator, j, 1)};
+  }
+  [[nodiscard]] double p(std::size_t estimator, Index j, Index null) const {
+    return bootstrap_number(estimator, j, 2 + null);
+  }
 
  private:
+  [[nodiscard]] double bootstrap_number(std::size_t estimator, Index j, Index position) const {
+    return number(layout_.starts_[estimator],
+                  j * layout_.parts_[estimator].bootstrap_numbers + position);
+  }
   /// Each part is a status byte and then its numbers.
   [[nodiscard]] double number(std::size_t part, Index position) const {
     double value = 0;

@@ -34,6 +34,12 @@ struct EstimatorChoice {
   bool has_dof = false;     ///< Whether either of the two has degrees of freedom.
   bool joint_is_f = false;  ///< They apply to the joint test too.
   std::string identity{};   ///< Equal for estimators that give the same results.
+  /// Either needs clusters. Each draw then has its own reference for the joint test.
+  bool clustered = false;
+  /// For a bootstrap, the nulls whose p-values it stores: the truth, and each alternative.
+  int nulls = 0;
+
+  [[nodiscard]] bool is_bootstrap() const { return nulls > 0; }
 };
 
 /// All of a study but its design.

@@ -7,8 +7,9 @@ std::vector<HypothesisTest> tests_of(const Manifest& manifest, std::size_t cell,
   std::vector<HypothesisTest> tests;
   for (Index j = 0; j < (r > 1 ? r + 1 : r); ++j) {
     for (std::size_t e = 0; e < manifest.settings.estimators.size(); ++e) {
+      if (j == r && manifest.settings.estimators[e].is_bootstrap()) continue;
       tests.emplace_back(j < r ? j : HypothesisTest::kJoint, e, manifest.cells[cell].truth, alpha,
-                         manifest.settings.estimators[e].joint_is_f);
+                         manifest.settings);
     }
   }
   return tests;

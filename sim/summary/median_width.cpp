@@ -21,7 +21,7 @@ class MedianWidth {
 
   void add(const Record& record) {
     if (done_ || !test_.applies(record)) return;
-    const double width = 2 * test_.on(record).margin(test_.level());
+    const double width = test_.width(record);
     if (!widths_.done()) return widths_.add(width);
     below_.add(record.replication() / group_size_,
                GroupedMoments<1>::Vector(width <= result_.median_ci_width.value ? 1 : 0));
@@ -65,7 +65,7 @@ void add_median_widths(const std::vector<HypothesisTest>& tests, const Settings&
                        const RecordPass& pass, std::span<Performance> performances) {
   share_passes<MedianWidth>(
       tests.size(), pass, [&](std::size_t t, std::vector<MedianWidth>& medians) {
-        if (!tests[t].joint() && performances[t].used > 0)
+        if (tests[t].has_widths() && performances[t].used > 0)
           medians.emplace_back(tests[t], settings.redraw_controls_every, performances[t]);
       });
 }

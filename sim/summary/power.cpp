@@ -36,14 +36,14 @@ class PowerCurve {
 
   void add(const Record& record) {
     if (done_ || !test_.applies(record)) return;
-    const double null = test_.on(record).statistic;
+    const double null = test_.decide(record).statistic;
     if (!quantiles_.done()) return quantiles_.add(null);
     for (std::size_t a = 0; a < moments_.size(); ++a) {
-      const TestResult shifted = test_.on(record, settings_.alternatives[a]);
-      moments_[a].add(
-          record.replication() / settings_.redraw_controls_every,
-          {shifted.rejects(test_.level()) ? 1.0 : 0.0, above(shifted.statistic, kMiddle),
-           above(null, kMiddle), near(shifted.statistic), near(null)});
+      const auto shifted =
+          test_.decide(record, {settings_.alternatives[a], static_cast<Index>(a + 1)});
+      moments_[a].add(record.replication() / settings_.redraw_controls_every,
+                      {shifted.rejects ? 1.0 : 0.0, above(shifted.statistic, kMiddle),
+                       above(null, kMiddle), near(shifted.statistic), near(null)});
     }
   }
 

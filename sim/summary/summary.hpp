@@ -24,6 +24,12 @@ struct Summary {
                                       std::size_t estimator) const {
     return cells[cell].tests[coefficient * settings().estimators.size() + estimator];
   }
+  /// Whether the cell has this coefficient, or a joint test.
+  [[nodiscard]] bool asks(std::size_t cell, std::size_t coefficient) const {
+    const Performance* first = &at(cell, coefficient, 0);
+    return std::any_of(first, first + settings().estimators.size(),
+                       [](auto& one) { return one.asked; });
+  }
   [[nodiscard]] bool is_joint(std::size_t coefficient) const {
     return coefficient == manifest.focus.size();
   }

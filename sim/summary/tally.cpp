@@ -5,8 +5,15 @@ namespace mcsim {
 void Tally::add(const Record& record) {
   if (!record.identified()) return;
   const Count group = group_size_ == 1 ? record.replication() : record.replication() / group_size_;
+  if (!test_.applies(record)) return events_.add(group, {1, 0});
   const double undefined = record.status(test_.estimator()) == Status::ok ? 0 : 1;
-  if (!test_.applies(record)) return events_.add(group, {undefined, 0});
+  if (test_.is_bootstrap()) {
+    events_.add(group, {0, 0});
+    const double width = test_.width(record);
+    unbounded_ += std::isinf(width) ? 1 : 0;
+    return add_estimate(record, group, test_.decide(record).rejects ? 1 : 0,
+                        std::isinf(width) ? 0 : width, 0);
+  }
 
   const TestResult test = test_.on(record);
   const double rejects = test.rejects(test_.level()) ? 1 : 0;
@@ -17,14 +24,18 @@ void Tally::add(const Record& record) {
   const bool negative = record.variance(test_.estimator(), test_.coefficient()) < 0;
   events_.add(group, {undefined, negative ? 1 : 0});
 
+  add_estimate(record, group, rejects, 2 * test.margin(test_.level()), test_.variance(record));
+  const double bin =
+      (std::copysign(test.statistic, test_.error(record)) + kWidestT) * (kTBins / (2 * kWidestT));
+  if (bin >= 0 && bin < kTBins) ++t_counts_[static_cast<std::size_t>(bin)];
+}
+
+void Tally::add_estimate(const Record& record, Count group, double rejects, double width,
+                         double variance) {
   const double error = test_.error(record);
-  const double variance = test_.variance(record);
   if (moments_.count() == 0) first_error_ = error;
   const double shifted = error - first_error_;
-  moments_.add(group,
-               {rejects, 2 * test.margin(test_.level()), shifted, shifted * shifted, variance});
-  const double bin = (std::copysign(test.statistic, error) + kWidestT) * (kTBins / (2 * kWidestT));
-  if (bin >= 0 && bin < kTBins) ++t_counts_[static_cast<std::size_t>(bin)];
+  moments_.add(group, {rejects, width, shifted, shifted * shifted, variance});
 }
 
 Performance Tally::result() const {
@@ -37,9 +48,15 @@ Performance Tally::result() const {
   result.negative_rate = rate_of(events_, kNegative, grouped);
   if (test_.joint()) return result;
   result.t_counts = t_counts_;
-  result.ci_width = {moments_.mean(kWidth), moments_.standard_error(kWidth)};
+  if (test_.has_widths() && unbounded_ > 0) {
+    result.unbounded_rate = static_cast<double>(unbounded_) / static_cast<double>(result.used);
+    result.ci_width.value = HUGE_VAL;
+  } else if (test_.has_widths()) {
+    result.ci_width = {moments_.mean(kWidth), moments_.standard_error(kWidth)};
+  }
   result.bias = {first_error_ + moments_.mean(kError), moments_.standard_error(kError)};
   if (moments_.count() > 1) add_spread(result);
+  if (test_.is_bootstrap()) result.se_ratio = {};
   return result;
 }
 

@@ -19,13 +19,15 @@ struct PowerPoint {
 
 /// How one test fared in one cell.
 struct Performance {
-  bool asked = false;  ///< False for a coefficient that only other cells have.
-  Count used = 0;      ///< Replications in which the test exists.
+  /// False for a coefficient that only other cells have, and for a bootstrap's joint test.
+  bool asked = false;
+  Count used = 0;  ///< Replications in which the test exists.
   Measure rejection_rate;
   Measure ci_width;
   Measure median_ci_width;
   Measure undefined_rate;
   Measure negative_rate;
+  double unbounded_rate = 0;  ///< Of the intervals; above 0, their mean width is infinite.
   Measure bias;
   Measure empirical_se;
   Measure se_ratio;
@@ -44,6 +46,8 @@ class Tally {
  private:
   enum : int { kRejects, kWidth, kError, kSquaredError, kVariance, kMeasures };
   enum : int { kUndefined, kNegative, kEvents };
+  void add_estimate(const Record& record, Count group, double rejects, double width,
+                    double variance);
   void add_spread(Performance& result) const;
 
   HypothesisTest test_;
@@ -51,6 +55,7 @@ class Tally {
   GroupedMoments<kMeasures> moments_;
   GroupedMoments<kEvents> events_;
   double first_error_ = 0;
+  Count unbounded_ = 0;
   std::array<Count, kTBins> t_counts_{};
 };
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdlib>
+
 #include "core/estimators/registry.hpp"
 #include "tests/reference/reference.hpp"
 #include "tests/support/catch.hpp"
@@ -8,6 +10,12 @@
 namespace mcsim::test {
 
 inline constexpr double kAgreement = 1e-8;
+
+/// scripts/verify.sh asks for many.
+inline Count draws_per_case() {
+  const char* text = std::getenv("MCSIM_AGREEMENT_DRAWS");
+  return text == nullptr ? 1 : std::atoll(text);
+}
 
 /// The largest relative difference in a variance, or in a covariance against the two variances.
 inline double relative_difference(const Eigen::MatrixXd& ours, const Eigen::MatrixXd& theirs) {
@@ -19,7 +27,8 @@ inline double relative_difference(const Eigen::MatrixXd& ours, const Eigen::Matr
 
 /// Checks every built-in estimator against the dense reference. Returns the largest difference.
 inline double check_against_reference(const Fit& fit, const Sample& sample) {
-  const Reference reference = dense_reference(sample.outcome, sample.focus, all_controls(sample));
+  const Reference reference =
+      dense_reference(sample.outcome, sample.focus, all_controls(sample), sample.sampling.weights);
   REQUIRE(fit.controls_rank() == reference.rank);
   REQUIRE(fit.perfectly_explained() == reference.perfectly_explained);
   CHECK((fit.estimate() - reference.estimate).norm() <= kAgreement * reference.estimate.norm());

@@ -1,6 +1,5 @@
 // The fast paths against the dense reference. scripts/verify.sh runs these with many more draws.
 
-#include <cstdlib>
 #include <iostream>
 #include <set>
 
@@ -8,11 +7,6 @@
 
 namespace mcsim::test {
 namespace {
-
-Count draws_per_case() {
-  const char* text = std::getenv("MCSIM_AGREEMENT_DRAWS");
-  return text == nullptr ? 1 : std::atoll(text);
-}
 
 void report_agreement(const std::string& what, Count draws, Count without_hck, double largest) {
   std::cout << what << ": " << draws << " draws, HCK undefined in " << without_hck

@@ -54,7 +54,7 @@ FocusColumns focus_on_six_rows(const std::string& right) {
   Table table = six_rows();
   Names warnings;
   const Formula formula = formula_on_six_rows(right);
-  drop_missing_rows(formula, table, warnings);
+  table.keep_rows(!incomplete_rows(formula, table, warnings));
   if (table.rows() == 0) throw InputError("no row is left");
   return ModelBuilder(formula, {}).build_focus(table);
 }

@@ -44,9 +44,9 @@ TEST_CASE("the Wald statistic is the same in every basis of the focus", "[estima
     const Eigen::MatrixXd precision =
         fit.variance(name).covariance.ldlt().solve(Eigen::Matrix4d::Identity());
     const Eigen::VectorXd shifted = fit.estimate().array() - 0.3;
-    CHECK(wald_curve(fit, find_estimator(name), zero).value().at(0.3) ==
+    CHECK(joint_test(fit, find_estimator(name), zero).curve.value().at(0.3) ==
           Approx(shifted.dot(precision * shifted)));
-    CHECK(wald_curve(fit_of(raw), find_estimator(name), zero).value().at(0) ==
+    CHECK(joint_test(fit_of(raw), find_estimator(name), zero).curve.value().at(0) ==
           Approx(fit.estimate().dot(precision * fit.estimate())).epsilon(1e-5));
   }
 }
@@ -55,7 +55,7 @@ TEST_CASE("a singular covariance gives no Wald statistic", "[estimators]") {
   Random random(2);
   Sample sample = sample_with({std::vector<int>(30, 0), {}, {}}, 30, 2, random);
   sample.focus = Eigen::MatrixXd::Identity(30, 2);  // each fits one row exactly
-  CHECK_FALSE(wald_curve(fit_of(sample), find_estimator("HC0"), std::vector<double>(2)));
+  CHECK_FALSE(joint_test(fit_of(sample), find_estimator("HC0"), std::vector<double>(2)).curve);
 }
 
 TEST_CASE("group numbers may be of any size", "[projection]") {

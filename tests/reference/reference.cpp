@@ -39,7 +39,10 @@ struct Formulas {
     return x;
   }
 
-  static Reference evaluate(const Matrix& all_y, const Matrix& x, const Matrix& w) {
+  static Reference evaluate(Matrix all_y, Matrix x, Matrix w, const Array& weights) {
+    const Real mean = (weights * all_y.array()).sum() / weights.sum();
+    const Array roots = weights.sqrt();
+    for (Matrix* part : {&all_y, &x, &w}) part->array().colwise() *= roots;
     const Matrix basis = complement(w);
     const Index n = all_y.rows();
     const Index r = x.cols();
@@ -74,7 +77,7 @@ struct Formulas {
     add("HC2", u.square() / m);
     add("HC3", u.square() / m.square());
     add("HCA", y * u / m);
-    add("HCAc", (y - all_y.mean()) * u / m);
+    add("HCAc", (y - mean * roots(kept)) * u / m);
 
     // M o M at a unit diagonal is regular if its least eigenvalue exceeds kZero.
     const Matrix c = m.inverse().matrix().asDiagonal() * annihilator.cwiseAbs2() *
@@ -108,10 +111,15 @@ struct Formulas {
 }  // namespace
 
 Reference dense_reference(const Eigen::VectorXd& y, const Eigen::MatrixXd& x,
-                          const Eigen::MatrixXd& w) {
-  if (y.size() > kMostExtendedRows) return Formulas<double>::evaluate(y, x, w);
+                          const Eigen::MatrixXd& w, const Eigen::ArrayXd& weights) {
+  if (weights.size() == 0) return dense_reference(y, x, w, Eigen::ArrayXd::Ones(y.size()));
+  if (y.size() > kMostExtendedRows) return Formulas<double>::evaluate(y, x, w, weights);
   return Formulas<long double>::evaluate(y.cast<long double>(), x.cast<long double>(),
-                                         w.cast<long double>());
+                                         w.cast<long double>(), weights.cast<long double>());
+}
+
+Eigen::MatrixXd dense_complement(const Eigen::MatrixXd& w) {
+  return Formulas<double>::complement(w);
 }
 
 }  // namespace mcsim::test

@@ -17,7 +17,11 @@ struct Reference {
 };
 
 /// Small samples are worked in extended precision, so that nearly singular ones can be judged.
+/// `weights` are positive, or empty.
 Reference dense_reference(const Eigen::VectorXd& y, const Eigen::MatrixXd& x,
-                          const Eigen::MatrixXd& w);
+                          const Eigen::MatrixXd& w, const Eigen::ArrayXd& weights = {});
+
+/// An orthonormal basis of what the columns of w do not span.
+Eigen::MatrixXd dense_complement(const Eigen::MatrixXd& w);
 
 }  // namespace mcsim::test

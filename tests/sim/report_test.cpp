@@ -62,7 +62,7 @@ TEST_CASE("further grid parameters become panels, and a narrow terminal loses no
 }
 
 TEST_CASE("no two estimators of a study have the same marker", "[report]") {
-  Names pool = names_of(all_estimators());
+  Names pool = names_of(known_estimators());
   pool.insert(pool.end(), {"HC1-t", "HC2-t", "mine", "yours", "a", "b", "c", "d"});
   Random random(5);
   for (int round = 0; round < 300; ++round) {

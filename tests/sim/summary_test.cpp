@@ -24,11 +24,12 @@ Performance performance_on(const std::vector<MadeDraw>& draws, Count group_size)
       visit(Record(layout, bytes.data(), i));
     }
   };
-  const HypothesisTest test(0, 0, {0}, 0.05);
+  Settings settings;
+  settings.estimators = {{"e"}};
+  const HypothesisTest test(0, 0, {0}, 0.05, settings);
   Tally tally(test, group_size);
   pass([&](const Record& record) { tally.add(record); });
   Performance result = tally.result();
-  Settings settings;
   settings.redraw_controls_every = group_size;
   settings.alternatives = {0, 3};
   add_power({test}, settings, 0.05, pass, {&result, 1});
@@ -133,8 +134,9 @@ TEST_CASE("many tests share their passes, and each gets the power it would get a
   };
   Settings settings;
   settings.alternatives = {2};
+  settings.estimators.resize(kTests);
   std::vector<HypothesisTest> tests;
-  for (std::size_t e = 0; e < kTests; ++e) tests.push_back({0, e, {0}, 0.05});
+  for (std::size_t e = 0; e < kTests; ++e) tests.push_back({0, e, {0}, 0.05, settings});
   Performance blank;
   blank.used = kDraws;
   std::vector<Performance> together(kTests, blank);

@@ -34,7 +34,7 @@ class Random {
 Eigen::MatrixXd all_controls(const Sample& sample);
 
 inline Fit fit_of(const Sample& sample) {
-  return {sample.outcome, sample.focus, sample.controls};
+  return {sample.outcome, sample.focus, sample.controls, sample.sampling};
 }
 
 /// A focus that is correlated with the controls, and heteroskedastic errors.

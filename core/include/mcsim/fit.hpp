@@ -2,9 +2,11 @@
 
 #include <Eigen/Core>
 #include <Eigen/SparseCore>
+#include <cstdint>
 #include <functional>
 #include <mcsim/error.hpp>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -21,6 +23,17 @@ struct Controls {
   Eigen::MatrixXd dense;               ///< All other columns.
 };
 
+/// How the rows were sampled; leave a part empty to omit it.
+struct Sampling {
+  /// Each row is multiplied by the root of its weight, and left out if that is zero.
+  Eigen::ArrayXd weights{};
+  /// Each row's cluster, as any number, in one dimension or in two.
+  std::vector<std::vector<int>> clusters{};
+  /// Each row's level of any factor, besides Controls::groups, whose dummies are among the
+  /// controls. CR1 does not count those that are nested in the clusters.
+  std::vector<std::vector<int>> factors{};
+};
+
 /// An estimator's answer for one fit.
 struct Variance {
   Eigen::MatrixXd covariance{};  ///< r x r; empty when the estimator is undefined.
@@ -32,12 +45,49 @@ struct Variance {
   [[nodiscard]] bool negative() const { return (covariance.diagonal().array() < 0).any(); }
 };
 
+/// One coefficient's interval, and its p-value for the null of zero.
+struct Interval {
+  double se;   ///< NaN for a bootstrap.
+  double low;  ///< A bootstrap's ends may be infinite.
+  double high;
+  double p;
+};
+
+/// The test that all r coefficients are zero.
+struct WaldTest {
+  double statistic;
+  double p;
+  double f;                ///< What is referred to F(r, denominator_dof).
+  double denominator_dof;  ///< Infinite where the statistic is referred to the chi-squared.
+};
+
+/// What one estimator, or a bootstrap, says of a fit.
+struct Inference {
+  std::string name;
+  Variance variance{};                               ///< Empty for a bootstrap.
+  std::string status = "ok";                         ///< Or "negative" or "undefined".
+  std::string reason{};                              ///< Unless it is ok.
+  std::vector<std::optional<Interval>> intervals{};  ///< By coefficient.
+  std::optional<WaldTest> wald{};                    ///< Of several coefficients, if it exists.
+  std::string wald_reason{};                         ///< If the joint test alone is undefined.
+  Index draws = 0;  ///< The sign vectors that a bootstrap used; all 2^G, or else random ones.
+  bool is_bootstrap = false;
+  bool ignores_clusters = false;
+};
+
+struct InferenceOptions {
+  double alpha = 0.05;
+  Index bootstrap_draws = 9999;
+  std::uint64_t seed = 1;  ///< Of a bootstrap's signs.
+};
+
 class FitBatch;
 
 /// Least squares for y = X b + W g + u, where only b is of interest:
 ///
 ///     M = I - W (W'W)^+ W',   V = M X,   b = (V'V)^-1 V'y,   u = M y - V b.
 ///
+/// With weights, y, X and W stand for the weighted rows, here and in all that a Fit gives.
 /// Costly quantities are computed on first use, so use a Fit from one thread at a time.
 class Fit {
  public:
@@ -46,9 +96,18 @@ class Fit {
   Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Controls& controls);
   Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus,
       const Eigen::MatrixXd& controls);
+  /// Throws it on a negative weight, and on a single cluster, too.
+  Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Controls& controls,
+      const Sampling& sampling);
+  Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Eigen::MatrixXd& controls,
+      const Sampling& sampling);
 
-  /// The covariance of estimate() by a registered estimator, such as "HCA".
+  /// The covariance of estimate() by a registered estimator, such as "HCA" or "CR2". Throws
+  /// InputError if it is a bootstrap, or needs clusters and there are none.
   [[nodiscard]] Variance variance(std::string_view estimator) const;
+  /// Intervals and tests, by an estimator with its reference distribution or by a bootstrap.
+  [[nodiscard]] Inference infer(std::string_view estimator,
+                                const InferenceOptions& options = {}) const;
 
   [[nodiscard]] const Eigen::VectorXd& estimate() const;
   [[nodiscard]] Index rows() const;
@@ -56,8 +115,15 @@ class Fit {
   [[nodiscard]] Index residual_dof() const;
   /// The number of rows with m_i = 0. Their v_i and u_i are zero.
   [[nodiscard]] Index perfectly_explained() const;
+  /// G: 0 without clusters, and the smaller count of two dimensions.
+  [[nodiscard]] Index clusters() const;
+  /// For each coefficient, the number of equal clusters that would spread its information as
+  /// evenly; likewise the smaller of two. Without clusters, each row is one.
+  [[nodiscard]] Eigen::VectorXd effective_clusters() const;
 
   [[nodiscard]] const Eigen::ArrayXd& outcome() const;
+  /// The same with the weighted mean taken off y.
+  [[nodiscard]] Eigen::ArrayXd centred_outcome() const;
   [[nodiscard]] const Eigen::ArrayXd& residuals() const;
   /// m_i = M_ii: one minus the leverage of the controls.
   [[nodiscard]] const Eigen::ArrayXd& m() const;
@@ -94,7 +160,8 @@ struct Estimator {
   int version = 1;           ///< Raise it when the rule changes, so stored draws are not reused.
 };
 
-/// Makes an estimator available by name. Call it before any fit or run starts.
+/// Makes an estimator available by name. Call it before any fit or run starts. It may have the name
+/// of a built-in clustered estimator or bootstrap, and then takes its place.
 void register_estimator(Estimator estimator);
 
 }  // namespace mcsim

@@ -57,6 +57,8 @@ struct Shape {
   bool fixed_controls = false;  ///< The controls are not random, so they are factorised once.
   /// If not empty: why one draw of the controls cannot serve several draws of the rest.
   std::string obstacle_to_reuse{};
+  Index clusters =
+      0;  ///< How many Design::draw_sampling() usually gives; of two counts, the smaller.
 
   [[nodiscard]] Index controls() const { return groups + sparse_columns + dense_columns; }
 };
@@ -72,6 +74,8 @@ class Design {
   virtual void draw_controls(Stream& stream, Controls& controls) = 0;
   /// Fills `focus` and `outcome`, which have their sizes already.
   virtual void draw_response(Stream& stream, Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) = 0;
+  /// Gives weights or clusters, if there are any. It follows each draw_controls(), on its stream.
+  virtual void draw_sampling(Stream& /*stream*/, Sampling& /*sampling*/) {}
 };
 
 struct Parameter {

@@ -1,0 +1,85 @@
+#include "core/clusters/cluster_basis.hpp"
+
+namespace mcsim {
+
+const ClusterBasis& ClusterBasis::of(const Fit& fit) {
+  const FitBatch& batch = FitBatch::of(fit);
+  return batch.memo().remember("cluster basis", [&] {
+    return ClusterBasis(batch.annihilator(), batch.clustering().one_way());
+  });
+}
+
+ClusterBasis::ClusterBasis(const Annihilator& annihilator, const Partition& clusters)
+    : sparse_(annihilator.sparse()), coordinates_(annihilator.factor().rank(), -1) {
+  const GroupedProjection& factor = annihilator.factor();
+  if (sparse_ != nullptr) extend_gram_inverse(factor, wide_groups(factor, clusters));
+  coordinate_count_ = sparse_count();
+  for (Index group = 0; group < factor.rank(); ++group) {
+    if (coordinates_[group] < 0 && !clusters.holds(factor.members(group)))
+      coordinates_[group] = static_cast<int>(coordinate_count_++);
+  }
+  count_meetings(factor, clusters);
+}
+
+std::vector<int> ClusterBasis::wide_groups(const GroupedProjection& factor,
+                                           const Partition& clusters) const {
+  constexpr std::size_t kMostWideGroups = 4000;  // their part of the inverse then takes 128 MB
+  double entries = 0;
+  for (Index i = 0; i < factor.rows(); ++i) entries += static_cast<double>(sparse_->row(i).size());
+  // Only a mean that is far longer than a cluster's own entries adds much to its work.
+  const double usual = 16 + 4 * entries / static_cast<double>(clusters.count());
+  std::vector<int> groups;
+  for (int group = 0; group < factor.rank(); ++group) {
+    if (static_cast<double>(sparse_->mean(group).size()) > usual &&
+        !clusters.holds(factor.members(group))) {
+      groups.push_back(group);
+    }
+  }
+  std::stable_sort(groups.begin(), groups.end(),
+                   [&](int a, int b) { return sparse_->mean(a).size() > sparse_->mean(b).size(); });
+  groups.resize(std::min(groups.size(), kMostWideGroups));
+  return groups;
+}
+
+void ClusterBasis::extend_gram_inverse(const GroupedProjection& factor,
+                                       const std::vector<int>& groups) {
+  if (groups.empty()) return;
+  const Eigen::MatrixXd& inverse = sparse_->gram_inverse();
+  const Index q = inverse.rows();
+  const Index added = std::ssize(groups);
+  extended_.setIdentity(q + added, q + added);
+  extended_.topLeftCorner(q, q) = inverse;
+  const auto subtract_times_moments = [&](Index first_row, Index rows) {
+    for (Index w = 0; w < added; ++w) {
+      const double root = std::sqrt(factor.total_weight(groups[w]));
+      for (const auto& entry : sparse_->mean(groups[w])) {
+        extended_.col(q + w).segment(first_row, rows) -=
+            root * entry.value * extended_.col(entry.col).segment(first_row, rows);
+      }
+    }
+  };
+  subtract_times_moments(0, q);
+  extended_.bottomLeftCorner(added, q) = extended_.topRightCorner(q, added).transpose();
+  subtract_times_moments(q, added);
+  for (Index w = 0; w < added; ++w) coordinates_[groups[w]] = static_cast<int>(q + w);
+}
+
+void ClusterBasis::count_meetings(const GroupedProjection& factor, const Partition& clusters) {
+  const Index sparse_columns = sparse_count();
+  if (coordinate_count_ == 0) return;
+  for (Index g = 0; g < clusters.count(); ++g) {
+    Index met = 0;
+    for (const int i : clusters[g]) {
+      if (sparse_ != nullptr) met += std::ssize(sparse_->row(i));
+      if (factor.empty()) continue;
+      const int coordinate = coordinates_[factor.group_of(i)];
+      met += coordinate >= 0 ? 1 : 0;
+      if (sparse_ != nullptr && (coordinate < 0 || coordinate >= sparse_columns))
+        met += std::ssize(sparse_->mean(factor.group_of(i)));
+    }
+    meetings_ += static_cast<double>(
+        std::min({met, coordinate_count_, sparse_columns + std::ssize(clusters[g])}));
+  }
+}
+
+}  // namespace mcsim

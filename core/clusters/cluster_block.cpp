@@ -1,0 +1,102 @@
+#include "core/clusters/cluster_block.hpp"
+
+#include <utility>
+
+namespace mcsim {
+
+int ClusterBlock::Subset::add(Index number) {
+  int& place = places[number];
+  if (place >= 0) return place;
+  members.push_back(static_cast<int>(number));
+  return place = static_cast<int>(members.size()) - 1;
+}
+
+void ClusterBlock::Subset::clear() {
+  for (const int number : members) places[number] = -1;
+  members.clear();
+}
+
+ClusterBlock::ClusterBlock(const Fit& fit)
+    : annihilator_(FitBatch::of(fit).annihilator()),
+      basis_(ClusterBasis::of(fit)),
+      focus_basis_(FitBatch::draw_of(fit).regressors->basis),
+      dense_columns_(focus_basis_.cols() +
+                     (annihilator_.dense() != nullptr ? annihilator_.dense()->width() : 0)),
+      groups_{std::vector<int>(annihilator_.factor().rank(), -1)},
+      columns_{std::vector<int>(basis_.sparse_count(), -1)} {}
+
+void ClusterBlock::select(std::span<const int> rows) {
+  rows_ = rows;
+  groups_.clear();
+  columns_.clear();
+  directions_.clear();
+  entries_.clear();
+  group_moments_.clear();
+  has_gram_inverse_ = false;
+  dense_.reserve(std::ssize(rows) * dense_columns_);
+  auto q = dense();
+  const Index r = focus_basis_.cols();
+  for (int place = 0; place < q.rows(); ++place) {
+    const int i = rows[place];
+    for (Index j = 0; j < r; ++j) q(place, j) = focus_basis_(i, j);
+    for (Index j = r; j < q.cols(); ++j) q(place, j) = *annihilator_.dense()->basis().row(i, j - r);
+  }
+  for (int place = 0; place < q.rows() && basis_.coordinate_count() > 0; ++place) {
+    if (!annihilator_.factor().empty()) select_group(place, rows[place]);
+    if (annihilator_.sparse() == nullptr) continue;
+    for (const auto& entry : annihilator_.sparse()->row(rows[place]))
+      entries_.push_back({place, columns_.add(entry.col), entry.value});
+  }
+}
+
+void ClusterBlock::select_group(int place, int row) {
+  const GroupedProjection& factor = annihilator_.factor();
+  const Index group = factor.group_of(row);
+  const int coordinate = basis_.coordinate_of(group);
+  if (coordinate >= 0 && coordinate < basis_.sparse_count()) {
+    entries_.push_back({place, columns_.add(coordinate), factor.direction(row)});
+    return;
+  }
+  const bool is_new = groups_.places[group] < 0;
+  const int local = groups_.add(group);
+  directions_.push_back({place, local, factor.direction(row)});
+  if (!is_new || annihilator_.sparse() == nullptr) return;
+  const double root = std::sqrt(factor.total_weight(group));
+  for (const auto& entry : annihilator_.sparse()->mean(group))
+    group_moments_.push_back({local, columns_.add(entry.col), root * entry.value});
+}
+
+const Eigen::VectorXd& ClusterBlock::part_of(const double* column) {
+  part_.resize(std::ssize(rows_));
+  for (Index place = 0; place < part_.size(); ++place) part_[place] = column[rows_[place]];
+  return part_;
+}
+
+const ClusterBlock::Moments& ClusterBlock::moments(const Vector& v) {
+  auto& [of_groups, of_sparse, of_dense] = moments_;
+  of_groups.setZero(std::ssize(groups()));
+  of_sparse.setZero(std::ssize(sparse_columns()));
+  for (const auto& [row, col, value] : directions_) of_groups[col] += value * v[row];
+  for (const auto& [row, col, value] : entries_) of_sparse[col] += value * v[row];
+  for (const auto& [row, col, value] : group_moments_) of_sparse[col] -= value * of_groups[row];
+  of_dense.noalias() = dense().transpose() * v;
+  return moments_;
+}
+
+void ClusterBlock::multiply(const Vector& v, Eigen::VectorXd& image) {
+  if (!std::exchange(has_gram_inverse_, true))
+    gram_inverse_ = basis_.gram_inverse()(sparse_columns(), sparse_columns());
+  moments(v);
+  auto& [of_groups, of_sparse, of_dense] = moments_;
+  for (Index local = 0; local < of_groups.size(); ++local) {
+    if (basis_.coordinate_of(groups()[local]) < 0) of_groups[local] = 0;
+  }
+  coefficients_.noalias() = gram_inverse_ * of_sparse;
+  for (const auto& [row, col, value] : group_moments_) of_groups[row] -= value * coefficients_[col];
+  image = v;
+  for (const auto& [row, col, value] : directions_) image[row] -= value * of_groups[col];
+  for (const auto& [row, col, value] : entries_) image[row] -= value * coefficients_[col];
+  image.noalias() -= dense() * of_dense;
+}
+
+}  // namespace mcsim

@@ -1,0 +1,94 @@
+#include "core/clusters/leave_cluster_out.hpp"
+
+#include <fmt/format.h>
+
+#include "core/clusters/cluster_block.hpp"
+#include "core/kernels/lanczos.hpp"
+
+namespace mcsim {
+namespace {
+
+constexpr std::string_view kLeaveOutKey = "leave out";
+
+/// Runs Lanczos's method on each cluster's part of each column, and then `visit(g, j, lanczos)`.
+/// That returns an obstacle, or nothing to go on; so does this.
+template <class Visit>
+std::string for_each_block(const Fit& fit, const Eigen::Ref<const Eigen::MatrixXd>& columns,
+                           const Visit& visit) {
+  // Of a cluster's part, or of a usual one's if that is longer. It leaves eight digits even where
+  // F_gg has an eigenvalue of 1e-8, since the residuals are small in that direction.
+  constexpr double kResidualShare = 1e-12;
+  constexpr Index kMostBasisEntries = Index{1} << 27U;  // 1 GiB
+  constexpr Index kMostSteps = 3000;                    // a minute for the eigenvalues
+  const Clustering& clustering = FitBatch::of(fit).clustering();
+  const Partition& clusters = clustering.one_way();
+  const Eigen::RowVectorXd usual =
+      columns.colwise().norm() / std::sqrt(static_cast<double>(clusters.count()));
+  ClusterBlock block(fit);
+  Lanczos lanczos(kZeroEigenvalue);
+  const Lanczos::Product multiply = [&](const auto& v, auto& image) { block.multiply(v, image); };
+  for (Index g = 0; g < clusters.count(); ++g) {
+    block.select(clusters[g]);
+    const Index steps = std::min(kMostSteps, kMostBasisEntries / std::ssize(clusters[g]));
+    for (Index j = 0; j < columns.cols(); ++j) {
+      const Eigen::VectorXd& part = block.part_of(columns.col(j).data());
+      if (!lanczos.run(multiply, part, kResidualShare * std::max(part.norm(), usual[j]), steps)) {
+        return fmt::format("leaving out {} did not converge within the limit of {} steps; use CR1",
+                           clustering.describe(g), steps);
+      }
+      if (std::string obstacle = visit(g, j, lanczos); !obstacle.empty()) return obstacle;
+    }
+  }
+  return "";
+}
+
+void place_part(const Eigen::VectorXd& part, std::span<const int> rows, double* column) {
+  for (Index place = 0; place < part.size(); ++place) column[rows[place]] = part[place];
+}
+
+LeaveOutWeights compute_leave_out_weights(const Fit& fit) {
+  constexpr double kNullShare = 1e-7;  // of the length of A's column; as R's lm() judges a rank
+  const FitBatch& batch = FitBatch::of(fit);
+  const Partition& clusters = batch.clustering().one_way();
+  const Eigen::MatrixXd& a = fit.weights();
+  const Eigen::RowVectorXd lengths = a.colwise().norm();
+  LeaveOutWeights result{Eigen::MatrixXd(a.rows(), a.cols()), Eigen::MatrixXd(a.rows(), a.cols()),
+                         ""};
+  result.obstacle = for_each_block(fit, a, [&](Index g, Index j, Lanczos& lanczos) -> std::string {
+    if (lanczos.null_part() > kNullShare * lengths[j]) {
+      return fmt::format(
+          "the coefficient on {} is not identified without {}, as when that is the only one "
+          "treated; no standard error is reliable for it, so take it out of the focus",
+          batch.describe_focus(j), batch.clustering().describe(g));
+    }
+    place_part(lanczos.inverse(), clusters[g], result.inverse.col(j).data());
+    place_part(lanczos.inverse_root(), clusters[g], result.root.col(j).data());
+    return "";
+  });
+  return result;
+}
+
+}  // namespace
+
+const LeaveOutWeights& leave_out_weights(const Fit& fit) {
+  return FitBatch::draw_of(fit).regressors->remember(
+      kLeaveOutKey, [&] { return compute_leave_out_weights(fit); });
+}
+
+std::optional<Eigen::MatrixXd> known_changes(const Fit& fit) {
+  const auto* known = FitBatch::draw_of(fit).regressors->recall<LeaveOutWeights>(kLeaveOutKey);
+  if (known == nullptr || !known->obstacle.empty()) return std::nullopt;
+  return FitBatch::of(fit).clustering().one_way().totals(known->inverse, fit.residuals());
+}
+
+Eigen::VectorXd leave_out_residuals(const Fit& fit, std::string& obstacle) {
+  const Partition& clusters = FitBatch::of(fit).clustering().one_way();
+  Eigen::VectorXd residuals(fit.rows());
+  obstacle = for_each_block(fit, fit.residuals().matrix(), [&](Index g, Index, Lanczos& lanczos) {
+    place_part(lanczos.inverse(), clusters[g], residuals.data());
+    return std::string();
+  });
+  return obstacle.empty() ? residuals : Eigen::VectorXd();
+}
+
+}  // namespace mcsim

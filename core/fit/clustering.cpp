@@ -1,0 +1,92 @@
+#include "core/fit/clustering.hpp"
+
+#include <array>
+
+#include "core/projection/sparse_builder.hpp"
+
+namespace mcsim {
+namespace {
+
+bool spans_factor(const Annihilator& annihilator, const Partition& factor) {
+  constexpr double kLeftOfSpanned = 1e-8;  // one lost level of ten million rows leaves far more
+  Eigen::VectorXd mixture(annihilator.rows());
+  for (Index i = 0; i < mixture.size(); ++i) mixture[i] = probe_value(factor.numbers()[i]);
+  annihilator.weigh(mixture);
+  const double size = mixture.norm();
+  annihilator.projection().annihilate(std::array{mixture.data()});
+  return mixture.norm() <= kLeftOfSpanned * size;
+}
+
+Index joint_rank(std::vector<const Partition*> factors) {
+  if (factors.empty()) return 0;
+  std::sort(factors.begin(), factors.end(), [](auto a, auto b) { return a->count() > b->count(); });
+  const Partition& finest = *factors[0];
+  SparseBuilder dummies;
+  for (const Partition* factor : factors) {
+    if (factor->nests(finest)) continue;
+    for (Index level = 0; level < factor->count(); ++level) dummies.add_column((*factor)[level]);
+  }
+  if (dummies.columns() == 0) return finest.count();
+  Controls controls{finest.numbers(), {}, {}};
+  dummies.write(std::ssize(finest.numbers()), controls.sparse);
+  Annihilator annihilator;
+  annihilator.reset(controls, controls.sparse.rows());
+  return annihilator.rank();
+}
+
+}  // namespace
+
+void Clustering::reset(const Sampling& sampling, const std::vector<int>& absorbed, Index rows) {
+  rows_ = rows;
+  dimensions_.clear();
+  nested_.clear();
+  derived_.forget();
+  nested_rank_.forget();
+  if (sampling.clusters.empty()) return;
+  for (const std::vector<int>& codes : sampling.clusters) dimensions_.emplace_back(codes);
+  const auto keep_if_nested = [&](const std::vector<int>& codes) {
+    Partition factor(codes);
+    if (dimensions_.front().nests(factor) || dimensions_.back().nests(factor))
+      nested_.push_back(std::move(factor));
+  };
+  if (!absorbed.empty()) keep_if_nested(absorbed);
+  std::for_each(sampling.factors.begin(), sampling.factors.end(), keep_if_nested);
+}
+
+Index Clustering::count() const {
+  return dimensions_.empty() ? 0
+                             : std::min(dimensions_.front().count(), dimensions_.back().count());
+}
+
+const Partition& Clustering::one_way() const {
+  if (!dimensions_.empty()) return dimensions_[0];
+  return derived_.get([this](auto& rows) { rows = Partition::of_rows(rows_); }).value();
+}
+
+const Partition& Clustering::pairs() const {
+  return derived_
+      .get([this](auto& pairs) { pairs = Partition::of_pairs(dimensions_[0], dimensions_.at(1)); })
+      .value();
+}
+
+Index Clustering::nested_rank(const Annihilator& annihilator) const {
+  return nested_rank_.get([&](Index& rank) {
+    std::vector<const Partition*> spanned;
+    for (const Partition& factor : nested_) {
+      if (spans_factor(annihilator, factor)) spanned.push_back(&factor);
+    }
+    rank = joint_rank(spanned);
+  });
+}
+
+std::string Clustering::label(std::size_t dimension, Index cluster) const {
+  const int code = dimensions_[dimension].code(cluster);
+  return labels.empty() ? std::to_string(code) : labels[dimension][code];
+}
+
+std::string Clustering::describe(Index cluster) const {
+  return dimensions_.empty() ? "row " + std::to_string(cluster + 1) + " of those used"
+                             : "cluster '" + label(0, cluster) + "'";
+}
+
+}  // namespace mcsim

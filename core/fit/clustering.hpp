@@ -1,0 +1,40 @@
+#pragma once
+
+#include "core/fit/partition.hpp"
+#include "core/projection/annihilator.hpp"
+#include "core/text/names.hpp"
+
+namespace mcsim {
+
+/// A sample's clusters, in no, one or two dimensions.
+class Clustering {
+ public:
+  /// `absorbed` is Controls::groups.
+  void reset(const Sampling& sampling, const std::vector<int>& absorbed, Index rows);
+
+  [[nodiscard]] const std::vector<Partition>& dimensions() const { return dimensions_; }
+  /// G: the smaller count of two dimensions, and 0 with none.
+  [[nodiscard]] Index count() const;
+  /// The first dimension; with none, each row is a cluster.
+  [[nodiscard]] const Partition& one_way() const;
+  /// Of two dimensions.
+  [[nodiscard]] const Partition& pairs() const;
+  /// The joint rank of the factors that are nested in either dimension. One that the controls do
+  /// not span in full, as when a rare level was dropped, does not count.
+  [[nodiscard]] Index nested_rank(const Annihilator& annihilator) const;
+
+  /// "cluster 'Ohio'", or "row 7" if there are no clusters.
+  [[nodiscard]] std::string describe(Index cluster) const;
+  [[nodiscard]] std::string label(std::size_t dimension, Index cluster) const;
+
+  std::vector<Names> labels;  ///< By dimension and code. Without them, the codes serve.
+
+ private:
+  Index rows_ = 0;
+  std::vector<Partition> dimensions_;
+  std::vector<Partition> nested_;
+  Lazy<std::optional<Partition>> derived_;  // the single rows, or the pairs
+  Lazy<Index> nested_rank_;
+};
+
+}  // namespace mcsim

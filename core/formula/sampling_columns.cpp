@@ -1,0 +1,75 @@
+#include "core/formula/sampling_columns.hpp"
+
+#include <fmt/format.h>
+
+#include <mcsim/error.hpp>
+
+namespace mcsim {
+namespace {
+
+/// A column's own name counts first, whatever characters it has.
+std::vector<Node> columns_named(const std::string& text, const Names& columns,
+                                std::string_view purpose) {
+  std::vector<Node> nodes;
+  for (const std::string& name : match_name(text, columns) ? Names{text} : joined_names(text)) {
+    const auto found = match_name(name, columns);
+    if (!found) {
+      throw InputError(fmt::format(
+          "there is no column '{}' for the {}; {}", name, purpose,
+          name.find_first_of("~+*/:#(") == name.npos ? suggest(name, columns)
+          : purpose == "weights"
+              ? "name one column, and compute it beforehand if need be"
+              : "name one column, two for two-way clustering, or a^b for their combinations"));
+    }
+    nodes.push_back({.kind = Node::Kind::name, .text = columns[*found]});
+  }
+  return nodes;
+}
+
+}  // namespace
+
+Names joined_names(std::string_view text) {
+  Names names{""};
+  bool quoted = false;
+  for (const char c : text) {
+    if (c == '`') {
+      quoted = !quoted;
+    } else if (c == '^' && !quoted) {
+      names.emplace_back();
+    } else {
+      names.back() += c;
+    }
+  }
+  for (std::string& name : names) {
+    name.erase(name.find_last_not_of(' ') + 1);
+    name.erase(0, name.find_first_not_of(' '));
+  }
+  return names;
+}
+
+void add_sampling_columns(const SamplingColumns& sampling, const Names& columns, Formula& formula) {
+  if (sampling.clusters.size() > 2) {
+    throw InputError(fmt::format(
+        "there are {} dimensions of clusters; give one or two, or join columns as in a^b",
+        sampling.clusters.size()));
+  }
+  for (const std::string& text : sampling.clusters)
+    formula.clusters.push_back(columns_named(text, columns, "clusters"));
+  if (formula.clusters.size() == 2 &&
+      cluster_label(formula.clusters[0]) == cluster_label(formula.clusters[1])) {
+    throw InputError(
+        fmt::format("the clusters name '{}' twice; name it once", sampling.clusters[0]));
+  }
+  if (sampling.weights.empty()) return;
+  const std::vector<Node> weights = columns_named(sampling.weights, columns, "weights");
+  if (weights.size() > 1) throw InputError("the weights are one column; compute it beforehand");
+  formula.weights = weights[0];
+}
+
+std::string cluster_label(const std::vector<Node>& dimension) {
+  std::string label;
+  for (const Node& node : dimension) label += (label.empty() ? "" : "^") + node.text;
+  return label;
+}
+
+}  // namespace mcsim

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "core/formula/terms.hpp"
+
+namespace mcsim {
+
+/// The columns that say how the rows were sampled, as a user names them.
+struct SamplingColumns {
+  Names clusters{};  ///< None, one or two. Each is a column, or several joined by ^.
+  std::string weights{};
+
+  bool operator==(const SamplingColumns&) const = default;
+};
+
+/// The names that ^ joins, without their backquotes.
+Names joined_names(std::string_view text);
+
+/// Gives the formula those of its `columns`. Throws InputError if one is not among them.
+void add_sampling_columns(const SamplingColumns& sampling, const Names& columns, Formula& formula);
+
+/// "state^year".
+std::string cluster_label(const std::vector<Node>& dimension);
+
+}  // namespace mcsim

@@ -1,0 +1,76 @@
+#include "core/kernels/lanczos.hpp"
+
+namespace mcsim {
+
+void Lanczos::extend_basis(const Vector& direction, double length) {
+  ++steps_;
+  if (std::ssize(basis_) < order_ * steps_) basis_.resize(order_ * steps_);
+  basis().col(steps_ - 1) = direction * (1 / length);
+}
+
+bool Lanczos::run(const Product& multiply, const Vector& b, double tolerance, Index most_steps) {
+  constexpr double kExhausted = 1e-14;  // a new direction so short is rounding
+  order_ = b.size();
+  steps_ = 0;
+  length_ = b.norm();
+  diagonal_.clear();
+  beside_.clear();
+  if (length_ <= tolerance) return true;
+  extend_basis(b, length_);
+  // The residual of T^-1 follows from T's pivots at no cost, but stalls at b's part in the null
+  // space. So now and then the eigenvalues are consulted without its leave.
+  double residual = length_;
+  double pivot = 1;
+  double link = 0;
+  for (Index next_look = 8;;) {
+    const auto q = basis();
+    multiply(q.col(steps_ - 1), image_);
+    diagonal_.push_back(q.col(steps_ - 1).dot(image_));
+    image_ -= diagonal_.back() * q.col(steps_ - 1);
+    for (Index j = steps_ - 1; j-- > 0;) image_ -= q.col(j).dot(image_) * q.col(j);
+    for (const auto earlier : q.colwise()) image_ -= earlier.dot(image_) * earlier;
+    pivot = diagonal_.back() - link * link / pivot;
+    link = image_.norm();
+    residual *= link / std::abs(pivot);
+
+    const bool exhausted = steps_ == order_ || link <= kExhausted;
+    if (exhausted || residual <= tolerance || steps_ >= std::min(next_look, most_steps)) {
+      spectrum_.computeFromTridiagonal(Eigen::VectorXd::Map(diagonal_.data(), steps_),
+                                       Eigen::VectorXd::Map(beside_.data(), steps_ - 1));
+      if (spectrum_.info() != Eigen::Success) return false;
+      if (exhausted) return true;
+      apply_to_tridiagonal(false);
+      if (link * std::abs(coordinates_[steps_ - 1]) <= tolerance) return true;
+      if (steps_ >= most_steps) return false;
+      next_look = steps_ + 1 + steps_ / 2;
+    }
+    beside_.push_back(link);
+    extend_basis(image_, link);
+  }
+}
+
+double Lanczos::null_part() const {
+  double squares = 0;
+  for (Index j = 0; j < steps_ && spectrum_.eigenvalues()[j] <= zero_; ++j)
+    squares += std::pow(spectrum_.eigenvectors()(0, j), 2);
+  return length_ * std::sqrt(squares);
+}
+
+void Lanczos::apply_to_tridiagonal(bool root) {
+  coordinates_.setZero(steps_);
+  for (Index j = 0; j < steps_; ++j) {
+    const double value = spectrum_.eigenvalues()[j];
+    if (value <= zero_) continue;
+    const auto vector = spectrum_.eigenvectors().col(j);
+    coordinates_ += length_ * vector[0] / (root ? std::sqrt(value) : value) * vector;
+  }
+}
+
+const Eigen::VectorXd& Lanczos::combine(bool root) {
+  apply_to_tridiagonal(root);
+  image_.setZero(order_);
+  for (Index j = 0; j < steps_; ++j) image_ += coordinates_[j] * basis().col(j);
+  return image_;
+}
+
+}  // namespace mcsim

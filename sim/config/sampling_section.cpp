@@ -1,0 +1,91 @@
+// The keys "cluster" and "weights" of a custom design, and of its cases. A parameter may have
+// either name too; it is told apart by its value, which can only be made of numbers and parameters.
+
+#include <cctype>
+
+#include "sim/config/sections.hpp"
+
+namespace mcsim {
+namespace {
+
+bool defines_variable(const Json& design, const std::string& name) {
+  const auto variables = design.find("variables");
+  return variables != design.end() &&
+         std::any_of(variables->begin(), variables->end(), [&](const Json& variable) {
+           return variable.contains("name") && variable.at("name") == name;
+         });
+}
+
+bool defines_parameter(const Json& root, const std::string& name) {
+  if (name == "n" || root.at("design").contains(name)) return true;
+  const auto grid = root.find("grid");
+  return grid != root.end() &&
+         (grid->contains(name) || std::any_of(grid->begin(), grid->end(), [&](const Json& axis) {
+            return std::any_of(axis.begin(), axis.end(),
+                               [&](const Json& one) { return one.contains(name); });
+          }));
+}
+
+std::string column_text(const Field& field) {
+  std::string text = field.text();
+  if (text.empty()) field.fail("it is empty; name a variable, or write null for none");
+  return text;
+}
+
+Names parse_columns(const Field& field, std::size_t most) {
+  if (field.json().is_null() || field.json() == Json::array()) return {};
+  if (!field.json().is_array()) return {column_text(field)};
+  Names texts;
+  for (const Field& element : field.elements(most)) texts.push_back(column_text(element));
+  return texts;
+}
+
+}  // namespace
+
+bool names_sampling(const std::string& key, const Json& value, const Json& root) {
+  if (key != "cluster" && key != "weights") return false;
+  if (value.is_array())
+    return std::all_of(value.begin(), value.end(),
+                       [&](const Json& one) { return names_sampling(key, one, root); });
+  if (!value.is_string()) return value.is_null();
+  const auto text = value.get<std::string>();
+  if (contains(text, '`')) return true;
+  if (text.find_first_of("()+-*/<>=?") != text.npos ||
+      std::isdigit(static_cast<unsigned char>(text[0])) != 0)
+    return false;
+  const std::string first = joined_names(text)[0];
+  return first == key || defines_variable(root.at("design"), first) ||
+         !defines_parameter(root, first);
+}
+
+void SamplingChange::parse(const std::string& key, const Field& field) {
+  if (key == "cluster") {
+    clusters = parse_columns(field, 2);
+  } else {
+    const Names names = parse_columns(field, 1);
+    weights = names.empty() ? "" : names[0];
+  }
+}
+
+void SamplingChange::apply(SamplingColumns& sampling) const {
+  if (clusters) sampling.clusters = *clusters;
+  if (weights) sampling.weights = *weights;
+}
+
+// As lists, which no variable of the same name could be taken to get.
+void SamplingChange::write(Json& json) const {
+  if (clusters) json["cluster"] = *clusters;
+  if (weights) json["weights"] = weights->empty() ? Names() : Names{*weights};
+}
+
+bool Config::has_clusters() const {
+  const auto sets_clusters = [](const Case& one) {
+    return !one.sampling.clusters.value_or(Names()).empty();
+  };
+  return (custom && !custom->regression.sampling.clusters.empty()) ||
+         std::any_of(cases.begin(), cases.end(), [&](const auto& axis) {
+           return std::any_of(axis.second.begin(), axis.second.end(), sets_clusters);
+         });
+}
+
+}  // namespace mcsim
