@@ -1,0 +1,188 @@
+// Weights, the clustered estimators and the bootstraps against the dense reference.
+
+#include <iostream>
+#include <random>
+
+#include "core/clusters/cluster_basis.hpp"
+#include "core/inference/wild_bootstrap.hpp"
+#include "tests/core/agreement.hpp"
+#include "tests/support/clustered_samples.hpp"
+
+namespace mcsim::test {
+namespace {
+
+/// Returns the largest relative difference in a covariance.
+double check_clustered(const Sample& sample, bool with_crk = true) {
+  const Fit fit = fit_of(sample);
+  const ClusteredReference reference = clustered_reference(sample);
+  double largest = 0;
+  for (const std::string name : {"CR0", "CR1-full", "CR2", "CR3", "LCOC", "LCOCc", "CRK"}) {
+    if (name == "CRK" && !with_crk) continue;
+    const Variance variance = fit.variance(name);
+    CAPTURE(name, variance.reason);
+    REQUIRE(variance.defined() == (reference.identified() || name < "CR2"));
+    if (!variance.defined()) continue;
+    const double difference = relative_difference(variance.covariance, reference.covariance(name));
+    CHECK(difference <= kAgreement);
+    largest = std::max(largest, difference);
+  }
+  if (!reference.identified()) return largest;
+  const Inference cr2 = fit.infer("CR2");
+  for (Index j = 0; j < sample.focus.cols(); ++j) {
+    CHECK(cr2.variance.dof[j] == Approx(reference.satterthwaite(j)).epsilon(kAgreement));
+    CHECK(fit.effective_clusters()[j] ==
+          Approx(reference.effective_clusters(j)).epsilon(kAgreement));
+  }
+  if (sample.focus.cols() == 1) return largest;
+  const auto [f, dof] = reference.hotelling();
+  REQUIRE(cr2.wald.has_value() == (dof > 0));
+  if (!cr2.wald) return largest;
+  CHECK(cr2.wald->denominator_dof == Approx(dof).epsilon(kAgreement));
+  CHECK(cr2.wald->f == Approx(f).epsilon(kAgreement));
+  return largest;
+}
+
+/// As docs/clusters.md gives them: a column for each draw.
+Eigen::MatrixXd documented_signs(Index clusters, Index draws, std::uint64_t seed) {
+  const bool enumerated = clusters < 20 && (1 << clusters) <= draws;
+  Eigen::MatrixXd signs(clusters, enumerated ? 1 << clusters : draws);
+  std::mt19937_64 engine(seed);
+  for (Index b = 0; b < signs.cols(); ++b) {
+    std::uint64_t word = b;
+    for (Index g = 0; g < clusters; ++g, word >>= 1U) {
+      if (!enumerated && g % 64 == 0) word = engine();
+      signs(g, b) = word % 2 == 1 ? -1 : 1;
+    }
+  }
+  return signs;
+}
+
+void check_bootstrap(const Sample& sample, bool leaves_out, Index draws) {
+  constexpr double kAlpha = 0.1;
+  CAPTURE(leaves_out, draws);
+  const Fit fit = fit_of(sample);
+  const ClusteredReference reference = clustered_reference(sample);
+  const auto tests = wild_bootstrap(fit, {leaves_out, draws}, 7).tests;
+  REQUIRE(tests.empty() == !reference.identified());
+  const Eigen::MatrixXd signs =
+      documented_signs(fit.clusters() > 0 ? fit.clusters() : fit.rows(), draws, 7);
+  const int itself = signs.cols() == draws && !enumerates(signs.rows(), draws) ? 1 : 0;
+  for (Index j = 0; j < std::ssize(tests); ++j) {
+    const auto p = [&](double null) {
+      return (itself + reference.bootstrap_count(j, null, leaves_out, signs)) /
+             static_cast<double>(itself + signs.cols());
+    };
+    for (const double null : {0.0, 1.0}) CHECK(tests[j].p(null) == p(null));
+    const auto [low, high] = tests[j].interval(kAlpha);
+    for (const double end : {low, high}) {
+      const double reach = end - fit.estimate()[j];
+      if (std::isinf(end)) {
+        CHECK(p(std::copysign(1e6, end)) > kAlpha);
+        continue;
+      }
+      CHECK(p(end - 1e-7 * reach) > kAlpha);
+      CHECK(p(end + 1e-7 * reach) <= kAlpha);
+      // It is the hull: nothing further out is accepted.
+      double beyond = 0;
+      for (int k = 0; k < 60; ++k)
+        beyond = std::max(beyond, tests[j].p(end + 1e-4 * std::pow(1.3, k) * reach));
+      CHECK(beyond <= kAlpha);
+    }
+  }
+}
+
+}  // namespace
+
+TEST_CASE("a few clustered samples agree with the dense reference", "[clusters]") {
+  for (const int seed : {7, 18, 43}) {
+    CAPTURE(seed);
+    const Sample sample = clustered_sample(seed, 22, 6);
+    check_clustered(sample, seed == 43);
+    check_bootstrap(sample, seed != 7, seed == 18 ? 19 : 64);
+  }
+}
+
+TEST_CASE("clustered estimators agree with the dense reference", "[clusters][large][others]") {
+  const auto samples = static_cast<int>(144 + 2 * draws_per_case());
+  double largest = 0;
+  for (int seed = 0; seed < samples; ++seed) {
+    CAPTURE(seed);
+    // Many small clusters, and then few that are larger than the controls are many.
+    largest = std::max({largest, check_clustered(clustered_sample(seed, 70, 18)),
+                        check_clustered(clustered_sample(seed, 90, 3 + seed % 3), false)});
+  }
+  std::cout << "clustered: " << 2 * samples << " draws, largest relative difference " << largest
+            << '\n';
+}
+
+TEST_CASE("weighted estimators agree with the dense reference", "[clusters][large][others]") {
+  const auto samples = static_cast<int>(48 + draws_per_case());
+  double largest = 0;
+  for (int seed = 0; seed < samples; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    Sample sample = clustered_sample(seed, seed % 7 == 0 ? 300 : 70, 12);
+    sample.sampling = {.weights = uneven_weights(sample.outcome.size(), random)};
+    largest = std::max(largest, check_against_reference(fit_of(sample), sample));
+  }
+  std::cout << "weighted: " << samples << " draws, largest relative difference " << largest << '\n';
+}
+
+TEST_CASE("the bootstraps agree with a regression for every draw", "[clusters][large][others]") {
+  for (int seed = 0; seed < 48 + draws_per_case() / 4; ++seed) {
+    CAPTURE(seed);
+    Sample sample = clustered_sample(seed, 45, 4 + seed % 5);
+    for (const bool leaves_out : {false, true})
+      check_bootstrap(sample, leaves_out, seed % 3 == 0 ? 59 : 256);
+    if (seed % 5 != 0) continue;
+    // More clusters than one tile of signs holds, and then none.
+    sample = clustered_sample(seed, 200, 140);
+    check_bootstrap(sample, seed % 2 == 0, 199);
+    sample.sampling.clusters.clear();
+    check_bootstrap(sample, seed % 2 == 1, 199);
+  }
+}
+
+TEST_CASE("clusters that the focus does not vary in leave ties, and no false end",
+          "[clusters][large]") {
+  Random random(3);
+  const std::vector<int> clusters = uneven_levels(60, 9, random);
+  Sample sample = sample_with({clusters, {}, {}}, 60, 1, random);
+  for (Index i = 0; i < 60; ++i) sample.focus(i, 0) = clusters[i] < 3 ? sample.focus(i, 0) : 0.3;
+  sample.sampling = {uneven_weights(60, random), {clusters}};
+  check_clustered(sample);
+  for (const bool leaves_out : {false, true}) check_bootstrap(sample, leaves_out, 512);
+  // Three clusters give four sign vectors up to sign, and one of them is the sample.
+  const Interval interval = fit_of(sample).infer("WCR").intervals[0].value();
+  CHECK(interval.p >= 0.25);
+  CHECK(interval.low == -HUGE_VAL);
+  CHECK(interval.high == HUGE_VAL);
+}
+
+TEST_CASE("a cluster that nearly owns a regressor keeps its digits", "[clusters][large]") {
+  for (int seed = 0; seed < 24; ++seed) {
+    CAPTURE(seed);
+    Sample sample = clustered_sample(12 + seed % 12, 160, 100);
+    auto column = seed < 12 ? sample.controls.dense.col(0) : sample.focus.col(0);
+    const std::vector<int>& clusters = sample.sampling.clusters[0];
+    for (Index i = 0; i < 160; ++i) column[i] *= clusters[i] == clusters[0] ? 1 : 3e-4;
+    check_clustered(sample, false);
+  }
+}
+
+TEST_CASE("groups that cross many small clusters join the sparse columns", "[clusters][large]") {
+  for (int seed = 0; seed < 4; ++seed) {
+    Random random(seed);
+    Sample sample =
+        sample_with({uneven_levels(240, 5, random), random.dummies(240, 70, 0.03).sparseView(),
+                     random.normals(240, 2)},
+                    240, 2, random);
+    sample.sampling.clusters = {uneven_levels(240, 150, random)};
+    if (seed % 2 == 1) sample.sampling.weights = uneven_weights(240, random);
+    REQUIRE(ClusterBasis::of(fit_of(sample)).sparse_count() > 70);
+    check_clustered(sample);
+    check_bootstrap(sample, true, 99);
+  }
+}
+
+}  // namespace mcsim::test
