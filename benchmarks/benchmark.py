@@ -6,11 +6,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+import clusters
 import simulations
 import user_data
 from timing import Bench
 
 PARTS = {"ratios": simulations.ratios, "fits": user_data.fits,
+         "clusters": clusters.clustered_fits,
          "storage": simulations.storage,
          "coordination": simulations.coordination,
          "stages": simulations.stages, "growth": simulations.growth,

@@ -16,7 +16,8 @@ packages_for() {
     threads) echo clang libomp-dev libclang-rt-dev ;;
     package) echo git dpkg-dev file ;;
     benchmark) echo python3-numpy python3-scipy python3-pandas python3-threadpoolctl \
-      libopenblas0-pthread r-base-core r-cran-sandwich time ;;
+      libopenblas0-pthread r-base-core r-cran-sandwich r-cran-estimatr \
+      r-cran-clubsandwich time ;;
   esac
 }
 

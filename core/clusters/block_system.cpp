@@ -167,7 +167,8 @@ bool BlockSystem::solve(Eigen::ArrayXd& blocks) const {
   constexpr double kMostSolvingWork = 2e12;  // a minute or two
   constexpr double kMostIterations = 5000;
   const StageTimer timer(Stage::solve_hadamard);
-  const double work = 4 * static_cast<double>(order_) * static_cast<double>(unknowns_);
+  // With small blocks it is the reading of C that takes the time, some 40 operations' for an entry.
+  const auto work = static_cast<double>(order_ * (4 * unknowns_ + 40 * order_));
   return conjugate_gradients(
       [this](const auto& z, Precision /*precision*/, auto& image) { multiply(z, image); }, blocks,
       kResidualShare * blocks.matrix().norm(),

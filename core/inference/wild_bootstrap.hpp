@@ -25,6 +25,8 @@ class BootstrapTest {
   [[nodiscard]] std::pair<double, double> interval(double alpha) const;
 
  private:
+  /// The draws with |t*| >= |t|.
+  [[nodiscard]] Index count_at(double t) const;
   [[nodiscard]] double p_of(Index count) const;
   /// The largest t for which p > alpha, with t of this sign.
   [[nodiscard]] double reach(double sign, double alpha) const;

@@ -3,6 +3,7 @@
 // A polynomial is monotone between the roots of its derivative, so each such stretch holds at most
 // one root of its own. Newton's method finds it, and halves the stretch where a step would leave.
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -14,6 +15,15 @@ double polynomial_at(const std::array<double, Terms>& p, double x) {
   double value = 0;
   for (std::size_t k = Terms; k-- > 0;) value = value * x + p[k];
   return value;
+}
+
+/// The coefficients of p(origin + x).
+template <std::size_t Terms>
+std::array<double, Terms> moved_to(std::array<double, Terms> p, double origin) {
+  for (std::size_t done = 0; done + 1 < Terms; ++done) {
+    for (std::size_t k = Terms - 1; k > done; --k) p[k - 1] += origin * p[k];
+  }
+  return p;
 }
 
 /// The root between two points at which p has opposite signs; 0 <= low < high.
@@ -42,6 +52,7 @@ double root_between(const std::array<double, Terms>& p, const std::array<double,
 /// Calls visit(x, rises) in order for each x between 0 and `end` at which p > 0 begins or ends.
 template <std::size_t Terms, class Visit>
 void for_each_crossing(const std::array<double, Terms>& p, double end, const Visit& visit) {
+  if (std::all_of(p.begin(), p.end(), [](double c) { return c > 0; })) return;
   if constexpr (Terms == 2) {
     if (const double x = -p[0] / p[1]; x > 0 && x < end) visit(x, p[1] > 0);
   } else {

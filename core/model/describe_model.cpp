@@ -18,12 +18,13 @@ std::string column_text(const ColumnReport& column, const std::string& kind) {
 }
 
 void describe_clusters(const ClusterReport& clusters, const Names& focus, Names& lines) {
-  lines.push_back(fmt::format(
-      "Clusters: {} of {}, with {} each.", count_text(clusters.count), clusters.name,
-      clusters.least_size == clusters.greatest_size
-          ? count_text(clusters.least_size) + (clusters.least_size == 1 ? " row" : " rows")
-          : fmt::format("{} to {} rows (median {})", count_text(clusters.least_size),
-                        count_text(clusters.greatest_size), clusters.median_size)));
+  lines.push_back(
+      fmt::format("Clusters: {} of {}, with {}.", count_text(clusters.count), clusters.name,
+                  clusters.least_size == clusters.greatest_size
+                      ? count_text(clusters.least_size) +
+                            (clusters.least_size == 1 ? " row each" : " rows each")
+                      : fmt::format("{} to {} rows (median {})", count_text(clusters.least_size),
+                                    count_text(clusters.greatest_size), clusters.median_size)));
   for (std::size_t j = 0; j < focus.size(); ++j) {
     const auto& [effective_count, leading, share] = clusters.coefficients[j];
     lines.push_back(

@@ -51,10 +51,12 @@ Names describe_custom(const CustomDefinition& custom) {
   paragraphs.push_back(fmt::format("The regression is {}. The true coefficient is {}.",
                                    custom.regression.formula,
                                    describe_truth(custom.regression.truth)));
-  if (const auto& [clusters, weights] = custom.regression.sampling;
-      !clusters.empty() || !weights.empty())
-    paragraphs.back() +=
-        fmt::format(" In it, {}.", fmt::join(describe_sampling({clusters, weights}), ", and "));
+  SamplingChange sampling;
+  const auto& [clusters, weights] = custom.regression.sampling;
+  if (!clusters.empty()) sampling.clusters = clusters;
+  if (!weights.empty()) sampling.weights = weights;
+  for (const std::string& part : describe_sampling(sampling))
+    paragraphs.back() += " T" + part.substr(1) + '.';
   return paragraphs;
 }
 

@@ -36,6 +36,10 @@ std::string p_text(double p) {
   return p < 1e-4 ? "<0.0001" : fmt::format("{:.4f}", p);
 }
 
+std::string dof_text(double dof) {
+  return dof == std::floor(dof) ? fmt::format("{:.0f}", dof) : fmt::format("{:.1f}", dof);
+}
+
 std::string estimator_label(const Inference& result, const std::string& detail) {
   Names details;
   if (!detail.empty()) details.push_back(detail);
@@ -53,7 +57,7 @@ Sheet coefficient_sheet(const Analysis& analysis, Index j) {
   for (const Inference& result : analysis.results) {
     const auto& interval = result.intervals[j];
     const std::string detail = result.variance.dof.size() > 0
-                                   ? fmt::format("{:.1f} dof", result.variance.dof[j])
+                                   ? dof_text(result.variance.dof[j]) + " dof"
                                : result.draws > 0 ? count_text(result.draws) + " draws"
                                                   : "";
     sheet.add(SheetLine::body, estimator_label(result, detail),
@@ -81,10 +85,10 @@ Sheet wald_sheet(const Analysis& analysis) {
                                                                           : "undefined",
                   ""};
     if (const auto& wald = result.wald) {
-      entries = {is_f(result)
-                     ? fmt::format("F({}, {:.1f}) = {:.5g}", r, wald->denominator_dof, wald->f)
-                 : has_f ? fmt::format("chi-squared({}) = {:.5g}", r, wald->statistic)
-                         : fmt::format("{:.5g}", wald->statistic),
+      entries = {is_f(result) ? fmt::format("F({}, {}) = {:.5g}", r,
+                                            dof_text(wald->denominator_dof), wald->f)
+                 : has_f      ? fmt::format("chi-squared({}) = {:.5g}", r, wald->statistic)
+                              : fmt::format("{:.5g}", wald->statistic),
                  p_text(wald->p)};
     }
     sheet.add(SheetLine::body, estimator_label(result, ""), entries);
