@@ -3,7 +3,7 @@ _mcsim() {
   local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} words=""
   local output="--no-figures --quiet"
   local simulation="--replications --threads --out --fresh --shard --mpi --no-mpi $output"
-  local model="--focus --estimators --na --min-count --alpha"
+  local model="--focus --estimators --na --min-count --alpha --cluster --weights --bootstrap-draws --seed"
 
   if [[ $current == -* ]]; then
     case ${COMP_WORDS[1]} in
@@ -13,7 +13,7 @@ _mcsim() {
       report) words="--alpha $output" ;;
       merge) words="--out $output" ;;
       fit) words="$model --format" ;;
-      audit) words="$model --seed $simulation" ;;
+      audit) words="$model $simulation" ;;
       list | export) ;;
       *) words="--set --seed $simulation" ;;
     esac
