@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Checks the fast paths against the dense reference: 1,000 draws in each cell of Designs A and B,
-# and 4,040 nearly singular designs. Usage: scripts/verify.sh [DRAWS_A_CELL [BUILD_FOLDER]]
+# 4,040 nearly singular designs, and thousands with clusters or weights.
+# Usage: scripts/verify.sh [DRAWS_A_CELL [BUILD_FOLDER]]
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"

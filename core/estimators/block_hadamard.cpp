@@ -1,69 +1,73 @@
 // CRK: sum A_g' S_g A_g, for a block-diagonal S such that M S M and u u' have the same diagonal
 // blocks. Where there is just one such S, this is, as far as we know, the estimator of D'Adamo
 // (arXiv 1806.07314). Otherwise all give the same covariance, by the argument for HCK+.
+//
+// Entry (j, k) pairs the blocks of a_j a_k' with those of u u', and either may be solved for.
 
 #include "core/clusters/block_system.hpp"
 #include "core/clusters/obstacles.hpp"
 #include "core/estimators/rules.hpp"
+#include "core/fit/symmetric.hpp"
 
 namespace mcsim::rules {
 namespace {
 
-/// The blocks of a_j a_k', for k <= j, through `map`; none if that fails for one.
-template <class Map>
-std::vector<Eigen::ArrayXd> weight_blocks(const Fit& fit, const BlockSystem& system,
-                                          const Map& map) {
+/// Empty if the iteration fails, as the next is.
+Eigen::MatrixXd by_solved_residuals(const Fit& fit, const BlockSystem& system,
+                                    Eigen::ArrayXd blocks) {
+  if (!system.solve(blocks)) return {};
   const Eigen::MatrixXd a = system.whiten(fit.weights());
-  std::vector<Eigen::ArrayXd> results;
-  for (Index j = 0; j < a.cols(); ++j) {
-    for (Index k = 0; k <= j; ++k) {
-      if (!map(results.emplace_back(system.blocks_of(a.col(j), a.col(k))))) return {};
+  return symmetric_from(a.cols(), [&](Index j, Index k) {
+    return (blocks * system.blocks_of(a.col(j), a.col(k))).sum();
+  });
+}
+
+/// With X fixed, these solutions serve every outcome.
+Eigen::MatrixXd by_solved_weights(const Fit& fit, const BlockSystem& system,
+                                  const Eigen::ArrayXd& blocks) {
+  using Solutions = std::vector<Eigen::ArrayXd>;
+  const Solutions& solved = FitBatch::draw_of(fit).regressors->remember("CRK", [&] {
+    const Eigen::MatrixXd a = system.whiten(fit.weights());
+    Solutions all;
+    for (Index j = 0; j < a.cols(); ++j) {
+      for (Index k = 0; k <= j; ++k) {
+        if (!system.solve(all.emplace_back(system.blocks_of(a.col(j), a.col(k)))))
+          return Solutions();
+      }
     }
-  }
-  return results;
+    return all;
+  });
+  if (solved.empty()) return {};
+  return symmetric_from(fit.estimate().size(), [&](Index j, Index k) {
+    return (blocks * solved[place_in_triangle(j, k)]).sum();
+  });
 }
 
 }  // namespace
 
-// Entry (j, k) pairs the blocks of a_j a_k' with those of u u', and either may be solved for. With
-// X fixed, solving for the first serves every outcome.
 Variance crk(const Fit& fit) {
-  constexpr double kMostKeptEntries = 1e8;  // 800 MB
+  constexpr Index kMostKeptEntries = 100'000'000;  // 800 MB
   const FitBatch& batch = FitBatch::of(fit);
-  const double squares =
-      fit.clusters() < 2 ? 0 : batch.clustering().one_way().sum_of_squared_sizes();
-  if (const std::string why = BlockSystem::obstacle(fit.rows(), squares);
-      !why.empty() && batch.clustering().dimensions().size() == 1) {
-    return Variance::undefined("skipped: " + why + "; use LCOCc");
+  // Its size comes first, so that it is skipped before any work.
+  if (const auto& dimensions = batch.clustering().dimensions(); dimensions.size() == 1) {
+    const std::string why = BlockSystem::obstacle(fit.rows(), dimensions[0].sum_of_squared_sizes());
+    if (!why.empty()) return Variance::undefined("skipped: " + why + "; use LCOCc");
   }
   if (const std::string why = obstacle_to_leaving_cluster_out(fit); !why.empty())
     return Variance::undefined(why);
 
   const BlockSystem& system = BlockSystem::of(fit);
-  const auto solve = [&](Eigen::ArrayXd& blocks) { return system.solve(blocks); };
-  const Index r = fit.estimate().size();
-  const std::vector<Eigen::ArrayXd>* solved = nullptr;
-  if (batch.shares_regressors() && squares * static_cast<double>(r * r) <= kMostKeptEntries) {
-    solved = &FitBatch::draw_of(fit).regressors->remember(
-        "CRK", [&] { return weight_blocks(fit, system, solve); });
-  }
   const Eigen::VectorXd u = system.whiten(fit.residuals().matrix());
-  Eigen::ArrayXd blocks = system.blocks_of(u, u);
-  if (solved != nullptr ? solved->empty() : !solve(blocks)) {
-    return Variance::undefined(
-        "its iteration did not converge, as happens with few clusters or nearly as many controls "
-        "as rows; use LCOCc");
-  }
-  const Eigen::MatrixXd a = solved != nullptr ? Eigen::MatrixXd() : system.whiten(fit.weights());
-  Eigen::MatrixXd covariance(r, r);
-  for (Index j = 0, pair = 0; j < r; ++j) {
-    for (Index k = 0; k <= j; ++k, ++pair) {
-      covariance(j, k) = covariance(k, j) =
-          (blocks * (solved != nullptr ? (*solved)[pair] : system.blocks_of(a.col(j), a.col(k))))
-              .sum();
-    }
-  }
-  return unless_zero(fit, std::move(covariance), kZeroOfSums);
+  const Eigen::ArrayXd blocks = system.blocks_of(u, u);
+  const Index r = fit.estimate().size();
+  Eigen::MatrixXd covariance =
+      batch.shares_regressors() && blocks.size() * r * (r + 1) / 2 <= kMostKeptEntries
+          ? by_solved_weights(fit, system, blocks)
+          : by_solved_residuals(fit, system, blocks);
+  if (covariance.size() > 0) return unless_zero(fit, std::move(covariance), kZeroOfSums);
+  return Variance::undefined(
+      "its iteration did not converge, as happens with few clusters or nearly as many controls as "
+      "rows; use LCOCc");
 }
 
 }  // namespace mcsim::rules

@@ -5,6 +5,7 @@
 #include "core/clusters/obstacles.hpp"
 #include "core/estimators/rules.hpp"
 #include "core/fit/fit_batch.hpp"
+#include "core/fit/symmetric.hpp"
 
 namespace mcsim::rules {
 namespace {
@@ -15,12 +16,9 @@ const Clustering& clustering_of(const Fit& fit) {
 
 /// The symmetric part of x'z.
 Eigen::MatrixXd paired_sum(const Eigen::MatrixXd& x, const Eigen::MatrixXd& z) {
-  Eigen::MatrixXd sum(x.cols(), x.cols());
-  for (Index j = 0; j < x.cols(); ++j) {
-    for (Index k = 0; k <= j; ++k)
-      sum(j, k) = sum(k, j) = (x.col(j).dot(z.col(k)) + x.col(k).dot(z.col(j))) / 2;
-  }
-  return sum;
+  return symmetric_from(x.cols(), [&](Index j, Index k) {
+    return (x.col(j).dot(z.col(k)) + x.col(k).dot(z.col(j))) / 2;
+  });
 }
 
 Eigen::MatrixXd squared_totals(const Fit& fit, const Partition& clusters,

@@ -5,6 +5,7 @@
 
 #include "core/estimators/rules.hpp"
 #include "core/fit/fit_batch.hpp"
+#include "core/fit/symmetric.hpp"
 #include "core/limits.hpp"
 
 namespace mcsim::rules {
@@ -36,14 +37,9 @@ Variance from_solved_weights(const Fit& fit) {
     return products;
   });
   if (solved.size() == 0) return not_converged();
-  Eigen::MatrixXd covariance(r, r);
-  for (Index j = 0, first = 0; j < r; ++j) {
-    for (Index k = 0; k <= j; ++k, first += n) {
-      covariance(j, k) = covariance(k, j) =
-          (solved.segment(first, n) * fit.residuals().square()).sum();
-    }
-  }
-  return {std::move(covariance)};
+  return {symmetric_from(r, [&](Index j, Index k) {
+    return (solved.segment(n * place_in_triangle(j, k), n) * fit.residuals().square()).sum();
+  })};
 }
 
 /// With d = rank(M) and n >= d (d + 1) / 2, the rows can fit M diag(x) M = u u' exactly. Then the

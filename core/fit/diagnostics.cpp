@@ -69,9 +69,11 @@ ClusterInformation information_by_cluster(const Fit& fit, const Partition& clust
                                           Index coefficient) {
   const Eigen::MatrixXd a = fit.weights().col(coefficient).normalized();
   const Eigen::VectorXd shares = clusters.totals(a, a.array());
-  ClusterInformation information{1 / shares.squaredNorm(), 0, 0};
-  information.leading_share = shares.maxCoeff(&information.leading);
-  return information;
+  // Of equal shares the first leads, whatever their rounding.
+  const double nearly_largest = (1 - 1e-9) * shares.maxCoeff();
+  const auto leading = std::find_if(shares.begin(), shares.end(),
+                                    [&](double share) { return share >= nearly_largest; });
+  return {1 / shares.squaredNorm(), leading - shares.begin(), *leading};
 }
 
 std::pair<double, double> level_and_spread(const Fit& fit) {

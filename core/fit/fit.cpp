@@ -3,6 +3,7 @@
 #include "core/fit/checked_fit.hpp"
 #include "core/fit/diagnostics.hpp"
 #include "core/fit/fit_batch.hpp"
+#include "core/fit/symmetric.hpp"
 
 namespace mcsim {
 
@@ -90,13 +91,9 @@ const Eigen::MatrixXd& Fit::weights() const {
 
 Variance Fit::sandwich_of_several(const Eigen::ArrayXd& variances) const {
   const Eigen::MatrixXd& a = weights();
-  Eigen::MatrixXd covariance(a.cols(), a.cols());
-  for (Index j = 0; j < a.cols(); ++j) {
-    for (Index k = 0; k <= j; ++k) {
-      covariance(j, k) = covariance(k, j) = (a.col(j).array() * a.col(k).array() * variances).sum();
-    }
-  }
-  return {std::move(covariance)};
+  return {symmetric_from(a.cols(), [&](Index j, Index k) {
+    return (a.col(j).array() * a.col(k).array() * variances).sum();
+  })};
 }
 
 }  // namespace mcsim

@@ -5,12 +5,8 @@ namespace mcsim {
 void FitBatch::set_controls(const Controls& controls, Index rows, const Sampling& sampling) {
   kept_rows_.clear();
   if ((sampling.weights == 0).any()) {
-    std::vector<int> kept;
-    for (int i = 0; i < rows; ++i) {
-      if (sampling.weights[i] > 0) kept.push_back(i);
-    }
     Sample part{{}, {}, controls, sampling};
-    keep_rows(kept, part.controls, part.sampling);
+    std::vector<int> kept = keep_weighted_rows(part.controls, part.sampling);
     set_controls(part.controls, std::ssize(kept), part.sampling);
     kept_rows_ = std::move(kept);
     return;

@@ -80,7 +80,11 @@ void validate_sampling(const Sampling& sampling, Index rows) {
     throw InputError("every weight is zero, so no row is left; check the weights");
 }
 
-void keep_rows(const std::vector<int>& rows, Controls& controls, Sampling& sampling) {
+std::vector<int> keep_weighted_rows(Controls& controls, Sampling& sampling) {
+  std::vector<int> rows;
+  for (int i = 0; i < sampling.weights.size(); ++i) {
+    if (sampling.weights[i] > 0) rows.push_back(i);
+  }
   const auto keep_codes = [&](std::vector<int>& codes) {
     for (std::size_t i = 0; i < rows.size(); ++i) codes[i] = codes[rows[i]];
     codes.resize(rows.size());
@@ -104,6 +108,7 @@ void keep_rows(const std::vector<int>& rows, Controls& controls, Sampling& sampl
     builder.add_column(places, values);
   }
   builder.write(std::ssize(rows), controls.sparse);
+  return rows;
 }
 
 }  // namespace mcsim

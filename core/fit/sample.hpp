@@ -31,7 +31,7 @@ void validate_sampling(const Sampling& sampling, Index rows);
 /// Throws InputError if the weight of the row with this number, from 1, will not do.
 void validate_weight(double weight, Index row);
 
-/// Sets `controls` and `sampling` to these rows of theirs, which are in order.
-void keep_rows(const std::vector<int>& rows, Controls& controls, Sampling& sampling);
+/// Drops the rows of weight zero, and returns those that are left. There must be weights.
+std::vector<int> keep_weighted_rows(Controls& controls, Sampling& sampling);
 
 }  // namespace mcsim

@@ -92,12 +92,8 @@ Analysis analyse(FittedModel model, const std::vector<Procedure>& procedures, do
     for (std::string& warning : cluster_warnings(analysis.model, procedures, analysis.results))
       analysis.warnings.push_back(std::move(warning));
   }
-  for (std::size_t e = 0; e < procedures.size(); ++e) {
-    const std::string warning =
-        bootstrap_warning(fit.clusters() > 0 ? fit.clusters() : fit.rows(), procedures[e], alpha);
-    if (!warning.empty() && analysis.results[e].status == "ok")
-      analysis.warnings.push_back(warning);
-  }
+  for (std::string& warning : bootstrap_warnings(fit, procedures, alpha))
+    analysis.warnings.push_back(std::move(warning));
   return analysis;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "core/clusters/obstacles.hpp"
 #include "core/fit/fit_batch.hpp"
 
 namespace mcsim {
@@ -95,6 +96,17 @@ std::string bootstrap_warning(Index clusters, const Procedure& procedure, double
       procedure.name, 100 * alpha, of_clusters > alpha ? clusters : draws,
       of_clusters > alpha ? "clusters" : "draws", std::max(of_clusters, of_draws),
       of_clusters > alpha ? "Use CR2." : "Ask for more draws.");
+}
+
+Names bootstrap_warnings(const Fit& fit, const std::vector<Procedure>& procedures, double alpha) {
+  Names warnings;
+  for (const Procedure& procedure : procedures) {
+    std::string warning =
+        bootstrap_warning(fit.clusters() > 0 ? fit.clusters() : fit.rows(), procedure, alpha);
+    if (!warning.empty() && obstacle_to_leaving_out(fit).empty())
+      warnings.push_back(std::move(warning));
+  }
+  return warnings;
 }
 
 }  // namespace mcsim

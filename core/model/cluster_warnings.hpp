@@ -8,7 +8,9 @@ namespace mcsim {
 Names cluster_warnings(const FittedModel& model, const std::vector<Procedure>& procedures,
                        const std::vector<Inference>& results);
 
-/// Where a bootstrap on this fit can reject nothing at this level; else empty.
+/// Where a bootstrap on so many clusters can reject nothing at this level; else empty.
 std::string bootstrap_warning(Index clusters, const Procedure& procedure, double alpha);
+/// The same for each of the procedures that is a bootstrap, and defined for the fit.
+Names bootstrap_warnings(const Fit& fit, const std::vector<Procedure>& procedures, double alpha);
 
 }  // namespace mcsim

@@ -75,7 +75,7 @@ std::string suggest(std::string_view name, const Names& candidates) {
   }
   if (candidates.empty()) return "there are none to choose from";
   return fmt::format("{} {}", closest.empty() ? "choose from" : "did you mean one of",
-                     list_some(closest.empty() ? candidates : closest, 20));
+                     list_some(closest.empty() ? candidates : closest, 30));
 }
 
 std::string suggest_function(std::string_view name, const Names& known,

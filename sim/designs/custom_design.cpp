@@ -163,9 +163,11 @@ class CustomDesign : public Sampler {
       model_.build_sampling(variables_.table(), false, sampling);
       validate_sampling(sampling, rows);
     });
+    if (Controls none; sampling.weights.size() > 0) keep_weighted_rows(none, sampling);
     Clustering clustering;
     clustering.reset({.clusters = sampling.clusters}, {}, rows);
     shape.clusters = clustering.count();
+    shape.two_way = sampling.clusters.size() > 1;
     if (sampling.clusters.size() == 1)
       shape.squared_cluster_sizes = clustering.one_way().sum_of_squared_sizes();
   }

@@ -11,6 +11,7 @@ namespace mcsim {
 struct CellShape : Shape {
   bool varying_truth = false;        ///< Each replication has its own, and `truth` is zero.
   double squared_cluster_sizes = 0;  ///< Their sum, if it is known.
+  bool two_way = false;
 };
 
 struct Streams {

@@ -89,7 +89,7 @@ double check_clusters(const CellShape& shape, const Study& study) {
         "all rows lie in one cluster, and a variance needs at least two; change 'cluster'");
   }
   const StudyProcedure* chosen = first_that_needs(study, &Needs::block_system);
-  if (chosen == nullptr || shape.clusters == 0) return 0;
+  if (chosen == nullptr || shape.clusters == 0 || shape.two_way) return 0;
   if (const std::string why = BlockSystem::obstacle(shape.rows, shape.squared_cluster_sizes);
       !why.empty()) {
     throw InputError(fmt::format(
@@ -191,7 +191,7 @@ void add_cell(const Config& config, const std::shared_ptr<WarningLog>& log, Stud
   for (const StudyProcedure& chosen : study.procedures) {
     const std::string warning = bootstrap_warning(shape.clusters > 0 ? shape.clusters : shape.rows,
                                                   chosen.procedure, config.settings.alpha);
-    if (!warning.empty()) log->add(warning);
+    if (!warning.empty() && !shape.two_way) log->add(warning);
   }
   cell.operations = operations_of(size);
   cell.fixed_controls = shape.fixed_controls;

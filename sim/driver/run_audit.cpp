@@ -84,12 +84,9 @@ StudyResult run_audit(const AuditOptions& options, const Callbacks& callbacks) {
         "restates the outcome");
   }
   for (const std::string& warning : model.warnings) monitor.warn(warning);
-  for (const Procedure& procedure : options.fit.procedures) {
-    const std::string warning =
-        bootstrap_warning(model.clusters.empty() ? model.fit.rows() : model.fit.clusters(),
-                          procedure, options.fit.alpha);
-    if (!warning.empty()) monitor.warn(warning);
-  }
+  for (const std::string& warning :
+       bootstrap_warnings(model.fit, options.fit.procedures, options.fit.alpha))
+    monitor.warn(warning);
   if (options.on_fitted) options.on_fitted(model);
   monitor.throw_if_cancelled();
   Study study = plan_audit_of(options, model, data_digest);

@@ -37,7 +37,8 @@ std::string p_text(double p) {
 }
 
 std::string dof_text(double dof) {
-  return dof == std::floor(dof) ? fmt::format("{:.0f}", dof) : fmt::format("{:.1f}", dof);
+  const std::string text = fmt::format("{:.1f}", dof);
+  return text.ends_with(".0") ? text.substr(0, text.size() - 2) : text;
 }
 
 std::string estimator_label(const Inference& result, const std::string& detail) {

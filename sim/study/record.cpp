@@ -1,5 +1,6 @@
 #include "sim/study/record.hpp"
 
+#include "core/fit/symmetric.hpp"
 #include "core/inference/distributions.hpp"
 
 namespace mcsim {
@@ -115,13 +116,9 @@ JointReference Record::joint_reference(std::size_t estimator, bool dof_applies) 
 }
 
 Eigen::MatrixXd Record::covariance(std::size_t estimator) const {
-  Eigen::MatrixXd matrix(layout_.coefficients(), layout_.coefficients());
-  for (Index j = 0, position = 0; j < matrix.rows(); ++j) {
-    for (Index k = 0; k <= j; ++k) {
-      matrix(j, k) = matrix(k, j) = number(layout_.starts_[estimator], position++);
-    }
-  }
-  return matrix;
+  return symmetric_from(layout_.coefficients(), [&](Index j, Index k) {
+    return number(layout_.starts_[estimator], place_in_triangle(j, k));
+  });
 }
 
 }  // namespace mcsim

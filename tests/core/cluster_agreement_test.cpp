@@ -128,6 +128,24 @@ TEST_CASE("weighted estimators agree with the dense reference", "[clusters][larg
   std::cout << "weighted: " << samples << " draws, largest relative difference " << largest << '\n';
 }
 
+TEST_CASE("weights that span many powers of ten keep the digits", "[clusters][large]") {
+  for (int seed = 0; seed < 48; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    Sample sample = clustered_sample(seed, 120, 20);
+    sample.sampling.weights = uneven_weights(120, random).pow(3);
+    if (seed % 4 != 0) sample.outcome += 1000;
+    const Fit fit = fit_of(sample);
+    const Reference reference = dense_reference(sample.outcome, sample.focus, all_controls(sample),
+                                                sample.sampling.weights);
+    REQUIRE(fit.controls_rank() == reference.rank);
+    for (const char* name : {"HC0", "HC3", "HCAc", "HC3-full"})
+      CHECK(relative_difference(fit.variance(name).covariance, reference.covariance.at(name)) <=
+            kAgreement);
+    check_clustered(sample, false);
+  }
+}
+
 TEST_CASE("the bootstraps agree with a regression for every draw", "[clusters][large][others]") {
   for (int seed = 0; seed < 48 + draws_per_case() / 4; ++seed) {
     CAPTURE(seed);

@@ -184,6 +184,10 @@ class Guides(ProgramTest):
         shown = self.blocks("docs/fit.md", "text")[0]
         self.assertEqual(self.mcsim("fit", "panel.csv", "y ~ x | unit")
                          .stdout.split(), shown.split())
+        done = self.call(["bash", "-ec", self.blocks("docs/fit.md", "sh")[1]
+                          .replace("mcsim ", PROGRAM + " ")])
+        self.assertIn(" ".join(self.blocks("docs/fit.md", "text")[1].split()),
+                      " ".join(done.stdout.split()))
 
     def test_code_in_the_docs_is_the_examples(self):
         code = "".join("".join(path.read_text().split())
@@ -195,6 +199,8 @@ class Guides(ProgramTest):
     def test_the_examples_run(self):
         self.assertIn("HCA standard error",
                       self.call([BUILD / "hca_from_matrices"]).stdout)
+        self.assertIn("WCR-S: [",
+                      self.call([BUILD / "clusters_from_matrices"]).stdout)
         self.call([BUILD / "own_design", ROOT / "examples/own_design.json",
                    "--out", "out"])
         summary = self.read("out/summary.csv")
