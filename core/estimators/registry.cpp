@@ -40,8 +40,8 @@ std::deque<Procedure>& estimator_registry() {
   return estimators;
 }
 
-constexpr Needs kFewControls{.leverages = false, .clusters = true, .few_controls = true};
-constexpr Needs kManyClusters{.leverages = false, .clusters = true, .many_clusters = true};
+constexpr Needs kForFewControls{.leverages = false, .clusters = true, .few_controls = true};
+constexpr Needs kForManyClusters{.leverages = false, .clusters = true, .many_clusters = true};
 constexpr Needs kForBootstrap{.leverages = false, .few_controls = true};
 
 constexpr Needs with_need(Needs needs, bool Needs::*need) {
@@ -51,25 +51,26 @@ constexpr Needs with_need(Needs needs, bool Needs::*need) {
 
 const std::vector<Procedure>& clustered_estimators() {
   static const std::vector<Procedure> estimators{
-      {{"CR0", "clustered: the squared sums of each cluster's scores", rules::cr0}, kFewControls},
+      {{"CR0", "clustered: the squared sums of each cluster's scores", rules::cr0},
+       kForFewControls},
       {{"CR1", "CR0 scaled as in fixest and reghdfe, with t(G - 1)", rules::cr1, true},
-       kFewControls,
+       kForFewControls,
        JointLaw::f},
       {{"CR1-full", "the same, counting nested effects as sandwich does", rules::cr1_full, true},
-       kFewControls,
+       kForFewControls,
        JointLaw::f},
       {{"CR2", "Bell and McCaffrey (2002), with their degrees of freedom", rules::cr2, true},
-       kFewControls,
+       kForFewControls,
        JointLaw::hotelling},
       {{"CR3", "the cluster jackknife, with t(G - 1); conservative", rules::cr3, true},
-       kFewControls,
+       kForFewControls,
        JointLaw::f},
       {{"LCOC", "leave-cluster-out; depends on the level of the outcome", rules::lcoc},
-       with_need(kManyClusters, &Needs::outcome_level)},
+       with_need(kForManyClusters, &Needs::outcome_level)},
       {{"LCOCc", "LCOC with the outcome centred; for many controls", rules::lcoc_centred},
-       kManyClusters},
+       kForManyClusters},
       {{"CRK", "HCK+ for small clusters; for many controls", rules::crk},
-       with_need(kManyClusters, &Needs::block_system)},
+       with_need(kForManyClusters, &Needs::block_system)},
       {{"WCR", "the restricted wild bootstrap, with or without clusters", {}},
        kForBootstrap,
        {},

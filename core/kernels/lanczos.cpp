@@ -28,7 +28,7 @@ bool Lanczos::run(const Product& multiply, const Vector& b, double tolerance, In
     diagonal_.push_back(q.col(steps_ - 1).dot(image_));
     image_ -= diagonal_.back() * q.col(steps_ - 1);
     for (Index j = steps_ - 1; j-- > 0;) image_ -= q.col(j).dot(image_) * q.col(j);
-    for (const auto earlier : q.colwise()) image_ -= earlier.dot(image_) * earlier;
+    for (const auto& earlier : q.colwise()) image_ -= earlier.dot(image_) * earlier;
     pivot = diagonal_.back() - link * link / pivot;
     link = image_.norm();
     residual *= link / std::abs(pivot);

@@ -113,11 +113,14 @@ class FigurePlanner {
       // A handful of draws would give spikes that dwarf the other lines.
       if (result.used < 100 && rests_on_few_draws(result, summary_.cells[panel.cells[place]]))
         return std::nan("");
-      if (result.t_counts == decltype(result.t_counts)())
-        return std::nan("");  // A bootstrap has none.
       return static_cast<double>(result.t_counts[bin]) / static_cast<double>(result.used) /
              kBinWidth;
     });
+    for (const EstimatorChoice& estimator : summary_.settings().estimators) {
+      if (estimator.is_bootstrap())
+        std::erase_if(chart.lines,
+                      [&](const ChartLine& line) { return line.estimator == estimator.name; });
+    }
     chart.marker_interval = 2;
     chart.settings = "set yrange [0:*]\nset xtics 1\n";
     chart.background =
