@@ -83,10 +83,16 @@ std::pair<double, double> level_and_spread(const Fit& fit) {
           fit.centred_outcome().matrix().norm() / roots.norm()};
 }
 
-double level_noise_of_hca(const Fit& fit, Index coefficient) {
-  const auto squared_weights = fit.weights().col(coefficient).array().square();
-  Eigen::VectorXd c = squared_weights * fit.inverse_m() / squared_weights.sum();
+double level_noise(const Fit& fit, Index coefficient, bool of_clusters) {
+  const Eigen::MatrixXd a = fit.weights().col(coefficient).normalized();
+  Eigen::VectorXd c = a;
   FitBatch::of(fit).annihilator().weigh(c);
+  if (of_clusters) {
+    const Partition& clusters = FitBatch::of(fit).clustering().one_way();
+    const Eigen::VectorXd sums = clusters.totals(c, Eigen::ArrayXd::Ones(c.size()));
+    for (Index i = 0; i < c.size(); ++i) c[i] = sums[clusters.numbers()[i]];
+  }
+  c.array() *= a.array() * fit.inverse_m();
   remove_regressors(fit, c);
   return std::abs(level_and_spread(fit).first) * c.norm() / std::sqrt(residual_variance(fit));
 }

@@ -58,9 +58,10 @@ ClusterInformation information_by_cluster(const Fit& fit, const Partition& clust
 /// The weighted mean and standard deviation of y.
 std::pair<double, double> level_and_spread(const Fit& fit);
 
-/// The noise that the level of y adds to HCA, as a share of the variance it estimates.
-/// HCA - HCAc = mean(y) c'u with c_i = A_ij^2 / m_i, so under constant variance s^2 that is
-/// |mean(y)| s |F c| against s^2 |A_j|^2, where F annihilates controls and focus.
-double level_noise_of_hca(const Fit& fit, Index coefficient);
+/// The noise that the level of y adds to HCA, or roughly to LCOC, as a share of the variance it
+/// estimates. HCA - HCAc = mean(y) c'u with c_i = A_ij^2 / m_i, so under constant variance s^2 that
+/// is |mean(y)| s |F c| against s^2 |A_j|^2, where F annihilates controls and focus. For LCOC, one
+/// A_ij becomes its cluster's sum, which nested effects make zero.
+double level_noise(const Fit& fit, Index coefficient, bool of_clusters);
 
 }  // namespace mcsim

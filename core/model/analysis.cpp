@@ -11,20 +11,18 @@ namespace mcsim {
 namespace {
 
 void warn_of_level(const FittedModel& model, const std::vector<Procedure>& procedures,
-                   Names& warnings) {
+                   bool clustered, Names& warnings) {
   constexpr double kLargeMeanInSpreads = 2;  // below it, the level adds little to y's own spread
   constexpr double kNoisyShare = 0.25;       // of the variance: an eighth of the standard error
-  if (std::none_of(procedures.begin(), procedures.end(),
-                   [](const Procedure& procedure) { return procedure.needs.outcome_level; })) {
+  if (std::none_of(procedures.begin(), procedures.end(), [&](const Procedure& procedure) {
+        return procedure.needs.outcome_level && procedure.needs.clusters == clustered;
+      })) {
     return;
   }
-  const bool clustered = std::any_of(
-      procedures.begin(), procedures.end(),
-      [](const Procedure& one) { return one.needs.outcome_level && one.needs.clusters; });
   const auto [level, spread] = level_and_spread(model.fit);
   if (std::abs(level) < kLargeMeanInSpreads * spread) return;
   for (Index j = 0; j < model.fit.estimate().size(); ++j) {
-    if (!(level_noise_of_hca(model.fit, j) > kNoisyShare)) continue;
+    if (!(level_noise(model.fit, j, clustered) > kNoisyShare)) continue;
     warnings.push_back(
         fmt::format("The mean of {} ({:.4g}) is large against its standard deviation ({:.4g}), "
                     "which makes {} noisy. Use {}, which centres the outcome.",
@@ -82,7 +80,8 @@ Analysis analyse(FittedModel model, const std::vector<Procedure>& procedures, do
         "The model fits exactly, so the standard errors are rounding error. Check that no "
         "regressor restates the outcome.");
   } else {
-    warn_of_level(analysis.model, procedures, analysis.warnings);
+    for (const bool clustered : {false, true})
+      warn_of_level(analysis.model, procedures, clustered, analysis.warnings);
     warn_of_zeros(analysis.results, analysis.warnings);
   }
   if (fit.clusters() == 0) {

@@ -9,16 +9,18 @@
 namespace mcsim {
 namespace {
 
-// Below this, CR1's t(G - 1) rejects a true null twice as often as it should, or nearly.
+// Effective numbers. In few_clusters.json, CR1 rejects over 7% of true nulls below the first, and
+// with two of many treated, which is below the second, no test is near its level.
 constexpr double kFewClusters = 10;
-// Below this, no test is near its level.
 constexpr double kVeryFewClusters = 3;
 // Below this, the normal's critical value is 4% or more short of the t's.
 constexpr double kManyClusters = 30;
-// Beyond this, the errors within a cluster have more covariances than it has rows many times over.
+// Rows. Beyond this, CRK has over fifteen unknown covariances for each residual.
 constexpr Index kSmallCluster = 30;
-// Of the rows. The bias of CR1 and CR2 is then of the order of a tenth of the variance.
+// Of the rows: half the share at which CR1 rejects 8% in clustered_controls.json.
 constexpr double kFewControlsShare = 0.1;
+// So few are a large share only of a small sample, whose trouble is its few clusters.
+constexpr Index kFewControls = 15;
 
 void warn_of_few_clusters(const FittedModel& model, Names& warnings) {
   for (const ClusterReport& clusters : model.clusters) {
@@ -27,8 +29,7 @@ void warn_of_few_clusters(const FittedModel& model, Names& warnings) {
       if (effective_count >= kFewClusters) continue;
       warnings.push_back(fmt::format(
           "Few clusters carry the information on '{}': the {} of {} count as {:.1f} equal ones, "
-          "and "
-          "'{}' alone has {:.0f}% of it. {}",
+          "and '{}' alone has {:.0f}% of it. {}",
           model.focus[j], clusters.count, clusters.name, effective_count, leading, 100 * share,
           effective_count < kVeryFewClusters ? "None of these tests is reliable for it."
           : model.clusters.size() > 1
@@ -60,13 +61,12 @@ Names cluster_warnings(const FittedModel& model, const std::vector<Procedure>& p
   const Index nested = batch.clustering().nested_rank(batch.annihilator());
   const double share =
       static_cast<double>(fit.controls_rank() - nested) / static_cast<double>(fit.rows() - nested);
-  if (share > kFewControlsShare && fit.controls_rank() - nested > kSmallCluster / 2) {
+  if (share > kFewControlsShare && fit.controls_rank() - nested > kFewControls) {
     warn_of([](const Procedure& one) { return one.needs.few_controls; },
-            fmt::format(
-                "the theory is for few controls, and here those that cross the clusters "
-                "number {:.0f}% of the rows{}. CR0 to CR2 then tend to reject too often, and CR3 "
-                "too rarely; LCOCc and CRK are made for this case.",
-                100 * share, nested > 0 ? " that nested effects leave" : ""));
+            fmt::format("the theory is for few controls, and here those that cross the clusters "
+                        "number {:.0f}% of the rows{}. CR0 to CR2 then tend to reject too often, "
+                        "and CR3 too rarely; LCOCc and CRK are made for this case.",
+                        100 * share, nested > 0 ? " that nested effects leave" : ""));
   }
   if (const double effective = fit.effective_clusters().minCoeff(); effective < kManyClusters) {
     warn_of([](const Procedure& one) { return one.needs.many_clusters; },

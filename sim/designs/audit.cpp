@@ -60,8 +60,8 @@ const std::vector<ErrorPattern>& error_patterns(bool clustered) {
        Spread::constant, Law::serial},
       {"slopes",
        "half of the variance is the cluster's shock times v, the partialled-out focus in units of "
-       "its root "
-       "mean square; so the correlation moves with the focus, as when its effect differs by "
+       "its root mean square; so the correlation moves with the focus, as when its effect differs "
+       "by "
        "cluster",
        Spread::constant, Law::slopes},
       {"rising", "as serial, with variance proportional to 0.1 + v²", Spread::rising, Law::serial},

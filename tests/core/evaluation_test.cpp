@@ -165,7 +165,7 @@ TEST_CASE("advice leads to the model that was meant", "[formula]") {
       {"acosh(x)", "the functions are"},
       {"factr(x)", "did you mean 'factor'"},
       {"x | t | 0 | 0", "write y ~ x | t\n"},
-      {"x | 0 | 0 | g", "do not allow for clusters"},
+      {"x | 0 | 0 | g", "with --cluster"},
       {"x | t | g", "y ~ x | t + g"},
       {"x | t | (a ~ b) | 0", "instruments"},
       {"x | t | a ~ b", "instruments"},

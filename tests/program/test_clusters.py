@@ -123,6 +123,16 @@ class Fit(ClusteredTest):
                              "state")["warnings"]
         self.assertIn("CRK: the theory is for small clusters", warning)
 
+    def test_the_level_troubles_lcoc_unless_effects_are_nested(self):
+        rows = panel(states=100)
+        for row in rows:
+            row["y"] += 100
+        words = ["--cluster", "state", "--estimators", "LCOC"]
+        [warning] = self.fit(self.data(rows), "y ~ z", *words)["warnings"]
+        self.assertIn("makes LCOC noisy. Use LCOCc", warning)
+        self.assertEqual(
+            self.fit("data.csv", "y ~ z | unit", *words)["warnings"], [])
+
     def test_one_model_has_one_cr1(self):
         rows = panel()
         words = ["--cluster", "state", "--estimators", "CR1,CR1-full"]
