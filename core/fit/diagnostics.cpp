@@ -76,14 +76,19 @@ ClusterInformation information_by_cluster(const Fit& fit, const Partition& clust
   return {1 / shares.squaredNorm(), leading - shares.begin(), *leading};
 }
 
-std::pair<double, double> level_and_spread(const Fit& fit) {
+Eigen::VectorXd roots_of_weights(const Fit& fit) {
   Eigen::VectorXd roots = Eigen::VectorXd::Ones(fit.rows());
   FitBatch::of(fit).annihilator().weigh(roots);
+  return roots;
+}
+
+std::pair<double, double> level_and_spread(const Fit& fit) {
+  const Eigen::VectorXd roots = roots_of_weights(fit);
   return {roots.dot(fit.outcome().matrix()) / roots.squaredNorm(),
           fit.centred_outcome().matrix().norm() / roots.norm()};
 }
 
-double level_noise(const Fit& fit, Index coefficient, bool of_clusters) {
+double level_noise(const Fit& fit, double level, Index coefficient, bool of_clusters) {
   const Eigen::MatrixXd a = fit.weights().col(coefficient).normalized();
   Eigen::VectorXd c = a;
   FitBatch::of(fit).annihilator().weigh(c);
@@ -94,7 +99,7 @@ double level_noise(const Fit& fit, Index coefficient, bool of_clusters) {
   }
   c.array() *= a.array() * fit.inverse_m();
   remove_regressors(fit, c);
-  return std::abs(level_and_spread(fit).first) * c.norm() / std::sqrt(residual_variance(fit));
+  return std::abs(level) * c.norm() / std::sqrt(residual_variance(fit));
 }
 
 }  // namespace mcsim

@@ -55,6 +55,9 @@ struct ClusterInformation {
 ClusterInformation information_by_cluster(const Fit& fit, const Partition& clusters,
                                           Index coefficient);
 
+/// What each row was multiplied by; 1 without weights.
+Eigen::VectorXd roots_of_weights(const Fit& fit);
+
 /// The weighted mean and standard deviation of y.
 std::pair<double, double> level_and_spread(const Fit& fit);
 
@@ -62,6 +65,6 @@ std::pair<double, double> level_and_spread(const Fit& fit);
 /// estimates. HCA - HCAc = mean(y) c'u with c_i = A_ij^2 / m_i, so under constant variance s^2 that
 /// is |mean(y)| s |F c| against s^2 |A_j|^2, where F annihilates controls and focus. For LCOC, one
 /// A_ij becomes its cluster's sum, which nested effects make zero.
-double level_noise(const Fit& fit, Index coefficient, bool of_clusters);
+double level_noise(const Fit& fit, double level, Index coefficient, bool of_clusters);
 
 }  // namespace mcsim

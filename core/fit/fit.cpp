@@ -51,8 +51,9 @@ Eigen::VectorXd Fit::effective_clusters() const {
   Eigen::VectorXd counts(estimate().size());
   for (Index j = 0; j < counts.size(); ++j) {
     counts[j] = information_by_cluster(*this, clustering.one_way(), j).effective_count;
-    for (const Partition& clusters : clustering.dimensions())
-      counts[j] = std::min(counts[j], information_by_cluster(*this, clusters, j).effective_count);
+    if (clustering.dimensions().size() < 2) continue;
+    counts[j] = std::min(
+        counts[j], information_by_cluster(*this, clustering.dimensions()[1], j).effective_count);
   }
   return counts;
 }

@@ -40,11 +40,7 @@ Names joined_names(std::string_view text) {
       names.back() += c;
     }
   }
-  for (std::string& name : names) {
-    name.erase(name.find_last_not_of(' ') + 1);
-    name.erase(0, name.find_first_not_of(' '));
-  }
-  return names;
+  return without_outer_spaces(std::move(names));
 }
 
 void add_sampling_columns(const SamplingColumns& sampling, const Names& columns, Formula& formula) {

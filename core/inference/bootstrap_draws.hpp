@@ -29,6 +29,11 @@ struct BootstrapDraws {
   std::string obstacle{};  ///< Why there are none, if so.
 };
 
+/// G; without clusters, each row is one.
+inline Index signs_in_a_draw(const Fit& fit) {
+  return fit.clusters() > 0 ? fit.clusters() : fit.rows();
+}
+
 /// Whether all 2^G sign vectors are used, in place of `wanted` random ones.
 inline bool enumerates(Index clusters, Index wanted) {
   return clusters < 62 && (Index{1} << clusters) <= wanted;

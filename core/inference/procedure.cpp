@@ -58,7 +58,7 @@ void add_bootstrap(const Fit& fit, const Bootstrap& bootstrap, double alpha, std
     result.status = "undefined";
     return;
   }
-  const Index clusters = FitBatch::of(fit).clustering().one_way().count();
+  const Index clusters = signs_in_a_draw(fit);
   result.draws = enumerates(clusters, bootstrap.draws) ? Index{1} << clusters : bootstrap.draws;
   for (std::size_t j = 0; j < tests.size(); ++j) {
     const auto [low, high] = tests[j].interval(alpha);

@@ -22,7 +22,7 @@ void warn_of_level(const FittedModel& model, const std::vector<Procedure>& proce
   const auto [level, spread] = level_and_spread(model.fit);
   if (std::abs(level) < kLargeMeanInSpreads * spread) return;
   for (Index j = 0; j < model.fit.estimate().size(); ++j) {
-    if (!(level_noise(model.fit, j, clustered) > kNoisyShare)) continue;
+    if (!(level_noise(model.fit, level, j, clustered) > kNoisyShare)) continue;
     warnings.push_back(
         fmt::format("The mean of {} ({:.4g}) is large against its standard deviation ({:.4g}), "
                     "which makes {} noisy. Use {}, which centres the outcome.",

@@ -101,8 +101,7 @@ std::string bootstrap_warning(Index clusters, const Procedure& procedure, double
 Names bootstrap_warnings(const Fit& fit, const std::vector<Procedure>& procedures, double alpha) {
   Names warnings;
   for (const Procedure& procedure : procedures) {
-    std::string warning =
-        bootstrap_warning(fit.clusters() > 0 ? fit.clusters() : fit.rows(), procedure, alpha);
+    std::string warning = bootstrap_warning(signs_in_a_draw(fit), procedure, alpha);
     if (!warning.empty() && obstacle_to_leaving_out(fit).empty())
       warnings.push_back(std::move(warning));
   }

@@ -35,6 +35,14 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
+Names without_outer_spaces(Names names) {
+  for (std::string& name : names) {
+    name.erase(name.find_last_not_of(' ') + 1);
+    name.erase(0, name.find_first_not_of(' '));
+  }
+  return names;
+}
+
 std::string lower_case(std::string_view text) {
   std::string lowered(text);
   for (std::size_t i = 0; i < text.size(); ++i) {

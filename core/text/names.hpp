@@ -27,6 +27,9 @@ inline void add_once(Names& names, const std::string& name) {
   if (!contains(names, name)) names.push_back(name);
 }
 
+/// Each name without the spaces at its ends.
+Names without_outer_spaces(Names names);
+
 /// Lowers ASCII and Latin-1 letters in UTF-8 text.
 std::string lower_case(std::string_view text);
 

@@ -116,7 +116,7 @@ int audit_command(const Arguments& arguments) {
   options.run.command = audit_command_line(arguments.data, options);
   options.on_fitted = [&](const FittedModel& model) {
     print_lines(arguments.quiet ? describe_reading(model.data) : describe_model(model));
-    const Index clusters = model.clusters.empty() ? model.fit.rows() : model.fit.clusters();
+    const Index clusters = signs_in_a_draw(model.fit);
     const Index draws = bootstrap_draws_of(options.fit);
     if (arguments.quiet || arguments.bootstrap_draws || draws == 0 || enumerates(clusters, draws) ||
         model.clusters.size() > 1)

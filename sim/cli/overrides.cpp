@@ -14,11 +14,7 @@ namespace {
 /// Whether a case's key, or an axis, of this name gives a variable or the regression.
 bool is_custom_part(const std::string& key, const Json& design) {
   if (design.at("type") != kCustomType) return false;
-  const Json variables = design.value("variables", Json::array());
-  return key == "formula" || key == "truth" ||
-         std::any_of(variables.begin(), variables.end(), [&](const Json& variable) {
-           return variable.contains("name") && variable.at("name") == key;
-         });
+  return key == "formula" || key == "truth" || defines_variable(design, key);
 }
 
 /// The objects of all cases on the grid.
@@ -153,11 +149,7 @@ Names split_list(std::string_view text) {
       pieces.back() += c;
     }
   }
-  for (std::string& piece : pieces) {
-    piece.erase(piece.find_last_not_of(' ') + 1);
-    piece.erase(0, piece.find_first_not_of(' '));
-  }
-  return pieces;
+  return without_outer_spaces(std::move(pieces));
 }
 
 Config Overrides::load(const std::string& path_or_name) const {

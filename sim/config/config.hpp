@@ -75,6 +75,8 @@ Names describe_design(const Config& config);
 
 // The steps of parsing, for values that come from elsewhere too.
 const Names& top_level_keys();
+/// Whether a "design" that is not checked yet has a variable of this name.
+bool defines_variable(const Json& design, const std::string& name);
 Count parse_replications(const Field& field);
 std::uint64_t parse_seed(const Field& field);
 double parse_alpha(const Field& field);

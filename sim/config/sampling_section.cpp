@@ -8,14 +8,6 @@
 namespace mcsim {
 namespace {
 
-bool defines_variable(const Json& design, const std::string& name) {
-  const auto variables = design.find("variables");
-  return variables != design.end() &&
-         std::any_of(variables->begin(), variables->end(), [&](const Json& variable) {
-           return variable.contains("name") && variable.at("name") == name;
-         });
-}
-
 bool defines_parameter(const Json& root, const std::string& name) {
   if (name == "n" || root.at("design").contains(name)) return true;
   const auto grid = root.find("grid");
@@ -41,6 +33,14 @@ Names parse_columns(const Field& field, std::size_t most) {
 }
 
 }  // namespace
+
+bool defines_variable(const Json& design, const std::string& name) {
+  const auto variables = design.find("variables");
+  return variables != design.end() &&
+         std::any_of(variables->begin(), variables->end(), [&](const Json& variable) {
+           return variable.contains("name") && variable.at("name") == name;
+         });
+}
 
 bool names_sampling(const std::string& key, const Json& value, const Json& root) {
   if (key != "cluster" && key != "weights") return false;

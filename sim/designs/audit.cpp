@@ -76,8 +76,7 @@ AuditDesign::AuditDesign(Fit fit, Names focus, const ErrorPattern& pattern, bool
       focus_(std::move(focus)),
       law_(pattern.law),
       fitted_(fit_.outcome() - fit_.residuals()) {
-  Eigen::VectorXd roots = Eigen::VectorXd::Ones(fit_.rows());
-  FitBatch::of(fit_).annihilator().weigh(roots);
+  const Eigen::VectorXd roots = roots_of_weights(fit_);
   const Eigen::ArrayXd informative = (fit_.m() > 0).cast<double>();
   Eigen::ArrayXd variances = relative_variances(fit_, pattern.spread, roots) * informative;
   if (wrong_weights) variances *= roots.array().square();

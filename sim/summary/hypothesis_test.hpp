@@ -51,6 +51,11 @@ class HypothesisTest {
   [[nodiscard]] double variance(const Record& record) const {
     return std::max(record.variance(estimator_, coefficient_), 0.0);
   }
+  /// For the true null. It spares the critical value, which may differ in every draw.
+  [[nodiscard]] double statistic(const Record& record) const {
+    return is_bootstrap_ ? 1 - record.p(estimator_, coefficient_, kTrueNull.number)
+                         : on(record).statistic;
+  }
   /// It rejects where the variance is zero or negative, or the covariance not positive definite.
   Decision decide(const Record& record, Null null = kTrueNull) {
     if (is_bootstrap_) {

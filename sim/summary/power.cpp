@@ -36,7 +36,7 @@ class PowerCurve {
 
   void add(const Record& record) {
     if (done_ || !test_.applies(record)) return;
-    const double null = test_.decide(record).statistic;
+    const double null = test_.statistic(record);
     if (!quantiles_.done()) return quantiles_.add(null);
     for (std::size_t a = 0; a < moments_.size(); ++a) {
       const auto shifted =

@@ -5,6 +5,7 @@ import io
 import json
 import os
 import re
+import shutil
 import sqlite3
 import subprocess
 import tempfile
@@ -108,6 +109,15 @@ class ProgramTest(unittest.TestCase):
         expected = rows_of(fixture.read_text())
         self.assertEqual([{key: row[key] for key in expected[0]}
                           for row in rows_of(self.read(name))], expected)
+
+    def reopen(self, fixture, *kept):
+        """Copies a store to "old", rebuilds the files that must be kept, and
+        runs its config there."""
+        shutil.copytree(fixture, self.folder / "old")
+        self.mcsim("report", "old", "--no-figures")
+        for name in kept:
+            self.assert_columns_kept(f"old/{name}", fixture / name)
+        return self.mcsim("old/config.json", "--out", "old", "--no-figures")
 
     def preloading(self, shim, **variables):
         """An environment in which a library of tests/support comes first."""

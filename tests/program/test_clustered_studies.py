@@ -3,7 +3,6 @@
 import copy
 import json
 import shlex
-import shutil
 
 import jsonschema
 
@@ -210,11 +209,7 @@ class Studies(ProgramTest):
                          ["8", "44"])
 
     def test_its_fixture_opens_whole(self):
-        shutil.copytree(FIXTURE, self.folder / "old")
-        self.mcsim("report", "old", "--no-figures")
-        for name in ("summary.csv", "power.csv"):
-            self.assert_columns_kept(f"old/{name}", FIXTURE / name)
-        done = self.mcsim("old/config.json", "--out", "old", "--no-figures")
+        done = self.reopen(FIXTURE, "summary.csv", "power.csv")
         self.assertNotIn("Computed", done.stderr)
         # The config still gives the draws, and the signs, that were stored.
         self.summary("old/config.json", "fresh")

@@ -157,11 +157,7 @@ class FirstFormat(ProgramTest):
 
 class SecondFormat(ProgramTest):
     def test_its_fixture_opens_whole(self):
-        fixture = ROOT / "tests/data/store-format-2"
-        shutil.copytree(fixture, self.folder / "old")
-        self.mcsim("report", "old", "--no-figures")
-        self.assert_columns_kept("old/summary.csv", fixture / "summary.csv")
-        done = self.mcsim("old/config.json", "--out", "old", "--no-figures")
+        done = self.reopen(ROOT / "tests/data/store-format-2", "summary.csv")
         self.assertNotIn("Computed", done.stderr)
         self.assertIn("Reusing 40 ", done.stderr)
         # The config still gives the draws that were stored.

@@ -142,12 +142,8 @@ class Stores(LongRun):
                          self.summary("c.json", "one"))
 
     def test_a_store_with_wald_statistics_opens_whole(self):
-        fixture = ROOT / "tests/data/store-format-1-wald"
-        shutil.copytree(fixture, self.folder / "old")
-        self.mcsim("report", "old", "--no-figures")
-        for name in ("summary.csv", "power.csv"):
-            self.assert_columns_kept(f"old/{name}", fixture / name)
-        done = self.mcsim("old/config.json", "--out", "old", "--no-figures")
+        done = self.reopen(ROOT / "tests/data/store-format-1-wald",
+                           "summary.csv", "power.csv")
         self.assertIn("Reusing 20 ", done.stderr)
 
     def test_a_format_1_store_opens_whole(self):
