@@ -21,6 +21,7 @@ include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 include(cmake/EmbedConfigs.cmake)
 include(cmake/Targets.cmake)
+include(cmake/Kernels.cmake)
 
 add_subdirectory(core)
 add_subdirectory(sim)

@@ -8,7 +8,6 @@
 #include <functional>
 
 #include "core/kernels/conjugate_gradients.hpp"
-#include "core/kernels/tile_product.hpp"
 #include "sim/base/json.hpp"
 #include "sim/base/stopwatch.hpp"
 #include "sim/cli/console.hpp"
@@ -48,7 +47,7 @@ void time_gram_matrix(Index q, Json& rows) {
   const std::string size = fmt::format("{} × {}", kRows, q);
   const auto transpose = [&] {
     for (Index p = 0; p < panels.panels(); ++p)
-      transposed.set_transposed(panels.panel(p), panels.padded_cols(), p * kPanel);
+      transposed.set_transposed(panels.panel(p), q, p * kPanel);
   };
   rows.push_back(compared(
       "Transpose", size, [&] { theirs = w.transpose(); }, transpose));
@@ -61,8 +60,9 @@ void time_gram_matrix(Index q, Json& rows) {
         transpose();
         for (Index p = 0; p < gram.panels(); ++p) {
           for (Index other = 0; other <= p; ++other)
-            assign_tile_product(transposed.panel(p), transposed.panel(other), kRows,
-                                gram.panel(p, other * kPanel));
+            kernels().assign_product(transposed.panel(p), transposed.panel(other), kRows,
+                                     gram.panel(p, other * kPanel),
+                                     {gram.height(p), gram.height(other), other == p});
         }
       }));
 }
@@ -113,7 +113,7 @@ void time_cholesky(Index q, Json& rows) {
       },
       [&] {
         panels.assign(w);
-        cholesky.divide_rows(panels);
+        divide_rows(cholesky, panels);
       }));
   const MatrixXd b = MatrixXd::Random(q, kLanes);
   Buffer buffer;
@@ -149,9 +149,10 @@ void time_lanes(Index q, Index count, Json& rows) {
         Lanes lanes = in_lanes(x, first);
         Lanes sums = zero_lanes(second, q);
         for (Index p = 0; p < panels.panels(); ++p)
-          subtract_panel_transposed_times(panels.panel(p), q, &lanes(0, p * kPanel), sums.data());
+          kernels().subtract_panel_transposed_times(panels.panel(p), q, &lanes(0, p * kPanel),
+                                                    sums.data());
         for (Index p = 0; p < panels.panels(); ++p)
-          subtract_panel_times(panels.panel(p), q, sums.data(), &lanes(0, p * kPanel));
+          kernels().subtract_panel_times(panels.panel(p), q, sums.data(), &lanes(0, p * kPanel));
       }));
 }
 
@@ -169,7 +170,7 @@ void time_sparse_rows(Index q, Json& rows) {
       "Sparse times dense", size, [&] { theirs.noalias() = sparse * dense; },
       [&] {
         for (Index p = 0; p < panels.panels(); ++p)
-          ours.panel_times_transpose(panels.panel(p), kRows, product.panel(p));
+          kernels().panel_times_sparse(panels.panel(p), ours.view(kRows), 1, product.panel(p));
       }));
   Eigen::ArrayXd totals = Eigen::ArrayXd::Zero(kRows);
   rows.push_back(compared(
@@ -180,7 +181,7 @@ void time_sparse_rows(Index q, Json& rows) {
       },
       [&] {
         for (Index p = 0; p < panels.panels(); ++p)
-          ours.subtract_squared_norms(panels.panel(p), q, totals);
+          kernels().subtract_sparse_norms(panels.panel(p), q, ours.view(kRows), totals.data());
       }));
 }
 
@@ -194,12 +195,12 @@ void time_hadamard_system(Index q, Json& rows) {
   const Eigen::VectorXd x = Eigen::VectorXd::Random(kRows);
   const Eigen::VectorXf rough_x = x.cast<float>();
   const Eigen::ArrayXd padded = padded_to_panels(x);
-  SymmetricStrips strips = in_strips(c);
+  SymmetricMatrix stored = in_lower_panels(c);
   Eigen::VectorXd theirs;
   Eigen::VectorXf rough_product;
   Eigen::ArrayXd ours;
   const auto multiply = [&](const auto& v, Precision precision, auto& image) {
-    strips.multiply(v, precision, image);
+    stored.multiply(v, precision, image);
   };
   const std::string size = std::to_string(kRows);
   rows.push_back(compared(

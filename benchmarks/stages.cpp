@@ -6,7 +6,7 @@
 
 #include <fmt/format.h>
 
-#include "core/kernels/tile_product.hpp"
+#include "core/kernels/dispatch.hpp"
 #include "core/profile.hpp"
 #include "sim/base/draws.hpp"
 #include "sim/base/stopwatch.hpp"
@@ -39,7 +39,7 @@ double peak_gigaflops() {
   return std::max(best_gigaflops(2.0 * kOrder * kOrder * kOrder, [&] { c.noalias() = a * a; }),
                   best_gigaflops(2.0 * kPanel * kPanel * kDepth * kRepeats, [&] {
                     for (int i = 0; i < kRepeats; ++i) {
-                      subtract_tile_product(a.data(), a.data(), kDepth, c.data());
+                      kernels().subtract_product(a.data(), a.data(), kDepth, c.data(), {});
                     }
                   }));
 }

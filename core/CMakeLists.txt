@@ -1,15 +1,25 @@
 mcsim_sources(sources)
+list(FILTER sources EXCLUDE REGEX "^simd/")
 add_library(mcsim_core STATIC ${sources})
 add_library(mcsim::core ALIAS mcsim_core)
 mcsim_configure(mcsim_core)
 set_target_properties(mcsim_core PROPERTIES EXPORT_NAME core)
+
+mcsim_add_kernels(mcsim_core baseline 2)
+if(MCSIM_IS_X86)
+  mcsim_add_kernels(mcsim_core avx2 4 -mavx2 -mfma)
+  mcsim_add_kernels(mcsim_core avx512 8 -mavx512f -mfma)
+  target_compile_definitions(mcsim_core PRIVATE MCSIM_X86_KERNELS)
+endif()
 
 target_include_directories(mcsim_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(mcsim_core PUBLIC cxx_std_20)
 # The kernels need 64-byte alignment on every instruction set. Threads belong to the driver alone.
-target_compile_definitions(mcsim_core PUBLIC EIGEN_MAX_ALIGN_BYTES=64 EIGEN_DONT_PARALLELIZE)
+# And Eigen must not fit its blocks, and so its rounding, to the processor's cache.
+target_compile_definitions(mcsim_core PUBLIC EIGEN_MAX_ALIGN_BYTES=64 EIGEN_DONT_PARALLELIZE
+                                             EIGEN_NO_CPUID)
 target_compile_options(mcsim_core PUBLIC ${MCSIM_SHARED_FLAGS} ${MCSIM_SANITIZER_FLAGS}
                                   PRIVATE -ffp-contract=fast -fno-math-errno)
 # Designs call it, and their draws must not depend on the instruction set.

@@ -8,9 +8,10 @@ from typing import Dict, Iterator, List
 
 # From the bottom. A folder may include only its own files and those of lower
 # rows, so there is no circle and no chain is longer than the list.
-CORE = [["core/include"], ["core/text", "core"], ["core/kernels"],
-        ["core/projection"], ["core/fit", "core/formula"], ["core/clusters"],
-        ["core/inference"], ["core/estimators", "core/model"]]
+CORE = [["core/include"], ["core/text", "core/simd", "core"],
+        ["core/kernels"], ["core/projection"], ["core/fit", "core/formula"],
+        ["core/clusters"], ["core/inference"],
+        ["core/estimators", "core/model"]]
 SIM = [["sim/base", "sim/include"],
        ["sim/study", "sim/data", "sim/expression"], ["sim/designs"],
        ["sim/config", "sim/store"], ["sim/summary"],

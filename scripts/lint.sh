@@ -20,9 +20,9 @@ files '*.py' | xargs -0 "$python" -m flake8
 units=()
 for part in sim tests core; do
   units+=("build/$part/CMakeFiles/mcsim_$part.dir/Unity/whole.cxx")
-  files "$part/*/*.cpp" | xargs -0 printf '#include "%s"\n' > "${units[-1]}"
+  files "$part/*/*.cpp" ':!core/simd' | xargs -0 printf '#include "%s"\n' > "${units[-1]}"
 done
-printf '%s\n' "${units[@]}" sim/main.cpp tests/main.cpp examples/*.cpp benchmarks/*.cpp |
+printf '%s\n' "${units[@]}" core/simd/*.cpp sim/main.cpp tests/main.cpp examples/*.cpp benchmarks/*.cpp |
   xargs -n 1 -P "$(nproc)" clang-tidy -p build --quiet --config-file=.clang-tidy \
     --header-filter="^$root/(core|sim|tests|examples|benchmarks)/" \
     --extra-arg=-Wno-unknown-warning-option 2>&1 | { grep -v 'warnings\? generated' || true; }

@@ -8,8 +8,9 @@
 // those of G without that row and column, and hold zeros in its place. The same recurrence applied
 // to any other rows B gives B L^-T, hence both an orthonormal basis W L^-T and U = L^-T.
 
+#include <vector>
+
 #include "core/kernels/lanes.hpp"
-#include "core/kernels/panel_matrix.hpp"
 
 namespace mcsim {
 
@@ -17,28 +18,27 @@ class Cholesky {
  public:
   /// The lower triangle to fill, padding included, before factorise().
   PanelMatrix& matrix(Index order);
-  void factorise(const Eigen::ArrayXd& floors);
+  void factorise(const double* floors);
 
   /// The squared norm of column j's part that earlier columns do not explain.
   [[nodiscard]] double pivot(Index j) const { return pivots_[j]; }
   [[nodiscard]] bool skipped(Index j) const { return reciprocals_[j] == 0; }
-  [[nodiscard]] Index rank() const { return (reciprocals_ != 0).count(); }
+  [[nodiscard]] Index rank() const;
 
-  /// B <- B L^-T.
-  void divide_rows(PanelMatrix& b) const;
+  /// B <- B L^-T, for a panel B with `height` rows.
+  void divide_rows(double* panel, Index height) const;
   /// U = L^-T. Each panel is written from its diagonal tile on.
   void invert_factor(PanelMatrix& upper) const;
   /// x <- G^-1 x.
   void solve(Lanes x) const;
 
  private:
-  /// Columns [first, last) of one panel of B L^-T, where B is zero left of `first`.
-  void divide_panel(double* panel, Index first, Index last) const;
-  void factorise_diagonal_tile(Index p, const Eigen::ArrayXd& floors);
+  /// Tiles [first, last) of one panel of B L^-T, where B is zero left of `first`.
+  void divide_panel(double* panel, Index height, Index first, Index last) const;
 
   PanelMatrix factor_;
-  Eigen::ArrayXd pivots_;
-  Eigen::ArrayXd reciprocals_;  // 1 / L_jj, or 0 if skipped
+  std::vector<double> pivots_;
+  std::vector<double> reciprocals_;  // 1 / L_jj, or 0 if skipped
 };
 
 /// U U' in full, which is G^-1.

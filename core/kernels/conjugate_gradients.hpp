@@ -4,56 +4,52 @@
 // stay in the span of b, C b, ...; so a singular system converges if, and only if, it is
 // consistent.
 //
-// An error in a product enters the solution in proportion to that step's length, which shrinks
-// with the residual. So once the residual is within a factor of 1e6 of its tolerance, products in
-// single precision (1e-7) add less than the tolerance itself.
-//
-// The residual that the recurrence carries drifts from b - C x, and goes on shrinking when that no
-// longer does. So a solution is accepted only on its true residual, from which the iteration starts
-// again if need be.
+// The steps use products in single precision. So the residual that the recurrence carries drifts
+// from b - C x, by some 1e-7 of the last true residual. Before that matters, the true one takes its
+// place and the iteration goes on in its direction (van der Vorst and Ye, 2000). A solution is
+// accepted only on its true residual.
 
-#include "core/kernels/symmetric_strips.hpp"
+#include "core/kernels/symmetric_matrix.hpp"
 
 namespace mcsim {
 
-/// Adds steps to x until the carried residual is within `tolerance`. False if `steps` run out.
+/// Replaces b by x. False unless |b - C x| comes within ten times `tolerance` in `limit` steps; the
+/// margin is for the drift.
 template <class Product>
-bool descend(const Product& multiply, Eigen::ArrayXd& x, Eigen::ArrayXd& residual, double tolerance,
-             Index& steps) {
-  constexpr double kRoughWithin = 1e6;
-  Eigen::ArrayXd direction = residual;
+bool conjugate_gradients(const Product& multiply, Eigen::ArrayXd& b, double tolerance,
+                         Index limit) {
+  constexpr double kMargin = 10;
+  constexpr double kTrustedFall = 2e-6;
+  constexpr double kNearlyDone = 100;  // tolerances; the last check then comes soon enough
+  Eigen::ArrayXd x = Eigen::ArrayXd::Zero(b.size());
+  Eigen::ArrayXd residual = b;
+  Eigen::ArrayXd direction = b;
   Eigen::ArrayXd image;
   double squared = residual.square().sum();
-  for (; steps > 0 && std::sqrt(squared) > tolerance; --steps) {
-    multiply(direction,
-             std::sqrt(squared) > kRoughWithin * tolerance ? Precision::full : Precision::single,
-             image);
+  double last_true = std::sqrt(squared);
+  for (bool solved = last_true <= tolerance; !solved;) {
+    if (limit-- <= 0) return false;
+    multiply(direction, Precision::single, image);
     const double curvature = (direction * image).sum();
     if (!(curvature > 0)) return false;
     const double previous = squared;
     x += previous / curvature * direction;
     residual -= previous / curvature * image;
     squared = residual.square().sum();
+    const double carried = std::sqrt(squared);
+    if (carried <= tolerance ||
+        (carried <= kTrustedFall * last_true && carried > kNearlyDone * tolerance)) {
+      multiply(x, Precision::full, image);
+      residual = b - image;
+      squared = residual.square().sum();
+      last_true = std::sqrt(squared);
+      solved = carried <= tolerance && last_true <= kMargin * tolerance;
+      if (last_true > 2 * carried) direction.setZero();  // it drifted too far to go on
+    }
     direction = residual + squared / previous * direction;
   }
-  return std::sqrt(squared) <= tolerance;
-}
-
-/// Replaces b by x. False unless |b - C x| comes within ten times `tolerance` in `limit` steps; the
-/// margin is for the products in single precision.
-template <class Product>
-bool conjugate_gradients(const Product& multiply, Eigen::ArrayXd& b, double tolerance,
-                         Index limit) {
-  constexpr double kMargin = 10;
-  const Eigen::ArrayXd target = b;
-  Eigen::ArrayXd residual = b;
-  b.setZero();
-  while (descend(multiply, b, residual, tolerance, limit)) {
-    multiply(b, Precision::full, residual);
-    residual = target - residual;
-    if (residual.matrix().norm() <= kMargin * tolerance) return true;
-  }
-  return false;
+  b.swap(x);
+  return true;
 }
 
 }  // namespace mcsim

@@ -9,8 +9,6 @@
 
 namespace mcsim {
 
-inline constexpr Index kLanes = 8;
-
 using Lane = Eigen::Array<double, kLanes, 1>;
 /// Column i holds row i of the eight vectors. Zero columns pad it to whole panels.
 using Lanes = Eigen::Map<Eigen::Array<double, kLanes, Eigen::Dynamic>, Eigen::Aligned64>;
@@ -35,12 +33,6 @@ void apply_in_lanes(Columns columns, Index rows, const Operator& apply) {
     }
   }
 }
-
-/// y -= P x, for a panel P of `depth` columns; x has `depth` rows and y has kPanel, as Lanes.
-void subtract_panel_times(const double* panel, Index depth, const double* x, double* y);
-
-/// y -= P'x, where x has kPanel rows and y has `depth`.
-void subtract_panel_transposed_times(const double* panel, Index depth, const double* x, double* y);
 
 /// Fixed values in (-1, 1) with no pattern that a design could share: a probe vector.
 double probe_value(Index i);

@@ -1,7 +1,5 @@
 #include "core/kernels/panel_matrix.hpp"
 
-#include "core/kernels/register_tile.hpp"
-
 namespace mcsim {
 
 void PanelMatrix::assign(const Eigen::Ref<const Eigen::MatrixXd>& source) {
@@ -18,19 +16,9 @@ void PanelMatrix::assign(const Eigen::Ref<const Eigen::MatrixXd>& source) {
   }
 }
 
-[[gnu::flatten]] void PanelMatrix::set_transposed(const double* source, Index width, Index col,
-                                                  Index top) {
-  // Eigen transposes a block of one packet's size in registers.
-  using Block = Eigen::Matrix<double, kPacket, kPacket>;
-  using Stride = Eigen::OuterStride<kPanel>;
-  for (Index j = 0; j < width; j += kPacket) {
-    double* target = row(top + j, col);
-    for (Index i = 0; i < kPanel; i += kPacket) {
-      Block block = Eigen::Map<const Block, 0, Stride>(source + j * kPanel + i);
-      block.transposeInPlace();
-      Eigen::Map<Block, 0, Stride>(target + i * kPanel) = block;
-    }
-  }
+void PanelMatrix::set_transposed(const double* source, Index width, Index col, Index top) {
+  for (Index j = 0; j < width; j += kPanel)
+    kernels().transpose(source + j * kPanel, std::min(kPanel, width - j), panel(top++, col));
 }
 
 }  // namespace mcsim

@@ -3,15 +3,9 @@
 #include <Eigen/Core>
 
 #include "core/kernels/buffer.hpp"
+#include "core/kernels/dispatch.hpp"
 
 namespace mcsim {
-
-using Index = Eigen::Index;
-
-/// Rows in a panel: three 512-bit registers.
-inline constexpr Index kPanel = 24;
-/// Columns are padded to, and transposed in, blocks of this size.
-inline constexpr Index kBlock = 8;
 
 constexpr Index round_up(Index value, Index step) {
   return (value + step - 1) / step * step;
@@ -21,7 +15,8 @@ constexpr Index round_up(Index value, Index step) {
 /// A B' then stream through memory in order, so products need no packing step.
 class PanelMatrix {
  public:
-  void resize(Index rows, Index cols) { shape(rows, round_up(cols, kBlock), false); }
+  /// The columns are padded to whole lanes.
+  void resize(Index rows, Index cols) { shape(rows, round_up(cols, kLanes), false); }
   /// A square matrix of which panel p holds only columns up to its diagonal tile.
   void resize_lower(Index order) { shape(order, round_up(order, kPanel), true); }
   void set_zero() { std::fill_n(values_.data(), offset(panels()), 0.0); }
@@ -45,7 +40,8 @@ class PanelMatrix {
 
   /// Copies a column-major matrix in, with zeros as padding.
   void assign(const Eigen::Ref<const Eigen::MatrixXd>& source);
-  /// Stores `source`, a panel of `width` columns, transposed, from column `col` and row `top` on.
+  /// Stores `source`, a panel of `width` columns, transposed, as the tiles at column `col` from
+  /// panel `top` on.
   void set_transposed(const double* source, Index width, Index col, Index top = 0);
 
  private:

@@ -1,6 +1,5 @@
 #include "core/projection/dense_projection.hpp"
 
-#include "core/kernels/tile_product.hpp"
 #include "core/limits.hpp"
 #include "core/profile.hpp"
 #include "core/projection/gram_schmidt.hpp"
@@ -56,21 +55,22 @@ bool DenseProjection::try_cholesky_basis(const Eigen::Ref<const Eigen::MatrixXd>
                                          const Eigen::ArrayXd& norms) {
   basis_.assign(d);
   transposed_.resize(count_, basis_.panels() * kPanel);
-  PanelView(transposed_.panel(transposed_.panels() - 1), kPanel, transposed_.padded_cols())
-      .setZero();
   for (Index p = 0; p < basis_.panels(); ++p) {
-    transposed_.set_transposed(basis_.panel(p), basis_.padded_cols(), p * kPanel);
+    transposed_.set_transposed(basis_.panel(p), count_, p * kPanel);
   }
   PanelMatrix& gram = cholesky_.matrix(count_);
   for (Index p = 0; p < gram.panels(); ++p) {
     for (Index other = 0; other <= p; ++other) {
-      assign_tile_product(transposed_.panel(p), transposed_.panel(other), d.rows(),
-                          gram.panel(p, other * kPanel));
+      kernels().assign_product(transposed_.panel(p), transposed_.panel(other), d.rows(),
+                               gram.panel(p, other * kPanel),
+                               {gram.height(p), gram.height(other), other == p});
     }
   }
-  cholesky_.factorise(kCholeskyPivotFloor * norms.square());
+  const Eigen::ArrayXd floors = kCholeskyPivotFloor * norms.square();
+  cholesky_.factorise(floors.data());
   if (cholesky_.rank() < count_) return false;
-  cholesky_.divide_rows(basis_);
+  for (Index p = 0; p < basis_.panels(); ++p)
+    cholesky_.divide_rows(basis_.panel(p), basis_.height(p));
   return basis_is_orthonormal();
 }
 
@@ -83,8 +83,8 @@ bool DenseProjection::basis_is_orthonormal() const {
   Lanes error = zero_lanes(error_buffer, width_);
   for (Index p = 0; p < basis_.panels(); ++p) {
     Lanes image = zero_lanes(image_buffer, kPanel);
-    subtract_panel_times(basis_.panel(p), width_, probes.data(), image.data());
-    subtract_panel_transposed_times(basis_.panel(p), width_, image.data(), error.data());
+    kernels().subtract_panel_times(basis_.panel(p), width_, probes.data(), image.data());
+    kernels().subtract_panel_transposed_times(basis_.panel(p), width_, image.data(), error.data());
   }
   return (error - probes).matrix().norm() <= kOrthonormalityTolerance * probes.matrix().norm();
 }
@@ -93,11 +93,12 @@ void DenseProjection::remove_basis(Lanes x) const {
   thread_local Buffer buffer;
   Lanes coordinates = zero_lanes(buffer, width_);
   for (Index p = 0; p < basis_.panels(); ++p) {
-    subtract_panel_transposed_times(basis_.panel(p), width_, &x(0, p * kPanel), coordinates.data());
+    kernels().subtract_panel_transposed_times(basis_.panel(p), width_, &x(0, p * kPanel),
+                                              coordinates.data());
   }
   coordinates = -coordinates;
   for (Index p = 0; p < basis_.panels(); ++p) {
-    subtract_panel_times(basis_.panel(p), width_, coordinates.data(), &x(0, p * kPanel));
+    kernels().subtract_panel_times(basis_.panel(p), width_, coordinates.data(), &x(0, p * kPanel));
   }
 }
 
@@ -110,8 +111,9 @@ void DenseProjection::annihilate_lanes(Lanes x) const {
 void DenseProjection::write_panel(Index p, double* panel) {
   base_->write_panel(p, panel);
   for (Index other = 0; other <= p; ++other) {
-    subtract_tile_product(basis_.panel(p), basis_.panel(other), width_,
-                          panel + other * kPanel * kPanel);
+    kernels().subtract_product(basis_.panel(p), basis_.panel(other), width_,
+                               panel + other * kPanel * kPanel,
+                               {basis_.height(p), basis_.height(other)});
   }
 }
 

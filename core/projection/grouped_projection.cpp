@@ -16,7 +16,7 @@ void for_each_run(Index rows, Size size, const Visitor& visit) {
 /// A sum in four independent parts, since a long group would otherwise wait on each addition.
 template <class Term>
 double sum_over(Index size, const Term& term) {
-  if (size < 4 * kBlock) {  // too short to repay joining the parts
+  if (size < 32) {  // too short to repay joining the parts
     double sum = term(0);
     for (Index t = 1; t < size; ++t) sum += term(t);
     return sum;

@@ -51,7 +51,7 @@ double least_eigenvalue(const Cholesky& cholesky, Index order) {
 
 void HadamardSystem::reset() {
   singularity_ = {};
-  examined_ = decided_ = probe_failed_ = has_strips_ = has_factor_ = false;
+  examined_ = decided_ = probe_failed_ = has_products_ = has_factor_ = false;
 }
 
 void HadamardSystem::examine() {
@@ -104,7 +104,7 @@ Index HadamardSystem::iterations_worth_a_factorisation() const {
   return prefers_iteration() ? kMostIterations : annihilator_.rows() / 6;
 }
 
-void HadamardSystem::form(const std::function<void(Index, const PanelView&)>& store) {
+void HadamardSystem::form(PanelMatrix& lower) {
   const StageTimer timer(Stage::form_hadamard);
   const Index n = annihilator_.rows();
   const Index padded = round_up(n, kPanel);
@@ -113,38 +113,39 @@ void HadamardSystem::form(const std::function<void(Index, const PanelView&)>& st
   const auto& delicate = annihilator_.delicate_rows();
   const Eigen::MatrixXd exact = annihilator_.columns(delicate);
 
-  PanelColumn largest = PanelColumn::Zero();
+  double largest = 0;
   for (Index first = 0; first < n; first += kPanel) {
     const Index height = std::min(kPanel, n - first);
-    PanelView panel(panel_.reserve(kPanel * padded), kPanel, first + kPanel);
-    annihilator_.projection().write_panel(first / kPanel, panel.data());
+    const Index p = first / kPanel;
+    PanelView panel(lower.panel(p), kPanel, first + kPanel);
+    annihilator_.projection().write_panel(p, panel.data());
     for (Index d = 0; d < exact.cols() && delicate[d] < first + height; ++d) {
       panel.col(delicate[d]).head(height) = exact.col(d).segment(first, height);
       if (delicate[d] < first) continue;
       panel.row(delicate[d] - first).head(first + height) = exact.col(d).head(first + height);
     }
-    auto diagonal = panel.rightCols<kPanel>().matrix().diagonal();
-    diagonal.setZero();
-    const PanelColumn row_scale = scale.segment<kPanel>(first);
-    for (Index j = 0; j < panel.cols(); ++j) {
-      panel.col(j) = panel.col(j).square() * row_scale * scale[j];
-      largest = largest.max(panel.col(j));
+    panel.rightCols<kPanel>().matrix().diagonal().setZero();
+    float* rough = &lower == &products_.lower() ? products_.rough_panel(p) : nullptr;
+    largest =
+        std::max(largest, kernels().square_panel(panel.data(), panel.cols(), scale.data(), rough));
+    for (Index i = first; i < first + height; ++i) {
+      if (scale[i] == 0) continue;
+      panel(i - first, i) = 1;
+      if (rough != nullptr) rough[i * kPanel + i - first] = 1;
     }
-    diagonal = (row_scale > 0).cast<double>();
-    store(first / kPanel, panel);
   }
-  if (largest.maxCoeff() >= 1 - kLeastEigenvalue) note_singular(kProportionalColumns);
+  if (largest >= 1 - kLeastEigenvalue) note_singular(kProportionalColumns);
 }
 
 void HadamardSystem::prepare_products() {
-  if (has_strips_ || matrix_free()) return;
-  strips_.resize(annihilator_.rows());
-  form([this](Index p, const PanelView& panel) { strips_.set_panel(p, panel.data()); });
-  has_strips_ = true;
+  if (has_products_ || matrix_free()) return;
+  products_.resize(annihilator_.rows());
+  form(products_.lower());
+  has_products_ = true;
 }
 
 void HadamardSystem::multiply(const Eigen::ArrayXd& x, Precision precision, Eigen::ArrayXd& image) {
-  if (!matrix_free()) return strips_.multiply(x, precision, image);
+  if (!matrix_free()) return products_.multiply(x, precision, image);
   const Index n = annihilator_.rows();
   const Eigen::ArrayXd& scale = annihilator_.inverse_m();
   image.setZero(x.size());
@@ -192,11 +193,9 @@ bool HadamardSystem::iterate(double* column) {
 void HadamardSystem::factorise_with_ridge(double ridge, double floor) {
   const Index n = annihilator_.rows();
   PanelMatrix& lower = cholesky_.matrix(n);
-  form([&lower](Index p, const PanelView& panel) {
-    PanelView(lower.panel(p), kPanel, panel.cols()) = panel;
-  });
+  form(lower);
   for (Index j = 0; j < n; ++j) *lower.row(j, j) += ridge;
-  cholesky_.factorise(Eigen::ArrayXd::Constant(n, floor));
+  cholesky_.factorise(std::vector<double>(n, floor).data());
   has_factor_ = true;
   has_ridge_ = ridge > 0;
 }

@@ -19,7 +19,7 @@
 #include <string>
 
 #include "core/kernels/cholesky.hpp"
-#include "core/kernels/symmetric_strips.hpp"
+#include "core/kernels/symmetric_matrix.hpp"
 #include "core/projection/annihilator.hpp"
 
 namespace mcsim {
@@ -51,8 +51,8 @@ class HadamardSystem {
   [[nodiscard]] bool prefers_iteration() const;
   [[nodiscard]] bool can_store() const;
   [[nodiscard]] Index iterations_worth_a_factorisation() const;
-  /// Passes each panel of C to `store`.
-  void form(const std::function<void(Index, const PanelView&)>& store);
+  /// Writes C into the matrix of the products or of the factorisation.
+  void form(PanelMatrix& lower);
   void prepare_products();
   void multiply(const Eigen::ArrayXd& x, Precision precision, Eigen::ArrayXd& image);
   bool iterate(double* column);
@@ -67,11 +67,10 @@ class HadamardSystem {
   bool examined_ = false;
   bool decided_ = false;
   bool probe_failed_ = false;
-  bool has_strips_ = false;
+  bool has_products_ = false;
   bool has_factor_ = false;
   bool has_ridge_ = false;
-  Buffer panel_;
-  SymmetricStrips strips_;
+  SymmetricMatrix products_;
   Cholesky cholesky_;
 };
 

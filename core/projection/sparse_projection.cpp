@@ -136,7 +136,8 @@ void SparseProjection::factorise_gram() {
   for (Index group = 0; group < base_->rank(); ++group) {
     add_outer_product(gram, means_.row(group), -base_->total_weight(group));
   }
-  cholesky_.factorise(kSafePivot * squared_norms_);
+  const Eigen::ArrayXd floors = kSafePivot * squared_norms_;
+  cholesky_.factorise(floors.data());
 }
 
 void SparseProjection::compute_inverse_diagonal() {
@@ -185,13 +186,13 @@ void SparseProjection::subtract_leverages(Eigen::ArrayXd& values) const {
 void SparseProjection::subtract_leverages_by_factor(Eigen::ArrayXd& values) const {
   const Index order = upper_.rows();
   inverse_.resize(order, round_up(order, kPanel));  // here it holds U'
-  PanelView(inverse_.panel(inverse_.panels() - 1), kPanel, inverse_.padded_cols()).setZero();
   for (Index p = 0; p < upper_.panels(); ++p) {
     const Index first = p * kPanel;
-    inverse_.set_transposed(upper_.panel(p, first), upper_.padded_cols() - first, first, first);
+    inverse_.set_transposed(upper_.panel(p, first), order - first, first, p);
   }
   for (Index p = 0; p < inverse_.panels(); ++p) {
-    rows_.subtract_squared_norms(inverse_.panel(p), (p + 1) * kPanel, values);
+    kernels().subtract_sparse_norms(inverse_.panel(p), (p + 1) * kPanel, rows_.view(rows()),
+                                    values.data());
   }
 }
 
@@ -213,19 +214,21 @@ void SparseProjection::subtract_solution(const Lanes& moments, Lanes step) const
   const Index order = upper_.rows();
   if (!factored_) {
     for (Index p = 0; p < inverse_.panels(); ++p) {
-      subtract_panel_times(inverse_.panel(p), order, moments.data(), &step(0, p * kPanel));
+      kernels().subtract_panel_times(inverse_.panel(p), order, moments.data(),
+                                     &step(0, p * kPanel));
     }
     return;
   }
   thread_local Buffer buffer;
   Lanes half = zero_lanes(buffer, order);
   for (Index first = 0; first < order; first += kPanel) {
-    subtract_panel_transposed_times(upper_.row(first, first), order - first,
-                                    moments.col(first).data(), &half(0, first));
+    kernels().subtract_panel_transposed_times(upper_.row(first, first), order - first,
+                                              moments.col(first).data(), &half(0, first));
   }
   half = -half;
   for (Index first = 0; first < order; first += kPanel) {
-    subtract_panel_times(upper_.row(first, first), order - first, &half(0, first), &step(0, first));
+    kernels().subtract_panel_times(upper_.row(first, first), order - first, &half(0, first),
+                                   &step(0, first));
   }
 }
 
@@ -258,49 +261,54 @@ void SparseProjection::annihilate_lanes(Lanes x) const {
   for (int pass = 0; pass < 2; ++pass) {
     Lanes moments = zero_lanes(moment_buffer, upper_.rows());
     Lanes step = zero_lanes(step_buffer, upper_.rows());
-    for (Index i = 0; i < rows(); ++i) {
-      const Lane value = x.col(i);
-      for (const auto& entry : rows_.row(i)) moments.col(entry.col) += entry.value * value;
-    }
+    kernels().add_sparse_transposed_times(rows_.view(rows()), x.data(), moments.data());
     if (pass > 0 && is_settled(x, moments)) return;
     subtract_solution(moments, step);
-    for (Index i = 0; i < rows(); ++i) {
-      Lane value = x.col(i);
-      for (const auto& entry : rows_.row(i)) value += entry.value * step.col(entry.col);
-      x.col(i) = value;
-    }
+    kernels().add_sparse_times(rows_.view(rows()), step.data(), x.data());
     base_->annihilate_lanes(x);
   }
 }
 
-PanelView SparseProjection::times_columns(const double* panel, Index count) {
+PanelView SparseProjection::times_columns(const double* panel) {
   const Index padded = round_up(rows(), kPanel);
   PanelView product(scratch_.reserve(kPanel * padded), kPanel, padded);
-  // A group's mean needs all its rows.
-  rows_.panel_times_transpose(panel, base_->empty() ? std::min(count, rows()) : rows(),
-                              product.data());
+  kernels().panel_times_sparse(panel, rows_.view(rows()), 1, product.data());
   product.rightCols(padded - rows()).setZero();
   base_->annihilate_panel(product.data());
-  return {product.data(), kPanel, count};
+  return product;
 }
 
 void SparseProjection::compute_coefficients() {
-  const Index padded = round_up(rows(), kPanel);
   diagonal();  // It would overwrite inverse_ if it came later.
   if (factored_) multiply_by_transpose(upper_, inverse_);
   coefficients_.resize(rows(), inverse_.padded_cols());
   for (Index p = 0; p < inverse_.panels(); ++p) {
-    coefficients_.set_transposed(times_columns(inverse_.panel(p), padded).data(), padded,
-                                 p * kPanel);
+    if (!base_->empty()) {
+      coefficients_.set_transposed(times_columns(inverse_.panel(p)).data(), rows(), p * kPanel);
+      continue;
+    }
+    double* tile = scratch_.reserve(kPanel * kPanel);
+    for (Index t = 0; t < coefficients_.panels(); ++t) {
+      const Index height = coefficients_.height(t);
+      kernels().panel_times_sparse(inverse_.panel(p), rows_.view(height, t * kPanel), 1, tile);
+      kernels().transpose(tile, height, coefficients_.panel(t, p * kPanel));
+    }
   }
   has_coefficients_ = true;
 }
 
 void SparseProjection::write_panel(Index p, double* panel) {
   if (!has_coefficients_) compute_coefficients();
-  const Index width = (p + 1) * kPanel;
-  base_->write_panel(p, panel);
-  PanelView(panel, kPanel, width) -= times_columns(coefficients_.panel(p), width);
+  PanelView m(panel, kPanel, (p + 1) * kPanel);
+  if (!base_->empty()) {
+    base_->write_panel(p, panel);
+    m -= times_columns(coefficients_.panel(p)).leftCols(m.cols());
+    return;
+  }
+  const Index count = std::min(m.cols(), rows());
+  kernels().panel_times_sparse(coefficients_.panel(p), rows_.view(count), -1, panel);
+  m.rightCols(m.cols() - count).setZero();
+  for (Index i = p * kPanel; i < count; ++i) m(i % kPanel, i) += 1;
 }
 
 }  // namespace mcsim

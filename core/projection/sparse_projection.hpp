@@ -57,8 +57,8 @@ class SparseProjection final : public Projection {
   /// step -= G^-1 moments.
   void subtract_solution(const Lanes& moments, Lanes step) const;
   void compute_coefficients();
-  /// The first `count` columns of P S'B, for a panel P, into scratch_.
-  PanelView times_columns(const double* panel, Index count);
+  /// P S'B, for a panel P, into scratch_.
+  PanelView times_columns(const double* panel);
 
   GroupedProjection* base_ = nullptr;
   std::vector<SparseRows::Entry> entries_;

@@ -2,6 +2,7 @@
 #include <csignal>
 #include <mcsim/program.hpp>
 
+#include "core/kernels/dispatch.hpp"
 #include "generated/build_info.hpp"
 #include "sim/cli/commands.hpp"
 #include "sim/cli/console.hpp"
@@ -53,6 +54,7 @@ class CommandLine {
       if (error.get_exit_code() == 0) return show_help_or_version(command, error);
       throw InputError(std::string(error.what()) + "; see mcsim " + command + " --help");
     }
+    kernels();  // A bad MCSIM_KERNELS is refused before any work.
     return chosen_(arguments_);
   }
 

@@ -5,6 +5,7 @@
 #include <set>
 #include <utility>
 
+#include "sim/driver/kernels_used.hpp"
 #include "sim/store/cell_draws.hpp"
 
 namespace mcsim {
@@ -106,6 +107,7 @@ MergeResult merge_shards(Names folders, const Path& target,
   std::stable_partition(folders.begin(), folders.end(), is_target);
   MergeResult result;
   CommonStudy study;
+  KernelsUsed used;
   const TentativeFolder gone_if_refused(target);
   std::optional<Store> merged;
   for (const std::string& folder : folders) {
@@ -118,6 +120,7 @@ MergeResult merge_shards(Names folders, const Path& target,
     }
     if (!merged) study = {shard->manifest(), folder};
     study.add(*shard);
+    used.add(shard->manifest());
     if (is_target(folder)) shard.reset();
     if (!merged) merged.emplace(target, Store::Access::create).warn_if_unlocked(monitor);
     if (shard) copy_draws(*shard, *merged, result);
@@ -130,6 +133,7 @@ MergeResult merge_shards(Names folders, const Path& target,
   Manifest& manifest = study.manifest;
   const Count shards = std::exchange(manifest.shard, {}).of;
   manifest.run.erase("timings");
+  used.record(manifest, monitor);
   merged->set_manifest(manifest);
   result.summary = summarise(*merged, manifest, manifest.settings.alpha);
   if (!result.summary.complete())

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 
 #include "sim/study/manifest.hpp"
@@ -15,6 +16,7 @@ struct Assignment {
   std::uint64_t folder = 0;  ///< As it was named.
   std::uint64_t absolute_folder = 0;
   std::int64_t fresh = 0;
+  std::array<char, 16> kernels{};  ///< By name. Ranks may differ in these.
 };
 
 /// Thrown on the ranks that were to work with one that could not get ready.

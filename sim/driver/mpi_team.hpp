@@ -21,6 +21,8 @@ class MpiTeam {
 
   [[nodiscard]] bool leads() const { return rank_ == team_[0]; }
   [[nodiscard]] int size() const { return static_cast<int>(team_.size()); }
+  /// Those of each of its ranks; empty without a launcher.
+  [[nodiscard]] const Names& kernels_of_ranks() const { return kernels_; }
   /// The ranks on this machine.
   [[nodiscard]] int local_size() const { return local_size_; }
 
@@ -49,6 +51,7 @@ class MpiTeam {
   int local_size_ = 1;
   std::uint64_t shard_text_ = 0;
   std::vector<int> team_{0};
+  Names kernels_;
   std::size_t unreported_ = 0;
 };
 

@@ -41,6 +41,7 @@ GridAxis axis_of_cases(const std::string& name, const Names& labels) {
 }
 
 Study start_study(const Settings& settings, const std::vector<StudyProcedure>& procedures) {
+  kernels();  // A bad MCSIM_KERNELS is refused before a folder is touched.
   Study study{{}, procedures, {}};
   study.manifest.settings = settings;
   study.manifest.settings.estimators = choices_of(procedures, settings);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "generated/build_info.hpp"
+#include "sim/driver/kernels_used.hpp"
 
 namespace mcsim {
 namespace {
@@ -44,10 +45,18 @@ StudyResult lead_study(Study& study, MpiTeam& team, int threads, const RunOption
   identities.reserve(study.cells.size());
   for (const CellPlan& cell : study.cells) identities.push_back(&cell.identity);
   recognise_first_format(store, identities);
-  store.set_manifest(manifest);
 
   Scheduler scheduler(study, store, monitor);
   note_reuse(store, scheduler, monitor);
+  KernelsUsed used;
+  const RunStatistics found = scheduler.statistics();
+  if (found.reused + found.extended > 0) used.add(store.manifest());
+  if (scheduler.has_work()) {
+    used.add(kernels().name);
+    for (const std::string& name : team.kernels_of_ranks()) used.add(name);
+  }
+  used.record(manifest, monitor);
+  store.set_manifest(manifest);
   team.lead(study, scheduler, threads);
   StudyResult result{{}, scheduler.statistics(), stopwatch.seconds(), scheduler.stopped()};
   manifest.run["timings"] = {{"wall_seconds", result.seconds},

@@ -37,6 +37,10 @@ void Scheduler::count_stored(const CellState& cell) {
   }
 }
 
+bool Scheduler::has_work() const {
+  return std::any_of(cells_.begin(), cells_.end(), [](auto& cell) { return !cell.open.empty(); });
+}
+
 std::optional<Task> Scheduler::exchange(const TaskResult* finished) {
   const std::scoped_lock lock(mutex_);
   if (store_failed_) return std::nullopt;

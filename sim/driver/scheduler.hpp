@@ -28,6 +28,8 @@ class Scheduler : public WorkSource {
   /// Commits what has come back, and reports the progress.
   void save();
   [[nodiscard]] RunStatistics statistics() const { return statistics_; }
+  /// Whether some replication is neither stored nor handed out.
+  [[nodiscard]] bool has_work() const;
   /// The estimators that some stored replication lacked at the start.
   [[nodiscard]] const Names& added_estimators() const { return added_estimators_; }
 

@@ -3,8 +3,7 @@
 #include <Eigen/Cholesky>
 
 #include "core/kernels/conjugate_gradients.hpp"
-#include "core/kernels/tile_product.hpp"
-#include "tests/support/catch.hpp"
+#include "tests/support/kernel_sets.hpp"
 #include "tests/support/panels.hpp"
 #include "tests/support/samples.hpp"
 
@@ -32,6 +31,7 @@ MatrixXd from_lanes(const Lanes& lanes, Index rows, Index count) {
 }  // namespace
 
 TEST_CASE("panels hold a matrix and its transpose, with zeros as padding", "[kernels]") {
+  const WithEachKernelSet each;
   Random random(1);
   for (const Index rows : kAwkwardSizes) {
     const Index cols = random.pick(kAwkwardSizes);
@@ -45,13 +45,14 @@ TEST_CASE("panels hold a matrix and its transpose, with zeros as padding", "[ker
     PanelMatrix transposed;
     transposed.resize(cols, panels.panels() * kPanel);
     for (Index p = 0; p < panels.panels(); ++p) {
-      transposed.set_transposed(panels.panel(p), panels.padded_cols(), p * kPanel);
+      transposed.set_transposed(panels.panel(p), cols, p * kPanel);
     }
     CHECK(from_panels(transposed, rows) == MatrixXd(matrix.transpose()));
   }
 }
 
 TEST_CASE("tile products agree with Eigen", "[kernels]") {
+  const WithEachKernelSet each;
   Random random(2);
   for (const Index depth : kAwkwardSizes) {
     CAPTURE(depth);
@@ -59,15 +60,28 @@ TEST_CASE("tile products agree with Eigen", "[kernels]") {
     const MatrixXd b = random.normals(kPanel, depth);
     const MatrixXd c = random.normals(kPanel, kPanel);
     const MatrixXd product = a * MatrixXd(b.transpose());
+    const TilePart part{random.integer(1, kPanel), random.integer(1, kPanel), depth % 2 == 0};
+    const auto wanted = [&](const MatrixXd& whole) {
+      MatrixXd corner = whole.topLeftCorner(part.rows, part.cols);
+      if (part.lower) corner.triangularView<Eigen::StrictlyUpper>().setZero();
+      return corner;
+    };
+    const PanelMatrix left = in_panels(a);
+    const PanelMatrix right = in_panels(b);
     PanelMatrix tile = in_panels(c);
-    subtract_tile_product(in_panels(a).panel(0), in_panels(b).panel(0), depth, tile.panel(0));
-    CHECK(is_close(from_panels(tile, kPanel), c - product));
-    assign_tile_product(in_panels(a).panel(0), in_panels(b).panel(0), depth, tile.panel(0));
+    kernels().subtract_product(left.panel(0), right.panel(0), depth, tile.panel(0), part);
+    CHECK(is_close(wanted(from_panels(tile, kPanel)), wanted(c - product)));
+    kernels().assign_product(left.panel(0), right.panel(0), depth, tile.panel(0), part);
+    CHECK(is_close(wanted(from_panels(tile, kPanel)), wanted(product)));
+    CHECK(from_panels(tile, kPanel).rightCols(kPanel - part.cols) ==
+          c.rightCols(kPanel - part.cols));
+    kernels().assign_product(left.panel(0), right.panel(0), depth, tile.panel(0), {});
     CHECK(is_close(from_panels(tile, kPanel), product));
   }
 }
 
 TEST_CASE("products with lanes agree with Eigen, whichever lanes are idle", "[kernels]") {
+  const WithEachKernelSet each;
   Random random(3);
   for (const Index depth : kAwkwardSizes) {
     for (const Index idle : {0, 3, 7}) {
@@ -80,10 +94,11 @@ TEST_CASE("products with lanes agree with Eigen, whichever lanes are idle", "[ke
       Buffer second;
       Lanes lanes_of_x = in_lanes(x, first);
       Lanes lanes_of_y = in_lanes(3 * y, second);
-      subtract_panel_times(in_panels(panel).panel(0), depth, lanes_of_x.data(), lanes_of_y.data());
+      kernels().subtract_panel_times(in_panels(panel).panel(0), depth, lanes_of_x.data(),
+                                     lanes_of_y.data());
       CHECK(is_close(from_lanes(lanes_of_y, kPanel, kLanes), 2 * y));
-      subtract_panel_transposed_times(in_panels(panel).panel(0), depth, lanes_of_y.data(),
-                                      lanes_of_x.data());
+      kernels().subtract_panel_transposed_times(in_panels(panel).panel(0), depth, lanes_of_y.data(),
+                                                lanes_of_x.data());
       CHECK(is_close(from_lanes(lanes_of_x, depth, kLanes),
                      x - 2 * MatrixXd(MatrixXd(panel.transpose()) * y)));
     }
@@ -91,6 +106,7 @@ TEST_CASE("products with lanes agree with Eigen, whichever lanes are idle", "[ke
 }
 
 TEST_CASE("the Cholesky factor solves, divides and inverts as Eigen's does", "[kernels]") {
+  const WithEachKernelSet each;
   Random random(4);
   Cholesky cholesky;
   PanelMatrix upper;
@@ -115,7 +131,7 @@ TEST_CASE("the Cholesky factor solves, divides and inverts as Eigen's does", "[k
 
     const MatrixXd rows = random.normals(random.pick(kAwkwardSizes), order);
     PanelMatrix divided = in_panels(rows);
-    cholesky.divide_rows(divided);
+    divide_rows(cholesky, divided);
     CHECK(is_close(from_panels(divided, order), rows * their_upper));
 
     cholesky.invert_factor(upper);
@@ -126,6 +142,7 @@ TEST_CASE("the Cholesky factor solves, divides and inverts as Eigen's does", "[k
 }
 
 TEST_CASE("the Cholesky factor skips a dependent column as if it were not there", "[kernels]") {
+  const WithEachKernelSet each;
   Random random(5);
   for (const Index place : {1, 7, 8, 23, 24, 48}) {
     CAPTURE(place);
@@ -148,6 +165,7 @@ TEST_CASE("the Cholesky factor skips a dependent column as if it were not there"
 }
 
 TEST_CASE("sparse rows multiply as a dense matrix does, empty rows included", "[kernels]") {
+  const WithEachKernelSet each;
   Random random(6);
   for (const Index cols : kAwkwardSizes) {
     const Index count = random.pick(kAwkwardSizes);
@@ -157,35 +175,73 @@ TEST_CASE("sparse rows multiply as a dense matrix does, empty rows included", "[
     const SparseRows rows = in_sparse_rows(matrix);
     MatrixXd panel = random.normals(kPanel, cols);
     PanelMatrix product = in_panels(MatrixXd::Ones(kPanel, count));
-    rows.panel_times_transpose(in_panels(panel).panel(0), count, product.panel(0));
+    kernels().panel_times_sparse(in_panels(panel).panel(0), rows.view(count), 1, product.panel(0));
     CHECK(is_close(from_panels(product, count), panel * MatrixXd(matrix.transpose())));
 
     const Index width = 1 + cols / 2;
     panel.rightCols(cols - width).setZero();
     Eigen::ArrayXd totals = Eigen::ArrayXd::Zero(count);
-    rows.subtract_squared_norms(in_panels(panel).panel(0), width, totals);
+    kernels().subtract_sparse_norms(in_panels(panel).panel(0), width, rows.view(count),
+                                    totals.data());
     CHECK(
         is_close(-totals, MatrixXd(matrix * MatrixXd(panel.transpose())).rowwise().squaredNorm()));
+
+    const MatrixXd x = random.normals(cols, kLanes);
+    const MatrixXd y = matrix * x;
+    Buffer first;
+    Buffer second;
+    Lanes lanes_of_x = in_lanes(x, first);
+    Lanes lanes_of_y = in_lanes(y, second);
+    kernels().add_sparse_times(rows.view(count), lanes_of_x.data(), lanes_of_y.data());
+    CHECK(is_close(from_lanes(lanes_of_y, count, kLanes), 2 * y));
+    kernels().add_sparse_transposed_times(rows.view(count), lanes_of_y.data(), lanes_of_x.data());
+    CHECK(is_close(from_lanes(lanes_of_x, cols, kLanes),
+                   x + 2 * MatrixXd(MatrixXd(matrix.transpose()) * y)));
   }
 }
 
-TEST_CASE("symmetric strips multiply, and conjugate gradients solve, as Eigen does", "[kernels]") {
+TEST_CASE("a panel is squared and scaled in both precisions", "[kernels]") {
+  const WithEachKernelSet each;
+  Random random(8);
+  const Index width = 2 * kPanel;
+  const MatrixXd m = random.normals(kPanel, width);
+  const Eigen::VectorXd scale = random.normals(width, 1).cwiseAbs();
+  const MatrixXd expected = scale.tail(kPanel).asDiagonal() * m.cwiseAbs2() * scale.asDiagonal();
+  PanelMatrix panel = in_panels(m);
+  Eigen::MatrixXf rough(kPanel, width);
+  CHECK(kernels().square_panel(panel.panel(0), width, scale.data(), rough.data()) ==
+        Approx(expected.maxCoeff()).epsilon(1e-14));
+  CHECK(is_close(from_panels(panel, width), expected));
+  CHECK(is_close(rough.cast<double>(), expected, 1e-7));
+}
+
+TEST_CASE("kernels are chosen by name, and the widest without one", "[kernels]") {
+  const std::vector<const Kernels*> sets = supported_kernels();
+  CHECK(&choose_kernels("") == sets.back());
+  CHECK(&choose_kernels("Baseline") == sets.front());
+  for (const Kernels* set : sets) CHECK(&choose_kernels(set->name) == set);
+  CHECK_THAT(refusal([] { choose_kernels("sse"); }), has_text("names no kernels; unset it"));
+}
+
+TEST_CASE("a symmetric matrix multiplies, and conjugate gradients solve, as in Eigen",
+          "[kernels]") {
+  const WithEachKernelSet each;
   Random random(7);
   for (const Index order : kAwkwardSizes) {
     CAPTURE(order);
     const MatrixXd matrix = positive_definite(order, random);
-    SymmetricStrips strips = in_strips(matrix);
+    SymmetricMatrix stored = in_lower_panels(matrix);
     // Far past the range of single precision.
     const MatrixXd x = 1e60 * random.normals(order, 1);
     Eigen::ArrayXd values;
-    strips.multiply(padded_to_panels(x), Precision::full, values);
+    stored.multiply(padded_to_panels(x), Precision::full, values);
     CHECK(is_close(values, padded_to_panels(matrix * x)));
-    strips.multiply(padded_to_panels(x), Precision::single, values);
+    stored.multiply(padded_to_panels(x), Precision::single, values);
     CHECK(is_close(values, padded_to_panels(matrix * x), 1e-6));
 
     values = padded_to_panels(x);
     const auto multiply = [&](const auto& v, Precision precision, auto& image) {
-      strips.multiply(v, precision, image);
+      stored.multiply(v, precision, image);
     };
     REQUIRE(conjugate_gradients(multiply, values, 1e-12 * x.norm(), 500));
     CHECK(is_close(values.head(order), Eigen::LLT<MatrixXd>(matrix).solve(x), 1e-9));

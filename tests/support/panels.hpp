@@ -4,7 +4,7 @@
 
 #include "core/kernels/cholesky.hpp"
 #include "core/kernels/sparse_rows.hpp"
-#include "core/kernels/symmetric_strips.hpp"
+#include "core/kernels/symmetric_matrix.hpp"
 
 namespace mcsim::test {
 
@@ -40,15 +40,23 @@ inline void factorise(Cholesky& cholesky, const PanelMatrix& square, const Eigen
   for (Index p = 0; p < lower.panels(); ++p) {
     std::copy_n(square.panel(p), (p + 1) * kPanel * kPanel, lower.panel(p));
   }
-  cholesky.factorise(floors);
+  cholesky.factorise(floors.data());
 }
 
-inline SymmetricStrips in_strips(const Eigen::MatrixXd& symmetric) {
+inline SymmetricMatrix in_lower_panels(const Eigen::MatrixXd& symmetric) {
   const PanelMatrix square = in_square_panels(symmetric);
-  SymmetricStrips strips;
-  strips.resize(symmetric.rows());
-  for (Index p = 0; p < square.panels(); ++p) strips.set_panel(p, square.panel(p));
-  return strips;
+  SymmetricMatrix matrix;
+  matrix.resize(symmetric.rows());
+  for (Index p = 0; p < square.panels(); ++p) {
+    const auto values = Eigen::ArrayXd::Map(square.panel(p), (p + 1) * kPanel * kPanel);
+    Eigen::ArrayXd::Map(matrix.lower().panel(p), values.size()) = values;
+    Eigen::ArrayXf::Map(matrix.rough_panel(p), values.size()) = values.cast<float>();
+  }
+  return matrix;
+}
+
+inline void divide_rows(const Cholesky& cholesky, PanelMatrix& rows) {
+  for (Index p = 0; p < rows.panels(); ++p) cholesky.divide_rows(rows.panel(p), rows.height(p));
 }
 
 inline Eigen::ArrayXd padded_to_panels(const Eigen::VectorXd& x) {

@@ -1,0 +1,28 @@
+#include "core/simd/lane_products.hpp"
+#include "core/simd/sparse_products.hpp"
+#include "core/simd/squared_panel.hpp"
+#include "core/simd/symmetric_product.hpp"
+#include "core/simd/tile_product.hpp"
+#include "core/simd/transpose.hpp"
+#include "core/simd/triangular_tile.hpp"
+
+namespace mcsim::MCSIM_SET {
+
+extern constinit const Kernels kKernels{
+    .name = MCSIM_SET_NAME,
+    .subtract_product = subtract_product,
+    .assign_product = assign_product,
+    .factorise_tile = factorise_tile,
+    .divide_tile = divide_tile,
+    .transpose = transpose,
+    .subtract_panel_times = subtract_panel_times,
+    .subtract_panel_transposed_times = subtract_panel_transposed_times,
+    .panel_times_sparse = panel_times_sparse,
+    .subtract_sparse_norms = subtract_sparse_norms,
+    .add_sparse_times = add_sparse_times,
+    .add_sparse_transposed_times = add_sparse_transposed_times,
+    .square_panel = square_panel,
+    .symmetric_product = symmetric_product<double>,
+    .rough_symmetric_product = symmetric_product<float>};
+
+}  // namespace mcsim::MCSIM_SET

@@ -1,0 +1,70 @@
+#pragma once
+
+// The loops that need vector instructions. This folder is compiled once for each instruction set,
+// and the program picks one when it starts. So that no such code can leak into the rest, a kernel
+// takes plain pointers, calls no library, and lies in a namespace of its set's own.
+//
+// A panel is kPanel rows of a matrix, column-major and contiguous, and a tile is kPanel columns of
+// one. Lanes are kLanes vectors side by side. All are aligned to 64 bytes.
+
+#include <cstddef>
+
+namespace mcsim {
+
+using Index = std::ptrdiff_t;
+
+/// Three 512-bit registers.
+inline constexpr Index kPanel = 24;
+inline constexpr Index kLanes = 8;
+
+/// The part of a tile that is wanted. Rows past it may be computed, and columns are not.
+struct TilePart {
+  Index rows = kPanel;
+  Index cols = kPanel;
+  bool lower = false;  ///< Nothing above the diagonal is.
+};
+
+struct SparseEntry {
+  int row;
+  int col;
+  double value;
+};
+
+/// Row i of `count` has the entries from starts[i] to starts[i + 1].
+struct SparseView {
+  const Index* starts;
+  const SparseEntry* entries;
+  Index count;
+};
+
+/// Each is described in the file that is named above it.
+struct Kernels {
+  const char* name;
+  // tile_product.hpp
+  void (*subtract_product)(const double* a, const double* b, Index depth, double* c, TilePart part);
+  void (*assign_product)(const double* a, const double* b, Index depth, double* c, TilePart part);
+  // triangular_tile.hpp
+  void (*factorise_tile)(double* tile, Index cols, const double* floors, double* pivots,
+                         double* reciprocals);
+  void (*divide_tile)(double* tile, const double* factor, const double* reciprocals, TilePart part);
+  // transpose.hpp
+  void (*transpose)(const double* panel, Index cols, double* tile);
+  // lane_products.hpp
+  void (*subtract_panel_times)(const double* panel, Index depth, const double* x, double* y);
+  void (*subtract_panel_transposed_times)(const double* panel, Index depth, const double* x,
+                                          double* y);
+  // sparse_products.hpp
+  void (*panel_times_sparse)(const double* panel, SparseView s, double sign, double* product);
+  void (*subtract_sparse_norms)(const double* panel, Index width, SparseView s, double* totals);
+  void (*add_sparse_times)(SparseView s, const double* x, double* y);
+  void (*add_sparse_transposed_times)(SparseView s, const double* x, double* y);
+  // squared_panel.hpp
+  double (*square_panel)(double* panel, Index width, const double* scale, float* rough);
+  // symmetric_product.hpp
+  void (*symmetric_product)(const double* lower, Index order, const double* x, double* scratch,
+                            double* y);
+  void (*rough_symmetric_product)(const float* lower, Index order, const float* x, float* scratch,
+                                  float* y);
+};
+
+}  // namespace mcsim

@@ -1,0 +1,60 @@
+#pragma once
+
+// The block of C that stays in vector registers while C -= A B' runs over the inner dimension.
+// Every cubic step (Cholesky factor, inverse, Gram matrix, Q Q') is a loop around this.
+
+#include "core/simd/packet.hpp"
+
+namespace mcsim::MCSIM_SET {
+
+inline constexpr Index kTileRows = 3 * kPacket;
+/// 3 x 8 accumulators of 32 registers, or 3 x 4 of 16.
+inline constexpr Index kStrip = kPacket == 8 ? 8 : 4;
+/// For each step of a product, so that a tile's parts fetch one panel's columns between them.
+inline constexpr Index kFetched = kTileRows * kStrip / kPanel;
+
+/// Three packets of rows by some columns. All pointers address panels.
+template <Index Cols>
+struct RegisterTile {
+  Packet values[Cols][3];
+
+  [[gnu::always_inline]] void load(const double* c) {
+#pragma GCC unroll 24
+    for (Index e = 0; e < 3 * Cols; ++e)
+      values[e / 3][e % 3] = packet_at(c + e / 3 * kPanel + e % 3 * kPacket);
+  }
+
+  [[gnu::always_inline]] void store(double* c) const {
+#pragma GCC unroll 24
+    for (Index e = 0; e < 3 * Cols; ++e)
+      packet_at(c + e / 3 * kPanel + e % 3 * kPacket) = values[e / 3][e % 3];
+  }
+
+  /// Adds Sign A B'. Meanwhile the values from `upcoming` on are brought into the cache.
+  template <int Sign, Index StrideOfB = kPanel>
+  [[gnu::always_inline]] void add_product(const double* a, const double* b, Index depth,
+                                          const double* upcoming) {
+#pragma GCC unroll 2
+    for (Index k = 0; k < depth; ++k, a += kPanel, b += StrideOfB) {
+      __builtin_prefetch(upcoming + k * kFetched);
+      const Packet top = held(packet_at(a));
+      const Packet middle = held(packet_at(a + kPacket));
+      const Packet bottom = held(packet_at(a + 2 * kPacket));
+#pragma GCC unroll 8
+      for (Index j = 0; j < Cols; ++j) {
+        values[j][0] += Sign * (top * b[j]);
+        values[j][1] += Sign * (middle * b[j]);
+        values[j][2] += Sign * (bottom * b[j]);
+      }
+    }
+  }
+};
+
+/// Calls visit.template operator()<Cols>(first) for strips that cover the columns, widest first.
+template <Index Cols = kStrip, class Visit>
+[[gnu::always_inline]] inline void for_each_strip(Index cols, const Visit& visit, Index first = 0) {
+  for (; first + Cols <= cols; first += Cols) visit.template operator()<Cols>(first);
+  if constexpr (Cols > 1) for_each_strip<Cols / 2>(cols, visit, first);
+}
+
+}  // namespace mcsim::MCSIM_SET
