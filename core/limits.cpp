@@ -12,18 +12,19 @@ double working_memory(const ProblemSize& size) {
   const auto dense = static_cast<double>(size.dense_columns);
   const auto per_draw = static_cast<double>(4 * size.focus_columns + 4);
   double values = n * (24 + per_draw * static_cast<double>(size.draws)) + 6 * size.nonzeros +
-                  2.5 * sparse * sparse + 4 * n * dense + 1.5 * dense * dense;
-  if (size.stores_hadamard) values += 1.25 * n * n + n * sparse;
+                  64 * sparse + size.gram.values + 4 * n * dense + 1.5 * dense * dense;
+  if (size.stores_hadamard) values += 1.25 * n * n + (size.gram.is_dense ? n * sparse : 0);
   return values * sizeof(double);
 }
 
 void require_within_limits(const ProblemSize& size) {
   const auto columns = size.sparse_columns + size.dense_columns;
-  if (columns > kMostColumns) {
-    throw InputError(fmt::format(
-        "{} control columns are past the limit of {} (one absorbed factor does not count); use "
-        "fewer controls or interactions",
-        columns, kMostColumns));
+  if (size.dense_columns > kMostColumns) {
+    throw InputError(
+        fmt::format("{} dense control columns are past the limit of {} (factors and other dummies "
+                    "do not count); use "
+                    "fewer controls or interactions",
+                    size.dense_columns, kMostColumns));
   }
   if (size.focus_columns > kMostFocusColumns) {
     throw InputError(

@@ -15,8 +15,12 @@ inline constexpr std::ptrdiff_t kMostBlockSystemRows = 12'000;
 inline constexpr double kLargestBlockSystem = 5e9;
 /// Operations for CR2's degrees of freedom, or for one coefficient's bootstrap: some minutes.
 inline constexpr double kMostClusterWork = 5e12;
-/// Terms of a formula, and control columns besides the absorbed factor. Their inverse then takes
-/// 4 GiB and minutes.
+/// Values in the sparse Cholesky factor. With its selected inverse it then takes 4.5 GiB.
+inline constexpr double kMostFactorValues = 3e8;
+/// Entries in the lower triangle of the sparse matrix behind it. Ordering them then takes 2.5 GiB.
+inline constexpr double kMostGramEntries = 5e7;
+/// Terms of a formula, dense columns, and the order of a dense inverse. That then takes 4 GiB and
+/// minutes.
 inline constexpr std::ptrdiff_t kMostColumns = 15'000;
 /// Each estimator costs n r^2 for r of them.
 inline constexpr std::ptrdiff_t kMostFocusColumns = 200;
@@ -31,6 +35,13 @@ constexpr bool is_narrow(std::ptrdiff_t rows, std::ptrdiff_t dense_columns) {
   return dense_columns <= 200 && dense_columns * dense_columns < rows;
 }
 
+/// What it takes to factorise the sparse columns' Gram matrix.
+struct GramCost {
+  double values = 0;
+  double operations = 0;
+  bool is_dense = false;
+};
+
 struct ProblemSize {
   std::ptrdiff_t rows = 0;
   std::ptrdiff_t sparse_columns = 0;
@@ -39,6 +50,7 @@ struct ProblemSize {
   std::ptrdiff_t draws = 1;  ///< Fitted together on the same controls.
   double nonzeros = 0;       ///< In the sparse columns.
   bool stores_hadamard = false;
+  GramCost gram{};  ///< Nothing, until it has been predicted.
 };
 
 /// An estimate in bytes, on the high side.

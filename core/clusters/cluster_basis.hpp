@@ -11,6 +11,9 @@
 //
 //     [ G^-1       -G^-1 T'     ]
 //     [ -T G^-1    I + T G^-1 T' ].
+//
+// Where G has a sparse factor, G^-1 is written out only if that is less work than solving with the
+// factor. A cluster within one group needs neither, since the selected inverse holds its part.
 
 #include "core/fit/fit_batch.hpp"
 
@@ -22,10 +25,22 @@ class ClusterBasis {
   static const ClusterBasis& of(const Fit& fit);
   ClusterBasis(const Annihilator& annihilator, const Partition& clusters);
 
-  /// The order of gram_inverse().
-  [[nodiscard]] Index sparse_count() const { return gram_inverse().rows(); }
+  [[nodiscard]] const Annihilator& annihilator() const { return annihilator_; }
+  /// The order of G.
+  [[nodiscard]] Index sparse_count() const;
+  /// The factor to solve with; if null, gram_inverse() is there instead.
+  [[nodiscard]] const SparseGram* solver() const { return solver_; }
   [[nodiscard]] const Eigen::MatrixXd& gram_inverse() const {
     return sparse_ == nullptr || extended_.size() > 0 ? extended_ : sparse_->gram_inverse();
+  }
+  /// rows <- rows G^-1, and the multiplications that each row takes.
+  void multiply_by_inverse(Eigen::Ref<Eigen::MatrixXd> rows) const;
+  [[nodiscard]] double inverse_entries() const;
+  /// Why so many columns cannot be taken through each cluster's block; else empty.
+  [[nodiscard]] std::string obstacle(Index columns) const;
+  /// Whether a sparse column lies, with its groups, in one cluster. It then drops out as they do.
+  [[nodiscard]] bool is_nested(Index column) const {
+    return column < std::ssize(nested_columns_) && nested_columns_[column];
   }
   /// The sparse columns and, after them, the other groups that cross clusters.
   [[nodiscard]] Index coordinate_count() const { return coordinate_count_; }
@@ -35,12 +50,18 @@ class ClusterBasis {
   [[nodiscard]] double meetings() const { return meetings_; }
 
  private:
+  void choose_solver(const GroupedProjection& factor, const Partition& clusters);
+  void find_nested_columns(const GroupedProjection& factor, const Partition& clusters);
   [[nodiscard]] std::vector<int> wide_groups(const GroupedProjection& factor,
                                              const Partition& clusters) const;
   void extend_gram_inverse(const GroupedProjection& factor, const std::vector<int>& groups);
   void count_meetings(const GroupedProjection& factor, const Partition& clusters);
 
+  const Annihilator& annihilator_;
   const SparseProjection* sparse_;
+  const SparseGram* solver_ = nullptr;
+  double solves_ = 0;  // that a column takes on its way through the clusters
+  std::vector<bool> nested_columns_;
   Eigen::MatrixXd extended_;
   std::vector<int> coordinates_;
   Index coordinate_count_ = 0;

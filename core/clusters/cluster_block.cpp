@@ -17,7 +17,7 @@ void ClusterBlock::Subset::clear() {
 }
 
 ClusterBlock::ClusterBlock(const Fit& fit)
-    : annihilator_(FitBatch::of(fit).annihilator()),
+    : annihilator_(ClusterBasis::of(fit).annihilator()),
       basis_(ClusterBasis::of(fit)),
       focus_basis_(FitBatch::draw_of(fit).regressors->basis),
       dense_columns_(focus_basis_.cols() +
@@ -44,7 +44,7 @@ void ClusterBlock::select(std::span<const int> rows) {
   for (int place = 0; place < q.rows() && basis_.coordinate_count() > 0; ++place) {
     if (!annihilator_.factor().empty()) select_group(place, rows[place]);
     if (annihilator_.sparse() == nullptr) continue;
-    for (const auto& entry : annihilator_.sparse()->row(rows[place]))
+    for (const auto& entry : annihilator_.sparse()->columns().row(rows[place]))
       entries_.push_back({place, columns_.add(entry.col), entry.value});
   }
 }
@@ -62,7 +62,7 @@ void ClusterBlock::select_group(int place, int row) {
   directions_.push_back({place, local, factor.direction(row)});
   if (!is_new || annihilator_.sparse() == nullptr) return;
   const double root = std::sqrt(factor.total_weight(group));
-  for (const auto& entry : annihilator_.sparse()->mean(group))
+  for (const auto& entry : annihilator_.sparse()->columns().mean(group))
     group_moments_.push_back({local, columns_.add(entry.col), root * entry.value});
 }
 
@@ -83,15 +83,30 @@ const ClusterBlock::Moments& ClusterBlock::moments(const Vector& v) {
   return moments_;
 }
 
+void ClusterBlock::find_coefficients() {
+  const SparseGram* solver = basis_.solver();
+  if (!std::exchange(has_gram_inverse_, true)) {
+    if (solver == nullptr)
+      gram_inverse_ = basis_.gram_inverse()(sparse_columns(), sparse_columns());
+    must_solve_ = solver != nullptr && !solver->gather_inverse(sparse_columns(), gram_inverse_);
+  }
+  if (!must_solve_) {
+    coefficients_.noalias() = gram_inverse_ * moments_.sparse;
+    return;
+  }
+  Eigen::MatrixXd all = Eigen::MatrixXd::Zero(1, basis_.sparse_count());
+  all.reshaped()(sparse_columns()) = moments_.sparse;
+  basis_.multiply_by_inverse(all);
+  coefficients_ = all.reshaped()(sparse_columns());
+}
+
 void ClusterBlock::multiply(const Vector& v, Eigen::VectorXd& image) {
-  if (!std::exchange(has_gram_inverse_, true))
-    gram_inverse_ = basis_.gram_inverse()(sparse_columns(), sparse_columns());
   moments(v);
   auto& [of_groups, of_sparse, of_dense] = moments_;
   for (Index local = 0; local < of_groups.size(); ++local) {
     if (basis_.coordinate_of(groups()[local]) < 0) of_groups[local] = 0;
   }
-  coefficients_.noalias() = gram_inverse_ * of_sparse;
+  find_coefficients();
   for (const auto& [row, col, value] : group_moments_) of_groups[row] -= value * coefficients_[col];
   image = v;
   for (const auto& [row, col, value] : directions_) image[row] -= value * of_groups[col];

@@ -44,6 +44,8 @@ class ClusterBlock {
   };
 
   void select_group(int place, int row);
+  /// G^-1 times the sparse moments.
+  void find_coefficients();
   [[nodiscard]] auto dense() {
     return Eigen::MatrixXd::Map(dense_.data(), std::ssize(rows_), dense_columns_);
   }
@@ -61,6 +63,7 @@ class ClusterBlock {
   std::vector<SparseRows::Entry> group_moments_;  // T
   Eigen::MatrixXd gram_inverse_;                  // of its columns, once a product needs it
   bool has_gram_inverse_ = false;
+  bool must_solve_ = false;  // in its stead
   Buffer dense_;
 
   Moments moments_;

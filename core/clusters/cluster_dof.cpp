@@ -55,7 +55,7 @@ class WishartSpread {
     for (Index g = 0; g < trace_work.size(); ++g)
       trace_work[g] = std::pow(static_cast<double>(first.entries_of(g)), 2);
     const bool writes_all = row_work * static_cast<double>(trace_work.size()) <=
-                            trace_work.sum() + std::pow(first.metric_entries(), 1.5);
+                            trace_work.sum() + first.paired_metric_entries();
     is_written_.setZero(clusters_.count());
     for (int g = 0; g < clusters_.count(); ++g) {
       double length = 0;
@@ -66,6 +66,8 @@ class WishartSpread {
       work_ +=
           2 * static_cast<double>(a_.cols() * a_.cols()) * (written ? row_work : trace_work[g]);
     }
+    if (std::ssize(written_) < clusters_.count())
+      work_ += static_cast<double>(a_.cols() * (a_.cols() + 1)) * first.paired_metric_entries();
   }
 
   /// Over the pairs g != h with g among these. One whose h is not written stands for (h, g) too.

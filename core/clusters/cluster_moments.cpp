@@ -18,7 +18,10 @@ void list_coordinates(const ClusterBlock& block, const ClusterBasis& basis,
                       std::vector<std::pair<int, int>>& places) {
   places.clear();
   int place = 0;
-  for (const int column : block.sparse_columns()) places.emplace_back(column, place++);
+  for (const int column : block.sparse_columns()) {
+    if (!basis.is_nested(column)) places.emplace_back(column, place);
+    ++place;
+  }
   for (const int group : block.groups()) {
     if (basis.coordinate_of(group) >= 0) places.emplace_back(basis.coordinate_of(group), place);
     ++place;
@@ -55,6 +58,37 @@ double scattered_norm(const Scattered& n, const Eigen::MatrixXd& metric) {
   return sum + corner.cwiseProduct(corner.transpose()).sum();
 }
 
+/// The same by solves. Its term for a column j of G is (N W e_j)' W N e_j, in which the coordinates
+/// past G's count twice, once for their own columns.
+double solved_norm(const Scattered& n, const ClusterBasis& basis) {
+  const Index q = basis.sparse_count();
+  const Index rest = n.cols() - q;
+  std::vector<Index> used;
+  for (Index j = 0; j < q; ++j) {
+    if (n.col(j).nonZeros() > 0) used.push_back(j);
+  }
+  double sum = rest > 0 ? n.bottomRightCorner(rest, rest).squaredNorm() : 0;
+  Eigen::MatrixXd units;
+  Eigen::MatrixXd columns;
+  Eigen::MatrixXd images;
+  for (Index first = 0; first < std::ssize(used); first += kLanes) {
+    const auto some = lanes_from(used, first);
+    units.setZero(kLanes, q);
+    columns.setZero(kLanes, n.cols());
+    for (Index c = 0; c < std::ssize(some); ++c) {
+      units(c, some[c]) = 1;
+      for (Scattered::InnerIterator it(n, some[c]); it; ++it)
+        columns(c, it.row()) = it.value() * (it.row() < q ? 1 : 2);
+    }
+    basis.multiply_by_inverse(units);
+    basis.multiply_by_inverse(columns.leftCols(q));
+    images.setZero(kLanes, n.cols());
+    add_scattered(units, n, 0, images);
+    sum += images.cwiseProduct(columns).sum();
+  }
+  return sum;
+}
+
 }  // namespace
 
 std::vector<ClusterMoments> ClusterMoments::of(const Fit& fit, const Eigen::MatrixXd& columns) {
@@ -84,7 +118,7 @@ std::vector<ClusterMoments> ClusterMoments::of(const Fit& fit, const Eigen::Matr
   }
   for (std::size_t j = 0; j < all.size(); ++j) {
     std::exchange(builders[j], {}).write(basis.coordinate_count(), all[j].sparse_);
-    all[j].gram_inverse_ = &basis.gram_inverse();
+    all[j].basis_ = &basis;
   }
   return all;
 }
@@ -113,8 +147,15 @@ void ClusterMoments::add_totals(const Eigen::Ref<const Eigen::MatrixXd>& v, Inde
 }
 
 void ClusterMoments::apply_metric(Eigen::MatrixXd& totals) const {
-  if (gram_inverse_->size() == 0) return;
-  totals.leftCols(gram_inverse_->rows()) = totals.leftCols(gram_inverse_->rows()) * *gram_inverse_;
+  basis_->multiply_by_inverse(totals.leftCols(basis_->sparse_count()));
+}
+
+double ClusterMoments::paired_metric_entries() const {
+  const Index q = basis_->sparse_count();
+  if (basis_->solver() == nullptr) return static_cast<double>(q) * metric_entries();
+  Index used = 0;
+  for (Index j = 0; j < q; ++j) used += basis_->is_nested(j) ? 0 : 2;
+  return static_cast<double>(used) * metric_entries();
 }
 
 void ClusterMoments::multiply(const Eigen::MatrixXd& totals, Index first,
@@ -164,8 +205,10 @@ double ClusterMoments::paired_norm(const ClusterMoments& other) const {
   Eigen::MatrixXd weighted = mixed;
   apply_metric(weighted);
   const Scattered half = sparse_ * Scattered(other.sparse_.transpose());
+  const Scattered n = half + Scattered(half.transpose());
   return dense_part + 2 * mixed.cwiseProduct(weighted).sum() +
-         scattered_norm(half + Scattered(half.transpose()), *gram_inverse_);
+         (basis_->solver() != nullptr ? solved_norm(n, *basis_)
+                                      : scattered_norm(n, basis_->gram_inverse()));
 }
 
 }  // namespace mcsim

@@ -27,7 +27,9 @@ class ClusterMoments {
   [[nodiscard]] double entries() const {
     return static_cast<double>(sparse_.nonZeros() + dense_.size());
   }
-  [[nodiscard]] double metric_entries() const { return static_cast<double>(gram_inverse_->size()); }
+  [[nodiscard]] double metric_entries() const { return basis_->inverse_entries(); }
+  /// Those that paired_norm() spends on W.
+  [[nodiscard]] double paired_metric_entries() const;
 
   /// totals += V T', where V has a column for each cluster from `first` on.
   void add_totals(const Eigen::Ref<const Eigen::MatrixXd>& v, Index first,
@@ -47,7 +49,7 @@ class ClusterMoments {
   [[nodiscard]] double paired_norm(const ClusterMoments& other) const;
 
  private:
-  const Eigen::MatrixXd* gram_inverse_ = nullptr;
+  const ClusterBasis* basis_ = nullptr;
   Eigen::SparseMatrix<double> sparse_;  // by the coordinates of ClusterBasis
   Eigen::MatrixXd dense_;
 };

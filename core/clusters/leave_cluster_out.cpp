@@ -24,6 +24,7 @@ std::string for_each_block(const Fit& fit, const Eigen::Ref<const Eigen::MatrixX
   const Partition& clusters = clustering.one_way();
   const Eigen::RowVectorXd usual =
       columns.colwise().norm() / std::sqrt(static_cast<double>(clusters.count()));
+  if (std::string why = ClusterBasis::of(fit).obstacle(columns.cols()); !why.empty()) return why;
   ClusterBlock block(fit);
   Lanczos lanczos(kZeroEigenvalue);
   const Lanczos::Product multiply = [&](const auto& v, auto& image) { block.multiply(v, image); };

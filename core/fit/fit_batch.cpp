@@ -16,7 +16,7 @@ void FitBatch::set_controls(const Controls& controls, Index rows, const Sampling
     shared_regressors_.reset();
     for (Draw& draw : draws_) draw.regressors.reset();
   }
-  controls_->annihilator.reset(controls, rows, sampling.weights);
+  controls_->annihilator.reset(controls, rows, sampling.weights, !sampling.clusters.empty());
   controls_->hadamard.reset();
   controls_->clustering.reset(sampling, controls.groups, rows);
   controls_->memo.clear();

@@ -17,6 +17,17 @@ using Columns = std::span<double* const>;
 
 Lanes zero_lanes(Buffer& buffer, Index rows);
 
+inline Lane squared_norms_of(const Lanes& x) {
+  Lane sums = Lane::Zero();
+  for (const auto& row : x.colwise()) sums += row.square();
+  return sums;
+}
+
+/// As many of the numbers from `first` on as there are lanes.
+inline std::span<const Index> lanes_from(std::span<const Index> numbers, Index first) {
+  return numbers.subspan(first, std::min(kLanes, std::ssize(numbers) - first));
+}
+
 /// Replaces each vector in `columns` by its image under `apply`, which works in place on Lanes.
 template <class Operator>
 void apply_in_lanes(Columns columns, Index rows, const Operator& apply) {

@@ -11,6 +11,11 @@ constexpr Index round_up(Index value, Index step) {
   return (value + step - 1) / step * step;
 }
 
+/// How many of so many rows lie in the panel that begins at row `top`.
+constexpr Index panel_height(Index rows, Index top) {
+  return std::min(kPanel, rows - top);
+}
+
 /// A matrix stored as panels of kPanel rows, each column-major and contiguous. Both operands of
 /// A B' then stream through memory in order, so products need no packing step.
 class PanelMatrix {
@@ -25,7 +30,7 @@ class PanelMatrix {
   [[nodiscard]] Index padded_cols() const { return cols_; }
   [[nodiscard]] Index panels() const { return (rows_ + kPanel - 1) / kPanel; }
   /// The rows of panel p that are not padding.
-  [[nodiscard]] Index height(Index p) const { return std::min(kPanel, rows_ - p * kPanel); }
+  [[nodiscard]] Index height(Index p) const { return panel_height(rows_, p * kPanel); }
 
   /// Panel p, from column `col` on.
   double* panel(Index p, Index col = 0) { return values_.data() + offset(p) + col * kPanel; }

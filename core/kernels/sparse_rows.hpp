@@ -15,6 +15,7 @@ class SparseRows {
   /// Entries keep their order within a row.
   void assign(Index rows, const std::vector<Entry>& entries);
 
+  [[nodiscard]] Index rows() const { return std::ssize(starts_) - 2; }
   [[nodiscard]] std::span<const Entry> row(Index i) const {
     return {entries_.data() + starts_[i], entries_.data() + starts_[i + 1]};
   }

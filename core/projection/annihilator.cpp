@@ -61,28 +61,65 @@ Eigen::MatrixXd columns_of(const Operator& m, std::span<const Index> numbers) {
 
 }  // namespace
 
-void Annihilator::reset(const Controls& controls, Index rows, const Eigen::ArrayXd& weights) {
+GramCost Annihilator::predict(const Controls& controls, Index rows) {
+  GroupedProjection grouped;
+  grouped.reset(controls.groups, rows);
+  return SparseProjection().plan(grouped, controls.sparse);
+}
+
+void Annihilator::reset(const Controls& controls, Index rows, const Eigen::ArrayXd& weights,
+                        bool needs_factors) {
   size_ = {.rows = rows,
            .sparse_columns = controls.sparse.cols(),
            .nonzeros = static_cast<double>(controls.sparse.nonZeros())};
   grouped_.reset(controls.groups, rows, weights);
   top_ = &grouped_;
   collinear_.clear();
+  leverages_.forget();
+  has_pair_ = grouped_.has_pair();
   std::vector<Index> deferred;
-  if (const Index count = controls.sparse.cols(); count > 0) {
-    if (is_accurate(sparse_, sparse_.reset(grouped_, controls.sparse), count)) {
-      if (sparse_.rank() > top_->rank()) top_ = &sparse_;
-      collinear_ = sparse_.collinear();
-      deferred = sparse_.deferred();
-    } else {
-      deferred.resize(count);
-      std::iota(deferred.begin(), deferred.end(), 0);
-    }
+  if (controls.sparse.cols() > 0) {
+    size_.gram = sparse_.plan(grouped_, controls.sparse);
+    require_within_limits(size_);
+    has_pair_ = has_pair_ || sparse_.columns().has_pair();
+    if (needs_factors || !try_null_space(controls)) deferred = stack_sparse();
   }
   has_sparse_ = top_ == &sparse_;
   if (!deferred.empty() || controls.dense.cols() > 0) stack_dense(controls, deferred);
-  has_pair_ = grouped_.has_pair() || (controls.sparse.cols() > 0 && sparse_.has_pair());
-  leverages_.forget();
+  std::sort(collinear_.begin(), collinear_.end());
+}
+
+bool Annihilator::try_null_space(const Controls& controls) {
+  const auto fallback = [this]() -> const Projection& { return in_factors().projection(); };
+  if (controls.dense.cols() > 0 || !null_space_.reset(sparse_.columns(), size_.gram, fallback))
+    return false;
+  top_ = &null_space_;
+  dummies_.sparse = controls.sparse;
+  in_factors_.forget();
+  for (Index j = 0; j < controls.sparse.cols(); ++j) {
+    if (sparse_.columns().column(j).empty()) collinear_.push_back(j);
+  }
+  return true;
+}
+
+const Annihilator& Annihilator::in_factors() const {
+  if (top_ != &null_space_) return *this;
+  return *in_factors_.get([this](std::unique_ptr<Annihilator>& other) {
+    if (!other) other = std::make_unique<Annihilator>();
+    other->reset(dummies_, rows(), {}, true);
+  });
+}
+
+std::vector<Index> Annihilator::stack_sparse() {
+  std::vector<Index> deferred;
+  if (is_accurate(sparse_, sparse_.factorise(), size_.sparse_columns)) {
+    if (sparse_.rank() > top_->rank()) top_ = &sparse_;
+    sparse_.find_collinear(collinear_, deferred);
+  } else {
+    deferred.resize(size_.sparse_columns);
+    std::iota(deferred.begin(), deferred.end(), 0);
+  }
+  return deferred;
 }
 
 void Annihilator::stack_dense(const Controls& controls, const std::vector<Index>& deferred) {
@@ -99,7 +136,6 @@ void Annihilator::stack_dense(const Controls& controls, const std::vector<Index>
   for (const Index j : dense_.collinear()) {
     collinear_.push_back(j < extra ? deferred[j] : controls.sparse.cols() + j - extra);
   }
-  std::sort(collinear_.begin(), collinear_.end());
 }
 
 void Annihilator::settle_leverages(Leverages& values) const {
@@ -111,8 +147,7 @@ void Annihilator::settle_leverages(Leverages& values) const {
     if (m[i] < kDelicateBelow && std::abs(m[i]) > kRoundingOfZero) delicate.push_back(i);
   }
   for (Index first = 0; first < std::ssize(delicate); first += kLanes) {
-    const auto some =
-        std::span(delicate).subspan(first, std::min(kLanes, std::ssize(delicate) - first));
+    const auto some = lanes_from(delicate, first);
     const Eigen::MatrixXd exact = columns_of(*top_, some);
     for (Index j = 0; j < exact.cols(); ++j) m[some[j]] = exact.col(j).squaredNorm();
   }

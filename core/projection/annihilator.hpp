@@ -1,11 +1,13 @@
 #pragma once
 
 #include <mcsim/fit.hpp>
+#include <memory>
 #include <vector>
 
 #include "core/limits.hpp"
 #include "core/projection/dense_projection.hpp"
 #include "core/projection/grouped_projection.hpp"
+#include "core/projection/null_space_projection.hpp"
 #include "core/projection/sparse_projection.hpp"
 
 namespace mcsim {
@@ -18,8 +20,12 @@ inline constexpr double kZeroLeverageGap = 1e-10;
 /// other result depends on whether they were. It keeps its workspaces from one reset() to the next.
 class Annihilator {
  public:
-  /// With `weights`, which are positive, it is for the rows multiplied by their roots.
-  void reset(const Controls& controls, Index rows, const Eigen::ArrayXd& weights = {});
+  /// With `weights`, which are positive, it is for the rows multiplied by their roots. Say
+  /// `needs_factors` if in_factors() will be called, which is then free.
+  void reset(const Controls& controls, Index rows, const Eigen::ArrayXd& weights = {},
+             bool needs_factors = false);
+  /// What the sparse columns would take, without the work. Throws InputError as reset() would.
+  static GramCost predict(const Controls& controls, Index rows);
 
   [[nodiscard]] Index rows() const { return top_->rows(); }
   [[nodiscard]] Index rank() const { return top_->rank(); }
@@ -44,6 +50,9 @@ class Annihilator {
 
   [[nodiscard]] Projection& projection() const { return *top_; }
   [[nodiscard]] const GroupedProjection& factor() const { return grouped_; }
+  /// The same M as a stack of factor(), sparse() and dense(). That is this one, unless M is held
+  /// by its range.
+  [[nodiscard]] const Annihilator& in_factors() const;
   /// Each is null if it removes nothing.
   [[nodiscard]] const SparseProjection* sparse() const { return has_sparse_ ? &sparse_ : nullptr; }
   [[nodiscard]] const DenseProjection* dense() const { return top_ == &dense_ ? &dense_ : nullptr; }
@@ -68,6 +77,9 @@ class Annihilator {
   [[nodiscard]] const Leverages& leverages() const {
     return leverages_.get([this](Leverages& values) { settle_leverages(values); });
   }
+  bool try_null_space(const Controls& controls);
+  /// Returns the columns that are left to the dense projection.
+  std::vector<Index> stack_sparse();
   void stack_dense(const Controls& controls, const std::vector<Index>& deferred);
   void settle_leverages(Leverages& values) const;
 
@@ -75,6 +87,9 @@ class Annihilator {
   GroupedProjection grouped_;
   SparseProjection sparse_;
   DenseProjection dense_;
+  NullSpaceProjection null_space_;
+  Controls dummies_;  // of that, for in_factors()
+  Lazy<std::unique_ptr<Annihilator>> in_factors_;
   Projection* top_ = &grouped_;
   bool has_sparse_ = false;
   bool has_pair_ = false;

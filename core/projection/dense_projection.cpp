@@ -11,8 +11,6 @@ namespace {
 constexpr Index kFewestCholeskyColumns = 16;
 // Q'Q errs by 1e-16 over the least pivot, so below this the probes could only fail.
 constexpr double kCholeskyPivotFloor = 1e-8;
-// Leverages then err by a hundredth of what counts as zero (kZeroLeverageGap).
-constexpr double kOrthonormalityTolerance = 1e-12;
 
 }  // namespace
 
@@ -32,74 +30,18 @@ void DenseProjection::reset(Projection& base) {
   base.annihilate(pointers);
 
   collinear_.clear();
-  width_ = count_;
-  if (count_ < kFewestCholeskyColumns || !try_cholesky_basis(d, norms)) {
+  const bool is_wide = count_ >= kFewestCholeskyColumns;
+  if (is_wide) basis_.assign(d);
+  if (!is_wide || !basis_.orthonormalise(kCholeskyPivotFloor * norms.square())) {
     collinear_ = orthonormalise(base, norms, d);
-    width_ = count_ - std::ssize(collinear_);
-    basis_.assign(d.leftCols(width_));
+    basis_.assign(d.leftCols(count_ - std::ssize(collinear_)));
   }
-  rank_ = base.rank() + width_;
+  rank_ = base.rank() + width();
 }
 
 void DenseProjection::compute_diagonal(Eigen::ArrayXd& values) const {
   values = base_->diagonal();
-  for (Index p = 0; p < basis_.panels(); ++p) {
-    const ConstPanelView panel(basis_.panel(p), kPanel, width_);
-    PanelColumn leverage = PanelColumn::Zero();
-    for (Index j = 0; j < width_; ++j) leverage += panel.col(j).square();
-    values.segment(p * kPanel, basis_.height(p)) -= leverage.head(basis_.height(p));
-  }
-}
-
-bool DenseProjection::try_cholesky_basis(const Eigen::Ref<const Eigen::MatrixXd>& d,
-                                         const Eigen::ArrayXd& norms) {
-  basis_.assign(d);
-  transposed_.resize(count_, basis_.panels() * kPanel);
-  for (Index p = 0; p < basis_.panels(); ++p) {
-    transposed_.set_transposed(basis_.panel(p), count_, p * kPanel);
-  }
-  PanelMatrix& gram = cholesky_.matrix(count_);
-  for (Index p = 0; p < gram.panels(); ++p) {
-    for (Index other = 0; other <= p; ++other) {
-      kernels().assign_product(transposed_.panel(p), transposed_.panel(other), d.rows(),
-                               gram.panel(p, other * kPanel),
-                               {gram.height(p), gram.height(other), other == p});
-    }
-  }
-  const Eigen::ArrayXd floors = kCholeskyPivotFloor * norms.square();
-  cholesky_.factorise(floors.data());
-  if (cholesky_.rank() < count_) return false;
-  for (Index p = 0; p < basis_.panels(); ++p)
-    cholesky_.divide_rows(basis_.panel(p), basis_.height(p));
-  return basis_is_orthonormal();
-}
-
-bool DenseProjection::basis_is_orthonormal() const {
-  thread_local Buffer probe_buffer;
-  thread_local Buffer error_buffer;
-  thread_local Buffer image_buffer;
-  Lanes probes = zero_lanes(probe_buffer, width_);
-  for (Index e = 0; e < kLanes * width_; ++e) probes.data()[e] = probe_value(e);
-  Lanes error = zero_lanes(error_buffer, width_);
-  for (Index p = 0; p < basis_.panels(); ++p) {
-    Lanes image = zero_lanes(image_buffer, kPanel);
-    kernels().subtract_panel_times(basis_.panel(p), width_, probes.data(), image.data());
-    kernels().subtract_panel_transposed_times(basis_.panel(p), width_, image.data(), error.data());
-  }
-  return (error - probes).matrix().norm() <= kOrthonormalityTolerance * probes.matrix().norm();
-}
-
-void DenseProjection::remove_basis(Lanes x) const {
-  thread_local Buffer buffer;
-  Lanes coordinates = zero_lanes(buffer, width_);
-  for (Index p = 0; p < basis_.panels(); ++p) {
-    kernels().subtract_panel_transposed_times(basis_.panel(p), width_, &x(0, p * kPanel),
-                                              coordinates.data());
-  }
-  coordinates = -coordinates;
-  for (Index p = 0; p < basis_.panels(); ++p) {
-    kernels().subtract_panel_times(basis_.panel(p), width_, coordinates.data(), &x(0, p * kPanel));
-  }
+  basis_.add_diagonal(-1, values);
 }
 
 void DenseProjection::annihilate_lanes(Lanes x) const {
@@ -111,14 +53,14 @@ void DenseProjection::annihilate_lanes(Lanes x) const {
 void DenseProjection::write_panel(Index p, double* panel) {
   base_->write_panel(p, panel);
   for (Index other = 0; other <= p; ++other) {
-    kernels().subtract_product(basis_.panel(p), basis_.panel(other), width_,
+    kernels().subtract_product(basis().panel(p), basis().panel(other), width(),
                                panel + other * kPanel * kPanel,
-                               {basis_.height(p), basis_.height(other)});
+                               {basis().height(p), basis().height(other)});
   }
 }
 
 bool DenseProjection::has_hadamard_product() const {
-  return base_->has_hadamard_product() && is_narrow(rows(), width_);
+  return base_->has_hadamard_product() && is_narrow(rows(), width());
 }
 
 // With Z = diag(z): diag(M Z M) = diag(B Z B) - sum over columns q of Q of q o (B + M) Z q.
@@ -126,9 +68,9 @@ Eigen::ArrayXd DenseProjection::hadamard_product(const Eigen::ArrayXd& z) const 
   using BasisEntries = Eigen::Map<const Lane, 0, Eigen::InnerStride<kPanel>>;
   Eigen::ArrayXd product = base_->hadamard_product(z);
   Buffer buffer;
-  for (Index first = 0; first < width_; first += kLanes) {
+  for (Index first = 0; first < width(); first += kLanes) {
     Lanes x = zero_lanes(buffer, rows());
-    const auto basis_row = [&](Index i) { return BasisEntries(basis_.row(i, first)); };
+    const auto basis_row = [&](Index i) { return BasisEntries(basis().row(i, first)); };
     const auto subtract = [&] {
       for (Index i = 0; i < rows(); ++i) product[i] -= (basis_row(i) * x.col(i)).sum();
     };

@@ -1,13 +1,11 @@
 #pragma once
 
 // Dense columns D on top of any projection B: M = B - Q Q', with Q an orthonormal basis of B D.
-//
-// A wide, well-conditioned D gets Q = B D L^-T from a Cholesky factor of its Gram matrix, which is
-// all matrix products. That Q is kept only if probes confirm Q'Q = I; otherwise Gram-Schmidt runs.
+// A wide D first tries the Cholesky route of orthonormal_basis.hpp; otherwise Gram-Schmidt runs.
 
 #include <vector>
 
-#include "core/kernels/cholesky.hpp"
+#include "core/kernels/orthonormal_basis.hpp"
 #include "core/projection/projection.hpp"
 
 namespace mcsim {
@@ -20,8 +18,8 @@ class DenseProjection final : public Projection {
 
   [[nodiscard]] const std::vector<Index>& collinear() const { return collinear_; }
   /// Q, and the number of its columns.
-  [[nodiscard]] const PanelMatrix& basis() const { return basis_; }
-  [[nodiscard]] Index width() const { return width_; }
+  [[nodiscard]] const PanelMatrix& basis() const { return basis_.panels(); }
+  [[nodiscard]] Index width() const { return basis_.width(); }
 
   void annihilate_lanes(Lanes x) const override;
   void write_panel(Index p, double* panel) override;
@@ -30,19 +28,14 @@ class DenseProjection final : public Projection {
 
  private:
   void compute_diagonal(Eigen::ArrayXd& values) const override;
-  bool try_cholesky_basis(const Eigen::Ref<const Eigen::MatrixXd>& d, const Eigen::ArrayXd& norms);
-  [[nodiscard]] bool basis_is_orthonormal() const;
   /// x <- x - Q Q'x.
-  void remove_basis(Lanes x) const;
+  void remove_basis(const Lanes& x) const { basis_.subtract(basis_.coordinates(x), x); }
 
   Projection* base_ = nullptr;
   Buffer columns_;
   Index count_ = 0;
-  Index width_ = 0;  // of Q
   std::vector<Index> collinear_;
-  PanelMatrix basis_;
-  PanelMatrix transposed_;
-  Cholesky cholesky_;
+  OrthonormalBasis basis_;
 };
 
 }  // namespace mcsim

@@ -8,10 +8,6 @@ namespace {
 
 // Columns that are swept together: enough for matrix products to run at their speed.
 constexpr Index kSweepWidth = 32;
-// A smaller remainder has under five digits that are not rounding.
-constexpr double kNegligibleShare = 1e-11;
-// Files hold 15 digits, and a derived column has been rounded a few times more.
-constexpr double kDataPrecision = 1e-14;
 // A remainder above this share is real, however ill-conditioned the earlier columns are.
 constexpr double kCertainShare = 1e-4;
 // Once this little remains, rounding along directions already removed is no longer negligible.

@@ -12,6 +12,11 @@
 
 namespace mcsim {
 
+/// A smaller remainder has under five digits that are not rounding.
+inline constexpr double kNegligibleShare = 1e-11;
+/// Files hold 15 digits, and a derived column has been rounded a few times more.
+inline constexpr double kDataPrecision = 1e-14;
+
 /// `columns` holds base * W on entry, and `norms` the norms of W's own columns. On return its first
 /// columns are an orthonormal basis; the result lists the collinear ones.
 std::vector<Index> orthonormalise(const Projection& base, const Eigen::ArrayXd& norms,

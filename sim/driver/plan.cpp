@@ -58,9 +58,8 @@ void require_few_coefficients(const Names& focus) {
 
 double operations_of(const ProblemSize& size) {
   const auto n = static_cast<double>(size.rows);
-  const auto sparse = static_cast<double>(size.sparse_columns);
   const auto dense = static_cast<double>(size.dense_columns);
-  return sparse * sparse * sparse + 3 * n * dense * dense +
+  return size.gram.operations + 3 * n * dense * dense +
          (size.stores_hadamard ? n * n * (100 + dense + 4 * size.nonzeros / n) : 0);
 }
 
@@ -149,6 +148,19 @@ ProblemSize check_shape(const Shape& shape, const Study& study) {
   return size;
 }
 
+/// For many sparse columns, from the controls of the first replication.
+GramCost predict_gram(const CellPlan& cell, const Shape& shape) {
+  constexpr Index kMostUntried = 1000;  // their dense inverse takes 20 MB
+  if (shape.sparse_columns <= kMostUntried) return DenseGram::cost(shape.sparse_columns);
+  const std::unique_ptr<Sampler> sampler = cell.make_sampler();
+  Sample sample;
+  sampler->draw_controls(cell.streams(0), sample);
+  const Index rows = sampler->rows().value_or(shape.rows);
+  validate_controls(sample.controls, rows);
+  return sample.controls.sparse.cols() > 0 ? Annihilator::predict(sample.controls, rows)
+                                           : GramCost();
+}
+
 CellPlan plan_sampler(const Config& config, const CellDesign& design,
                       const std::shared_ptr<WarningLog>& log) {
   const std::uint64_t seed = config.settings.seed;
@@ -187,7 +199,9 @@ void add_cell(const Config& config, const std::shared_ptr<WarningLog>& log, Stud
   CellPlan& cell = study.cells.emplace_back(plan_sampler(config, design, log));
   const CellShape shape = cell.make_sampler()->shape();
   cell.memory = check_clusters(shape, study);
-  const ProblemSize size = check_shape(shape, study);
+  ProblemSize size = check_shape(shape, study);
+  size.gram = predict_gram(cell, shape);
+  require_within_limits(size);
   cell.memory += working_memory(size);
   for (const StudyProcedure& chosen : study.procedures) {
     const std::string warning = bootstrap_warning(shape.clusters > 0 ? shape.clusters : shape.rows,
