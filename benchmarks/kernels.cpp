@@ -199,24 +199,20 @@ void time_hadamard_system(Index q, Json& rows) {
   Eigen::VectorXd theirs;
   Eigen::VectorXf rough_product;
   Eigen::ArrayXd ours;
-  const auto multiply = [&](const auto& v, Precision precision, auto& image) {
-    stored.multiply(v, precision, image);
-  };
   const std::string size = std::to_string(kRows);
   rows.push_back(compared(
       "Symmetric product", size, [&] { theirs.noalias() = c.selfadjointView<Eigen::Lower>() * x; },
-      [&] { multiply(padded, Precision::full, ours); }));
+      [&] { stored.multiply(padded, ours); }));
   rows.push_back(compared(
       "The same in single precision", size,
       [&] { rough_product.noalias() = rough.selfadjointView<Eigen::Lower>() * rough_x; },
-      [&] { multiply(padded, Precision::single, ours); }));
+      [&] { stored.multiply_roughly(std::array{&padded}, std::array{&ours}); }));
   Eigen::ConjugateGradient<MatrixXd, Eigen::Lower, Eigen::IdentityPreconditioner> solver(c);
   solver.setTolerance(1e-11);
   rows.push_back(compared(
       "Conjugate gradients", size, [&] { theirs = solver.solve(x); },
       [&] {
-        ours = padded;
-        if (!conjugate_gradients(multiply, ours, 1e-11 * x.norm(), kRows))
+        if (!ConjugateGradients(padded, 1e-11 * x.norm(), kRows).run(stored))
           throw std::runtime_error("no convergence");
       }));
 }

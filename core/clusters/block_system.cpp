@@ -169,10 +169,13 @@ bool BlockSystem::solve(Eigen::ArrayXd& blocks) const {
   const StageTimer timer(Stage::solve_hadamard);
   // With small blocks it is the reading of C that takes the time, some 40 operations' for an entry.
   const auto work = static_cast<double>(order_ * (4 * unknowns_ + 40 * order_));
-  return conjugate_gradients(
-      [this](const auto& z, Precision /*precision*/, auto& image) { multiply(z, image); }, blocks,
-      kResidualShare * blocks.matrix().norm(),
+  const ExactProducts matrix{[this](const auto& z, auto& image) { multiply(z, image); }};
+  ConjugateGradients iteration(
+      blocks, kResidualShare * blocks.matrix().norm(),
       static_cast<Index>(std::min(kMostIterations, kMostSolvingWork / work)));
+  if (!iteration.run(matrix)) return false;
+  blocks = iteration.solution();
+  return true;
 }
 
 }  // namespace mcsim

@@ -2,9 +2,58 @@
 
 #include <fmt/format.h>
 
+#include <limits>
 #include <mcsim/error.hpp>
 
 namespace mcsim {
+namespace {
+
+/// Fills in the codes, and returns the distinct values in order.
+std::vector<double> number_by_sorting(const Eigen::ArrayXd& values, std::vector<int>& codes) {
+  std::vector<double> distinct(values.begin(), values.end());
+  std::erase_if(distinct, [](double value) { return std::isnan(value); });
+  const bool sorted = std::is_sorted(distinct.begin(), distinct.end());
+  if (!sorted) std::sort(distinct.begin(), distinct.end());
+  distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
+  auto level = distinct.begin();
+  for (Index i = 0; i < values.size(); ++i) {
+    if (std::isnan(values[i])) continue;
+    if (!sorted) level = std::lower_bound(distinct.begin(), distinct.end(), values[i]);
+    if (*level != values[i]) ++level;
+    codes[i] = static_cast<int>(level - distinct.begin());
+  }
+  return distinct;
+}
+
+/// The same without a sort, for whole numbers in a narrow range. Otherwise nothing.
+std::vector<double> number_by_table(const Eigen::ArrayXd& values, std::vector<int>& codes) {
+  constexpr double kLargest = 1e9;
+  int least = std::numeric_limits<int>::max();
+  int most = std::numeric_limits<int>::min();
+  for (const double value : values) {
+    if (std::isnan(value)) continue;
+    if (!(std::abs(value) < kLargest) || static_cast<int>(value) != value) return {};
+    least = std::min(least, static_cast<int>(value));
+    most = std::max(most, static_cast<int>(value));
+  }
+  if (most < least || most - least > 4 * values.size()) return {};
+  std::vector<int> levels(most - least + 1, -1);
+  for (const double value : values) {
+    if (!std::isnan(value)) levels[static_cast<int>(value) - least] = 0;
+  }
+  std::vector<double> distinct;
+  for (int value = least; value <= most; ++value) {
+    if (levels[value - least] < 0) continue;
+    levels[value - least] = static_cast<int>(distinct.size());
+    distinct.push_back(value);
+  }
+  for (Index i = 0; i < values.size(); ++i) {
+    if (!std::isnan(values[i])) codes[i] = levels[static_cast<int>(values[i]) - least];
+  }
+  return distinct;
+}
+
+}  // namespace
 
 Index Column::missing_count() const {
   return labels.codes.empty() ? values.isNaN().count()
@@ -42,20 +91,10 @@ void Table::keep_rows(const RowMask& keep) {
 }
 
 Factor factor_of(const Eigen::ArrayXd& values, bool labelled) {
-  std::vector<double> distinct(values.begin(), values.end());
-  std::erase_if(distinct, [](double value) { return std::isnan(value); });
-  const bool sorted = std::is_sorted(distinct.begin(), distinct.end());
-  if (!sorted) std::sort(distinct.begin(), distinct.end());
-  distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
-
-  Factor factor{std::vector<int>(values.size(), -1), Names(distinct.size())};
-  auto level = distinct.begin();
-  for (Index i = 0; i < values.size(); ++i) {
-    if (std::isnan(values[i])) continue;
-    if (!sorted) level = std::lower_bound(distinct.begin(), distinct.end(), values[i]);
-    if (*level != values[i]) ++level;
-    factor.codes[i] = static_cast<int>(level - distinct.begin());
-  }
+  Factor factor{std::vector<int>(values.size(), -1), {}};
+  std::vector<double> distinct = number_by_table(values, factor.codes);
+  if (distinct.empty()) distinct = number_by_sorting(values, factor.codes);
+  factor.levels.resize(distinct.size());
   for (std::size_t j = 0; labelled && j < distinct.size(); ++j) {
     factor.levels[j] = fmt::format("{}", distinct[j] + 0.0);
   }

@@ -72,17 +72,15 @@ void Peeling::write_steps(const SparseRows& by_column) {
   for (const auto& [equation, own] : solved_) numbers_[own] = next++;
   next = 0;
   for (int& number : numbers_) number = number < 0 ? next++ : number;
-  entries_.clear();
-  int step = 0;
+  steps_.clear();
   const auto add_step = [&](int equation, int own) {
     for (const SparseEntry& entry : by_column.row(equation)) {
-      if (entry.col != own) entries_.push_back({step, numbers_[entry.col], 1});
+      if (entry.col != own) steps_.add(numbers_[entry.col], 1);
     }
-    ++step;
+    steps_.end_row();
   };
   for (const auto& [equation, own] : solved_) add_step(equation, own);
   for (const int equation : left_over_) add_step(equation, -1);
-  steps_.assign(step, entries_);
 }
 
 void Peeling::substitute(double* panel) const {

@@ -38,7 +38,6 @@ class Peeling {
   std::vector<int> left_over_;
   std::vector<int> numbers_;
   Index free_ = 0;
-  std::vector<SparseEntry> entries_;
   SparseRows steps_;
 };
 

@@ -11,6 +11,7 @@ void SparseRows::assign(Index rows, const std::vector<Entry>& entries) {
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   entries_.resize(entries.size());
   for (const Entry& entry : entries) entries_[starts_[entry.row + 1]++] = entry;
+  starts_.pop_back();
 }
 
 }  // namespace mcsim

@@ -14,8 +14,15 @@ class SparseRows {
 
   /// Entries keep their order within a row.
   void assign(Index rows, const std::vector<Entry>& entries);
+  /// Or they are added row by row.
+  void clear() {
+    starts_.assign(1, 0);
+    entries_.clear();
+  }
+  void add(int col, double value) { entries_.push_back({static_cast<int>(rows()), col, value}); }
+  void end_row() { starts_.push_back(std::ssize(entries_)); }
 
-  [[nodiscard]] Index rows() const { return std::ssize(starts_) - 2; }
+  [[nodiscard]] Index rows() const { return std::ssize(starts_) - 1; }
   [[nodiscard]] std::span<const Entry> row(Index i) const {
     return {entries_.data() + starts_[i], entries_.data() + starts_[i + 1]};
   }

@@ -144,8 +144,8 @@ void HadamardSystem::prepare_products() {
   has_products_ = true;
 }
 
-void HadamardSystem::multiply(const Eigen::ArrayXd& x, Precision precision, Eigen::ArrayXd& image) {
-  if (!matrix_free()) return products_.multiply(x, precision, image);
+void HadamardSystem::multiply(const Eigen::ArrayXd& x, Eigen::ArrayXd& image) {
+  if (!matrix_free()) return products_.multiply(x, image);
   const Index n = annihilator_.rows();
   const Eigen::ArrayXd& scale = annihilator_.inverse_m();
   image.setZero(x.size());
@@ -160,7 +160,7 @@ Eigen::ArrayXd HadamardSystem::product(const Eigen::ArrayXd& z) {
   x.head(n) = annihilator_.m() * z;
   Eigen::ArrayXd image;
   prepare_products();
-  multiply(x, Precision::full, image);
+  multiply(x, image);
   return annihilator_.m() * image.head(n);
 }
 
@@ -168,25 +168,26 @@ bool HadamardSystem::iterate(double* column) {
   const Index n = annihilator_.rows();
   const Index limit = std::min(kMostIterations, 2 * iterations_worth_a_factorisation());
   Eigen::ArrayXd b = Eigen::ArrayXd::Zero(round_up(n, kPanel));
-  const auto solve_within = [&](double tolerance) {
-    return conjugate_gradients(
-        [this](const auto& x, Precision precision, auto& image) { multiply(x, precision, image); },
-        b, tolerance, limit);
-  };
-  prepare_products();
-  if (!decided_) {
-    for (Index i = 0; i < n; ++i) b[i] = probe_value(i);
-    const double norm = b.matrix().norm();
-    probe_failed_ = !solve_within(kProbeTolerance) || b.matrix().norm() > kLargestProbeGain * norm;
-    if (probe_failed_) return false;
-    decided_ = true;
-  }
   Eigen::Map<Eigen::ArrayXd> s(column, n);
   b.head(n) = s;
   // With few degrees of freedom the rows' variances take both signs, and their sum can cancel.
   const bool cancels = 4 * (n - annihilator_.rank()) < n;
-  if (!solve_within(kSolutionTolerance * (cancels ? 0.01 : 1) * s.matrix().norm())) return false;
-  s = b.head(n);
+  ConjugateGradients own(b, kSolutionTolerance * (cancels ? 0.01 : 1) * s.matrix().norm(), limit);
+  prepare_products();
+  const ExactProducts unstored{[this](const auto& x, auto& image) { multiply(x, image); }};
+  const auto run = [&](ConjugateGradients& iteration, ConjugateGradients* other) {
+    return matrix_free() ? iteration.run(unstored) : iteration.run(products_, other);
+  };
+  if (!decided_) {
+    for (Index i = 0; i < n; ++i) b[i] = probe_value(i);
+    ConjugateGradients probe(b, kProbeTolerance, limit);
+    probe_failed_ = !run(probe, &own) ||
+                    probe.solution().matrix().norm() > kLargestProbeGain * b.matrix().norm();
+    if (probe_failed_) return false;
+    decided_ = true;
+  }
+  if (!run(own, nullptr)) return false;
+  s = own.solution().head(n);
   return true;
 }
 
@@ -232,7 +233,7 @@ void HadamardSystem::solve_by_factor(Lanes x) {
     Lanes step = zero_lanes(buffer, annihilator_.rows());
     for (Index lane = 0; lane < kLanes; ++lane) {
       if ((b.row(lane) == 0).all()) continue;
-      multiply(x.row(lane), Precision::full, image);
+      multiply(x.row(lane), image);
       step.row(lane) = b.row(lane) - image.transpose();
     }
     cholesky_.solve(step);

@@ -54,7 +54,7 @@ class HadamardSystem {
   /// Writes C into the matrix of the products or of the factorisation.
   void form(PanelMatrix& lower);
   void prepare_products();
-  void multiply(const Eigen::ArrayXd& x, Precision precision, Eigen::ArrayXd& image);
+  void multiply(const Eigen::ArrayXd& x, Eigen::ArrayXd& image);
   bool iterate(double* column);
   void factorise();
   void factorise_with_ridge(double ridge, double floor);

@@ -31,12 +31,12 @@ bool NullSpaceProjection::reset(const SparseColumns& columns, const GramCost& gr
     return false;
   }
   const StageTimer timer(Stage::factorise);
-  entries_.clear();
+  by_column_.clear();
   for (Index j = 0; j < columns.count(); ++j) {
     if (!columns.is_dummy(j)) return false;
-    for (const auto& [row, col, value] : columns.column(j)) entries_.push_back({col, row, value});
+    for (const SparseEntry& entry : columns.column(j)) by_column_.add(entry.row, 1);
+    by_column_.end_row();
   }
-  by_column_.assign(columns.count(), entries_);
   peeling_.peel(columns.by_row(), by_column_);
   start(columns.rows());
   fallback_ = std::move(fallback);

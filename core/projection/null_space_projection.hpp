@@ -35,7 +35,6 @@ class NullSpaceProjection final : public Projection {
   bool find_basis();
 
   Fallback fallback_;
-  std::vector<SparseEntry> entries_;
   SparseRows by_column_;
   Peeling peeling_;
   PanelMatrix equations_;

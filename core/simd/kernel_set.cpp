@@ -22,7 +22,8 @@ extern constinit const Kernels kKernels{
     .add_sparse_times = add_sparse_times,
     .add_sparse_transposed_times = add_sparse_transposed_times,
     .square_panel = square_panel,
-    .symmetric_product = symmetric_product<double>,
-    .rough_symmetric_product = symmetric_product<float>};
+    .symmetric_product = symmetric_product<double, 1>,
+    .rough_symmetric_product = symmetric_product<float, 1>,
+    .two_rough_symmetric_products = symmetric_product<float, 2>};
 
 }  // namespace mcsim::MCSIM_SET

@@ -65,6 +65,8 @@ struct Kernels {
                             double* y);
   void (*rough_symmetric_product)(const float* lower, Index order, const float* x, float* scratch,
                                   float* y);
+  void (*two_rough_symmetric_products)(const float* lower, Index order, const float* x,
+                                       float* scratch, float* y);
 };
 
 }  // namespace mcsim

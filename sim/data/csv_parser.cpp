@@ -3,7 +3,9 @@
 #include <csv.h>
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <mcsim/error.hpp>
+#include <utility>
 #include <vector>
 
 #include "sim/data/entries.hpp"
@@ -14,7 +16,7 @@ namespace {
 /// Collects libcsv's fields into rows. Nothing is thrown through the C library.
 class RowReader {
  public:
-  explicit RowReader(char delimiter) {
+  explicit RowReader(char delimiter) : delimiter_(delimiter) {
     csv_init(&parser_, 0);
     csv_set_delim(&parser_, static_cast<unsigned char>(delimiter));
     csv_set_blk_size(&parser_, 1U << 16U);
@@ -25,6 +27,8 @@ class RowReader {
 
   /// `line` has at most one line end, at its end. Returns whether a row is complete.
   bool feed(std::string_view line) {
+    if (!has_begun_ && line.find('"') == line.npos) return split(line);
+    has_begun_ = true;
     if (csv_parse(&parser_, line.data(), line.size(), on_field, on_row, this) != line.size()) {
       throw std::bad_alloc();
     }
@@ -38,18 +42,27 @@ class RowReader {
 
   /// The complete row, valid until the next is fed; empty if it is blank.
   Fields take() {
-    fields_.clear();
-    bool blank = true;
-    for (std::size_t i = 0, start = 0; i < ends_.size(); start = ends_[i++]) {
+    if (!std::exchange(is_split_, false)) fields_.clear();
+    for (std::size_t i = 0, start = 0; i < ends_.size(); start = ends_[i++])
       fields_.push_back(trimmed({bytes_.data() + start, ends_[i] - start}));
-      blank = blank && fields_.back().empty();
-    }
     ends_.clear();
-    complete_ = false;
+    complete_ = has_begun_ = false;
+    const bool blank = std::ranges::all_of(fields_, [](auto field) { return field.empty(); });
     return blank ? Fields() : Fields(fields_);
   }
 
  private:
+  /// A row without quotes needs no parser, and no copy.
+  bool split(std::string_view line) {
+    while (line.ends_with('\n') || line.ends_with('\r')) line.remove_suffix(1);
+    fields_.clear();
+    for (std::size_t start = 0, end = 0; end != line.npos; start = end + 1) {
+      end = line.find(delimiter_, start);
+      fields_.push_back(trimmed(line.substr(start, end - start)));
+    }
+    return is_split_ = true;
+  }
+
   static void on_field(void* data, std::size_t size, void* self) noexcept {
     auto& reader = *static_cast<RowReader*>(self);
     if (reader.ends_.empty()) reader.bytes_.clear();
@@ -60,11 +73,14 @@ class RowReader {
     static_cast<RowReader*>(self)->complete_ = true;
   }
 
+  char delimiter_;
   csv_parser parser_{};
   std::string bytes_;
   std::vector<std::size_t> ends_;
   std::vector<std::string_view> fields_;
+  bool has_begun_ = false;  // the parser holds part of a row
   bool complete_ = false;
+  bool is_split_ = false;
 };
 
 }  // namespace

@@ -234,29 +234,38 @@ TEST_CASE("a symmetric matrix multiplies, and conjugate gradients solve, as in E
     // Far past the range of single precision.
     const MatrixXd x = 1e60 * random.normals(order, 1);
     Eigen::ArrayXd values;
-    stored.multiply(padded_to_panels(x), Precision::full, values);
+    const Eigen::ArrayXd b = padded_to_panels(x);
+    stored.multiply(b, values);
     CHECK(is_close(values, padded_to_panels(matrix * x)));
-    stored.multiply(padded_to_panels(x), Precision::single, values);
+    stored.multiply_roughly(std::array{&b}, std::array{&values});
     CHECK(is_close(values, padded_to_panels(matrix * x), 1e-6));
 
-    values = padded_to_panels(x);
-    const auto multiply = [&](const auto& v, Precision precision, auto& image) {
-      stored.multiply(v, precision, image);
-    };
-    REQUIRE(conjugate_gradients(multiply, values, 1e-12 * x.norm(), 500));
-    CHECK(is_close(values.head(order), Eigen::LLT<MatrixXd>(matrix).solve(x), 1e-9));
+    const auto iteration = [&] { return ConjugateGradients(b, 1e-12 * x.norm(), 500); };
+    ConjugateGradients alone = iteration();
+    REQUIRE(alone.run(stored));
+    CHECK(is_close(alone.solution().head(order), Eigen::LLT<MatrixXd>(matrix).solve(x), 1e-9));
+    ConjugateGradients second = iteration();
+    const MatrixXd other = random.normals(order, 1);
+    ConjugateGradients first(padded_to_panels(other), 1e-6, 500);
+    REQUIRE((first.run(stored, &second) && second.run(stored)));
+    CHECK(is_close(matrix * first.solution().head(order).matrix(), other, 1e-4));
+    CHECK((second.solution() == alone.solution()).all());
   }
 }
 
 TEST_CASE("conjugate gradients are judged by their true residual", "[kernels]") {
-  const Eigen::ArrayXd diagonal = Eigen::ArrayXd::LinSpaced(64, 1, 50);
   // Rough products that are far rougher than promised mislead the recurrence.
-  const auto multiply = [&](const Eigen::ArrayXd& x, Precision precision, Eigen::ArrayXd& image) {
-    image = diagonal * x * (precision == Precision::full ? 1 : 1.01);
-  };
-  Eigen::ArrayXd x = Eigen::ArrayXd::Ones(64);
-  REQUIRE(conjugate_gradients(multiply, x, 1e-11, 1000));
-  CHECK((diagonal * x - 1).matrix().norm() <= 1e-10);
+  const struct {
+    Eigen::ArrayXd diagonal = Eigen::ArrayXd::LinSpaced(64, 1, 50);
+    void multiply(const Eigen::ArrayXd& x, Eigen::ArrayXd& image) const { image = diagonal * x; }
+    void multiply_roughly(std::span<const Eigen::ArrayXd* const> x,
+                          std::span<Eigen::ArrayXd* const> images) const {
+      *images[0] = diagonal * *x[0] * 1.01;
+    }
+  } matrix;
+  ConjugateGradients iteration(Eigen::ArrayXd::Ones(64), 1e-11, 1000);
+  REQUIRE(iteration.run(matrix));
+  CHECK((matrix.diagonal * iteration.solution() - 1).matrix().norm() <= 1e-10);
 }
 
 }  // namespace mcsim::test
