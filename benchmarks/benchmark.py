@@ -7,11 +7,15 @@ import tempfile
 from pathlib import Path
 
 import clusters
+import large_factors
 import simulations
 import user_data
 from timing import Bench
 
 PARTS = {"ratios": simulations.ratios, "fits": user_data.fits,
+         "builds": simulations.builds, "small": simulations.small_design,
+         "factors": large_factors.large_factors,
+         "ten_million": large_factors.ten_million_rows,
          "clusters": clusters.clustered_fits,
          "storage": simulations.storage,
          "coordination": simulations.coordination,

@@ -1,12 +1,13 @@
 """The speed of simulations, and where their time goes."""
 
+import csv
 import json
 import shutil
 import statistics
 import sys
 from typing import Any
 
-from timing import HERE, PROGRAM, Bench, row, run, table
+from timing import HERE, PORTABLE, PROGRAM, RELEASE, Bench, row, run, table
 
 STAGES = ["draw", "factorise", "form_hadamard", "solve_hadamard", "fit"]
 STAGE_TITLES = ["Draw", "Factorise", "Form M∘M", "Solve HCK", "Rest"]
@@ -26,9 +27,8 @@ def inside(*words: Any) -> Any:
 
 
 def milliseconds(bench: Bench, config: Any, replications: int, *words: Any,
-                 threads: int = 1) -> float:
-    seconds = bench.study(config, replications, *words,
-                          threads=threads).seconds
+                 **options: Any) -> float:
+    seconds = bench.study(config, replications, *words, **options).seconds
     return 1000 * seconds / replications / len(bench.last_run()["cells"])
 
 
@@ -67,6 +67,56 @@ def ratios(bench: Bench) -> None:
         random=lambda: mean(inside("random", "panel")))
     versus("Panel: mcsim / its random numbers alone", panel["ours"],
            panel["random"], most=2)
+
+
+def builds(bench: Bench) -> None:
+    table("Builds", "Work", "ms a draw", "Ratio", "Target")
+
+    def against(other: Any, *work: Any) -> Any:
+        times = bench.medians(
+            ours=lambda: milliseconds(bench, *work),
+            other=lambda: milliseconds(bench, *work, program=other))
+        return times["ours"], times["other"]
+
+    for title, design in (("Design A", "designA"),
+                          ("Partially linear", "partially_linear")):
+        native, portable = against(PORTABLE, design, 100)
+        bench.target(f"{title}: native / portable",
+                     f"{native:.3g} / {portable:.3g}", native / portable,
+                     least=0.85)
+    if not RELEASE.exists():
+        print("\nRelease 1.0 was not timed: it needs the git history.")
+        return
+    for title, least, work in (
+            ("Design A", 1.3, ["designA", 100]),
+            ("Design B", 1, ["designB", 100]),
+            ("Design A, controls shared by 50", 1,
+             ["designA", 1500, "--set", "redraw_controls_every=50"])):
+        ours, release = against(RELEASE, *work)
+        bench.target(f"{title}: release 1.0 / this",
+                     f"{release:.3g} / {ours:.3g}", release / ours,
+                     least=least)
+
+
+def small_design(bench: Bench) -> None:
+    table("A small design", "Work", "µs a draw", "Ratio", "Target")
+
+    def stacked() -> Any:
+        return json.loads(run(sys.executable, HERE / "stacked_baseline.py",
+                              250).output)
+
+    times = bench.medians(
+        theirs=lambda: 1000 * stacked()["ms"],
+        ours=lambda: 1000 * milliseconds(bench, HERE / "small_design.json",
+                                         500_000))
+    with open(bench.scratch / "out/summary.csv") as summary:
+        for ours, rate in zip(csv.DictReader(summary), stacked()["rates"]):
+            if (abs(float(ours["rejection_rate"]) - rate)
+                    > 6 * float(ours["rejection_rate_mcse"])):
+                raise SystemExit(f"NumPy rejects at {rate}; mcsim: {ours}")
+    bench.target("40 rows: NumPy on stacks / mcsim",
+                 f"{times['theirs']:.3g} / {times['ours']:.3g}",
+                 times["theirs"] / times["ours"], least=1.25)
 
 
 def storage(bench: Bench) -> None:

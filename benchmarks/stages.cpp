@@ -50,7 +50,7 @@ double random_milliseconds(const Study& study, std::size_t cell) {
   Eigen::ArrayXd values(2 * study.manifest.cells[cell].rows);
   const Stopwatch stopwatch;
   for (Count replication = 0; replication < count; ++replication) {
-    Stream stream = study.cells[cell].streams(replication).response;
+    Stream stream = study.cells[cell].response_stream(replication);
     fill_normal(stream, values);
   }
   return 1000 * stopwatch.seconds() / static_cast<double>(count);

@@ -13,6 +13,8 @@ from typing import Any, Callable, Dict, List, Sequence
 ROOT = Path(__file__).resolve().parents[1]
 HERE = ROOT / "benchmarks"
 PROGRAM = ROOT / "build/mcsim"
+PORTABLE = ROOT / "build-portable/mcsim"
+RELEASE = ROOT / "build-release/build/mcsim"
 
 # The baselines get their best conditions: OpenBLAS picks its own kernels, and
 # glibc keeps freed memory.
@@ -29,19 +31,24 @@ class Finished:
     megabytes: float
     output: str
 
+    @property
+    def gibibytes(self) -> float:
+        return self.megabytes * 1e6 / 2 ** 30
 
-def run(*words: Any) -> Finished:
+
+def run(*words: Any, allowed: Sequence[int] = (0,)) -> Finished:
     """Our own programs get no help from the environment."""
-    ours = Path(words[0]).parent == PROGRAM.parent
+    ours = Path(words[0]).name.startswith("mcsim")
     with tempfile.NamedTemporaryFile("r") as memory:
         start = time.perf_counter()
         done = subprocess.run(
             ["time", "-o", memory.name, "-f", "%M", *map(str, words)],
             env=None if ours else ENVIRONMENT, capture_output=True, text=True)
         seconds = time.perf_counter() - start
-        if done.returncode != 0:
+        if done.returncode not in allowed:
             raise SystemExit(f"{words} failed:\n{done.stderr}")
-        return Finished(seconds, int(memory.read()) * 1024 / 1e6, done.stdout)
+        kibibytes = int(memory.read().split()[-1])
+        return Finished(seconds, kibibytes * 1024 / 1e6, done.stdout)
 
 
 def timer(*words: Any) -> Callable[[], float]:
@@ -56,9 +63,10 @@ class Bench:
         self.missed = 0
 
     def study(self, config: Any, replications: int, *words: Any,
-              threads: int = 1, launcher: Sequence[str] = ()) -> Finished:
+              threads: int = 1, launcher: Sequence[str] = (),
+              program: Path = PROGRAM) -> Finished:
         """The whole program: start-up, store, summaries and tables."""
-        return run(*launcher, PROGRAM, config, "--replications", replications,
+        return run(*launcher, program, config, "--replications", replications,
                    "--threads", threads, "--out", self.scratch / "out",
                    "--fresh", "--no-figures", "--quiet", *words)
 

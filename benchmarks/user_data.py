@@ -15,6 +15,10 @@ READ_WITH_PANDAS = ("import sys, time, pandas; start = time.perf_counter(); "
 CONTROLS = [f"w{j}" for j in range(10)]
 
 
+def pandas_seconds(path: Path) -> float:
+    return float(run(sys.executable, "-c", READ_WITH_PANDAS, path).output)
+
+
 def write_workers(path: Path, rows: int) -> Path:
     """Ten rows a person and 1,000 firms; a tenth of the rows are moves."""
     rng = np.random.default_rng(1)
@@ -36,14 +40,13 @@ def large_fit(bench: Bench) -> None:
     times = bench.medians(
         large=timer(PROGRAM, "fit", large, *model),
         small=timer(PROGRAM, "fit", small, *model),
-        pandas=lambda: float(run(sys.executable, "-c", READ_WITH_PANDAS,
-                                 large).output))
+        pandas=lambda: pandas_seconds(large))
     for what, other, most in (("pandas reading the file", "pandas", 4),
                               ("a tenth of the rows", "small", 12)):
         bench.target(f"A million rows: `fit` / {what}",
                      f"{times['large']:.3g} / {times[other]:.3g}",
                      times["large"] / times[other], most=most)
-    memory = run(PROGRAM, "fit", large, *model).megabytes * 1e6 / 2 ** 30
+    memory = run(PROGRAM, "fit", large, *model).gibibytes
     bench.target("A million rows: peak memory", "", memory, " GiB", most=1.5)
 
 

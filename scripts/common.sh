@@ -15,7 +15,8 @@ packages_for() {
     lint) echo git clang-format clang-tidy shellcheck flake8 mypy ;;
     threads) echo clang libomp-dev libclang-rt-dev ;;
     package) echo git dpkg-dev file ;;
-    benchmark) echo python3-numpy python3-scipy python3-pandas python3-threadpoolctl \
+    emulation) echo qemu-user g++-aarch64-linux-gnu ;;
+    benchmark) echo git python3-numpy python3-scipy python3-pandas python3-threadpoolctl \
       libopenblas0-pthread r-base-core r-cran-sandwich r-cran-estimatr \
       r-cran-clubsandwich time ;;
   esac
@@ -76,4 +77,11 @@ build_program() {
   install_packages build
   [[ -f $root/build/build.ninja || -f $root/build/Makefile ]] || configure "$root/build" -DBUILD_TESTING=OFF
   compile "$root/build" mcsim
+}
+
+# The same for build-portable/mcsim.
+build_portable_program() {
+  install_packages build
+  configure "$root/build-portable" -DMCSIM_PORTABLE=ON -DBUILD_TESTING=OFF
+  compile "$root/build-portable" mcsim
 }

@@ -13,7 +13,7 @@ target_compile_definitions(mcsim_tests PRIVATE MCSIM_SOURCE_DIR="${PROJECT_SOURC
 target_include_directories(mcsim_tests SYSTEM PRIVATE ${MCSIM_READSTAT_INCLUDE})
 target_link_libraries(mcsim_tests PRIVATE mcsim_internals Catch2::Catch2)
 
-foreach(shim IN ITEMS no_locks killed_at_write)
+foreach(shim IN ITEMS counted_allocations no_locks killed_at_write)
   add_library(${shim} MODULE support/${shim}.c)
   target_link_libraries(${shim} PRIVATE ${CMAKE_DL_LIBS})
 endforeach()

@@ -13,11 +13,12 @@ template <class Exponent>
 Variance discounted(const Fit& fit, std::string_view name, const Exponent& exponent) {
   const Eigen::ArrayXd& inflation = inverse_f(fit);
   if (inflation.size() == 0) return undefined_at_full_leverage("HC3");
-  const auto& factors = FitBatch::draw_of(fit).regressors->remember(name, [&]() -> Eigen::ArrayXd {
+  Regressors& regressors = *FitBatch::draw_of(fit).regressors;
+  const auto& factors = regressors.refill<Eigen::ArrayXd>(name, [&](Eigen::ArrayXd& values) {
     const double mean_leverage =
         1 - static_cast<double>(fit.residual_dof()) / static_cast<double>(fit.rows());
-    const Eigen::ArrayXd rho = (fit.m() > 0).select((1 - fit.f()) / mean_leverage, 0);
-    return (inflation.max(1.0).log() * exponent(rho)).exp();
+    values = (fit.m() > 0).select((1 - fit.f()) / mean_leverage, 0);
+    values = (inflation.max(1.0).log() * exponent(values)).exp();
   });
   return fit.sandwich(fit.residuals().square() * factors);
 }
@@ -25,9 +26,12 @@ Variance discounted(const Fit& fit, std::string_view name, const Exponent& expon
 }  // namespace
 
 const Eigen::ArrayXd& inverse_f(const Fit& fit) {
-  return FitBatch::draw_of(fit).regressors->remember("1/f", [&]() -> Eigen::ArrayXd {
-    if ((fit.f() == 0).count() > fit.perfectly_explained()) return {};
-    return (fit.f() > 0).select(fit.f().inverse(), 0);
+  return FitBatch::draw_of(fit).regressors->inverse_f.get([&](Eigen::ArrayXd& values) {
+    const Eigen::ArrayXd& f = fit.f();
+    const bool has_zeros = f.minCoeff() == 0;
+    if (has_zeros && (f == 0).count() > fit.perfectly_explained()) return values.resize(0);
+    values = f.max(kZeroLeverageGap).inverse();
+    if (has_zeros) values = (f > 0).select(values, 0);
   });
 }
 
@@ -55,21 +59,21 @@ Variance hc3_full(const Fit& fit) {
 
 // Cribari-Neto (2004): delta_i = min(4, rho_i).
 Variance hc4(const Fit& fit) {
-  return discounted(fit, "HC4", [](const Eigen::ArrayXd& rho) { return rho.min(4.0).eval(); });
+  return discounted(fit, "HC4", [](const Eigen::ArrayXd& rho) { return rho.min(4.0); });
 }
 
 // Cribari-Neto and da Silva (2011), with the constants they advise:
 // delta_i = min(1, rho_i) + min(1.5, rho_i).
 Variance hc4m(const Fit& fit) {
   return discounted(fit, "HC4m",
-                    [](const Eigen::ArrayXd& rho) { return (rho.min(1.0) + rho.min(1.5)).eval(); });
+                    [](const Eigen::ArrayXd& rho) { return rho.min(1.0) + rho.min(1.5); });
 }
 
 // Cribari-Neto, Souza and Vasconcellos (2007), with the constant they advise:
 // delta_i = min(rho_i, max(4, 0.7 max rho)) / 2.
 Variance hc5(const Fit& fit) {
   return discounted(fit, "HC5", [](const Eigen::ArrayXd& rho) {
-    return (0.5 * rho.min(std::max(4.0, 0.7 * rho.maxCoeff()))).eval();
+    return 0.5 * rho.min(std::max(4.0, 0.7 * rho.maxCoeff()));
   });
 }
 

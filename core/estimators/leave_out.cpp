@@ -1,6 +1,7 @@
 // The outcome times a leave-one-out residual: the two are independent given the row's own error.
 
 #include "core/estimators/rules.hpp"
+#include "core/fit/fit_batch.hpp"
 
 namespace mcsim::rules {
 
@@ -11,7 +12,11 @@ Variance hca(const Fit& fit) {
 
 // That equation with y centred, which is not in the paper: s_i = (y_i - mean(y)) u_i / m_i.
 Variance hca_centred(const Fit& fit) {
-  return fit.sandwich(fit.centred_outcome() * fit.residuals() * fit.inverse_m());
+  const auto with = [&](const auto& y) {
+    return fit.sandwich(y * fit.residuals() * fit.inverse_m());
+  };
+  if (FitBatch::of(fit).annihilator().factor().weighted()) return with(fit.centred_outcome());
+  return with(fit.outcome() - fit.outcome().mean());
 }
 
 // Kline, Saggio and Sølvsten (2020); Jochmans (2022), section 3: s_i = y_i u_i / f_i.

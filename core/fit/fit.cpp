@@ -3,7 +3,6 @@
 #include "core/fit/checked_fit.hpp"
 #include "core/fit/diagnostics.hpp"
 #include "core/fit/fit_batch.hpp"
-#include "core/fit/symmetric.hpp"
 
 namespace mcsim {
 
@@ -80,9 +79,10 @@ const Eigen::ArrayXd& Fit::inverse_m() const {
 
 const Eigen::ArrayXd& Fit::f() const {
   Regressors& regressors = *batch_->draw(draw_).regressors;
-  return regressors.remember("f", [&]() -> Eigen::ArrayXd {
-    const Eigen::ArrayXd gap = m() - regressors.basis.array().square().rowwise().sum();
-    return (gap > kZeroLeverageGap).select(gap, 0);
+  return regressors.f.get([&](Eigen::ArrayXd& gap) {
+    gap = m();
+    for (const auto direction : regressors.basis.colwise()) gap -= direction.array().square();
+    for (double& value : gap) value = value > kZeroLeverageGap ? value : 0;
   });
 }
 
@@ -90,11 +90,28 @@ const Eigen::MatrixXd& Fit::weights() const {
   return batch_->draw(draw_).regressors->weights;
 }
 
+Eigen::ArrayXd& Fit::scratch() const {
+  return batch_->scratch_;
+}
+
+Variance Fit::blank_variance() const {
+  Variance variance{std::move(batch_->spare_covariance_)};
+  const Index r = estimate().size();
+  if (variance.covariance.rows() != r || variance.covariance.cols() != r)
+    variance.covariance.resize(r, r);
+  return variance;
+}
+
 Variance Fit::sandwich_of_several(const Eigen::ArrayXd& variances) const {
   const Eigen::MatrixXd& a = weights();
-  return {symmetric_from(a.cols(), [&](Index j, Index k) {
-    return (a.col(j).array() * a.col(k).array() * variances).sum();
-  })};
+  Variance variance = blank_variance();
+  for (Index j = 0; j < a.cols(); ++j) {
+    for (Index k = 0; k <= j; ++k) {
+      variance.covariance(j, k) = variance.covariance(k, j) =
+          (a.col(j).array() * a.col(k).array() * variances).sum();
+    }
+  }
+  return variance;
 }
 
 }  // namespace mcsim

@@ -53,17 +53,24 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
   /// Fills every draw's hadamard_solution with (M o M)^+ u^2. False if that failed.
   bool solve_hadamard();
 
+  /// Gives a covariance's memory to the next one.
+  void recycle(Variance& variance) { spare_covariance_.swap(variance.covariance); }
+
   static FitBatch& of(const Fit& fit) { return *fit.batch_; }
   static Fit orthonormal_of(const Fit& fit) { return fit.batch_->orthonormal_fit(fit.draw_); }
   static const Draw& draw_of(const Fit& fit) { return fit.batch_->draws_[fit.draw_]; }
 
  private:
+  friend class Fit;
+
   std::shared_ptr<ProjectedControls> controls_;
   std::shared_ptr<Regressors> shared_regressors_;
   std::vector<Draw> draws_ = std::vector<Draw>(1);
   std::vector<int> kept_rows_;  // if some have no weight
   std::vector<double*> columns_;
   std::optional<bool> hadamard_solved_;
+  Eigen::ArrayXd scratch_;
+  Eigen::MatrixXd spare_covariance_;
 };
 
 }  // namespace mcsim

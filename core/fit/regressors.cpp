@@ -18,6 +18,8 @@ bool is_explained(const Eigen::Ref<const Eigen::VectorXd>& x, double remainder,
 
 void Regressors::orthonormalise(const Eigen::MatrixXd& focus, const Eigen::ArrayXd& roots) {
   clear();
+  f.forget();
+  inverse_f.forget();
   explained_column.reset();
   const Index count = basis.cols();
   triangle.setZero(count, count);

@@ -25,6 +25,8 @@ class Regressors : public Memo {
   Eigen::MatrixXd basis;
   Eigen::MatrixXd weights;   ///< A
   Eigen::MatrixXd triangle;  ///< R
+  Lazy<Eigen::ArrayXd> f;
+  Lazy<Eigen::ArrayXd> inverse_f;
   /// The first focus column that the controls and earlier focus columns explain.
   std::optional<Index> explained_column;
 

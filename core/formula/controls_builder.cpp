@@ -30,9 +30,7 @@ void ControlsBuilder::add(const TermColumn& column, Index min_count) {
   if (count == 0 || (column.values.empty() && count < min_count)) {
     (count == 0 ? names_.empty : names_.rare).push_back(column.name);
     ++left_out_;
-  } else if (column.is_level || 4 * count <= rows_) {
-    // Past a quarter of the rows, sparse storage saves little, and the dense route is more
-    // accurate.
+  } else if (column.is_level || is_mostly_zero(count, rows_)) {
     sparse_.add_column(column.rows, column.values);
     names_.columns.push_back(column.name);
   } else {

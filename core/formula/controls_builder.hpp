@@ -35,6 +35,11 @@ class ControlsBuilder {
   ControlNames names_;
 };
 
+/// Past a quarter of the rows, sparse storage saves little, and the dense route is more accurate.
+constexpr bool is_mostly_zero(Index nonzeros, Index rows) {
+  return 4 * nonzeros <= rows;
+}
+
 /// Writes a column into zeroed storage.
 void scatter(const TermColumn& column, double* dense);
 

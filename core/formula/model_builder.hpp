@@ -16,11 +16,19 @@ struct FocusColumns {
 /// Turns a table into y, X and W as a formula says. The factor with the most levels is absorbed.
 class ModelBuilder {
  public:
+  /// A term is mixed if some of its columns may be in the focus.
+  enum class Role { control, focus, mixed };
+
   /// `focus` names terms, single columns of a term, or the intercept; if empty, the first term is
   /// the focus.
   ModelBuilder(Formula formula, Names focus, Index min_count = 0);
 
   [[nodiscard]] const Formula& formula() const { return columns_.formula(); }
+  [[nodiscard]] Role role_of(std::size_t term) const { return roles_[term]; }
+  /// In the table of the latest build.
+  [[nodiscard]] bool is_product_of_numbers(const Term& term) const {
+    return columns_.is_product_of_numbers(term);
+  }
   /// The variables that the controls read, and those that the focus and the outcome read.
   [[nodiscard]] Names control_variables() const;
   [[nodiscard]] Names response_variables() const;
@@ -46,8 +54,6 @@ class ModelBuilder {
   std::vector<ImpliedTerm> terms_implied_in_r(const Table& table);
 
  private:
-  enum class Role { control, focus, mixed };
-
   /// Returns the term that was absorbed, if it stands left of the bar.
   const Term* add_effects(const Table& table, Controls& controls);
 

@@ -31,6 +31,7 @@ struct Column {
   std::optional<std::vector<int>> ones{};  ///< If set: `values` is 1 in these rows and else 0.
   Type type = Type::plain;
   std::map<double, std::string> value_labels{};  ///< Names for some or all of its values.
+  bool is_drawn = false;  ///< A design made it, so it holds finite numbers alone.
 
   [[nodiscard]] bool is_missing(Index row) const {
     return labels.codes.empty() ? std::isnan(values[row]) : labels.codes[row] < 0;

@@ -27,6 +27,13 @@ bool TermColumns::is_factor(int atom) const {
   return node.text == "i" ? node.children.size() == 1 : is_text(node, *table_);
 }
 
+bool TermColumns::is_product_of_numbers(const Term& term) const {
+  return std::ranges::none_of(term, [this](int atom) {
+    const Node& node = formula_.atoms[atom];
+    return is_factor(atom) || node.is(Node::Kind::call, "i") || is_basis_call(node);
+  });
+}
+
 std::string TermColumns::name_prefix(int atom) const {
   const Node& node = formula_.atoms[atom];
   return node.is(Node::Kind::call, "i") ? to_text(*arguments_of(node)[0]) + "::"

@@ -39,6 +39,8 @@ class TermColumns {
   Factor levels(const Term& term);
   /// Whether it is a dummy for each level, less a baseline where the model spans that.
   [[nodiscard]] bool is_factor(int atom) const;
+  /// Whether the term has just one column, and no factor.
+  [[nodiscard]] bool is_product_of_numbers(const Term& term) const;
   /// How the names of an atom's columns begin.
   [[nodiscard]] std::string name_prefix(int atom) const;
   /// Whether the term without this factor is in the model too, so that a baseline is left out.

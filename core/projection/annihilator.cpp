@@ -161,7 +161,8 @@ void Annihilator::settle_leverages(Leverages& values) const {
 }
 
 void Annihilator::annihilate(Columns columns) const {
-  std::vector<double> norms;
+  thread_local std::vector<double> norms;
+  norms.clear();
   if (!knows_leverages()) {
     for (const double* column : columns)
       norms.push_back(Eigen::VectorXd::Map(column, rows()).norm());

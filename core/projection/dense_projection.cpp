@@ -2,7 +2,6 @@
 
 #include "core/limits.hpp"
 #include "core/profile.hpp"
-#include "core/projection/gram_schmidt.hpp"
 
 namespace mcsim {
 namespace {
@@ -24,16 +23,16 @@ void DenseProjection::reset(Projection& base) {
   start(base.rows());
   base_ = &base;
   Eigen::Map<Eigen::MatrixXd> d(columns_.data(), base.rows(), count_);
-  const Eigen::ArrayXd norms = d.colwise().norm();
-  std::vector<double*> pointers(count_);
-  for (Index j = 0; j < count_; ++j) pointers[j] = d.col(j).data();
-  base.annihilate(pointers);
+  norms_ = d.colwise().norm();
+  pointers_.resize(count_);
+  for (Index j = 0; j < count_; ++j) pointers_[j] = d.col(j).data();
+  base.annihilate(pointers_);
 
   collinear_.clear();
   const bool is_wide = count_ >= kFewestCholeskyColumns;
   if (is_wide) basis_.assign(d);
-  if (!is_wide || !basis_.orthonormalise(kCholeskyPivotFloor * norms.square())) {
-    collinear_ = orthonormalise(base, norms, d);
+  if (!is_wide || !basis_.orthonormalise(kCholeskyPivotFloor * norms_.square())) {
+    gram_schmidt_.run(base, norms_, d, collinear_);
     basis_.assign(d.leftCols(count_ - std::ssize(collinear_)));
   }
   rank_ = base.rank() + width();
@@ -41,13 +40,25 @@ void DenseProjection::reset(Projection& base) {
 
 void DenseProjection::compute_diagonal(Eigen::ArrayXd& values) const {
   values = base_->diagonal();
-  basis_.add_diagonal(-1, values);
+  if (!is_short()) return basis_.add_diagonal(-1, values);
+  for (Index j = 0; j < width(); ++j)
+    values -= Eigen::ArrayXd::Map(columns_.data() + j * rows(), rows()).square();
 }
 
 void DenseProjection::annihilate_lanes(Lanes x) const {
   base_->annihilate_lanes(x);
   remove_basis(x);
   remove_basis(x);
+}
+
+bool DenseProjection::is_short() const {
+  return rows() <= kMostShortRows && count_ < kFewestCholeskyColumns;
+}
+
+void DenseProjection::annihilate(Columns columns) const {
+  if (!is_short()) return Projection::annihilate(columns);
+  base_->annihilate(columns);
+  for (double* x : columns) kernels().sweep(columns_.data(), rows(), width(), x, nullptr);
 }
 
 void DenseProjection::write_panel(Index p, double* panel) {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/kernels/orthonormal_basis.hpp"
-#include "core/projection/projection.hpp"
+#include "core/projection/gram_schmidt.hpp"
 
 namespace mcsim {
 
@@ -22,12 +22,15 @@ class DenseProjection final : public Projection {
   [[nodiscard]] Index width() const { return basis_.width(); }
 
   void annihilate_lanes(Lanes x) const override;
+  void annihilate(Columns columns) const override;
   void write_panel(Index p, double* panel) override;
   [[nodiscard]] bool has_hadamard_product() const override;
   [[nodiscard]] Eigen::ArrayXd hadamard_product(const Eigen::ArrayXd& z) const override;
 
  private:
   void compute_diagonal(Eigen::ArrayXd& values) const override;
+  /// Then Gram-Schmidt has left Q in the place of D, and it is used from there.
+  [[nodiscard]] bool is_short() const;
   /// x <- x - Q Q'x.
   void remove_basis(const Lanes& x) const { basis_.subtract(basis_.coordinates(x), x); }
 
@@ -35,6 +38,9 @@ class DenseProjection final : public Projection {
   Buffer columns_;
   Index count_ = 0;
   std::vector<Index> collinear_;
+  Eigen::ArrayXd norms_;
+  std::vector<double*> pointers_;
+  GramSchmidt gram_schmidt_;
   OrthonormalBasis basis_;
 };
 

@@ -16,7 +16,10 @@ constexpr double kCancellation = 1e-2;
 /// Removes the basis from x, twice, and adds the coordinates removed.
 void sweep(const Eigen::Ref<const Eigen::MatrixXd>& basis, Eigen::Ref<Eigen::MatrixXd> x,
            Eigen::Ref<Eigen::MatrixXd> coordinates) {
-  for (int pass = 0; pass < 2 && basis.cols() > 0; ++pass) {
+  if (basis.cols() == 0) return;
+  if (x.cols() == 1 && x.rows() <= kMostShortRows)
+    return kernels().sweep(basis.data(), basis.rows(), basis.cols(), x.data(), coordinates.data());
+  for (int pass = 0; pass < 2; ++pass) {
     const Eigen::MatrixXd part = basis.transpose() * x;
     x.noalias() -= basis * part;
     coordinates += part;
@@ -36,12 +39,11 @@ double combination_size(const Eigen::MatrixXd& triangle, Eigen::VectorXd coordin
 
 }  // namespace
 
-std::vector<Index> orthonormalise(const Projection& base, const Eigen::ArrayXd& norms,
-                                  Eigen::Ref<Eigen::MatrixXd> columns) {
+void GramSchmidt::run(const Projection& base, const Eigen::ArrayXd& norms,
+                      Eigen::Ref<Eigen::MatrixXd> columns, std::vector<Index>& collinear) {
   const Index count = columns.cols();
-  const Eigen::ArrayXd projected_norms = columns.colwise().norm();
-  Eigen::MatrixXd triangle = Eigen::MatrixXd::Zero(count, count);
-  std::vector<Index> collinear;
+  const Eigen::ArrayXd& projected_norms = projected_norms_ = columns.colwise().norm();
+  Eigen::MatrixXd& triangle = triangle_.setZero(count, count);
   Index rank = 0;
   for (Index first = 0; first < count; first += kSweepWidth) {
     const Index width = std::min(kSweepWidth, count - first);
@@ -70,10 +72,9 @@ std::vector<Index> orthonormalise(const Projection& base, const Eigen::ArrayXd& 
       }
       coordinates[rank] = remainder;
       triangle.col(rank) = coordinates / norms[j];
-      columns.col(rank++) = column / remainder;
+      columns.col(rank++) = column * (1 / remainder);
     }
   }
-  return collinear;
 }
 
 }  // namespace mcsim

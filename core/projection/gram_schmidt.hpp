@@ -17,9 +17,20 @@ inline constexpr double kNegligibleShare = 1e-11;
 /// Files hold 15 digits, and a derived column has been rounded a few times more.
 inline constexpr double kDataPrecision = 1e-14;
 
-/// `columns` holds base * W on entry, and `norms` the norms of W's own columns. On return its first
-/// columns are an orthonormal basis; the result lists the collinear ones.
-std::vector<Index> orthonormalise(const Projection& base, const Eigen::ArrayXd& norms,
-                                  Eigen::Ref<Eigen::MatrixXd> columns);
+/// Up to so many rows, plain loops beat the matrix products and the lanes.
+inline constexpr Index kMostShortRows = 400;
+
+/// It keeps its memory.
+class GramSchmidt {
+ public:
+  /// `columns` holds base * W on entry, and `norms` the norms of W's own columns. On return its
+  /// first columns are an orthonormal basis, and the others' numbers are added to `collinear`.
+  void run(const Projection& base, const Eigen::ArrayXd& norms, Eigen::Ref<Eigen::MatrixXd> columns,
+           std::vector<Index>& collinear);
+
+ private:
+  Eigen::ArrayXd projected_norms_;
+  Eigen::MatrixXd triangle_;
+};
 
 }  // namespace mcsim

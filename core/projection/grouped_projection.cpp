@@ -34,7 +34,9 @@ double sum_over(Index size, const Term& term) {
 
 void GroupedProjection::reset(const std::vector<int>& groups, Index rows,
                               const Eigen::ArrayXd& weights) {
+  if (rows == this->rows() && groups == given_ && weights.size() == 0 && !weighted()) return;
   start(rows);
+  given_ = groups;
   roots_ = weights.sqrt();
   group_of_.clear();
   rank_ = 0;

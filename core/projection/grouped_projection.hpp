@@ -61,6 +61,7 @@ class GroupedProjection final : public Projection {
   template <class Visitor>
   void for_each_group(const Visitor& visit) const;
 
+  std::vector<int> given_;     // in a study, they are mostly the same again
   std::vector<int> group_of_;  // renumbered by first appearance, so no group is empty
   RowsByLevel members_;
   Eigen::ArrayXd roots_;

@@ -1,6 +1,7 @@
 #include "core/simd/lane_products.hpp"
 #include "core/simd/sparse_products.hpp"
 #include "core/simd/squared_panel.hpp"
+#include "core/simd/sweep.hpp"
 #include "core/simd/symmetric_product.hpp"
 #include "core/simd/tile_product.hpp"
 #include "core/simd/transpose.hpp"
@@ -17,6 +18,7 @@ extern constinit const Kernels kKernels{
     .transpose = transpose,
     .subtract_panel_times = subtract_panel_times,
     .subtract_panel_transposed_times = subtract_panel_transposed_times,
+    .sweep = sweep,
     .panel_times_sparse = panel_times_sparse,
     .subtract_sparse_norms = subtract_sparse_norms,
     .add_sparse_times = add_sparse_times,

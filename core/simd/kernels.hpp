@@ -53,6 +53,8 @@ struct Kernels {
   void (*subtract_panel_times)(const double* panel, Index depth, const double* x, double* y);
   void (*subtract_panel_transposed_times)(const double* panel, Index depth, const double* x,
                                           double* y);
+  // sweep.hpp
+  void (*sweep)(const double* q, Index rows, Index cols, double* x, double* coordinates);
   // sparse_products.hpp
   void (*panel_times_sparse)(const double* panel, SparseView s, double sign, double* product);
   void (*subtract_sparse_norms)(const double* panel, Index width, SparseView s, double* totals);

@@ -5,6 +5,7 @@
 #include "core/fit/clustering.hpp"
 #include "core/formula/checks.hpp"
 #include "core/formula/column_uses.hpp"
+#include "core/formula/model_plan.hpp"
 #include "sim/designs/cell_formula.hpp"
 #include "sim/designs/draw_order.hpp"
 #include "sim/designs/true_values.hpp"
@@ -109,6 +110,7 @@ class CustomDesign : public Sampler {
     if (!data.fault.empty()) return data;
     try {
       Sample sample;
+      sample.focus.resize(variables_.table().rows(), std::ssize(focus_));
       build_controls(sample);
       validate_sampling(sample.sampling, variables_.table().rows());
       build_response(sample.focus, sample.outcome);
@@ -126,18 +128,13 @@ class CustomDesign : public Sampler {
   }
 
   void build_controls(Sample& sample) {
-    model_.build_controls(variables_.table(), false, sample.controls);
+    plan_.write_controls(sample.controls);
     model_.build_sampling(variables_.table(), false, sample.sampling);
   }
 
   void build_response(Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) {
-    outcome = model_.build_outcome(variables_.table());
-    const FocusColumns columns = model_.build_focus(variables_.table());
-    if (columns.unmatched.empty() && columns.values.cols() == focus.cols()) {
-      focus = columns.values;
-    } else {
-      focus.setZero();  // A level that was not drawn: the focus is not identified.
-    }
+    // If a level was not drawn, the focus is not identified.
+    if (!plan_.write_response(focus, outcome)) focus.setZero();
     if (truth_.vary()) truth_.update();
   }
 
@@ -220,6 +217,9 @@ class CustomDesign : public Sampler {
   Variables variables_;
   TrueValues truth_;
   ModelBuilder model_;
+  ModelPlan plan_{model_, variables_.table(), [this](const std::string& column) {
+                    return !variables_.all()[variables_.owner(column)].random;
+                  }};
   Names focus_;
   SamplingColumns sampling_;
   DrawOrder order_;

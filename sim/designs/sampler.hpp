@@ -26,8 +26,8 @@ class Sampler {
   virtual ~Sampler() = default;
 
   virtual CellShape shape() = 0;
-  /// Fills the sample's controls and sampling. The response's stream is that of the first
-  /// replication on these controls.
+  /// Fills the sample's controls and sampling, which must be empty or as the last call left them.
+  /// The response's stream is that of the first replication on these controls.
   virtual void draw_controls(Streams streams, Sample& sample) = 0;
   /// Fills the sample's outcome and focus, on the latest controls.
   void draw_response(Stream stream, Index rows, Index focus_columns, Sample& sample);

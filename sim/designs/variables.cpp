@@ -228,6 +228,7 @@ void Variables::add_columns(const Variable& variable) {
   for (Index j = 0; j < variable.width; ++j) {
     Column column{variable.wide ? fmt::format("{}{}", variable.name, j + 1) : variable.name};
     require_free(column.name);
+    column.is_drawn = true;
     if (variable.probability) column.ones.emplace();
     columns_[column.name] = {table_.columns().size(), variables_.size()};
     table_.add(std::move(column));

@@ -18,9 +18,9 @@ void KernelsUsed::record(Manifest& manifest, const Monitor& monitor) {
   const std::string list = fmt::format("{}", fmt::join(names_, ", "));
   manifest.run["kernels"] = list;
   if (names_.size() == 1) return;
-  monitor.note(fmt::format(
-      "The draws come from several sets of kernels ({}), which round differently in the last "
-      "digits. For the same bytes every time, set MCSIM_KERNELS={} on all machines.",
+  monitor.warn(fmt::format(
+      "the draws come from several sets of kernels ({}), which round differently in the last "
+      "digits; for the same bytes every time, set MCSIM_KERNELS={} on all machines",
       list, contains(names_, "baseline") ? "baseline" : names_.front()));
 }
 

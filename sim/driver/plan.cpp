@@ -309,7 +309,11 @@ std::uint64_t CellPlan::sign_seed(Count replication) const {
 Streams CellPlan::streams(Count replication) const {
   const Count first = replication - replication % identity.redraw_controls_every;
   return {{identity.key, static_cast<std::uint64_t>(first + 1), kControlsPurpose},
-          {identity.key, static_cast<std::uint64_t>(replication + 1), kResponsePurpose}};
+          response_stream(replication)};
+}
+
+Stream CellPlan::response_stream(Count replication) const {
+  return {identity.key, static_cast<std::uint64_t>(replication + 1), kResponsePurpose};
 }
 
 }  // namespace mcsim

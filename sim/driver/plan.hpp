@@ -21,6 +21,7 @@ struct CellPlan {  // NOLINT(bugprone-exception-escape): Json's destructor may a
 
   /// Of a replication, counted from 0.
   [[nodiscard]] Streams streams(Count replication) const;
+  [[nodiscard]] Stream response_stream(Count replication) const;
   /// The seed of its bootstraps' signs.
   [[nodiscard]] std::uint64_t sign_seed(Count replication) const;
 };

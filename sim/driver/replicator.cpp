@@ -105,7 +105,7 @@ void Replicator::fit_batch(Count first, Count count) {
   truths_.resize(info.varying_truth ? count : 0);
   for (; replication_ < first + count; ++replication_) {
     const StageTimer timer(Stage::draw);
-    sampler_->draw_response(cell.streams(replication_).response, rows_, focus_columns, sample_);
+    sampler_->draw_response(cell.response_stream(replication_), rows_, focus_columns, sample_);
     batch_->take_response(replication_ - first, sample_);
     if (info.varying_truth)
       truths_[replication_ - first].assign(sampler_->truth().begin(), sampler_->truth().end());
@@ -141,7 +141,9 @@ void Replicator::write_record(std::size_t draw, char* record) {
     }
     const Status found = used == &procedure ? Status::ok : Status::fallback;
     layout_.write_variance(record, e, variance.defined() ? found : Status::undefined, variance);
-    if (!variance.defined() || !(layout_.has_wald() || layout_.has_joint_reference(e))) continue;
+    if (!variance.defined()) continue;
+    batch_->recycle(variance);
+    if (!(layout_.has_wald() || layout_.has_joint_reference(e))) continue;
     const JointTest joint = joint_test(fit, *used, truth);
     if (layout_.has_wald()) layout_.write_wald(record, e, joint.curve);
     if (layout_.has_joint_reference(e)) layout_.write_joint_reference(record, e, joint);

@@ -36,27 +36,26 @@ StudyResult lead_study(Study& study, MpiTeam& team, int threads, const RunOption
   Manifest& manifest = study.manifest;
   Store store = store_for(options);
   store.warn_if_unlocked(monitor);
-  manifest.run = {{"version", build::kVersion},
-                  {"compiler", build::kCompiler},
-                  {"flags", build::kFlags},
-                  {"threads", threads},
-                  {"ranks", team.size()}};
+  manifest.run = {{"version", build::kVersion}, {"compiler", build::kCompiler},
+                  {"flags", build::kFlags},     {"kernels", kernels().name},
+                  {"threads", threads},         {"ranks", team.size()}};
   std::vector<const DrawIdentity*> identities;
   identities.reserve(study.cells.size());
   for (const CellPlan& cell : study.cells) identities.push_back(&cell.identity);
   recognise_first_format(store, identities);
+  KernelsUsed used;
+  used.add(store.manifest());
+  store.set_manifest(manifest);
 
   Scheduler scheduler(study, store, monitor);
   note_reuse(store, scheduler, monitor);
-  KernelsUsed used;
-  const RunStatistics found = scheduler.statistics();
-  if (found.reused + found.extended > 0) used.add(store.manifest());
+  if (scheduler.statistics().reused + scheduler.statistics().extended == 0) used = {};
   if (scheduler.has_work()) {
     used.add(kernels().name);
     for (const std::string& name : team.kernels_of_ranks()) used.add(name);
   }
   used.record(manifest, monitor);
-  store.set_manifest(manifest);
+  if (manifest.run != store.manifest().run) store.set_manifest(manifest);
   team.lead(study, scheduler, threads);
   StudyResult result{{}, scheduler.statistics(), stopwatch.seconds(), scheduler.stopped()};
   manifest.run["timings"] = {{"wall_seconds", result.seconds},

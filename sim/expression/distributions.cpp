@@ -17,6 +17,8 @@
 #include <boost/random/uniform_int_distribution.hpp>
 #include <cmath>
 
+#include "sim/base/draws.hpp"
+
 namespace mcsim {
 namespace {
 
@@ -32,9 +34,22 @@ double draw_standard_normal(Stream& stream) {
   return br::normal_distribution<double>()(stream);
 }
 
+void require_spread(std::string_view rule, const double* a) {
+  if (a != nullptr) require_argument(a[1] >= 0, rule, a[1]);
+}
+constexpr std::string_view kNormalRule = "normal() needs a standard deviation of at least 0";
+constexpr std::string_view kLognormalRule = "lognormal() needs a standard deviation of at least 0";
+
 double draw_normal(Stream& stream, const double* a) {
-  require_argument(a[1] >= 0, "normal() needs a standard deviation of at least 0", a[1]);
+  require_spread(kNormalRule, a);
   return a[0] + a[1] * draw_standard_normal(stream);
+}
+
+void fill_with_normals(Stream& stream, const double* a, std::span<double> values) {
+  require_spread(kNormalRule, a);
+  fill_normal(stream, values);
+  if (a == nullptr || (a[0] == 0 && a[1] == 1)) return;
+  for (double& value : values) value = a[0] + a[1] * value;
 }
 
 double draw_standard_uniform(Stream& stream) {
@@ -66,8 +81,15 @@ double draw_standard_lognormal(Stream& stream) {
 }
 
 double draw_lognormal(Stream& stream, const double* a) {
-  require_argument(a[1] >= 0, "lognormal() needs a standard deviation of at least 0", a[1]);
+  require_spread(kLognormalRule, a);
   return br::lognormal_distribution<double>(a[0], a[1])(stream);
+}
+
+// In a loop of their own, the exponentials overlap.
+void fill_with_lognormals(Stream& stream, const double* a, std::span<double> values) {
+  require_spread(kLognormalRule, a);
+  fill_with_normals(stream, a, values);
+  for (double& value : values) value = std::exp(value);
 }
 
 double draw_standard_exponential(Stream& stream) {
@@ -124,14 +146,18 @@ std::string Distribution::usage() const {
 
 const std::vector<Distribution>& distributions() {
   static const std::vector<Distribution> all{
-      {"normal", {"mean", "sd"}, draw_normal, draw_standard_normal},
+      {"normal", {"mean", "sd"}, draw_normal, draw_standard_normal, fill_with_normals},
       {"uniform", {"low", "high"}, draw_uniform, draw_standard_uniform},
       {"bernoulli", {"p"}, draw_bernoulli},
       {"student_t", {"dof"}, draw_student},
       {"t", {"dof"}, draw_student},
       {"chi_squared", {"dof"}, draw_chi_squared},
       {"chisq", {"dof"}, draw_chi_squared},
-      {"lognormal", {"meanlog", "sdlog"}, draw_lognormal, draw_standard_lognormal},
+      {"lognormal",
+       {"meanlog", "sdlog"},
+       draw_lognormal,
+       draw_standard_lognormal,
+       fill_with_lognormals},
       {"exponential", {"rate"}, draw_exponential, draw_standard_exponential},
       {"uniform_int", {"low", "high"}, draw_integer},
       {"poisson", {"mean"}, draw_poisson},

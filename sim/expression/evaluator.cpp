@@ -2,7 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "sim/base/draws.hpp"
+#include <algorithm>
+#include <array>
 
 namespace mcsim {
 namespace {
@@ -12,10 +13,24 @@ Values leaf_values(const Operation& leaf, const Frame& frame) {
   return (leaf.kind == Operation::Kind::input ? frame.inputs : frame.slots)[leaf.number];
 }
 
-bool is_lone_standard_normal(const Step& step) {
+/// Whether the step is one draw, with the same arguments in all rows.
+bool is_lone_draw(const Step& step) {
   const Operation& first = step.operations[0];
   return step.operations.size() == 1 && first.kind == Operation::Kind::draw &&
-         first.operands.empty() && first.distribution->name == "normal";
+         std::ranges::all_of(first.operands, [](const Operation& argument) {
+           return argument.kind == Operation::Kind::constant;
+         });
+}
+
+void repeat_draw(const Operation& draw, Stream& stream, std::span<double> values) {
+  const Distribution& distribution = *draw.distribution;
+  std::array<double, 2> arguments{};
+  for (std::size_t k = 0; k < draw.operands.size(); ++k) arguments[k] = draw.operands[k].value;
+  const double* given = draw.operands.empty() ? nullptr : arguments.data();
+  if (distribution.fill != nullptr) return distribution.fill(stream, given, values);
+  for (double& value : values)
+    value =
+        given != nullptr ? distribution.draw(stream, given) : distribution.draw_standard(stream);
 }
 
 }  // namespace
@@ -53,8 +68,8 @@ void Evaluator::run_rows(const Step& step, const Frame& frame, Stream& stream, s
     columns[k].resize(layout.rows);
     slots_[step.first_slot + k] = {columns[k].data()};
   }
-  if (layout.leaders.empty() && is_lone_standard_normal(step))
-    return fill_normal(stream, columns[0]);
+  if (fault == nullptr && layout.leaders.empty() && is_lone_draw(step))
+    return repeat_draw(step.operations[0], stream, std::span(columns[0].data(), layout.rows));
   RowInterpreter rows(frame, &stream, columns[0].data(), fault);
   for (Index i = 0; i < layout.rows; ++i) {
     for (std::size_t k = 0; k < columns.size(); ++k) {

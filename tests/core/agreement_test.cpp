@@ -77,6 +77,9 @@ TEST_CASE("nearly singular designs agree with the dense reference", "[agreement]
     const Fit fit = fit_of(sample);
     largest = std::max(largest, check_against_reference(fit, sample));
     without_hck += fit.variance("HCK").defined() ? 0 : 1;
+    if (sample.controls.sparse.cols() == 0 || seed % 3 != 0) continue;
+    const OnGramRoute sparse(GramRoute::sparse);
+    largest = std::max(largest, check_against_reference(fit_of(sample), sample));
   }
   report_agreement("nearly singular", std::ssize(seeds), without_hck, largest);
 }

@@ -4,9 +4,10 @@
 #include <random>
 
 #include "core/clusters/cluster_basis.hpp"
+#include "core/formula/table.hpp"
 #include "core/inference/wild_bootstrap.hpp"
 #include "tests/core/agreement.hpp"
-#include "tests/support/clustered_samples.hpp"
+#include "tests/support/linked_samples.hpp"
 
 namespace mcsim::test {
 namespace {
@@ -113,6 +114,49 @@ TEST_CASE("clustered estimators agree with the dense reference", "[clusters][lar
   }
   std::cout << "clustered: " << 2 * samples << " draws, largest relative difference " << largest
             << '\n';
+}
+
+TEST_CASE("persons and firms as clusters agree with the dense reference on the sparse route",
+          "[clusters][large][routes]") {
+  const auto samples = static_cast<int>(32 + draws_per_case());
+  const OnGramRoute sparse(GramRoute::sparse);
+  double largest = 0;
+  for (int seed = 0; seed < samples; ++seed) {
+    Random random(seed);
+    const Careers data = careers(40, 14, 2, seed % 2, random);
+    Sample sample = linked_sample(seed, data, random);
+    for (const bool by_firm : {false, true}) {
+      CAPTURE(seed, by_firm);
+      Factor levels = without_unused_levels({by_firm ? data.firm : data.person, Names(40)});
+      sample.sampling.clusters = {levels.codes};
+      REQUIRE(ClusterBasis::of(fit_of(sample)).solver() != nullptr);
+      largest = std::max(largest, check_clustered(sample, false));
+      if (seed % 5 == 0) check_bootstrap(sample, by_firm, 39);
+    }
+  }
+  std::cout << "clustered and linked: " << 2 * samples << " draws, largest relative difference "
+            << largest << '\n';
+}
+
+TEST_CASE("solving with the sparse factor gives what its whole inverse gives",
+          "[clusters][large]") {
+  Random random(1);
+  const Careers data = careers(2500, 900, 30, 10, random);
+  Sample sample = linked_sample(1, data, random);
+  for (const auto* clusters : {&data.person, &data.firm}) {
+    sample.sampling.clusters = {*clusters};
+    const auto cr2_on = [&](GramRoute route) {
+      const OnGramRoute forced(route);
+      return fit_of(sample).variance("CR2");
+    };
+    const Variance expected = cr2_on(GramRoute::dense);
+    CHECK((ClusterBasis::of(fit_of(sample)).solver() == nullptr) == (clusters == &data.firm));
+    for (const GramRoute route : {GramRoute::least_work, GramRoute::sparse}) {
+      const Variance found = cr2_on(route);
+      CHECK(relative_difference(found.covariance, expected.covariance) <= kAgreement);
+      CHECK(found.dof[0] == Approx(expected.dof[0]).epsilon(kAgreement));
+    }
+  }
 }
 
 TEST_CASE("weighted estimators agree with the dense reference", "[clusters][large][others]") {

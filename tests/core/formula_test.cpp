@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "core/formula/model_builder.hpp"
+#include "core/formula/model_plan.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/samples.hpp"
 
@@ -41,6 +41,58 @@ TEST_CASE("formulas expand as in R", "[formula]") {
   CHECK(terms_of("y ~ 0 + a") == "a 0");
   CHECK(terms_of("y ~ a - 1 | b^c") == "a 0 |b:c");
   CHECK(terms_of("log(Y) ~ A + `my var` + I(a^2)") == "a my var I(a^2)");
+}
+
+TEST_CASE("a plan gives the builder's columns, table after table", "[formula]") {
+  Random random(9);
+  for (int round = 0; round < 60; ++round) {
+    // The column a is constant, b is now and then mostly zero, and c is a factor in some terms.
+    const std::string text = "y ~ `my var` + " + random_terms(random, round % 3) +
+                             random.pick(Names{"", " + b", " - 1", " | c"});
+    CAPTURE(text);
+    Table table(30);
+    for (const char* name : {"y", "a", "b", "c", "my var"})
+      table.add({.name = name, .values = random.normals(30, 1).array().exp(), .is_drawn = true});
+    const auto is_constant = [&](const std::string& name) {
+      return name == "a" || (name == "c" && round % 2 == 0);
+    };
+    if (expanded(text).terms.empty()) continue;
+    ModelBuilder builder(expanded(text), {});
+    ModelBuilder planned(expanded(text), {});
+    ModelPlan plan(planned, table, is_constant);
+    Sample found;
+    for (int draw = 0; draw < 6; ++draw) {
+      for (Column& column : table.columns()) {
+        if (!is_constant(column.name)) column.values = random.normals(30, 1);
+        if (column.name == "b" && draw % 3 == 1) column.values.tail(25) = 0;
+        if (column.name == "c") column.values = column.values.round();
+      }
+      Sample expected{builder.build_outcome(table), builder.build_focus(table).values, {}};
+      builder.build_controls(table, false, expected.controls);
+      if (draw == 3) found.controls = {};
+      plan.write_controls(found.controls);
+      found.focus.resize(30, expected.focus.cols());
+      REQUIRE(plan.write_response(found.focus, found.outcome));
+      CHECK(found.focus == expected.focus);
+      CHECK((found.outcome == expected.outcome).all());
+      REQUIRE(found.controls.dense.cols() == expected.controls.dense.cols());
+      CHECK(all_controls(found) == all_controls(expected));
+    }
+  }
+}
+
+TEST_CASE("numbers become levels in their order, whole or not", "[formula]") {
+  Random random(10);
+  for (const double step : {1.0, -1.0, 0.5, 1e3, 1e12}) {
+    Eigen::ArrayXd values = (3 * random.normals(40, 1).array()).round() * step;
+    values[3] = std::nan("");
+    const Factor factor = factor_of(values, true);
+    CHECK(factor.codes[3] == -1);
+    for (Index i = 4; i < 40; ++i) {
+      CHECK(factor.levels[factor.codes[i]] == fmt::format("{}", values[i] + 0.0));
+      CHECK((factor.codes[i] < factor.codes[0]) == (values[i] < values[0]));
+    }
+  }
 }
 
 TEST_CASE("a wrong formula is refused with its cause", "[formula]") {

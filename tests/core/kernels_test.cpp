@@ -105,6 +105,28 @@ TEST_CASE("products with lanes agree with Eigen, whichever lanes are idle", "[ke
   }
 }
 
+TEST_CASE("a sweep removes orthonormal columns, however little is left", "[kernels]") {
+  const WithEachKernelSet each;
+  Random random(9);
+  for (const Index rows : kAwkwardSizes) {
+    const Index cols = random.integer(0, static_cast<int>(std::min<Index>(rows - 1, 11)));
+    CAPTURE(rows, cols);
+    MatrixXd q = random.normals(rows, cols);
+    for (Index j = 0; j < cols; ++j) {
+      kernels().sweep(q.data(), rows, j, q.col(j).data(), nullptr);
+      q.col(j).normalize();
+    }
+    const MatrixXd transposed = q.transpose();
+    CHECK(is_close(transposed * q, MatrixXd::Identity(cols, cols), 1e-14));
+    const MatrixXd given = q * random.normals(cols, 1) + 1e-9 * random.normals(rows, 1);
+    MatrixXd x = given;
+    MatrixXd coordinates = MatrixXd::Zero(cols, 1);
+    kernels().sweep(q.data(), rows, cols, x.data(), coordinates.data());
+    CHECK(is_close(x + q * coordinates, given, 1e-14));
+    CHECK(MatrixXd(transposed * x).norm() <= 1e-14 * x.norm());
+  }
+}
+
 TEST_CASE("the Cholesky factor solves, divides and inverts as Eigen's does", "[kernels]") {
   const WithEachKernelSet each;
   Random random(4);

@@ -87,6 +87,7 @@ TEST_CASE("a solution does not depend on what was solved before", "[projection]"
 TEST_CASE("M o M counts towards a fit's memory", "[projection][large]") {
   constexpr int kRows = kMostHadamardRows;
   Random random(5);
+  const OnGramRoute dense(GramRoute::dense);
   const Fit fit(random.normals(kRows, 1), random.normals(kRows, 1),
                 Controls{{}, group_dummies(kRows, 7500), {}});
   REQUIRE_FALSE(FitBatch::of(fit).hadamard().feasible());

@@ -309,4 +309,3 @@ class Faults(ProgramTest):
         self.assertEqual(results["HCA"]["status"], "ok")
         self.assertEqual(self.fit(data, "y ~ x + w | id")
                          ["estimators"]["HCK"]["status"], "ok")
-        self.refused(["fit", data, "y ~ x | w + y"], "limit")

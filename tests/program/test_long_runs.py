@@ -257,6 +257,14 @@ if MPIEXEC:
                 words = words + ["-n", "1", *command, ":"]
             return self.call(["timeout", "120", *words[:-1]], status)
 
+        def test_the_kernels_of_all_ranks_are_named(self):
+            self.mcsim(*self.command("one")[1:])
+            widest = json.loads(self.read("one/run.json"))["kernels"]
+            self.launch([self.command("out"), ["env", "MCSIM_KERNELS=baseline",
+                                               *self.command("out")]])
+            self.assertEqual(json.loads(self.read("out/run.json"))["kernels"],
+                             ", ".join(sorted({widest, "baseline"})))
+
         def test_ranks_with_different_shards_run_them_all(self):
             self.launch([self.command(f"s{number}", "--shard", f"{number}/3")
                          for number in (1, 2, 3, 2)])

@@ -4,6 +4,7 @@
 #include <mcsim/design.hpp>
 
 #include "core/fit/sample.hpp"
+#include "core/projection/sparse_projection.hpp"
 #include "sim/base/files.hpp"
 #include "sim/driver/plan.hpp"
 
@@ -28,6 +29,15 @@ class Random {
 
  private:
   Stream stream_;
+};
+
+/// Forces the Gram matrix's route while it lives.
+class OnGramRoute {
+ public:
+  explicit OnGramRoute(GramRoute route) { gram_route() = route; }
+  OnGramRoute(const OnGramRoute&) = delete;
+  OnGramRoute& operator=(const OnGramRoute&) = delete;
+  ~OnGramRoute() { gram_route() = GramRoute::least_work; }
 };
 
 /// As one matrix.

@@ -138,13 +138,17 @@ class Fit {
   template <class Expression>
   [[nodiscard]] Variance sandwich(const Eigen::ArrayBase<Expression>& variances) const {
     const Eigen::MatrixXd& a = weights();
-    if (a.cols() > 1) return sandwich_of_several(variances);
-    return {Eigen::MatrixXd::Constant(1, 1, (a.col(0).array().square() * variances).sum())};
+    if (a.cols() > 1) return sandwich_of_several(scratch() = variances);
+    Variance variance = blank_variance();
+    variance.covariance(0, 0) = (a.col(0).array().square() * variances).sum();
+    return variance;
   }
 
  private:
   friend class FitBatch;
   Fit(std::shared_ptr<FitBatch> batch, std::size_t draw) : batch_(std::move(batch)), draw_(draw) {}
+  [[nodiscard]] Eigen::ArrayXd& scratch() const;
+  [[nodiscard]] Variance blank_variance() const;
   [[nodiscard]] Variance sandwich_of_several(const Eigen::ArrayXd& variances) const;
 
   std::shared_ptr<FitBatch> batch_;

@@ -1,0 +1,189 @@
+// The sparse factor, slopes and the null space against the dense reference. scripts/verify.sh runs
+// these with many more draws.
+
+#include <iostream>
+
+#include "core/fit/fit_batch.hpp"
+#include "tests/core/agreement.hpp"
+#include "tests/support/kernel_sets.hpp"
+#include "tests/support/linked_samples.hpp"
+
+namespace mcsim::test {
+namespace {
+
+const Annihilator& annihilator_of(const Fit& fit) {
+  return FitBatch::of(fit).annihilator();
+}
+
+bool is_held_by_its_range(const Fit& fit) {
+  return &annihilator_of(fit).in_factors() != &annihilator_of(fit);
+}
+
+Sample nearly_saturated_sample(Index rows, Random& random) {
+  Eigen::MatrixXd w = random.dummies(rows, rows - random.integer(18, 28),
+                                     random.integer(4, 9) / static_cast<double>(rows));
+  w.col(0).setOnes();
+  return sample_with({{}, w.sparseView(), {}}, rows, 1, random);
+}
+
+/// The number of connected sets of persons and firms, and of those two together.
+std::pair<Index, Index> sets_and_members(const Careers& data, int persons, int firms) {
+  std::vector<int> parent(persons + firms, -1);
+  const auto root = [&](int member) {
+    if (parent[member] < 0) parent[member] = member;
+    while (parent[member] != member) member = parent[member] = parent[parent[member]];
+    return member;
+  };
+  for (std::size_t i = 0; i < data.person.size(); ++i) {
+    const int joined = root(persons + data.firm[i]);
+    parent[root(data.person[i])] = joined;
+  }
+  Index sets = 0;
+  for (int member = 0; member < persons + firms; ++member) sets += parent[member] == member ? 1 : 0;
+  return {sets, persons + firms - std::count(parent.begin(), parent.end(), -1)};
+}
+
+}  // namespace
+
+TEST_CASE("a small linked sample agrees with the dense reference", "[agreement]") {
+  const OnGramRoute sparse(GramRoute::sparse);
+  Random random(1);
+  const Sample sample = linked_sample(3, careers(16, 6, 2, 1, random), random);
+  check_against_reference(fit_of(sample), sample);
+}
+
+TEST_CASE("workers and firms agree with the dense reference", "[agreement][large][routes]") {
+  const auto samples = static_cast<int>(32 + draws_per_case());
+  double largest = 0;
+  for (int seed = 0; seed < samples; ++seed) {
+    Random random(seed);
+    const int markets = random.integer(1, 4);
+    const Sample sample = linked_sample(
+        seed, careers(42, 24, markets, random.integer(0, markets - 1), random), random);
+    for (const GramRoute route : {GramRoute::sparse, GramRoute::dense}) {
+      CAPTURE(seed, route);
+      const OnGramRoute forced(route);
+      const Fit fit = fit_of(sample);
+      REQUIRE((annihilator_of(fit).sparse()->sparse_gram() != nullptr) ==
+              (route == GramRoute::sparse));
+      largest = std::max(largest, check_against_reference(fit, sample));
+    }
+  }
+  std::cout << "linked: " << samples << " draws, largest relative difference " << largest << '\n';
+}
+
+TEST_CASE("nearly as many dummies as rows agree with the dense reference",
+          "[agreement][large][routes]") {
+  const auto samples = static_cast<int>(12 + draws_per_case());
+  double largest = 0;
+  int by_range = 0;
+  for (int seed = 0; seed < samples; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    Sample sample = nearly_saturated_sample(190, random);
+    if (seed % 3 == 1) sample.outcome += 1e4;
+    if (seed % 6 == 2)
+      sample.controls.sparse.col(7) = Eigen::SparseVector<double>(sample.controls.sparse.col(5));
+    const Fit fit = fit_of(sample);
+    largest = std::max(largest, check_against_reference(fit, sample));
+    by_range += is_held_by_its_range(fit) ? 1 : 0;
+  }
+  CHECK(2 * by_range > samples);
+  std::cout << "nearly saturated: " << samples << " draws, " << by_range
+            << " by the null space, largest relative difference " << largest << '\n';
+}
+
+TEST_CASE("the null space leaves to the Gram matrix what it cannot do", "[projection][large]") {
+  Random random(2);
+  Sample sample = nearly_saturated_sample(190, random);
+  const Fit fit = fit_of(sample);
+  REQUIRE(is_held_by_its_range(fit));
+  // An empty dense column changes the route alone.
+  Sample other = sample;
+  other.controls.dense.setZero(190, 1);
+  const Interval expected =
+      fit_of(other).infer("WCR", {.bootstrap_draws = 99}).intervals[0].value();
+  CHECK(fit.infer("WCR", {.bootstrap_draws = 99}).intervals[0].value().low ==
+        Approx(expected.low).epsilon(kAgreement));
+  sample.focus = sample.controls.sparse * random.normals(sample.controls.sparse.cols(), 1);
+  CHECK_THAT(refusal([&] { fit_of(sample); }), has_text("explained entirely"));
+}
+
+TEST_CASE("each set of kernels agrees with the dense reference on each route",
+          "[agreement][large]") {
+  const WithEachKernelSet each;
+  Random random(3);
+  const OnGramRoute route(GENERATE(GramRoute::least_work, GramRoute::sparse));
+  for (const Sample& sample :
+       {nearly_saturated_sample(150, random),
+        linked_sample(11, careers(40, 30, 2, 1, random), random),
+        sample_with({{}, random.dummies(150, 50, 0.2).sparseView(), random.normals(150, 30)}, 150,
+                    2, random)}) {
+    check_against_reference(fit_of(sample), sample);
+  }
+}
+
+TEST_CASE("with many firms, the rank and the bridges are those of the graph",
+          "[projection][large]") {
+  constexpr int kPersons = 60'000;
+  constexpr int kFirms = 18'000;
+  constexpr int kBridges = 40;
+  Random random(4);
+  const Careers data = careers(kPersons, kFirms, 60, kBridges, random);
+  const auto [sets, members] = sets_and_members(data, kPersons, kFirms);
+  const Index rows = std::ssize(data.person);
+  const Fit fit(
+      random.normals(rows, 1), random.normals(rows, 1), linked_controls(1, data, random),
+      {.weights = GENERATE(false, true) ? uneven_weights(rows, random) : Eigen::ArrayXd()});
+  CHECK(sets >= 20);
+  CHECK(fit.controls_rank() == members - sets + 5);
+  CHECK(annihilator_of(fit).dense() == nullptr);
+  CHECK((1 - fit.m()).sum() == Approx(fit.controls_rank()).epsilon(1e-11));
+  // The first rows are those of the bridges. M's own columns come from solves, not the inverse.
+  std::vector<Index> some(kLanes * 4);
+  for (Index& row : some) row = random.integer(0, &row - some.data() < 16 ? 4 * kBridges : 100'000);
+  const Eigen::MatrixXd columns = annihilator_of(fit).columns(some);
+  for (Index j = 0; j < columns.cols(); ++j)
+    CHECK(fit.m()[some[j]] == Approx(columns.col(j).squaredNorm()).margin(1e-11).epsilon(0));
+}
+
+TEST_CASE("trends in calendar years stay in their groups", "[projection][large]") {
+  constexpr int kUnits = 2000;
+  constexpr int kRows = 10 * kUnits;
+  Controls controls;
+  std::vector<int> periods;
+  for (int i = 0; i < kRows; ++i) {
+    controls.groups.push_back(i / 10);
+    periods.push_back(i % 10);
+  }
+  const Eigen::ArrayXd year = Eigen::ArrayXi::Map(periods.data(), kRows).cast<double>() + 2000;
+  SparseBuilder builder;
+  add_levels(periods, builder);
+  add_levels(controls.groups, builder, year);
+  add_levels(controls.groups, builder, year.square());
+  add_levels(controls.groups, builder, 0.1 * year + 3);
+  builder.write(kRows, controls.sparse);
+  Annihilator annihilator;
+  annihilator.reset(controls, kRows);
+  CHECK(annihilator.rank() == 3 * kUnits + 7);
+  CHECK(annihilator.size().dense_columns == 0);
+  CHECK(annihilator.size().gram.values < 1e6);
+  // In a balanced panel M is a product: of one over the units and one over the periods.
+  const Eigen::ArrayXd t = year - 2004.5;
+  const Eigen::ArrayXd own = 0.1 + t.square() / 82.5 + (t.square() - 8.25).square() / 528;
+  CHECK((annihilator.m() - (1 - own) * (1 - 1.0 / kUnits)).abs().maxCoeff() < 1e-11);
+}
+
+TEST_CASE("a factor past the limit is refused before it is allocated", "[projection][large]") {
+  constexpr int kRows = 60'000;
+  SparseBuilder builder;
+  Controls controls{std::vector<int>(kRows, 0), {}, {}};
+  std::vector<int> levels(kRows);
+  for (int i = 0; i < kRows; ++i) levels[i] = i / 2;
+  add_levels(levels, builder);
+  builder.write(kRows, controls.sparse);
+  CHECK_THAT(refusal([&] { Annihilator::predict(controls, kRows); }),
+             has_text("30,000 sparse control columns") && has_text("past the limit"));
+}
+
+}  // namespace mcsim::test
