@@ -73,7 +73,7 @@ def million_rows(bench: Bench, clusters: int) -> None:
         bench.target(f"{what}: {names.replace(',', ', ')} / CR1",
                      f"{times[names]:.3g} / {times['CR1']:.3g}",
                      times[names] / times["CR1"], most=most)
-    memory = run(*fit, "CR2,CR3,LCOCc").megabytes * 1e6 / 2 ** 30
+    memory = run(*fit, "CR2,CR3,LCOCc").gibibytes
     bench.target(f"{what}: peak memory of those three", "", memory, " GiB",
                  most=1.5)
 

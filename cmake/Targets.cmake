@@ -24,6 +24,8 @@ function(mcsim_configure target)
   target_include_directories(${target} PRIVATE "${mcsim_SOURCE_DIR}")
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
                                            $<$<BOOL:${MCSIM_WERROR}>:-Werror>)
+  # Position-independent code would otherwise keep every small function a call.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     # GCC 12 reports these falsely inside its own AVX-512 and string headers.
     target_compile_options(${target} PRIVATE -Wno-maybe-uninitialized -Wno-uninitialized

@@ -127,6 +127,10 @@ void Annihilator::stack_dense(const Controls& controls, const std::vector<Index>
   const Index count = extra + controls.dense.cols();
   require_within_limits({.rows = top_->rows(), .dense_columns = count});
   size_.dense_columns = count;
+  if (extra == 0 && top_ == &grouped_ && dense_.try_short(grouped_, controls.dense)) {
+    top_ = &dense_;
+    return;
+  }
   auto columns = dense_.columns(top_->rows(), count);
   for (Index j = 0; j < extra; ++j) columns.col(j) = controls.sparse.col(deferred[j]);
   if (count > extra) columns.rightCols(count - extra) = controls.dense;
@@ -143,6 +147,10 @@ void Annihilator::settle_leverages(Leverages& values) const {
   m = top_->diagonal();
   explained.clear();
   delicate.clear();
+  if (m.minCoeff() >= kDelicateBelow) {
+    inverse_m = m.inverse();
+    return;
+  }
   for (Index i = 0; i < rows(); ++i) {
     if (m[i] < kDelicateBelow && std::abs(m[i]) > kRoundingOfZero) delicate.push_back(i);
   }

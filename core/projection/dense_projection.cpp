@@ -18,29 +18,53 @@ Eigen::Map<Eigen::MatrixXd> DenseProjection::columns(Index rows, Index count) {
   return {columns_.reserve(rows * count), rows, count};
 }
 
-void DenseProjection::reset(Projection& base) {
-  const StageTimer timer(Stage::factorise);
+void DenseProjection::start_on(Projection& base) {
   start(base.rows());
   base_ = &base;
+  collinear_.clear();
+  basis_.forget();
+}
+
+bool DenseProjection::try_short(GroupedProjection& base, const Eigen::MatrixXd& d) {
+  double* const q = columns(d.rows(), d.cols()).data();
+  start_on(base);
+  rank_ = base.rank() + count_;
+  return is_short() && base.rank() <= 1 && !base.weighted() &&
+         kernels().short_basis(d.data(), rows(), count_, !base.empty(), q);
+}
+
+void DenseProjection::reset(Projection& base) {
+  const StageTimer timer(Stage::factorise);
+  start_on(base);
   Eigen::Map<Eigen::MatrixXd> d(columns_.data(), base.rows(), count_);
   norms_ = d.colwise().norm();
   pointers_.resize(count_);
   for (Index j = 0; j < count_; ++j) pointers_[j] = d.col(j).data();
   base.annihilate(pointers_);
 
-  collinear_.clear();
-  const bool is_wide = count_ >= kFewestCholeskyColumns;
-  if (is_wide) basis_.assign(d);
-  if (!is_wide || !basis_.orthonormalise(kCholeskyPivotFloor * norms_.square())) {
+  bool by_cholesky = false;
+  if (count_ >= kFewestCholeskyColumns) {
+    basis_.get([&](OrthonormalBasis& q) {
+      q.assign(d);
+      by_cholesky = q.orthonormalise(kCholeskyPivotFloor * norms_.square());
+    });
+  }
+  if (!by_cholesky) {
+    basis_.forget();
     gram_schmidt_.run(base, norms_, d, collinear_);
-    basis_.assign(d.leftCols(count_ - std::ssize(collinear_)));
   }
   rank_ = base.rank() + width();
 }
 
+const OrthonormalBasis& DenseProjection::in_panels() const {
+  return basis_.get([this](OrthonormalBasis& q) {
+    q.assign(Eigen::MatrixXd::Map(columns_.data(), rows(), width()));
+  });
+}
+
 void DenseProjection::compute_diagonal(Eigen::ArrayXd& values) const {
   values = base_->diagonal();
-  if (!is_short()) return basis_.add_diagonal(-1, values);
+  if (!is_short()) return in_panels().add_diagonal(-1, values);
   for (Index j = 0; j < width(); ++j)
     values -= Eigen::ArrayXd::Map(columns_.data() + j * rows(), rows()).square();
 }

@@ -7,6 +7,7 @@
 
 #include "core/kernels/orthonormal_basis.hpp"
 #include "core/projection/gram_schmidt.hpp"
+#include "core/projection/grouped_projection.hpp"
 
 namespace mcsim {
 
@@ -15,11 +16,14 @@ class DenseProjection final : public Projection {
   /// The matrix D to fill before reset().
   Eigen::Map<Eigen::MatrixXd> columns(Index rows, Index count);
   void reset(Projection& base);
+  /// Both of those at once, for a few short columns on at most a constant. False if they are not
+  /// such, or not clearly independent.
+  bool try_short(GroupedProjection& base, const Eigen::MatrixXd& d);
 
   [[nodiscard]] const std::vector<Index>& collinear() const { return collinear_; }
   /// Q, and the number of its columns.
-  [[nodiscard]] const PanelMatrix& basis() const { return basis_.panels(); }
-  [[nodiscard]] Index width() const { return basis_.width(); }
+  [[nodiscard]] const PanelMatrix& basis() const { return in_panels().panels(); }
+  [[nodiscard]] Index width() const { return count_ - std::ssize(collinear_); }
 
   void annihilate_lanes(Lanes x) const override;
   void annihilate(Columns columns) const override;
@@ -28,11 +32,13 @@ class DenseProjection final : public Projection {
   [[nodiscard]] Eigen::ArrayXd hadamard_product(const Eigen::ArrayXd& z) const override;
 
  private:
+  void start_on(Projection& base);
+  [[nodiscard]] const OrthonormalBasis& in_panels() const;
   void compute_diagonal(Eigen::ArrayXd& values) const override;
   /// Then Gram-Schmidt has left Q in the place of D, and it is used from there.
   [[nodiscard]] bool is_short() const;
   /// x <- x - Q Q'x.
-  void remove_basis(const Lanes& x) const { basis_.subtract(basis_.coordinates(x), x); }
+  void remove_basis(const Lanes& x) const { in_panels().subtract(in_panels().coordinates(x), x); }
 
   Projection* base_ = nullptr;
   Buffer columns_;
@@ -41,7 +47,7 @@ class DenseProjection final : public Projection {
   Eigen::ArrayXd norms_;
   std::vector<double*> pointers_;
   GramSchmidt gram_schmidt_;
-  OrthonormalBasis basis_;
+  Lazy<OrthonormalBasis> basis_;
 };
 
 }  // namespace mcsim

@@ -1,4 +1,6 @@
 #include "core/simd/lane_products.hpp"
+#include "core/simd/rounded_exp.hpp"
+#include "core/simd/short_basis.hpp"
 #include "core/simd/sparse_products.hpp"
 #include "core/simd/squared_panel.hpp"
 #include "core/simd/sweep.hpp"
@@ -18,7 +20,9 @@ extern constinit const Kernels kKernels{
     .transpose = transpose,
     .subtract_panel_times = subtract_panel_times,
     .subtract_panel_transposed_times = subtract_panel_transposed_times,
+    .rounded_exp = rounded_exp,
     .sweep = sweep,
+    .short_basis = short_basis,
     .panel_times_sparse = panel_times_sparse,
     .subtract_sparse_norms = subtract_sparse_norms,
     .add_sparse_times = add_sparse_times,

@@ -16,6 +16,7 @@ using Index = std::ptrdiff_t;
 /// Three 512-bit registers.
 inline constexpr Index kPanel = 24;
 inline constexpr Index kLanes = 8;
+inline constexpr Index kExpTableSize = 256;
 
 /// The part of a tile that is wanted. Rows past it may be computed, and columns are not.
 struct TilePart {
@@ -53,8 +54,12 @@ struct Kernels {
   void (*subtract_panel_times)(const double* panel, Index depth, const double* x, double* y);
   void (*subtract_panel_transposed_times)(const double* panel, Index depth, const double* x,
                                           double* y);
+  // rounded_exp.hpp
+  void (*rounded_exp)(const double* x, Index count, const double* table, double* y);
   // sweep.hpp
   void (*sweep)(const double* q, Index rows, Index cols, double* x, double* coordinates);
+  // short_basis.hpp
+  bool (*short_basis)(const double* columns, Index rows, Index cols, bool centre, double* q);
   // sparse_products.hpp
   void (*panel_times_sparse)(const double* panel, SparseView s, double sign, double* product);
   void (*subtract_sparse_norms)(const double* panel, Index width, SparseView s, double* totals);

@@ -4,7 +4,7 @@
 
 namespace mcsim {
 
-[[gnu::flatten]] void Stream::refill() {
+[[gnu::flatten, gnu::noinline]] void Stream::refill() {
   const r123::Philox4x64 philox;
   const r123::Philox4x64::key_type key{{key_[0], key_[1]}};
   const auto [first, replication, purpose, zero] = counter_;

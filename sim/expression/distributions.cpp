@@ -17,6 +17,7 @@
 #include <boost/random/uniform_int_distribution.hpp>
 #include <cmath>
 
+#include "core/kernels/exponentials.hpp"
 #include "sim/base/draws.hpp"
 
 namespace mcsim {
@@ -85,11 +86,10 @@ double draw_lognormal(Stream& stream, const double* a) {
   return br::lognormal_distribution<double>(a[0], a[1])(stream);
 }
 
-// In a loop of their own, the exponentials overlap.
 void fill_with_lognormals(Stream& stream, const double* a, std::span<double> values) {
   require_spread(kLognormalRule, a);
   fill_with_normals(stream, a, values);
-  for (double& value : values) value = std::exp(value);
+  exponentiate(values);
 }
 
 double draw_standard_exponential(Stream& stream) {

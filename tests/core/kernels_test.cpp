@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 
 #include "core/kernels/conjugate_gradients.hpp"
+#include "core/kernels/exponentials.hpp"
 #include "tests/support/kernel_sets.hpp"
 #include "tests/support/panels.hpp"
 #include "tests/support/samples.hpp"
@@ -127,6 +128,24 @@ TEST_CASE("a sweep removes orthonormal columns, however little is left", "[kerne
   }
 }
 
+TEST_CASE("a short basis spans its columns, and is refused where one is in doubt", "[kernels]") {
+  const WithEachKernelSet each;
+  Random random(11);
+  for (const Index rows : {9, 23, 40}) {
+    for (const bool centre : {false, true}) {
+      MatrixXd d = random.normals(rows, 5);
+      MatrixXd q(rows, 5);
+      REQUIRE(kernels().short_basis(d.data(), rows, 5, centre, q.data()));
+      if (centre) d.rowwise() -= d.colwise().mean().eval();
+      const MatrixXd transposed = q.transpose();
+      CHECK(is_close(transposed * q, MatrixXd::Identity(5, 5), 1e-14));
+      CHECK(is_close(q * MatrixXd(transposed * d), d, 1e-14));
+      d.col(4) = centre ? MatrixXd(d.col(4).array() + 1e10) : MatrixXd(d.col(1) + 1e-4 * d.col(4));
+      CHECK_FALSE(kernels().short_basis(d.data(), rows, 5, centre, q.data()));
+    }
+  }
+}
+
 TEST_CASE("the Cholesky factor solves, divides and inverts as Eigen's does", "[kernels]") {
   const WithEachKernelSet each;
   Random random(4);
@@ -235,6 +254,20 @@ TEST_CASE("a panel is squared and scaled in both precisions", "[kernels]") {
         Approx(expected.maxCoeff()).epsilon(1e-14));
   CHECK(is_close(from_panels(panel, width), expected));
   CHECK(is_close(rough.cast<double>(), expected, 1e-7));
+}
+
+TEST_CASE("exponentials are the system's to the last bit", "[kernels]") {
+  const WithEachKernelSet each;
+  Random random(10);
+  std::vector<double> x{0,   -0.0, 1e-300, -1e-17,   699.9,    709.7,
+                        710, -745, -800,   HUGE_VAL, -HUGE_VAL};
+  for (const double spread : {1e-3, 1.0, 300.0}) {
+    for (int i = 0; i < 20'001; ++i) x.push_back(spread * random.normal());
+  }
+  std::vector<double> y = x;
+  exponentiate(y);
+  for (double& value : x) value = std::exp(value);
+  CHECK((x == y));
 }
 
 TEST_CASE("kernels are chosen by name, and the widest without one", "[kernels]") {
