@@ -106,7 +106,7 @@ def small_design(bench: Bench) -> None:
                               250).output)
 
     times = bench.medians(
-        theirs=lambda: 1000 * stacked()["ms"],
+        theirs=lambda: 1000 * float(stacked()["ms"]),
         ours=lambda: 1000 * milliseconds(bench, HERE / "small_design.json",
                                          500_000))
     with open(bench.scratch / "out/summary.csv") as summary:
