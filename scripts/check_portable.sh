@@ -40,6 +40,7 @@ done
 configure "$scratch/arm" -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
   -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ \
   -DCMAKE_PREFIX_PATH=/usr/lib/x86_64-linux-gnu/cmake -DCMAKE_LIBRARY_PATH=/usr/lib/x86_64-linux-gnu \
-  -DCMAKE_CXX_FLAGS=-Wno-psabi -DMCSIM_PORTABLE=ON -DMCSIM_MPI=OFF -DMCSIM_WERROR=ON -DBUILD_TESTING=OFF
+  -DCMAKE_CXX_FLAGS=-Wno-psabi -DCMAKE_SKIP_RPATH=ON \
+  -DMCSIM_PORTABLE=ON -DMCSIM_MPI=OFF -DMCSIM_WERROR=ON -DBUILD_TESTING=OFF
 compile "$scratch/arm" mcsim_core mcsim_sim
 echo "The libraries compile for Arm."

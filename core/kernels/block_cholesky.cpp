@@ -85,14 +85,15 @@ void BlockCholesky::solve(Lanes x) const {
     }
     x.middleCols(block.first, block.width) = -own.leftCols(block.width);
   }
-  for (auto block = pattern_->blocks().rbegin(); block != pattern_->blocks().rend(); ++block) {
-    const std::span<const int> rows = pattern_->rows_below(*block);
-    for (Index top = 0; top < block->height; top += kPanel) {
-      const Index height = panel_height(block->height, top);
+  for (std::size_t b = pattern_->blocks().size(); b-- > 0;) {
+    const Block& block = pattern_->blocks()[b];
+    const std::span<const int> rows = pattern_->rows_below(block);
+    for (Index top = 0; top < block.height; top += kPanel) {
+      const Index height = panel_height(block.height, top);
       for (Index i = 0; i < height; ++i) panel.col(i) = x.col(rows[top + i]);
       panel.rightCols(kPanel - height).setZero();
-      set.subtract_panel_transposed_times(values() + block->below(top), block->width, panel.data(),
-                                          &x(0, block->first));
+      set.subtract_panel_transposed_times(values() + block.below(top), block.width, panel.data(),
+                                          &x(0, block.first));
     }
   }
 }

@@ -15,19 +15,19 @@ void transpose_rows_below(const BlockPattern::Block& block, const double* values
 void SelectedInverse::compute(const BlockCholesky& factor) {
   const BlockPattern& pattern = factor.pattern();
   double* const z = values_.reserve(pattern.values());
-  for (auto block = pattern.blocks().rbegin(); block != pattern.blocks().rend(); ++block) {
-    std::copy(factor.values() + block->offset, factor.values() + block->below(0),
-              z + block->offset);
-    if (block->height == 0) continue;
-    transpose_rows_below(*block, factor.values(), k_transposed_);
-    compute_rows_below(pattern, *block);
-    transpose_rows_below(*block, z, z_transposed_);
-    for (Index top = 0; top < block->width; top += kPanel) {
+  for (std::size_t b = pattern.blocks().size(); b-- > 0;) {
+    const Block& block = pattern.blocks()[b];
+    std::copy(factor.values() + block.offset, factor.values() + block.below(0), z + block.offset);
+    if (block.height == 0) continue;
+    transpose_rows_below(block, factor.values(), k_transposed_);
+    compute_rows_below(pattern, block);
+    transpose_rows_below(block, z, z_transposed_);
+    for (Index top = 0; top < block.width; top += kPanel) {
       for (Index left = 0; left <= top; left += kPanel) {
         kernels().subtract_product(
-            k_transposed_.row(top), z_transposed_.row(left), block->height,
-            z + block->in_square(top) + left * kPanel,
-            {panel_height(block->width, top), panel_height(block->width, left), left == top});
+            k_transposed_.row(top), z_transposed_.row(left), block.height,
+            z + block.in_square(top) + left * kPanel,
+            {panel_height(block.width, top), panel_height(block.width, left), left == top});
       }
     }
   }

@@ -41,7 +41,7 @@ inline void rounded_exp(const double* x, Index count, const double* table, doubl
     const Packet below = head + (rest - kRoundingDoubt);
     const Packet scaled =
         __builtin_bit_cast(Packet, __builtin_bit_cast(Bits, above) + (bits / kExpTableSize << 52U));
-    packet_at(y + i) = (above == below) & (own * own < 700 * 700) ? scaled : __builtin_nan("");
+    packet_at(y + i) = ((above == below) & (own * own < 700 * 700)) ? scaled : __builtin_nan("");
   }
 }
 
