@@ -11,6 +11,7 @@
 
 #include <Eigen/Core>
 #include <array>
+#include <cmath>
 #include <span>
 
 namespace mcsim {

@@ -1,5 +1,6 @@
 #include "core/projection/hadamard_system.hpp"
 
+#include <numeric>
 #include <utility>
 
 #include "core/kernels/conjugate_gradients.hpp"
@@ -27,6 +28,8 @@ constexpr double kDominantM = 0.501;
 constexpr Index kMatrixFreeFromRows = 2000;
 // With fewer rows for each dense column, a stored product is cheaper than projecting each column.
 constexpr Index kMatrixFreeRowsPerColumn = 128;
+// A further copy of the matrix then takes 150 MB.
+constexpr Index kMostAccurateRows = 5000;
 // Enough for a condition number of some thousands.
 constexpr Index kMostIterations = 1000;
 
@@ -51,7 +54,7 @@ double least_eigenvalue(const Cholesky& cholesky, Index order) {
 
 void HadamardSystem::reset() {
   singularity_ = {};
-  examined_ = decided_ = probe_failed_ = has_products_ = has_factor_ = false;
+  examined_ = decided_ = probe_failed_ = has_products_ = has_factor_ = has_accurate_ = false;
 }
 
 void HadamardSystem::examine() {
@@ -144,6 +147,25 @@ void HadamardSystem::prepare_products() {
   has_products_ = true;
 }
 
+// Normal equations leave some 1e-13 in M's entries, which a small eigenvalue of C would magnify.
+void HadamardSystem::form_accurately() {
+  const Index n = annihilator_.rows();
+  Eigen::ArrayXd scale = Eigen::ArrayXd::Zero(round_up(n, kPanel));
+  scale.head(n) = annihilator_.inverse_m();
+  accurate_.resize(n);
+  std::vector<Index> numbers;
+  for (Index first = 0; first < n; first += kPanel) {
+    const Index height = panel_height(n, first);
+    numbers.resize(height);
+    std::iota(numbers.begin(), numbers.end(), first);
+    PanelView panel(accurate_.lower().row(first), kPanel, first + kPanel);
+    panel.setZero().topLeftCorner(height, first + height) =
+        annihilator_.in_factors().columns(numbers).topRows(first + height).transpose();
+    kernels().square_panel(panel.data(), panel.cols(), scale.data(), nullptr);
+  }
+  has_accurate_ = true;
+}
+
 void HadamardSystem::multiply(const Eigen::ArrayXd& x, Eigen::ArrayXd& image) {
   if (!matrix_free()) return products_.multiply(x, image);
   const Index n = annihilator_.rows();
@@ -218,13 +240,15 @@ void HadamardSystem::factorise() {
   decided_ = true;
   // After a small pivot, rounding blurs which of the later columns depend on the earlier ones.
   if (doubtful && !singularity_.empty()) factorise_with_ridge(kRidge, 0);
+  if (doubtful && annihilator_.size().sparse_columns > 0 && n <= kMostAccurateRows)
+    form_accurately();
 }
 
 // Each step x += (C + ridge)^-1 (b - C x) shrinks the error along an eigenvalue e of C by the
 // factor ridge / (e + ridge). What it adds along the null space does not reach the covariance.
 void HadamardSystem::solve_by_factor(Lanes x) {
-  if (!has_ridge_) return cholesky_.solve(x);
-  prepare_products();
+  if (!has_ridge_ && !has_accurate_) return cholesky_.solve(x);
+  if (!has_accurate_) prepare_products();
   const Eigen::ArrayXXd b = x;
   cholesky_.solve(x);
   Buffer buffer;
@@ -233,7 +257,7 @@ void HadamardSystem::solve_by_factor(Lanes x) {
     Lanes step = zero_lanes(buffer, annihilator_.rows());
     for (Index lane = 0; lane < kLanes; ++lane) {
       if ((b.row(lane) == 0).all()) continue;
-      multiply(x.row(lane), image);
+      has_accurate_ ? accurate_.multiply(x.row(lane), image) : multiply(x.row(lane), image);
       step.row(lane) = b.row(lane) - image.transpose();
     }
     cholesky_.solve(step);

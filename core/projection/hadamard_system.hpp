@@ -54,6 +54,8 @@ class HadamardSystem {
   /// Writes C into the matrix of the products or of the factorisation.
   void form(PanelMatrix& lower);
   void prepare_products();
+  /// Writes C from M's own columns, to refine the solutions of an ill-conditioned system.
+  void form_accurately();
   void multiply(const Eigen::ArrayXd& x, Eigen::ArrayXd& image);
   bool iterate(double* column);
   void factorise();
@@ -70,7 +72,9 @@ class HadamardSystem {
   bool has_products_ = false;
   bool has_factor_ = false;
   bool has_ridge_ = false;
+  bool has_accurate_ = false;
   SymmetricMatrix products_;
+  SymmetricMatrix accurate_;
   Cholesky cholesky_;
 };
 

@@ -2,6 +2,7 @@
 // these with many more draws.
 
 #include <iostream>
+#include <set>
 
 #include "core/fit/fit_batch.hpp"
 #include "tests/core/agreement.hpp"
@@ -77,7 +78,10 @@ TEST_CASE("nearly as many dummies as rows agree with the dense reference",
   const auto samples = static_cast<int>(12 + draws_per_case());
   double largest = 0;
   int by_range = 0;
-  for (int seed = 0; seed < samples; ++seed) {
+  // Its M o M has an eigenvalue of 1e-5, which magnifies any error in M.
+  std::set<int> seeds{272};
+  for (int seed = 0; std::ssize(seeds) < samples; ++seed) seeds.insert(seed);
+  for (const int seed : seeds) {
     CAPTURE(seed);
     Random random(seed);
     Sample sample = nearly_saturated_sample(190, random);
