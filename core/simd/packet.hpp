@@ -20,6 +20,16 @@ using Packet = double __attribute__((vector_size(kPacket * sizeof(double)), may_
   return *reinterpret_cast<const Packet*>(address);
 }
 
+/// These two need no alignment.
+[[gnu::always_inline]] inline Packet loose_packet(const double* address) {
+  Packet packet;
+  __builtin_memcpy(&packet, address, sizeof(packet));
+  return packet;
+}
+[[gnu::always_inline]] inline void store_loosely(Packet packet, double* address) {
+  __builtin_memcpy(address, &packet, sizeof(packet));
+}
+
 /// Loads a packet once. Left to itself, GCC reads it from memory again for each use.
 template <class Vector>
 [[gnu::always_inline]] inline Vector held(Vector packet) {

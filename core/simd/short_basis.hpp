@@ -16,7 +16,7 @@ template <bool Squares>
   Index i = 0;
   for (; i + kPacket <= rows; i += kPacket) {
     const Packet values = (loose_packet(x + i) - shift) * scale;
-    *reinterpret_cast<LoosePacket*>(y + i) = values;
+    store_loosely(values, y + i);
     sums += Squares ? values * values : values;
   }
   double sum = sum_of(sums);

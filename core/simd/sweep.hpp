@@ -8,12 +8,6 @@
 
 namespace mcsim::MCSIM_SET {
 
-using LoosePacket = double __attribute__((vector_size(sizeof(Packet)), aligned(8), may_alias));
-
-[[gnu::always_inline]] inline Packet loose_packet(const double* address) {
-  return *reinterpret_cast<const LoosePacket*>(address);
-}
-
 /// Writes Q'x and |x|^2 as they were.
 template <Index Cols>
 inline void remove_columns(const double* q, Index rows, double* x, double (&shares)[Cols],
@@ -37,7 +31,7 @@ inline void remove_columns(const double* q, Index rows, double* x, double (&shar
     Packet rest = loose_packet(x + i);
 #pragma GCC unroll 4
     for (Index j = 0; j < Cols; ++j) rest -= shares[j] * loose_packet(q + j * rows + i);
-    *reinterpret_cast<LoosePacket*>(x + i) = rest;
+    store_loosely(rest, x + i);
   }
   for (Index i = whole; i < rows; ++i) {
     for (Index j = 0; j < Cols; ++j) x[i] -= shares[j] * q[j * rows + i];

@@ -25,6 +25,9 @@ struct PacketOf<float> {
 template <class Real, Index Count>
 inline void symmetric_product(const Real* __restrict lower, Index order, const Real* __restrict x,
                               Real* __restrict scratch, Real* __restrict y) {
+#ifdef __clang__
+#pragma clang fp contract(on)  // or its choice of what to fuse may depend on Count
+#endif
   using Rows = typename PacketOf<Real>::Type;
   constexpr Index kRows = sizeof(Rows) / sizeof(Real);
   constexpr Index kHeld = least(kPanel / kRows, sizeof(Real) == 4 ? 3 : 6);  // of each x and y
