@@ -9,7 +9,8 @@
 namespace mcsim {
 namespace {
 
-// From version 2.28 on, glibc's exp() errs by at most 0.511 units in the last place.
+// From version 2.28 on, glibc's exp() errs by at most 0.511 units in the last place, and its pow()
+// by 0.517 for the arguments that the kernel takes.
 #if defined(__GLIBC__) && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 228
 constexpr bool kCanMatchSystemExp = std::numeric_limits<long double>::digits >= 64;
 #else
@@ -26,22 +27,64 @@ std::array<double, 2 * kExpTableSize> powers_of_two() {
   return table;
 }
 
+std::array<double, 3 * kExpTableSize> logarithms() {
+  std::array<double, 3 * kExpTableSize> table{};
+  for (Index j = 0; j < kExpTableSize; ++j) {
+    const long double inverse = std::round(512 / (1 + (j + 0.5L) / kExpTableSize)) / 512;
+    const long double log = -std::log(inverse);
+    table[3 * j] = static_cast<double>(inverse);
+    table[3 * j + 1] = static_cast<double>(std::round(log * 0x1p32L) * 0x1p-32L);
+    table[3 * j + 2] = static_cast<double>(log - table[3 * j + 1]);
+  }
+  return table;
+}
+
+const double* exp_table() {
+  static const auto kTable = powers_of_two();
+  return kTable.data();
+}
+
+/// By the kernel, where it applies and gives a number, and else by the system's function.
+template <class Kernel, class System>
+void apply_to_all(std::span<const double> x, double* results, bool kernel_applies,
+                  const Kernel& kernel, const System& system) {
+  constexpr Index kPart = 8 * kLanes;
+  const Index whole = kCanMatchSystemExp && kernel_applies ? std::ssize(x) / kLanes * kLanes : 0;
+  alignas(64) std::array<double, kPart> y;
+  std::array<Index, kPart> doubtful;
+  for (Index first = 0; first < whole; first += kPart) {
+    const Index count = std::min(kPart, whole - first);
+    kernel(&x[first], count, y.data());
+    Index doubts = 0;  // listed without a branch, which could not be predicted
+    for (Index i = 0; i < count; ++i) {
+      doubtful[doubts] = i;
+      doubts += std::isnan(y[i]) ? 1 : 0;
+    }
+    for (const Index i : std::span(doubtful).first(doubts)) y[i] = system(x[first + i]);
+    std::copy_n(y.begin(), count, results + first);
+  }
+  for (Index i = whole; i < std::ssize(x); ++i) results[i] = system(x[i]);
+}
+
 }  // namespace
 
 void exponentiate(std::span<double> values) {
-  constexpr Index kPart = 8 * kLanes;
-  static const auto kTable = powers_of_two();
-  alignas(64) std::array<double, kPart> x;
-  alignas(64) std::array<double, kPart> y;
-  for (Index first = 0; first < std::ssize(values); first += kPart) {
-    const Index count = std::min(kPart, std::ssize(values) - first);
-    const Index padded = round_up(count, kLanes);
-    std::fill_n(&x[padded - kLanes], kLanes, 0.0);
-    std::copy_n(&values[first], count, x.begin());
-    if (kCanMatchSystemExp) kernels().rounded_exp(x.data(), padded, kTable.data(), y.data());
-    for (Index i = 0; i < count; ++i)
-      values[first + i] = kCanMatchSystemExp && !std::isnan(y[i]) ? y[i] : std::exp(x[i]);
-  }
+  apply_to_all(
+      values, values.data(), true,
+      [](const double* x, Index count, double* y) {
+        kernels().rounded_exp(x, count, exp_table(), y);
+      },
+      [](double x) { return std::exp(x); });
+}
+
+void raise_to(std::span<const double> bases, double power, double* results) {
+  static const auto kLogs = logarithms();
+  apply_to_all(
+      bases, results, std::abs(power) <= kLargestPower,
+      [&](const double* x, Index count, double* y) {
+        kernels().rounded_power(x, count, power, kLogs.data(), exp_table(), y);
+      },
+      [&](double x) { return std::pow(x, power); });
 }
 
 }  // namespace mcsim

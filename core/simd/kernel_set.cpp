@@ -1,5 +1,6 @@
 #include "core/simd/lane_products.hpp"
 #include "core/simd/rounded_exp.hpp"
+#include "core/simd/rounded_power.hpp"
 #include "core/simd/short_basis.hpp"
 #include "core/simd/sparse_products.hpp"
 #include "core/simd/squared_panel.hpp"
@@ -21,6 +22,7 @@ extern constinit const Kernels kKernels{
     .subtract_panel_times = subtract_panel_times,
     .subtract_panel_transposed_times = subtract_panel_transposed_times,
     .rounded_exp = rounded_exp,
+    .rounded_power = rounded_power,
     .sweep = sweep,
     .short_basis = short_basis,
     .panel_times_sparse = panel_times_sparse,

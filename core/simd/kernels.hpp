@@ -17,6 +17,7 @@ using Index = std::ptrdiff_t;
 inline constexpr Index kPanel = 24;
 inline constexpr Index kLanes = 8;
 inline constexpr Index kExpTableSize = 256;
+inline constexpr double kLargestPower = 4;
 
 /// The part of a tile that is wanted. Rows past it may be computed, and columns are not.
 struct TilePart {
@@ -56,6 +57,9 @@ struct Kernels {
                                           double* y);
   // rounded_exp.hpp
   void (*rounded_exp)(const double* x, Index count, const double* table, double* y);
+  // rounded_power.hpp
+  void (*rounded_power)(const double* x, Index count, double power, const double* logs,
+                        const double* exps, double* y);
   // sweep.hpp
   void (*sweep)(const double* q, Index rows, Index cols, double* x, double* coordinates);
   // short_basis.hpp

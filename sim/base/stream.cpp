@@ -4,16 +4,16 @@
 
 namespace mcsim {
 
-[[gnu::flatten, gnu::noinline]] void Stream::refill() {
+[[gnu::flatten]] void Stream::refill(unsigned words) {
   const r123::Philox4x64 philox;
   const r123::Philox4x64::key_type key{{key_[0], key_[1]}};
   const auto [first, replication, purpose, zero] = counter_;
-  for (unsigned block = 0; block < kBuffered / 4; ++block) {
-    const auto words = philox({{first + block, replication, purpose, zero}}, key);
-    for (unsigned w = 0; w < 4; ++w) buffer_[4 * block + w] = words.v[w];
+  next_ = kBuffered - words;
+  for (std::size_t block = 0; block < words / 4; ++block) {
+    const auto four = philox({{first + block, replication, purpose, zero}}, key);
+    for (std::size_t w = 0; w < 4; ++w) buffer_[kBuffered - words + 4 * block + w] = four.v[w];
   }
-  counter_[0] += kBuffered / 4;
-  next_ = 0;
+  counter_[0] += words / 4;
 }
 
 }  // namespace mcsim

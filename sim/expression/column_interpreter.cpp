@@ -2,6 +2,8 @@
 
 #include <boost/container/small_vector.hpp>
 
+#include "core/kernels/exponentials.hpp"
+
 namespace mcsim {
 
 Values ColumnInterpreter::evaluate(const Operation& operation, const Frame& frame,
@@ -49,6 +51,11 @@ Values ColumnInterpreter::tested(Values values) {
 }
 
 Values ColumnInterpreter::combine(Values left, Kind kind, Values right, std::size_t depth) {
+  if (kind == Kind::power && left.data != nullptr && right.data == nullptr) {
+    double* const out = column_at(depth);
+    raise_to({left.data, static_cast<std::size_t>(rows_)}, right.scalar, out);
+    return {out};
+  }
   if (kind >= Kind::less) {
     tested(left);
     tested(right);

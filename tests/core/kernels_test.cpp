@@ -270,6 +270,26 @@ TEST_CASE("exponentials are the system's to the last bit", "[kernels]") {
   CHECK((x == y));
 }
 
+TEST_CASE("a column's powers are those of std::pow, bit for bit", "[kernels]") {
+  const WithEachKernelSet each;
+  Random random(5);
+  std::vector<double> x{0,       -0.0,   1,      2,     4,        -3,
+                        0x1p-32, 0x1p32, 1e-310, 1e300, HUGE_VAL, std::nan("")};
+  for (const double spread : {1e-9, 0.01, 1.0, 15.0}) {
+    for (int i = 0; i < 5'001; ++i) x.push_back(std::exp(spread * random.normal()));
+  }
+  for (const double power : {0.0, 1.0, 0.5, 1.5, -1.0, 3.0, 4.0, -3.9, 1 / 3.0, 1e-9, 40.0}) {
+    CAPTURE(power);
+    std::vector<double> y = x;
+    raise_to(y, power, y.data());
+    const auto is_power = [&](double base, double value) {
+      const double expected = std::pow(base, power);
+      return value == expected || (std::isnan(value) && std::isnan(expected));
+    };
+    CHECK(std::ranges::equal(x, y, is_power));
+  }
+}
+
 TEST_CASE("kernels are chosen by name, and the widest without one", "[kernels]") {
   const std::vector<const Kernels*> sets = supported_kernels();
   CHECK(&choose_kernels("") == sets.back());

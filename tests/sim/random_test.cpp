@@ -1,3 +1,5 @@
+#include <boost/random/normal_distribution.hpp>
+
 #include "sim/base/draws.hpp"
 #include "sim/base/keys.hpp"
 #include "tests/support/catch.hpp"
@@ -37,6 +39,18 @@ TEST_CASE("seeds, parameters, replications and purposes each give another stream
     }
   }
   CHECK(words.size() == 4000);
+}
+
+TEST_CASE("normals drawn in bulk are Boost's, and leave the stream where Boost does", "[random]") {
+  Stream bulk({3, 4}, 1, 0);
+  Stream single = bulk;
+  boost::random::normal_distribution<double> normal;
+  for (std::size_t count = 0; count < 600; ++count) {
+    std::vector<double> values(count);
+    fill_normal(bulk, values);
+    REQUIRE(std::ranges::all_of(values, [&](double value) { return value == normal(single); }));
+    if (count % 3 == 0) REQUIRE(bulk() == single());
+  }
 }
 
 TEST_CASE("geometric gaps give independent Bernoulli rows", "[random]") {

@@ -25,13 +25,15 @@ class Stream {
   static constexpr result_type min() { return 0; }
   static constexpr result_type max() { return std::numeric_limits<result_type>::max(); }
   result_type operator()() {
-    if (next_ == kBuffered) refill();
+    if (next_ == kBuffered) refill(kBuffered);
     return buffer_[next_++];
   }
 
  private:
+  friend class StreamBuffer;
   static constexpr unsigned kBuffered = 64;
-  void refill();
+  /// Puts the next words at the buffer's end; `words` is a multiple of four.
+  void refill(unsigned words);
 
   Key key_;
   std::array<std::uint64_t, 4> counter_;
