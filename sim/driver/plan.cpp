@@ -149,14 +149,18 @@ ProblemSize check_shape(const Shape& shape, const Study& study) {
 }
 
 /// For many sparse columns, from the controls of the first replication.
-GramCost predict_gram(const CellPlan& cell, const Shape& shape) {
+GramCost predict_gram(const CellPlan& cell, Sampler& sampler, const Shape& shape) {
   constexpr Index kMostUntried = 1000;  // their dense inverse takes 20 MB
   if (shape.sparse_columns <= kMostUntried) return DenseGram::cost(shape.sparse_columns);
-  const std::unique_ptr<Sampler> sampler = cell.make_sampler();
   Sample sample;
-  sampler->draw_controls(cell.streams(0), sample);
-  const Index rows = sampler->rows().value_or(shape.rows);
-  validate_controls(sample.controls, rows);
+  Index rows = 0;
+  try {
+    sampler.draw_controls(cell.streams(0), sample);
+    rows = sampler.rows().value_or(shape.rows);
+    validate_controls(sample.controls, rows);
+  } catch (const std::exception&) {
+    return {};  // The run reports it, with the replication.
+  }
   return sample.controls.sparse.cols() > 0 ? Annihilator::predict(sample.controls, rows)
                                            : GramCost();
 }
@@ -197,10 +201,11 @@ void add_cell(const Config& config, const std::shared_ptr<WarningLog>& log, Stud
   const CellDesign design = design_at(config, info.place);
   for (const std::string& doubt : design.doubts) log->add(doubt);
   CellPlan& cell = study.cells.emplace_back(plan_sampler(config, design, log));
-  const CellShape shape = cell.make_sampler()->shape();
+  const std::unique_ptr<Sampler> sampler = cell.make_sampler();
+  const CellShape shape = sampler->shape();
   cell.memory = check_clusters(shape, study);
   ProblemSize size = check_shape(shape, study);
-  size.gram = predict_gram(cell, shape);
+  size.gram = predict_gram(cell, *sampler, shape);
   require_within_limits(size);
   cell.memory += working_memory(size);
   for (const StudyProcedure& chosen : study.procedures) {

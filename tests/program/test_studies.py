@@ -115,6 +115,20 @@ class Studies(ProgramTest):
                           "--threads", 1, status=1)
         self.assertRegex(done.stderr, "k = 1, replication 1: variable 'y'")
 
+    def test_a_fault_among_many_dummies_names_its_replication(self):
+        # The trial draw passes, so the first draw's factor is predicted.
+        values = {"a": "i %% 1200", "b": "i %% 1101", "x": "normal()",
+                  "w": "sqrt(uniform() - 0.0002)", "y": "normal()"}
+        config = self.write("c.json", {"estimators": ["HC1"], "design": {
+            "type": "custom", "n": 4000, "formula": "y ~ x + w | a + b",
+            "truth": {"x": 0}, "variables": [
+                {"name": name, "value": value}
+                for name, value in values.items()]}})
+        for seed in range(1, 6):
+            done = self.mcsim(config, "--seed", seed, "--threads", 1,
+                              "--fresh", status=1)
+            self.assertRegex(done.stderr, r"replication \d+: variable 'w'")
+
     def test_audit(self):
         self.write("data.csv", self.mcsim("draw", "panel", "--set",
                                           "periods=3").stdout)
