@@ -152,7 +152,12 @@ void ClusterMoments::apply_metric(Eigen::MatrixXd& totals) const {
 
 double ClusterMoments::paired_metric_entries() const {
   const Index q = basis_->sparse_count();
-  if (basis_->solver() == nullptr) return static_cast<double>(q) * metric_entries();
+  if (basis_->solver() == nullptr) {
+    double pairs = 0;  // a bound on the entries of N, each of which takes a column of W
+    for (Index g = 0; g < clusters(); ++g)
+      pairs += std::pow(static_cast<double>(entries_of(g) - dense_.rows()), 2);
+    return static_cast<double>(q) * std::min(pairs, metric_entries()) + metric_entries();
+  }
   Index used = 0;
   for (Index j = 0; j < q; ++j) used += basis_->is_nested(j) ? 0 : 2;
   return static_cast<double>(used) * metric_entries();
