@@ -22,8 +22,7 @@ void require_within_limits(const ProblemSize& size) {
   if (size.dense_columns > kMostColumns) {
     throw InputError(
         fmt::format("{} dense control columns are past the limit of {} (factors and other dummies "
-                    "do not count); use "
-                    "fewer controls or interactions",
+                    "do not count); use fewer controls or interactions",
                     size.dense_columns, kMostColumns));
   }
   if (size.focus_columns > kMostFocusColumns) {

@@ -9,12 +9,14 @@
 namespace mcsim::rules {
 namespace {
 
+enum Discount : std::uint8_t { kHc4, kHc4m, kHc5 };
+
 template <class Exponent>
-Variance discounted(const Fit& fit, std::string_view name, const Exponent& exponent) {
+Variance discounted(const Fit& fit, Discount kind, const Exponent& exponent) {
   const Eigen::ArrayXd& inflation = inverse_f(fit);
   if (inflation.size() == 0) return undefined_at_full_leverage("HC3");
   Regressors& regressors = *FitBatch::draw_of(fit).regressors;
-  const auto& factors = regressors.refill<Eigen::ArrayXd>(name, [&](Eigen::ArrayXd& values) {
+  const auto& factors = regressors.discounts[kind].get([&](Eigen::ArrayXd& values) {
     const double mean_leverage =
         1 - static_cast<double>(fit.residual_dof()) / static_cast<double>(fit.rows());
     values = (fit.m() > 0).select((1 - fit.f()) / mean_leverage, 0);
@@ -59,20 +61,20 @@ Variance hc3_full(const Fit& fit) {
 
 // Cribari-Neto (2004): delta_i = min(4, rho_i).
 Variance hc4(const Fit& fit) {
-  return discounted(fit, "HC4", [](const Eigen::ArrayXd& rho) { return rho.min(4.0); });
+  return discounted(fit, kHc4, [](const Eigen::ArrayXd& rho) { return rho.min(4.0); });
 }
 
 // Cribari-Neto and da Silva (2011), with the constants they advise:
 // delta_i = min(1, rho_i) + min(1.5, rho_i).
 Variance hc4m(const Fit& fit) {
-  return discounted(fit, "HC4m",
+  return discounted(fit, kHc4m,
                     [](const Eigen::ArrayXd& rho) { return rho.min(1.0) + rho.min(1.5); });
 }
 
 // Cribari-Neto, Souza and Vasconcellos (2007), with the constant they advise:
 // delta_i = min(rho_i, max(4, 0.7 max rho)) / 2.
 Variance hc5(const Fit& fit) {
-  return discounted(fit, "HC5", [](const Eigen::ArrayXd& rho) {
+  return discounted(fit, kHc5, [](const Eigen::ArrayXd& rho) {
     return 0.5 * rho.min(std::max(4.0, 0.7 * rho.maxCoeff()));
   });
 }

@@ -16,7 +16,7 @@ Variance hca_centred(const Fit& fit) {
     return fit.sandwich(y * fit.residuals() * fit.inverse_m());
   };
   if (FitBatch::of(fit).annihilator().factor().weighted()) return with(fit.centred_outcome());
-  return with(fit.outcome() - fit.outcome().mean());
+  return with(fit.outcome() - fit.outcome().mean());  // the same, with nothing to allocate
 }
 
 // Kline, Saggio and Sølvsten (2020); Jochmans (2022), section 3: s_i = y_i u_i / f_i.

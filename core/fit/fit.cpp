@@ -3,6 +3,7 @@
 #include "core/fit/checked_fit.hpp"
 #include "core/fit/diagnostics.hpp"
 #include "core/fit/fit_batch.hpp"
+#include "core/fit/symmetric.hpp"
 
 namespace mcsim {
 
@@ -105,12 +106,9 @@ Variance Fit::blank_variance() const {
 Variance Fit::sandwich_of_several(const Eigen::ArrayXd& variances) const {
   const Eigen::MatrixXd& a = weights();
   Variance variance = blank_variance();
-  for (Index j = 0; j < a.cols(); ++j) {
-    for (Index k = 0; k <= j; ++k) {
-      variance.covariance(j, k) = variance.covariance(k, j) =
-          (a.col(j).array() * a.col(k).array() * variances).sum();
-    }
-  }
+  fill_symmetric(variance.covariance, [&](Index j, Index k) {
+    return (a.col(j).array() * a.col(k).array() * variances).sum();
+  });
   return variance;
 }
 

@@ -14,57 +14,27 @@ class Memo {
  public:
   template <class Compute, class Value = std::invoke_result_t<Compute>>
   const Value& remember(std::string_view key, const Compute& compute) {
-    return get<Value>(key, [&](std::shared_ptr<void>& value) {
-      value.reset();
-      value = std::make_shared<Value>(compute());
-    });
-  }
-
-  /// The same, but fill() writes over the value from before clear(), whose memory it can use.
-  template <class Value, class Fill>
-  const Value& refill(std::string_view key, const Fill& fill) {
-    return get<Value>(key, [&](std::shared_ptr<void>& value) {
-      if (!value) value = std::make_shared<Value>();
-      fill(*static_cast<Value*>(value.get()));
-    });
+    const std::scoped_lock lock(mutex_);
+    if (const auto* known = recall<Value>(key)) return *known;
+    const auto value = std::make_shared<const Value>(compute());
+    values_.emplace_back(key, value);
+    return *value;
   }
 
   template <class Value>
   [[nodiscard]] const Value* recall(std::string_view key) {
     const std::scoped_lock lock(mutex_);
-    const Slot& slot = slot_of(key);
-    return slot.known ? static_cast<const Value*>(slot.value.get()) : nullptr;
+    for (const auto& [name, value] : values_) {
+      if (name == key) return static_cast<const Value*>(value.get());
+    }
+    return nullptr;
   }
 
-  void clear() {
-    for (const auto& slot : slots_) slot->known = false;
-  }
+  void clear() { values_.clear(); }
 
  private:
-  struct Slot {
-    std::string_view key;
-    std::shared_ptr<void> value{};
-    bool known = false;
-  };
-
-  Slot& slot_of(std::string_view key) {
-    for (const auto& slot : slots_) {
-      if (slot->key == key) return *slot;
-    }
-    return *slots_.emplace_back(std::make_unique<Slot>(Slot{key}));
-  }
-
-  template <class Value, class Make>
-  const Value& get(std::string_view key, const Make& make) {
-    const std::scoped_lock lock(mutex_);
-    Slot& slot = slot_of(key);
-    if (!slot.known) make(slot.value);
-    slot.known = true;
-    return *static_cast<const Value*>(slot.value.get());
-  }
-
   std::recursive_mutex mutex_;  // one quantity may call for another
-  std::vector<std::unique_ptr<Slot>> slots_;
+  std::vector<std::pair<std::string_view, std::shared_ptr<const void>>> values_;
 };
 
 }  // namespace mcsim

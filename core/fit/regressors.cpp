@@ -20,6 +20,7 @@ void Regressors::orthonormalise(const Eigen::MatrixXd& focus, const Eigen::Array
   clear();
   f.forget();
   inverse_f.forget();
+  for (auto& discount : discounts) discount.forget();
   explained_column.reset();
   const Index count = basis.cols();
   triangle.setZero(count, count);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
 
@@ -27,6 +28,7 @@ class Regressors : public Memo {
   Eigen::MatrixXd triangle;  ///< R
   Lazy<Eigen::ArrayXd> f;
   Lazy<Eigen::ArrayXd> inverse_f;
+  std::array<Lazy<Eigen::ArrayXd>, 3> discounts;  ///< The powers of 1 / f for HC4, HC4m and HC5.
   /// The first focus column that the controls and earlier focus columns explain.
   std::optional<Index> explained_column;
 

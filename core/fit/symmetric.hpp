@@ -4,13 +4,18 @@
 
 namespace mcsim {
 
-/// The symmetric matrix of entry(j, k), which is called for k <= j.
+/// Fills a square matrix with entry(j, k), which is called for k <= j.
+template <class Entry>
+void fill_symmetric(Eigen::MatrixXd& matrix, const Entry& entry) {
+  for (Eigen::Index j = 0; j < matrix.rows(); ++j) {
+    for (Eigen::Index k = 0; k <= j; ++k) matrix(j, k) = matrix(k, j) = entry(j, k);
+  }
+}
+
 template <class Entry>
 Eigen::MatrixXd symmetric_from(Eigen::Index order, const Entry& entry) {
   Eigen::MatrixXd matrix(order, order);
-  for (Eigen::Index j = 0; j < order; ++j) {
-    for (Eigen::Index k = 0; k <= j; ++k) matrix(j, k) = matrix(k, j) = entry(j, k);
-  }
+  fill_symmetric(matrix, entry);
   return matrix;
 }
 

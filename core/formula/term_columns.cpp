@@ -162,7 +162,8 @@ void TermColumns::expand(const Slope& slope, const Sink& sink) {
   const std::string label =
       fmt::format("{}[{}]", formula_.label(slope.group), to_text(slope.variable));
   for (std::size_t level = 0; level < factor.levels.size(); ++level) {
-    // Less the first value, so that a constant becomes exactly zero.
+    // Centred here too, since the levels may not be the absorbed ones. The first value goes first,
+    // so that a constant becomes exactly zero.
     const double origin = slope.has_intercepts ? x[rows[level][0]] : 0;
     values_.clear();
     for (const int i : rows[level]) values_.push_back(x[i] - origin);

@@ -13,8 +13,8 @@ std::vector<const Kernels*> supported_kernels();
 /// The set of that name; the widest for none. Throws InputError unless it is supported.
 const Kernels& choose_kernels(std::string_view name);
 
-/// The set in use: at first, the one that the variable MCSIM_KERNELS chooses. Only tests and
-/// benchmarks change it, while nothing else runs.
+/// The set in use: at first, the one that the variable MCSIM_KERNELS chooses. Only tests
+/// change it, while nothing else runs.
 const Kernels*& active_kernels();
 
 inline const Kernels& kernels() {

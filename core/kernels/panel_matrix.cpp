@@ -18,7 +18,7 @@ void PanelMatrix::assign(const Eigen::Ref<const Eigen::MatrixXd>& source) {
 
 void PanelMatrix::set_transposed(const double* source, Index width, Index col, Index top) {
   for (Index j = 0; j < width; j += kPanel)
-    kernels().transpose(source + j * kPanel, std::min(kPanel, width - j), panel(top++, col));
+    kernels().transpose(source + j * kPanel, panel_height(width, j), panel(top++, col));
 }
 
 }  // namespace mcsim

@@ -107,35 +107,44 @@ Index HadamardSystem::iterations_worth_a_factorisation() const {
   return prefers_iteration() ? kMostIterations : annihilator_.rows() / 6;
 }
 
-void HadamardSystem::form(PanelMatrix& lower) {
-  const StageTimer timer(Stage::form_hadamard);
+// `write(first, panel)` gives the rows of M from `first` on, through their diagonal tile.
+template <class Write>
+double HadamardSystem::square_panels(PanelMatrix& lower, SymmetricMatrix* with_rough_copy,
+                                     const Write& write) {
   const Index n = annihilator_.rows();
-  const Index padded = round_up(n, kPanel);
-  Eigen::ArrayXd scale = Eigen::ArrayXd::Zero(padded);
+  Eigen::ArrayXd scale = Eigen::ArrayXd::Zero(round_up(n, kPanel));
   scale.head(n) = annihilator_.inverse_m();
-  const auto& delicate = annihilator_.delicate_rows();
-  const Eigen::MatrixXd exact = annihilator_.columns(delicate);
-
   double largest = 0;
   for (Index first = 0; first < n; first += kPanel) {
-    const Index height = std::min(kPanel, n - first);
-    const Index p = first / kPanel;
-    PanelView panel(lower.panel(p), kPanel, first + kPanel);
-    annihilator_.projection().write_panel(p, panel.data());
+    PanelView panel(lower.row(first), kPanel, first + kPanel);
+    write(first, panel);
+    float* rough =
+        with_rough_copy != nullptr ? with_rough_copy->rough_panel(first / kPanel) : nullptr;
+    largest =
+        std::max(largest, kernels().square_panel(panel.data(), panel.cols(), scale.data(), rough));
+  }
+  return largest;
+}
+
+void HadamardSystem::form(PanelMatrix& lower, SymmetricMatrix* with_rough_copy) {
+  const StageTimer timer(Stage::form_hadamard);
+  const auto& delicate = annihilator_.delicate_rows();
+  const Eigen::MatrixXd exact = annihilator_.columns(delicate);
+  const double largest = square_panels(lower, with_rough_copy, [&](Index first, PanelView& panel) {
+    const Index height = panel_height(annihilator_.rows(), first);
+    annihilator_.projection().write_panel(first / kPanel, panel.data());
     for (Index d = 0; d < exact.cols() && delicate[d] < first + height; ++d) {
       panel.col(delicate[d]).head(height) = exact.col(d).segment(first, height);
       if (delicate[d] < first) continue;
       panel.row(delicate[d] - first).head(first + height) = exact.col(d).head(first + height);
     }
     panel.rightCols<kPanel>().matrix().diagonal().setZero();
-    float* rough = &lower == &products_.lower() ? products_.rough_panel(p) : nullptr;
-    largest =
-        std::max(largest, kernels().square_panel(panel.data(), panel.cols(), scale.data(), rough));
-    for (Index i = first; i < first + height; ++i) {
-      if (scale[i] == 0) continue;
-      panel(i - first, i) = 1;
-      if (rough != nullptr) rough[i * kPanel + i - first] = 1;
-    }
+  });
+  for (Index i = 0; i < annihilator_.rows(); ++i) {
+    if (annihilator_.inverse_m()[i] == 0) continue;
+    *lower.row(i, i) = 1;
+    if (with_rough_copy != nullptr)
+      with_rough_copy->rough_panel(i / kPanel)[i * kPanel + i % kPanel] = 1;
   }
   if (largest >= 1 - kLeastEigenvalue) note_singular(kProportionalColumns);
 }
@@ -143,26 +152,21 @@ void HadamardSystem::form(PanelMatrix& lower) {
 void HadamardSystem::prepare_products() {
   if (has_products_ || matrix_free()) return;
   products_.resize(annihilator_.rows());
-  form(products_.lower());
+  form(products_.lower(), &products_);
   has_products_ = true;
 }
 
 // Normal equations leave some 1e-13 in M's entries, which a small eigenvalue of C would magnify.
+// That holds for the diagonal too, so it is not set to one.
 void HadamardSystem::form_accurately() {
-  const Index n = annihilator_.rows();
-  Eigen::ArrayXd scale = Eigen::ArrayXd::Zero(round_up(n, kPanel));
-  scale.head(n) = annihilator_.inverse_m();
-  accurate_.resize(n);
-  std::vector<Index> numbers;
-  for (Index first = 0; first < n; first += kPanel) {
-    const Index height = panel_height(n, first);
-    numbers.resize(height);
+  accurate_.resize(annihilator_.rows());
+  square_panels(accurate_.lower(), nullptr, [&](Index first, PanelView& panel) {
+    const Index height = panel_height(annihilator_.rows(), first);
+    std::vector<Index> numbers(height);
     std::iota(numbers.begin(), numbers.end(), first);
-    PanelView panel(accurate_.lower().row(first), kPanel, first + kPanel);
     panel.setZero().topLeftCorner(height, first + height) =
         annihilator_.in_factors().columns(numbers).topRows(first + height).transpose();
-    kernels().square_panel(panel.data(), panel.cols(), scale.data(), nullptr);
-  }
+  });
   has_accurate_ = true;
 }
 
@@ -216,7 +220,7 @@ bool HadamardSystem::iterate(double* column) {
 void HadamardSystem::factorise_with_ridge(double ridge, double floor) {
   const Index n = annihilator_.rows();
   PanelMatrix& lower = cholesky_.matrix(n);
-  form(lower);
+  form(lower, nullptr);
   for (Index j = 0; j < n; ++j) *lower.row(j, j) += ridge;
   cholesky_.factorise(std::vector<double>(n, floor).data());
   has_factor_ = true;

@@ -51,8 +51,11 @@ class HadamardSystem {
   [[nodiscard]] bool prefers_iteration() const;
   [[nodiscard]] bool can_store() const;
   [[nodiscard]] Index iterations_worth_a_factorisation() const;
+  /// Squares and scales the panels that `write` gives, and returns the largest entry.
+  template <class Write>
+  double square_panels(PanelMatrix& lower, SymmetricMatrix* with_rough_copy, const Write& write);
   /// Writes C into the matrix of the products or of the factorisation.
-  void form(PanelMatrix& lower);
+  void form(PanelMatrix& lower, SymmetricMatrix* with_rough_copy);
   void prepare_products();
   /// Writes C from M's own columns, to refine the solutions of an ill-conditioned system.
   void form_accurately();

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <numeric>
 #include <span>
 #include <vector>
@@ -16,12 +15,6 @@ class RowsByLevel {
   /// A row whose code is negative belongs to no level.
   void assign(std::span<const int> codes, std::size_t levels) {
     starts_.assign(levels + 2, 0);
-    if (levels == 1 && std::ranges::count(codes, 0) == std::ssize(codes)) {
-      rows_.resize(codes.size());
-      std::iota(rows_.begin(), rows_.end(), 0);
-      starts_[1] = static_cast<int>(codes.size());
-      return;
-    }
     for (const int code : codes) starts_[code + 2] += code < 0 ? 0 : 1;
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     rows_.resize(codes.size());

@@ -15,7 +15,7 @@
 namespace mcsim {
 
 enum class GramRoute { least_work, dense, sparse };
-/// Only tests and benchmarks change it, while nothing else runs.
+/// Only tests change it, while nothing else runs.
 GramRoute& gram_route();
 
 class SparseProjection final : public Projection {

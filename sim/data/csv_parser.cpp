@@ -27,12 +27,12 @@ class RowReader {
 
   /// `line` has at most one line end, at its end. Returns whether a row is complete.
   bool feed(std::string_view line) {
-    if (!has_begun_ && line.find('"') == line.npos) return split(line);
-    has_begun_ = true;
+    if (state_ == State::empty && line.find('"') == line.npos) return split(line);
+    state_ = State::parsing;
     if (csv_parse(&parser_, line.data(), line.size(), on_field, on_row, this) != line.size()) {
       throw std::bad_alloc();
     }
-    return complete_;
+    return state_ == State::parsed;
   }
   /// False inside quotes.
   bool finish() {
@@ -42,16 +42,17 @@ class RowReader {
 
   /// The complete row, valid until the next is fed; empty if it is blank.
   Fields take() {
-    if (!std::exchange(is_split_, false)) fields_.clear();
+    if (std::exchange(state_, State::empty) != State::split) fields_.clear();
     for (std::size_t i = 0, start = 0; i < ends_.size(); start = ends_[i++])
       fields_.push_back(trimmed({bytes_.data() + start, ends_[i] - start}));
     ends_.clear();
-    complete_ = has_begun_ = false;
     const bool blank = std::ranges::all_of(fields_, [](auto field) { return field.empty(); });
     return blank ? Fields() : Fields(fields_);
   }
 
  private:
+  enum class State : std::uint8_t { empty, parsing, parsed, split };
+
   /// A row without quotes needs no parser, and no copy.
   bool split(std::string_view line) {
     while (line.ends_with('\n') || line.ends_with('\r')) line.remove_suffix(1);
@@ -60,7 +61,8 @@ class RowReader {
       end = line.find(delimiter_, start);
       fields_.push_back(trimmed(line.substr(start, end - start)));
     }
-    return is_split_ = true;
+    state_ = State::split;
+    return true;
   }
 
   static void on_field(void* data, std::size_t size, void* self) noexcept {
@@ -70,7 +72,7 @@ class RowReader {
     reader.ends_.push_back(reader.bytes_.size());
   }
   static void on_row(int /*terminator*/, void* self) noexcept {
-    static_cast<RowReader*>(self)->complete_ = true;
+    static_cast<RowReader*>(self)->state_ = State::parsed;
   }
 
   char delimiter_;
@@ -78,9 +80,7 @@ class RowReader {
   std::string bytes_;
   std::vector<std::size_t> ends_;
   std::vector<std::string_view> fields_;
-  bool has_begun_ = false;  // the parser holds part of a row
-  bool complete_ = false;
-  bool is_split_ = false;
+  State state_ = State::empty;
 };
 
 }  // namespace
