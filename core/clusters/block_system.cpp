@@ -5,6 +5,7 @@
 #include <Eigen/Eigenvalues>
 #include <utility>
 
+#include "core/cancellation.hpp"
 #include "core/clusters/leave_cluster_out.hpp"
 #include "core/kernels/conjugate_gradients.hpp"
 
@@ -77,6 +78,7 @@ void BlockSystem::form_annihilator(const Annihilator& annihilator) {
   matrix_.resize(n, n);
   Buffer buffer;
   for (Index first = 0; first < n; first += kPanel) {
+    CancellableWork::check();
     PanelView panel(buffer.reserve(kPanel * round_up(n, kPanel)), kPanel, first + kPanel);
     annihilator.projection().write_panel(first / kPanel, panel.data());
     const Index end = std::min(first + kPanel, n);

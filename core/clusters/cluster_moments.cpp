@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "core/cancellation.hpp"
 #include "core/clusters/cluster_block.hpp"
 #include "core/projection/sparse_builder.hpp"
 
@@ -72,6 +73,7 @@ double solved_norm(const Scattered& n, const ClusterBasis& basis) {
   Eigen::MatrixXd columns;
   Eigen::MatrixXd images;
   for (Index first = 0; first < std::ssize(used); first += kLanes) {
+    CancellableWork::check();
     const auto some = lanes_from(used, first);
     units.setZero(kLanes, q);
     columns.setZero(kLanes, n.cols());
@@ -178,6 +180,7 @@ Eigen::MatrixXd ClusterMoments::overlaps(std::span<const int> own,
   Eigen::MatrixXd result(own.size(), clusters());
   Eigen::MatrixXd totals;
   for (Index first = 0; first < result.rows(); first += step) {
+    CancellableWork::check();
     totals.setZero(std::min(step, result.rows() - first), height());
     for (Index k = 0; k < totals.rows(); ++k) {
       const int g = own[first + k];

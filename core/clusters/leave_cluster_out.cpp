@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/cancellation.hpp"
 #include "core/clusters/cluster_block.hpp"
 #include "core/kernels/lanczos.hpp"
 
@@ -29,6 +30,7 @@ std::string for_each_block(const Fit& fit, const Eigen::Ref<const Eigen::MatrixX
   Lanczos lanczos(kZeroEigenvalue);
   const Lanczos::Product multiply = [&](const auto& v, auto& image) { block.multiply(v, image); };
   for (Index g = 0; g < clusters.count(); ++g) {
+    CancellableWork::check();
     block.select(clusters[g]);
     const Index steps = std::min(kMostSteps, kMostBasisEntries / std::ssize(clusters[g]));
     for (Index j = 0; j < columns.cols(); ++j) {

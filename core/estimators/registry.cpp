@@ -10,9 +10,15 @@
 namespace mcsim {
 namespace {
 
-constexpr Needs kNoLeverages{.leverages = false};
+constexpr Needs kNoLeverages{.leverages = false, .controls = false};
+constexpr Needs kFullLeverage{.controls = false};
 constexpr Needs kHadamard{.hadamard = true};
 constexpr Needs kOutcomeLevel{.outcome_level = true};
+
+constexpr Needs with_need(Needs needs, bool Needs::*need) {
+  needs.*need = true;
+  return needs;
+}
 
 /// Those for independent errors, and then those that were registered.
 std::deque<Procedure>& estimator_registry() {
@@ -27,27 +33,25 @@ std::deque<Procedure>& estimator_registry() {
       {{"HCA", "Jochmans (2022); depends on the level of the outcome", rules::hca}, kOutcomeLevel},
       {{"HCAc", "HCA with the outcome centred", rules::hca_centred}},
       {{"KSS", "Kline, Saggio and Sølvsten: leave-out, with full leverage", rules::kss},
-       kOutcomeLevel},
-      {{"HC2-full", "HC2 as in R and Stata, with full leverage", rules::hc2_full}},
-      {{"HC3-full", "HC3 as in R and Stata, with full leverage", rules::hc3_full}},
-      {{"HC4", "inflates high-leverage rows more, up to the fourth power", rules::hc4}},
-      {{"HC4m", "HC4 with a power of at most 2.5", rules::hc4m}},
-      {{"HC5", "HC4 with a cap that follows the largest leverage", rules::hc5}},
+       with_need(kFullLeverage, &Needs::outcome_level)},
+      {{"HC2-full", "HC2 as in R and Stata, with full leverage", rules::hc2_full}, kFullLeverage},
+      {{"HC3-full", "HC3 as in R and Stata, with full leverage", rules::hc3_full}, kFullLeverage},
+      {{"HC4", "inflates high-leverage rows more, up to the fourth power", rules::hc4},
+       kFullLeverage},
+      {{"HC4m", "HC4 with a power of at most 2.5", rules::hc4m}, kFullLeverage},
+      {{"HC5", "HC4 with a cap that follows the largest leverage", rules::hc5}, kFullLeverage},
       {{"HC2-BM", "HC2-full with Bell-McCaffrey degrees of freedom", rules::hc2_bell_mccaffrey,
         true},
-       kHadamard},
+       with_need(kFullLeverage, &Needs::hadamard)},
   };
   return estimators;
 }
 
-constexpr Needs kForFewControls{.leverages = false, .clusters = true, .few_controls = true};
-constexpr Needs kForManyClusters{.leverages = false, .clusters = true, .many_clusters = true};
+constexpr Needs kForFewControls{
+    .leverages = false, .clusters = true, .few_controls = true, .controls = false};
+constexpr Needs kForManyClusters{
+    .leverages = false, .clusters = true, .many_clusters = true, .controls = false};
 constexpr Needs kForBootstrap{.leverages = false, .few_controls = true};
-
-constexpr Needs with_need(Needs needs, bool Needs::*need) {
-  needs.*need = true;
-  return needs;
-}
 
 const std::vector<Procedure>& clustered_estimators() {
   static const std::vector<Procedure> estimators{
@@ -70,7 +74,7 @@ const std::vector<Procedure>& clustered_estimators() {
       {{"LCOCc", "LCOC with the outcome centred; for many controls", rules::lcoc_centred},
        kForManyClusters},
       {{"CRK", "HCK+ for small clusters; for many controls", rules::crk},
-       with_need(kForManyClusters, &Needs::block_system)},
+       with_need(with_need(kForManyClusters, &Needs::block_system), &Needs::controls)},
       {{"WCR", "the restricted wild bootstrap, with or without clusters", {}},
        kForBootstrap,
        {},

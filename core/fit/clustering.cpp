@@ -73,7 +73,7 @@ Index Clustering::nested_rank(const Annihilator& annihilator) const {
   return nested_rank_.get([&](Index& rank) {
     std::vector<const Partition*> spanned;
     for (const Partition& factor : nested_) {
-      if (spans_factor(annihilator, factor)) spanned.push_back(&factor);
+      if (has_factors_in_focus || spans_factor(annihilator, factor)) spanned.push_back(&factor);
     }
     rank = joint_rank(spanned);
   });

@@ -27,7 +27,8 @@ class Clustering {
   [[nodiscard]] std::string describe(Index cluster) const;
   [[nodiscard]] std::string label(std::size_t dimension, Index cluster) const;
 
-  std::vector<Names> labels;  ///< By dimension and code. Without them, the codes serve.
+  std::vector<Names> labels;          ///< By dimension and code. Without them, the codes serve.
+  bool has_factors_in_focus = false;  ///< A factor then counts though the controls do not span it.
 
  private:
   Index rows_ = 0;

@@ -189,16 +189,20 @@ Eigen::ArrayXd compare_pair(const Node& left, std::string_view link, const Node&
 
 bool is_date_column(const Node& node, const Table& table) {
   const Column* column = column_named(node, table);
-  return column != nullptr &&
-         (column->type == Column::Type::date || column->type == Column::Type::time);
+  return column != nullptr && column->type >= Column::Type::date;
 }
 
 Eigen::ArrayXd days_of(const Node& wrapped, const Scope& scope) {
   constexpr double kDaysFrom1960To1970 = 3653;
   constexpr double kMillisecondsADay = 86'400'000;
   const Node& node = unwrapped(wrapped);
-  if (is_date_column(node, scope.table)) {
-    const Column& column = scope.table.column(node.text);
+  // A Unix time's labels, if it has them, show the clock in its own zone.
+  if (const Column* dated = column_named(node, scope.table);
+      is_date_column(node, scope.table) &&
+      (dated->type != Column::Type::unix_time || dated->labels.codes.empty())) {
+    const Column& column = *dated;
+    if (column.type == Column::Type::unix_date) return column.values;
+    if (column.type == Column::Type::unix_time) return column.values / (kMillisecondsADay / 1000);
     if (column.type == Column::Type::date) return column.values - kDaysFrom1960To1970;
     // In the steps that iso_date_days() takes, so that equal times compare as equal.
     return column.values.unaryExpr([](double time) {

@@ -1,5 +1,6 @@
 #include "core/formula/controls_builder.hpp"
 
+#include "core/cancellation.hpp"
 #include "core/limits.hpp"
 
 namespace mcsim {
@@ -26,6 +27,7 @@ void ControlsBuilder::start(Index rows, bool intercept) {
 }
 
 void ControlsBuilder::add(const TermColumn& column, Index min_count) {
+  CancellableWork::check();
   const Index count = std::ssize(column.rows);
   if (count == 0 || (column.values.empty() && count < min_count)) {
     (count == 0 ? names_.empty : names_.rare).push_back(column.name);

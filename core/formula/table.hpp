@@ -21,8 +21,9 @@ struct Factor {
 
 /// A variable as numbers (NaN where missing), as labels, or as both.
 struct Column {
-  /// What its numbers were in the file. Dates and times count days and milliseconds from 1960.
-  enum class Type { plain, logical, single_precision, date, time };
+  /// What its numbers were in the data. Stata's dates and times count days and milliseconds from
+  /// 1960, and Unix's count days and seconds from 1970.
+  enum class Type { plain, logical, single_precision, date, time, unix_date, unix_time };
 
   std::string name;
   Eigen::ArrayXd values{};

@@ -5,6 +5,7 @@
 #include <bit>
 #include <random>
 
+#include "core/cancellation.hpp"
 #include "core/clusters/cluster_moments.hpp"
 
 namespace mcsim {
@@ -167,6 +168,7 @@ BootstrapDraws bootstrap_draws(const Fit& fit, const Eigen::MatrixXd& parts, Ind
   result.samples = enumerated ? 0 : 1;
   result.draws.reserve(total);
   for (Index first = 0; first < total; first += step) {
+    CancellableWork::check();
     const Eigen::ArrayXXd sums = sums_for(signs, std::min(step, total - first), scores, overlaps);
     for (Index b = 0; b < sums.rows(); ++b) {
       if (signs.is_constant(b)) {

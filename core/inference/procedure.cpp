@@ -97,12 +97,21 @@ Variance Procedure::variance(const Fit& fit) const {
 
 Inference Procedure::infer(const Fit& fit, double alpha, std::uint64_t seed) const {
   const Index r = fit.estimate().size();
-  Inference result{.name = name, .ignores_clusters = fit.clusters() > 0 && !allows_for_clusters()};
-  result.intervals.resize(r);
   if (bootstrap) {
+    Inference result{.name = name, .intervals = decltype(Inference::intervals)(r)};
     add_bootstrap(fit, *bootstrap, alpha, seed, result);
     return result;
   }
+  Inference result = infer_each(fit, alpha);
+  if (r > 1 && result.variance.defined())
+    add_joint_test(joint_test(fit, *this, std::vector<double>(r)), result);
+  return result;
+}
+
+Inference Procedure::infer_each(const Fit& fit, double alpha) const {
+  const Index r = fit.estimate().size();
+  Inference result{.name = name, .ignores_clusters = fit.clusters() > 0 && !allows_for_clusters()};
+  result.intervals.resize(r);
   result.variance = variance(fit);
   if (!result.variance.defined()) {
     result.status = "undefined";
@@ -121,7 +130,6 @@ Inference Procedure::infer(const Fit& fit, double alpha, std::uint64_t seed) con
     result.status = "negative";
     result.reason = why_negative(fit, needs);
   }
-  if (r > 1) add_joint_test(joint_test(fit, *this, std::vector<double>(r)), result);
   return result;
 }
 

@@ -16,6 +16,7 @@ struct Needs {
   bool block_system = false;   ///< CRK's n x n matrix.
   bool few_controls = false;   ///< For its theory, if it allows for clusters.
   bool many_clusters = false;  ///< Likewise, and small ones.
+  bool controls = true;  ///< It changes when a regressor moves from the controls to the focus.
 };
 
 /// What the Wald statistic of r coefficients is referred to.
@@ -41,6 +42,8 @@ struct Procedure : Estimator {
   [[nodiscard]] Variance variance(const Fit& fit) const;
   /// `seed` is for a bootstrap's signs.
   [[nodiscard]] Inference infer(const Fit& fit, double alpha, std::uint64_t seed = 1) const;
+  /// The same without the joint test. Not for a bootstrap.
+  [[nodiscard]] Inference infer_each(const Fit& fit, double alpha) const;
 };
 
 }  // namespace mcsim

@@ -1,5 +1,7 @@
 #include "core/kernels/cholesky.hpp"
 
+#include "core/cancellation.hpp"
+
 namespace mcsim {
 
 PanelMatrix& Cholesky::matrix(Index order) {
@@ -28,6 +30,7 @@ Index Cholesky::rank() const {
 
 void Cholesky::divide_panel(double* panel, Index height, Index first, Index last) const {
   const Kernels& set = kernels();
+  CancellableWork::check();
   for (Index t = first; t < last; ++t) {
     const TilePart part{height, factor_.height(t)};
     double* tile = panel + t * kPanel * kPanel;
@@ -57,6 +60,7 @@ void multiply_by_transpose(const PanelMatrix& upper, PanelMatrix& product) {
   const Index order = upper.rows();
   product.resize(order, round_up(order, kPanel));
   for (Index p = 0; p < upper.panels(); ++p) {
+    CancellableWork::check();
     const Index first = p * kPanel;
     for (Index other = 0; other <= p; ++other) {
       double* tile = product.panel(p, other * kPanel);

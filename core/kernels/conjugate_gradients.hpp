@@ -14,6 +14,8 @@
 #include <cmath>
 #include <span>
 
+#include "core/cancellation.hpp"
+
 namespace mcsim {
 
 /// A matrix that has no quicker product than the exact one, multiply(x, image).
@@ -49,6 +51,7 @@ class ConjugateGradients {
   template <class Matrix>
   bool run(Matrix& c, ConjugateGradients* other = nullptr) {
     while (running()) {
+      CancellableWork::check();
       if (other != nullptr && other->running()) {
         c.multiply_roughly(std::array<const Eigen::ArrayXd*, 2>{&direction_, &other->direction_},
                            std::array{&image_, &other->image_});

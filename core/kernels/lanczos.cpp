@@ -1,5 +1,7 @@
 #include "core/kernels/lanczos.hpp"
 
+#include "core/cancellation.hpp"
+
 namespace mcsim {
 
 void Lanczos::extend_basis(const Vector& direction, double length) {
@@ -23,6 +25,7 @@ bool Lanczos::run(const Product& multiply, const Vector& b, double tolerance, In
   double pivot = 1;
   double link = 0;
   for (Index next_look = 8;;) {
+    CancellableWork::check();
     const auto q = basis();
     multiply(q.col(steps_ - 1), image_);
     diagonal_.push_back(q.col(steps_ - 1).dot(image_));

@@ -1,5 +1,7 @@
 #include "core/kernels/orthonormal_basis.hpp"
 
+#include "core/cancellation.hpp"
+
 namespace mcsim {
 
 void OrthonormalBasis::assign(const Eigen::Ref<const Eigen::MatrixXd>& columns) {
@@ -27,6 +29,7 @@ bool OrthonormalBasis::divide_by_factor(const PanelMatrix& transposed,
                                         const Eigen::ArrayXd& floors) {
   PanelMatrix& gram = cholesky_.matrix(width_);
   for (Index p = 0; p < gram.panels(); ++p) {
+    CancellableWork::check();
     for (Index other = 0; other <= p; ++other) {
       kernels().assign_product(transposed.panel(p), transposed.panel(other), q_.rows(),
                                gram.panel(p, other * kPanel),

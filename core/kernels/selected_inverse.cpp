@@ -1,5 +1,7 @@
 #include "core/kernels/selected_inverse.hpp"
 
+#include "core/cancellation.hpp"
+
 namespace mcsim {
 namespace {
 
@@ -16,6 +18,7 @@ void SelectedInverse::compute(const BlockCholesky& factor) {
   const BlockPattern& pattern = factor.pattern();
   double* const z = values_.reserve(pattern.values());
   for (std::size_t b = pattern.blocks().size(); b-- > 0;) {
+    CancellableWork::check();
     const Block& block = pattern.blocks()[b];
     std::copy(factor.values() + block.offset, factor.values() + block.below(0), z + block.offset);
     if (block.height == 0) continue;

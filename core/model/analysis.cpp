@@ -74,6 +74,13 @@ Analysis analyse(FittedModel model, const std::vector<Procedure>& procedures, do
     monitor.progress({done, std::ssize(procedures),
                       static_cast<double>(done) / static_cast<double>(procedures.size())});
   }
+  add_warnings(analysis, procedures);
+  if (fit.clusters() > 0) analysis.largest_changes = largest_changes(fit);
+  return analysis;
+}
+
+void add_warnings(Analysis& analysis, const std::vector<Procedure>& procedures) {
+  const Fit& fit = analysis.model.fit;
   analysis.warnings = analysis.model.warnings;
   if (fits_exactly(fit)) {
     analysis.warnings.emplace_back(
@@ -87,13 +94,11 @@ Analysis analyse(FittedModel model, const std::vector<Procedure>& procedures, do
   if (fit.clusters() == 0) {
     warn_of_concentration(analysis.model, analysis.warnings);
   } else {
-    analysis.largest_changes = largest_changes(fit);
     for (std::string& warning : cluster_warnings(analysis.model, procedures, analysis.results))
       analysis.warnings.push_back(std::move(warning));
   }
-  for (std::string& warning : bootstrap_warnings(fit, procedures, alpha))
+  for (std::string& warning : bootstrap_warnings(fit, procedures, analysis.alpha))
     analysis.warnings.push_back(std::move(warning));
-  return analysis;
 }
 
 }  // namespace mcsim

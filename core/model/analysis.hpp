@@ -20,4 +20,7 @@ struct Analysis {
 Analysis analyse(FittedModel model, const std::vector<Procedure>& procedures, double alpha,
                  std::uint64_t seed, const Monitor& monitor);
 
+/// For results by these procedures.
+void add_warnings(Analysis& analysis, const std::vector<Procedure>& procedures);
+
 }  // namespace mcsim

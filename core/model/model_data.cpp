@@ -17,7 +17,9 @@ ColumnReport report_on(const Column& column, const ColumnUse& use) {
                                                          {Column::Type::logical, "logical"},
                                                          {Column::Type::single_precision, "float"},
                                                          {Column::Type::date, "date"},
-                                                         {Column::Type::time, "date"}};
+                                                         {Column::Type::time, "date"},
+                                                         {Column::Type::unix_date, "date"},
+                                                         {Column::Type::unix_time, "date"}};
   ColumnReport report{.name = column.name,
                       .number_type = "",
                       .missing = column.missing_count(),

@@ -1,5 +1,6 @@
 #include "core/projection/dense_projection.hpp"
 
+#include "core/cancellation.hpp"
 #include "core/limits.hpp"
 #include "core/profile.hpp"
 
@@ -104,6 +105,7 @@ Eigen::ArrayXd DenseProjection::hadamard_product(const Eigen::ArrayXd& z) const 
   Eigen::ArrayXd product = base_->hadamard_product(z);
   Buffer buffer;
   for (Index first = 0; first < width(); first += kLanes) {
+    CancellableWork::check();
     Lanes x = zero_lanes(buffer, rows());
     const auto basis_row = [&](Index i) { return BasisEntries(basis().row(i, first)); };
     const auto subtract = [&] {

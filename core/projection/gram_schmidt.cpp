@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "core/cancellation.hpp"
+
 namespace mcsim {
 namespace {
 
@@ -46,6 +48,7 @@ void GramSchmidt::run(const Projection& base, const Eigen::ArrayXd& norms,
   Eigen::MatrixXd& triangle = triangle_.setZero(count, count);
   Index rank = 0;
   for (Index first = 0; first < count; first += kSweepWidth) {
+    CancellableWork::check();
     const Index width = std::min(kSweepWidth, count - first);
     const Index swept = rank;
     sweep(columns.leftCols(swept), columns.middleCols(first, width),

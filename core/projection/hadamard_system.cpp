@@ -3,6 +3,7 @@
 #include <numeric>
 #include <utility>
 
+#include "core/cancellation.hpp"
 #include "core/kernels/conjugate_gradients.hpp"
 #include "core/limits.hpp"
 #include "core/profile.hpp"
@@ -116,6 +117,7 @@ double HadamardSystem::square_panels(PanelMatrix& lower, SymmetricMatrix* with_r
   scale.head(n) = annihilator_.inverse_m();
   double largest = 0;
   for (Index first = 0; first < n; first += kPanel) {
+    CancellableWork::check();
     PanelView panel(lower.row(first), kPanel, first + kPanel);
     write(first, panel);
     float* rough =

@@ -5,6 +5,7 @@
 #include "sim/cli/console.hpp"
 #include "sim/cli/process.hpp"
 #include "sim/driver/cost.hpp"
+#include "sim/report/progress_text.hpp"
 
 namespace mcsim {
 namespace {

@@ -67,11 +67,4 @@ void publish(const Summary& summary, const Path& folder, bool figures, bool quie
     print_note(fmt::format("Results are in {}; start with report.html.", folder.string()));
 }
 
-std::string duration_text(double seconds) {
-  if (seconds < 10) return fmt::format("{:.1f} s", seconds);
-  if (seconds < 120) return fmt::format("{:.0f} s", seconds);
-  if (seconds < 7200) return fmt::format("{:.0f} min", seconds / 60);
-  return fmt::format("{:.1f} h", seconds / 3600);
-}
-
 }  // namespace mcsim

@@ -24,7 +24,4 @@ Callbacks warnings_only();
 /// Writes a summary's outputs to its folder, and prints its table.
 void publish(const Summary& summary, const Path& folder, bool figures, bool quiet);
 
-/// "0.4 s", "12 min" or "3.5 h".
-std::string duration_text(double seconds);
-
 }  // namespace mcsim

@@ -38,14 +38,8 @@ FitOptions fit_options(const Arguments& arguments) {
   options.alpha = arguments.alpha_or(options.alpha);
   if (const auto& seed = arguments.overrides.seed)
     options.seed = parse_option("--seed", *seed, parse_seed);
-  if (!arguments.estimators.empty()) {
-    const Names names = split_lists(arguments.estimators);
-    const Json list = names == Names{"all"} ? Json("all") : Json(names);
-    options.procedures.clear();
-    for (const StudyProcedure& chosen :
-         parse_estimators(Field(list, "--estimators"), !arguments.clusters.empty()))
-      options.procedures.push_back(chosen.procedure);
-  }
+  if (!arguments.estimators.empty())
+    options.choose_estimators(split_lists(arguments.estimators), "--estimators");
   const Index draws = arguments.bootstrap_draws
                           ? parse_whole_option("--bootstrap-draws", *arguments.bootstrap_draws, 1,
                                                kMostBootstrapDraws)

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "sim/cli/console.hpp"
+#include "sim/report/progress_text.hpp"
 
 namespace mcsim {
 namespace {
@@ -21,9 +22,7 @@ void ProgressBar::show(const Progress& progress) {
   const auto [done, total, share] = progress;
   const double elapsed = stopwatch_.seconds();
   if (elapsed < next_ || done == total) return;
-  const std::string text =
-      fmt::format("{:3.0f}%  {} of {} replications, about {} left", 100 * share, done, total,
-                  duration_text(elapsed * (1 - share) / std::max(share, 1e-9)));
+  const std::string text = progress_text(progress, elapsed);
   if (!terminal_) {
     next_ = elapsed + std::min(elapsed, kLongestLogInterval);
     return print_note(text);

@@ -5,6 +5,7 @@
 #include "sim/cli/process.hpp"
 #include "sim/cli/progress_bar.hpp"
 #include "sim/report/escape.hpp"
+#include "sim/report/progress_text.hpp"
 
 namespace mcsim {
 

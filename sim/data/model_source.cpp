@@ -48,17 +48,26 @@ std::string digest_of_table(const Table& table) {
   return digest(text);
 }
 
-/// Takes the reader, so that a file's bytes are freed with it.
-ModelData read_model_data(std::unique_ptr<TableReader> reader, FormulaSyntax syntax,
-                          const ModelSource& source, Reading reading) {
-  const Names typed = variables_of(syntax);
-  Names names = reader->names();
+Formula formula_among(Names names, FormulaSyntax syntax, const ModelSource& source) {
   std::erase(names, "");
-  Formula formula = expand_formula(std::move(syntax), names);
+  Names usable = names;
+  const Names typed = variables_of(syntax);
+  std::erase_if(usable, [&](const std::string& name) {
+    return contains(source.extras, name) && !contains(typed, name);
+  });
+  Formula formula = expand_formula(std::move(syntax), usable);
   SamplingColumns sampling{{}, normalised(source.sampling.weights)};
   for (const std::string& text : source.sampling.clusters)
     sampling.clusters.push_back(normalised(text));
   add_sampling_columns(sampling, names, formula);
+  return formula;
+}
+
+/// Takes the reader, so that a file's bytes are freed with it.
+ModelData read_model_data(std::unique_ptr<TableReader> reader, FormulaSyntax syntax,
+                          const ModelSource& source, Reading reading) {
+  const Names typed = variables_of(syntax);
+  Formula formula = formula_among(reader->names(), std::move(syntax), source);
   Table table = reader->read(columns_used(formula), source.missing_words, reading);
   reader.reset();
   if (!reading.guessed_encoding.empty()) {
@@ -102,6 +111,10 @@ std::string ModelSource::data_name() const {
   const auto* path = std::get_if<std::string>(&data);
   if (path == nullptr) return "the table";
   return *path == "-" ? "standard input" : *path;
+}
+
+std::vector<ColumnUse> columns_wanted(const ModelSource& source, const Names& names) {
+  return columns_used(formula_among(names, parse_formula(normalised(source.formula)), source));
 }
 
 FittedModel fit_source(const ModelSource& source, const Monitor& monitor,

@@ -2,6 +2,7 @@
 
 #include <variant>
 
+#include "core/formula/column_uses.hpp"
 #include "core/formula/sampling_columns.hpp"
 #include "core/model/fitted_model.hpp"
 #include "core/monitor.hpp"
@@ -17,10 +18,14 @@ struct ModelSource {
   Index min_count = 0;  ///< 0/1 controls that are on in fewer rows are dropped.
   MissingWords missing_words{};
   SamplingColumns sampling{};
+  Names extras{};  ///< Columns that were added to the user's data, and that "." leaves out.
 
   /// The data, as messages name them.
   [[nodiscard]] std::string data_name() const;
 };
+
+/// The columns that the model would read from data with these, whose names are normalised.
+std::vector<ColumnUse> columns_wanted(const ModelSource& source, const Names& names);
 
 /// Throws InputError on any fault in the data, the formula or the model. If `data_digest` is not
 /// null, it gets a hash that tells these data from any others.

@@ -38,6 +38,8 @@ TaskResult Replicator::run(const Task& task, const std::function<bool()>& stoppe
       }
     }
     result.seconds = stopwatch.seconds();
+  } catch (const Cancelled&) {
+    throw;
   } catch (const std::exception& error) {
     const std::string cell = study_.manifest.cell_name(task.cell);
     throw std::runtime_error(fmt::format("{}replication {}: {}",

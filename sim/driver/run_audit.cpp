@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/cancellation.hpp"
 #include "core/model/cluster_warnings.hpp"
 #include "sim/designs/audit.hpp"
 
@@ -76,6 +77,7 @@ void AuditOptions::validate() const {
 StudyResult run_audit(const AuditOptions& options, const Callbacks& callbacks) {
   options.validate();
   const Monitor monitor(callbacks);
+  std::optional<CancellableWork> cancellable(monitor);
   std::string data_digest;
   const FittedModel model = fit_source(options.fit.model, monitor, &data_digest);
   if (fits_exactly(model.fit)) {
@@ -91,6 +93,7 @@ StudyResult run_audit(const AuditOptions& options, const Callbacks& callbacks) {
   monitor.throw_if_cancelled();
   Study study = plan_audit_of(options, model, data_digest);
   describe_audit(options.fit, model, study.manifest);
+  cancellable.reset();  // A run keeps the draws that it has begun.
   return run_plan(std::move(study), options.run, monitor);
 }
 

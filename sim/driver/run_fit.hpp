@@ -13,12 +13,13 @@ struct FitOptions {
   double alpha = kDefaultAlpha;
   std::uint64_t seed = 1;  ///< Of the bootstraps' signs. An audit has its own.
 
+  /// By their names, or "all". An error names `key`.
+  void choose_estimators(const Names& names, const std::string& key);
   /// Throws InputError, naming the member.
   void validate() const;
 };
 
-/// The warnings go to the callback, and are in the result too. Cancelling throws Cancelled, at the
-/// end of the reading, of the fit, or of an estimator.
+/// The warnings go to the callback, and are in the result too. Cancelling throws Cancelled.
 Analysis run_fit(const FitOptions& options, const Callbacks& callbacks = {});
 
 }  // namespace mcsim

@@ -4,9 +4,8 @@
 #include <fmt/ranges.h>
 
 #include "sim/report/analysis_json.hpp"
+#include "sim/report/analysis_table.hpp"
 #include "sim/report/csv_outputs.hpp"
-#include "sim/report/escape.hpp"
-#include "sim/report/sheet.hpp"
 
 namespace mcsim {
 namespace {
@@ -114,6 +113,8 @@ Names reason_notes(const Analysis& analysis) {
   return notes;
 }
 
+}  // namespace
+
 Document analysis_document(const Analysis& analysis) {
   const Names& focus = analysis.model.focus;
   Document document{"Regression of " + analysis.model.outcome,
@@ -138,52 +139,6 @@ Document analysis_document(const Analysis& analysis) {
   return document;
 }
 
-/// The columns from "p" to "reason".
-std::string joint_columns(const Inference& result) {
-  if (const auto& wald = result.wald)
-    return fmt::format("{},{},{},ok,", wald->p, result.intervals.size(), wald->statistic);
-  if (result.variance.defined() && result.wald_reason.empty())
-    return ",,,negative,the covariance is not positive definite";
-  return ",,,undefined," +
-         quote_csv(result.wald_reason.empty() ? result.reason : result.wald_reason);
-}
-
-std::string analysis_csv(const Analysis& analysis) {
-  const Names& focus = analysis.model.focus;
-  const bool clustered = !analysis.model.clusters.empty();
-  std::string csv =
-      fmt::format("coefficient,estimator,estimate,se,ci_low,ci_high,p,dof,wald,status,reason{}\n",
-                  clustered ? ",denominator_dof,ignores_clusters" : "");
-  const auto end_line = [&](const Inference& result, const std::optional<WaldTest>& wald) {
-    if (clustered)
-      csv += fmt::format(",{},{}", wald ? csv_number(wald->denominator_dof) : "",
-                         result.ignores_clusters ? "TRUE" : "FALSE");
-    csv += '\n';
-  };
-  for (Index j = 0; j < std::ssize(focus); ++j) {
-    for (const Inference& result : analysis.results) {
-      const auto& interval = result.intervals[j];
-      csv += fmt::format(
-          "{},{},{},{},{},,{},{}", quote_csv(focus[j]), quote_csv(result.name),
-          analysis.model.fit.estimate()[j],
-          interval ? fmt::format("{},{},{},{}", csv_number(interval->se), csv_bound(interval->low),
-                                 csv_bound(interval->high), interval->p)
-                   : ",,,",
-          result.variance.dof.size() > 0 ? csv_number(result.variance.dof[j]) : "",
-          interval ? "ok" : result.status, interval ? "" : quote_csv(result.reason));
-      end_line(result, std::nullopt);
-    }
-  }
-  for (const Inference& result : analysis.results) {
-    if (focus.size() == 1 || result.is_bootstrap) continue;
-    csv += fmt::format("(joint),{},,,,,{}", quote_csv(result.name), joint_columns(result));
-    end_line(result, result.wald);
-  }
-  return csv;
-}
-
-}  // namespace
-
 const Names& analysis_formats() {
   static const Names formats{"text", "json", "csv", "markdown", "latex"};
   return formats;
@@ -192,7 +147,7 @@ const Names& analysis_formats() {
 std::string format_analysis(const Analysis& analysis, const std::string& format,
                             std::size_t width) {
   if (format == "json") return json_text(analysis_json(analysis));
-  if (format == "csv") return analysis_csv(analysis);
+  if (format == "csv") return to_csv(analysis_table(analysis));
   const Document document = analysis_document(analysis);
   if (format == "markdown") return to_markdown(document);
   return format == "latex" ? to_latex(document) : to_terminal(document, width);

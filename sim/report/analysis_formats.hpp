@@ -2,7 +2,11 @@
 
 #include "core/model/analysis.hpp"
 
+#include "sim/report/sheet.hpp"
+
 namespace mcsim {
+
+Document analysis_document(const Analysis& analysis);
 
 /// "text", "json", "csv", "markdown" or "latex".
 const Names& analysis_formats();

@@ -14,6 +14,7 @@ struct ChartLine {
 
 /// A line for each estimator against one variable.
 struct Chart {
+  std::string kind;  ///< The start of its name, such as "rejection".
   std::string name;
   std::string title;
   std::string caption;
@@ -28,10 +29,15 @@ struct Chart {
   std::string y_expression = "{}";  ///< What is drawn of a column.
   int marker_interval = 1;
   bool along_grid = false;  ///< Each point is a cell.
+  double floor = 0;         ///< On a logarithmic scale, where lower values are drawn.
+  std::vector<std::pair<double, std::string>> ticks{};  ///< Of that scale, from the floor up.
+  std::size_t panel = 0;
 
   [[nodiscard]] bool is_lettered() const { return !lines[0].style.letter.empty(); }
 };
 
+/// Those of plan_figures().
+std::vector<Chart> plan_charts(const Summary& summary, std::size_t most, bool& truncated);
 Figure to_figure(const Chart& chart);
 
 }  // namespace mcsim

@@ -1,7 +1,6 @@
 #include "sim/report/csv_outputs.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include "sim/report/escape.hpp"
 #include "sim/study/columns.hpp"
@@ -39,32 +38,30 @@ const Names& export_columns() {
   return columns;
 }
 
-std::string csv_header(const Manifest& manifest, const Names& columns) {
-  Names names = column_names(manifest.settings.grid, columns);
-  for (std::string& name : names) name = quote_csv(name);
-  return fmt::format("{}\n", fmt::join(names, ","));
-}
+using TidyEntry = TidyTable::Entry;
 
-/// The grid's columns, each with its comma.
-std::string cell_columns(const Manifest& manifest, std::size_t cell) {
-  std::string text;
+TidyTable::Row grid_entries(const Manifest& manifest, std::size_t cell) {
+  TidyTable::Row row;
   for (std::size_t a = 0; a < manifest.settings.grid.size(); ++a) {
-    const GridAxis& axis = manifest.settings.grid[a];
-    const std::string& label = axis.labels[manifest.cells[cell].place[a]];
-    text += (Json::parse(label, nullptr, false).is_number() ? label : quote_csv(label)) + ',';
+    const std::string& label = manifest.settings.grid[a].labels[manifest.cells[cell].place[a]];
+    const Json value = Json::parse(label, nullptr, false);
+    // Any nine digits fit in R's integers.
+    row.push_back({value.is_number_integer() && label.size() <= 9 ? TidyEntry::Kind::count
+                   : value.is_number()                            ? TidyEntry::Kind::number
+                                                                  : TidyEntry::Kind::text,
+                   label});
   }
-  return text;
+  return row;
 }
 
 /// Twelve digits: far more than a simulation can tell, and fewer than rounding can reach.
-std::string figure_columns(std::initializer_list<double> values) {
-  std::string text;
+void add_figures(std::initializer_list<double> values, TidyTable::Row& row) {
   for (const double value : values)
-    text += std::isfinite(value) ? fmt::format(",{:.12g}", value + 0.0) : ",";
-  return text;
+    row.push_back(
+        TidyEntry::of_number(std::isfinite(value) ? fmt::format("{:.12g}", value + 0.0) : ""));
 }
 
-/// Calls `visit` with each test's leading columns, its cell and its result.
+/// Calls `visit` with each test's leading entries, its cell and its result.
 template <class Visit>
 void for_each_test(const Summary& summary, const Visit& visit) {
   const auto& estimators = summary.settings().estimators;
@@ -72,9 +69,10 @@ void for_each_test(const Summary& summary, const Visit& visit) {
     for (std::size_t j = 0; j < summary.coefficients.size(); ++j) {
       for (std::size_t e = 0; e < estimators.size(); ++e) {
         if (!summary.at(cell, j, e).asked) continue;
-        visit(cell_columns(summary.manifest, cell) + quote_csv(summary.coefficients[j]) + ',' +
-                  quote_csv(estimators[e].name),
-              summary.cells[cell], summary.at(cell, j, e));
+        TidyTable::Row start = grid_entries(summary.manifest, cell);
+        start.push_back(TidyEntry::of_text(summary.coefficients[j]));
+        start.push_back(TidyEntry::of_text(estimators[e].name));
+        visit(start, summary.cells[cell], summary.at(cell, j, e));
       }
     }
   }
@@ -119,48 +117,40 @@ std::string csv_number(double value) {
   return std::isfinite(value) ? fmt::format("{}", value) : "";
 }
 
-std::string summary_csv(const Summary& summary) {
-  std::string csv = csv_header(summary.manifest, summary_columns());
-  for_each_test(
-      summary, [&](const std::string& start, const CellSummary& cell, const Performance& p) {
-        csv += fmt::format("{},{}", start, cell.replications);
-        csv += figure_columns(
-            {p.rejection_rate.value,
-             p.rejection_rate.mcse,
-             p.ci_width.value,
-             p.ci_width.mcse,
-             p.undefined_rate.value,
-             p.negative_rate.value,
-             p.bias.value,
-             p.empirical_se.value,
-             p.se_ratio.value,
-             p.bias.mcse,
-             p.empirical_se.mcse,
-             p.se_ratio.mcse,
-             p.undefined_rate.mcse,
-             p.negative_rate.mcse,
-             static_cast<double>(p.used),
-             static_cast<double>(cell.unidentified) / static_cast<double>(cell.replications),
-             1 - p.rejection_rate.value,
-             p.rejection_rate.mcse,
-             p.median_ci_width.value,
-             p.median_ci_width.mcse});
-        csv += '\n';
-      });
-  return csv;
+TidyTable summary_table(const Summary& summary) {
+  TidyTable table{column_names(summary.settings().grid, summary_columns())};
+  for_each_test(summary, [&](const TidyTable::Row& start, const CellSummary& cell,
+                             const Performance& p) {
+    TidyTable::Row& row = table.rows.emplace_back(start);
+    row.push_back(TidyEntry::of_count(cell.replications));
+    add_figures({p.rejection_rate.value, p.rejection_rate.mcse, p.ci_width.value, p.ci_width.mcse,
+                 p.undefined_rate.value, p.negative_rate.value, p.bias.value, p.empirical_se.value,
+                 p.se_ratio.value, p.bias.mcse, p.empirical_se.mcse, p.se_ratio.mcse,
+                 p.undefined_rate.mcse, p.negative_rate.mcse},
+                row);
+    row.push_back(TidyEntry::of_count(p.used));
+    add_figures({static_cast<double>(cell.unidentified) / static_cast<double>(cell.replications),
+                 1 - p.rejection_rate.value, p.rejection_rate.mcse, p.median_ci_width.value,
+                 p.median_ci_width.mcse},
+                row);
+  });
+  return table;
 }
 
-std::string power_csv(const Summary& summary) {
-  std::string csv = csv_header(summary.manifest, power_columns());
-  for_each_test(
-      summary, [&](const std::string& start, const CellSummary& cell, const Performance& p) {
-        for (const PowerPoint& point : p.power) {
-          csv += fmt::format("{},{},{}{}\n", start, point.alternative, cell.replications,
-                             figure_columns({point.raw.value, point.raw.mcse,
-                                             point.size_adjusted.value, point.size_adjusted.mcse}));
-        }
-      });
-  return csv;
+TidyTable power_table(const Summary& summary) {
+  TidyTable table{column_names(summary.settings().grid, power_columns())};
+  for_each_test(summary,
+                [&](const TidyTable::Row& start, const CellSummary& cell, const Performance& p) {
+                  for (const PowerPoint& point : p.power) {
+                    TidyTable::Row& row = table.rows.emplace_back(start);
+                    row.push_back(TidyEntry::of_number(csv_number(point.alternative)));
+                    row.push_back(TidyEntry::of_count(cell.replications));
+                    add_figures({point.raw.value, point.raw.mcse, point.size_adjusted.value,
+                                 point.size_adjusted.mcse},
+                                row);
+                  }
+                });
+  return table;
 }
 
 void export_draws(const Store& store, const std::function<void(std::string_view)>& write) {
@@ -171,10 +161,11 @@ void export_draws(const Store& store, const std::function<void(std::string_view)
                                          [](auto& one) { return one.is_bootstrap(); });
   Names columns = export_columns();
   if (has_bootstrap) columns.insert(columns.end(), {"p", "ci_low", "ci_high"});
-  std::string csv = csv_header(manifest, columns);
+  std::string csv = to_csv(TidyTable{column_names(manifest.settings.grid, columns)});
   for (std::size_t cell = 0; cell < manifest.cells.size(); ++cell) {
     const CellInfo& info = manifest.cells[cell];
-    const std::string start = cell_columns(manifest, cell);
+    const std::string start =
+        manifest.settings.grid.empty() ? "" : to_csv(grid_entries(manifest, cell)) + ',';
     Names middles;
     for (const std::string& coefficient : manifest.focus_of(cell)) {
       for (const EstimatorChoice& estimator : estimators)

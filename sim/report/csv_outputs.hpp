@@ -1,11 +1,19 @@
 #pragma once
 
+#include "sim/report/tidy_table.hpp"
 #include "sim/summary/summary.hpp"
 
 namespace mcsim {
 
-std::string summary_csv(const Summary& summary);
-std::string power_csv(const Summary& summary);
+TidyTable summary_table(const Summary& summary);
+TidyTable power_table(const Summary& summary);
+
+inline std::string summary_csv(const Summary& summary) {
+  return to_csv(summary_table(summary));
+}
+inline std::string power_csv(const Summary& summary) {
+  return to_csv(power_table(summary));
+}
 
 /// Passes the long CSV of all draws to `write`, a piece at a time.
 void export_draws(const Store& store, const std::function<void(std::string_view)>& write);

@@ -23,7 +23,7 @@ class FigurePlanner {
   void add_rejection(const ResultPanel& panel, const std::string& suffix) {
     const double alpha = summary_.alpha;
     Chart chart =
-        along_grid(panel, "rejection" + suffix, "Rejection rate", &Performance::rejection_rate);
+        along_grid(panel, "rejection", suffix, "Rejection rate", &Performance::rejection_rate);
     chart.caption +=
         ". The scale is logarithmic. The grey band holds 99% of the simulated rates of a test that "
         "has the nominal level.";
@@ -39,14 +39,18 @@ class FigurePlanner {
       }
     }
     // Rates near zero would take up the whole scale, so they are drawn at a floor.
-    const double floor = alpha / 5;
-    Names ticks{fmt::format("\"{}{:g}\" {:e}", least < floor ? "≤" : "", floor, floor)};
+    const double floor = chart.floor = alpha / 5;
+    chart.ticks = {{floor, fmt::format("{}{:g}", least < floor ? "≤" : "", floor)}};
     const auto multiples = most / std::max(least, floor) < 6
                                ? std::vector{0.3, 0.4, 0.6, 0.8, 1.0, 1.2, 1.5, 2.0, 3.0}
                                : std::vector{0.5, 1.0, 2.0, 4.0, 10.0, 20.0, 100.0, 1000.0};
     for (const double multiple : multiples) {
-      if (alpha * multiple <= 1) ticks.push_back(fmt::format("\"{0:g}\" {0:e}", alpha * multiple));
+      if (const double at = alpha * multiple; at <= 1)
+        chart.ticks.emplace_back(at, fmt::format("{:g}", at));
     }
+    Names ticks;
+    for (const auto& [at, label] : chart.ticks)
+      ticks.push_back(fmt::format("\"{}\" {:e}", label, at));
     chart.settings = fmt::format(
         "alpha = {:e}\nlowest = {:e}\nshown(rate) = rate < lowest ? lowest : rate\nset logscale y\n"
         "set yrange [{:e}:{:e}]\nset ytics ({})\n",
@@ -67,7 +71,7 @@ class FigurePlanner {
     if (summary_.is_joint(panel.coefficient)) return;
     const auto add_one = [&](const std::string& name, const std::string& what,
                              Measure Performance::*measure) {
-      Chart chart = along_grid(panel, name + suffix, what, measure);
+      Chart chart = along_grid(panel, name, suffix, what, measure);
       chart.caption += '.';
       chart.settings = "set yrange [0:*]\n";
       add(chart);
@@ -84,7 +88,7 @@ class FigurePlanner {
   void add_power(const ResultPanel& panel, std::size_t place, const std::string& suffix) {
     if (!summary_.asks(panel.cells[place], panel.coefficient)) return;
     for (const bool adjusted : {false, true}) {
-      Chart chart = in_cell(panel, place, (adjusted ? "size-adjusted-power" : "power") + suffix,
+      Chart chart = in_cell(panel, place, adjusted ? "size-adjusted-power" : "power", suffix,
                             adjusted ? "Size-adjusted power" : "Power");
       chart.x_label = "Null minus truth";
       chart.x = summary_.settings().alternatives;
@@ -102,7 +106,7 @@ class FigurePlanner {
   void add_t_statistics(const ResultPanel& panel, std::size_t place, const std::string& suffix) {
     if (summary_.is_joint(panel.coefficient)) return;
     constexpr double kBinWidth = 2 * kWidestT / kTBins;
-    Chart chart = in_cell(panel, place, "t-statistics" + suffix, "Density of the t statistics");
+    Chart chart = in_cell(panel, place, "t-statistics", suffix, "Density of the t statistics");
     chart.caption += " The shaded area is the standard normal.";
     chart.x_label = "t";
     chart.y_label = "Density";
@@ -129,7 +133,7 @@ class FigurePlanner {
     add(chart);
   }
 
-  std::vector<Figure> figures;
+  std::vector<Chart> charts;
   bool truncated = false;
   std::size_t current_panel = 0;
 
@@ -157,12 +161,13 @@ class FigurePlanner {
     return joined({summary_.settings().title + (summary_.complete() ? "" : " (partial)"), detail});
   }
 
-  [[nodiscard]] Chart along_grid(const ResultPanel& panel, const std::string& name,
-                                 const std::string& what, Measure Performance::*measure) const {
+  [[nodiscard]] Chart along_grid(const ResultPanel& panel, const std::string& kind,
+                                 const std::string& suffix, const std::string& what,
+                                 Measure Performance::*measure) const {
     const auto& grid = summary_.settings().grid;
     const GridAxis axis = grid.empty() ? GridAxis{"", {1}, {""}, true} : grid[0];
-    Chart chart{name, title(panel.caption), joined({what, panel.caption}), axis.name,
-                what, axis.values};
+    Chart chart{kind,      kind + suffix, title(panel.caption), joined({what, panel.caption}),
+                axis.name, what,          axis.values};
     if (axis.categorical) chart.x_names = axis.labels;
     chart.along_grid = true;
     fill(chart, panel, std::nullopt,
@@ -170,12 +175,13 @@ class FigurePlanner {
     return chart;
   }
 
-  [[nodiscard]] Chart in_cell(const ResultPanel& panel, std::size_t place, const std::string& name,
-                              const std::string& what) const {
+  [[nodiscard]] Chart in_cell(const ResultPanel& panel, std::size_t place, const std::string& kind,
+                              const std::string& suffix, const std::string& what) const {
     const auto& grid = summary_.settings().grid;
     const std::string where =
         joined({grid.empty() ? "" : grid[0].name + " = " + grid[0].labels[place], panel.caption});
-    return {panel.cells.size() > 1 ? fmt::format("{}-{}", name, place + 1) : name,
+    return {kind,
+            kind + suffix + (panel.cells.size() > 1 ? fmt::format("-{}", place + 1) : ""),
             title(where),
             joined({what, where}) + '.',
             "",
@@ -185,8 +191,8 @@ class FigurePlanner {
 
   void add(const Chart& chart) {
     if (chart.lines.empty()) return;
-    truncated = figures.size() == most_;
-    if (!truncated) figures.emplace_back(to_figure(chart)).panel = current_panel;
+    truncated = charts.size() == most_;
+    if (!truncated) charts.emplace_back(chart).panel = current_panel;
   }
 
   const Summary& summary_;
@@ -196,7 +202,7 @@ class FigurePlanner {
 
 }  // namespace
 
-std::vector<Figure> plan_figures(const Summary& summary, std::size_t most, bool& truncated) {
+std::vector<Chart> plan_charts(const Summary& summary, std::size_t most, bool& truncated) {
   const std::vector<ResultPanel> panels = panels_of(summary);
   FigurePlanner planner(summary, most);
   const auto for_each_panel = [&](const auto& add) {
@@ -224,7 +230,14 @@ std::vector<Figure> plan_figures(const Summary& summary, std::size_t most, bool&
     }
   });
   truncated = planner.truncated;
-  return std::move(planner.figures);
+  return std::move(planner.charts);
+}
+
+std::vector<Figure> plan_figures(const Summary& summary, std::size_t most, bool& truncated) {
+  std::vector<Figure> figures;
+  for (const Chart& chart : plan_charts(summary, most, truncated))
+    figures.emplace_back(to_figure(chart)).panel = chart.panel;
+  return figures;
 }
 
 }  // namespace mcsim

@@ -14,7 +14,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t kMostFigures = 60;
 constexpr std::size_t kLargestFigureFile = 1U << 26U;
 
 /// Whether mcsim gives a figure's file this name: a kind, any numbers, and a known extension.

@@ -4,6 +4,8 @@
 
 namespace mcsim {
 
+inline constexpr std::size_t kMostFigures = 60;
+
 /// A gnuplot script that reads name.dat and writes name.svg and name.pdf.
 struct Figure {
   std::string name;

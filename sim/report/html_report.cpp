@@ -40,13 +40,6 @@ std::string base64(const std::string& bytes) {
   return text.append((3 - bytes.size() % 3) % 3, '=');
 }
 
-std::string html_paragraphs(const Names& paragraphs, std::string_view attribute = "") {
-  std::string html;
-  for (const std::string& text : paragraphs)
-    html += fmt::format("<p{}>{}</p>\n", attribute, escape_html(text));
-  return html;
-}
-
 std::string html_block(std::string_view text) {
   std::string html = "<pre>";
   for (std::size_t start = 0; start < text.size();) {

@@ -44,6 +44,9 @@ std::string to_markdown(const Document& document);
 /// Needs booktabs alone, and has no float, so it can stand inside a table environment or without.
 std::string to_latex(const Document& document);
 std::string to_html(const Sheet& sheet);
+/// A part of a page, which takes that page's style.
+std::string to_html(const Document& document);
+std::string html_paragraphs(const Names& paragraphs, std::string_view attribute = "");
 
 /// Breaks a paragraph at spaces. Later lines get `indent` spaces; the last ends with a newline.
 std::string wrap_paragraph(std::string_view text, std::size_t width, std::size_t indent = 0);

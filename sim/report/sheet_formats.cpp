@@ -153,4 +153,20 @@ std::string to_html(const Sheet& sheet) {
   return text + "</table></div>\n";
 }
 
+std::string html_paragraphs(const Names& paragraphs, std::string_view attribute) {
+  std::string html;
+  for (const std::string& text : paragraphs)
+    html += fmt::format("<p{}>{}</p>\n", attribute, escape_html(text));
+  return html;
+}
+
+std::string to_html(const Document& document) {
+  std::string html = fmt::format("<h2>{}</h2>\n{}", escape_html(document.title),
+                                 html_paragraphs(document.preface));
+  for (const Sheet& sheet : document.sheets) html += to_html(sheet);
+  // The classes keep a notebook from reading dollar signs as mathematics.
+  return fmt::format("<div class=\"mcsim tex2jax_ignore mathjax_ignore\">\n{}{}</div>\n", html,
+                     html_paragraphs(document.notes));
+}
+
 }  // namespace mcsim
