@@ -4,6 +4,7 @@ project(mcsim VERSION 1.0.0 LANGUAGES C CXX
 
 option(MCSIM_PORTABLE "Build for any processor of this architecture, not just this one" OFF)
 option(MCSIM_MPI "Use MPI if it is found" ON)
+option(MCSIM_PROGRAM "Build the program, and not the libraries alone" ON)
 option(MCSIM_WERROR "Treat compiler warnings as errors" OFF)
 set(MCSIM_SANITIZE OFF CACHE STRING
     "ON for AddressSanitizer and UndefinedBehaviorSanitizer, or thread for ThreadSanitizer")
@@ -26,7 +27,7 @@ include(cmake/Kernels.cmake)
 add_subdirectory(core)
 add_subdirectory(sim)
 
-if(PROJECT_IS_TOP_LEVEL)
+if(PROJECT_IS_TOP_LEVEL AND MCSIM_PROGRAM)
   include(cmake/Install.cmake)
   if(BUILD_TESTING)
     enable_testing()

@@ -15,7 +15,7 @@ CORE = [["core/include"], ["core/text", "core/simd", "core"],
 SIM = [["sim/base", "sim/include"],
        ["sim/study", "sim/data", "sim/expression"], ["sim/designs"],
        ["sim/config", "sim/store"], ["sim/summary"],
-       ["sim/driver", "sim/report"], ["sim/cli", "sim"]]
+       ["sim/driver", "sim/report"], ["sim/cli", "sim/embedding", "sim"]]
 ROW: Dict[str, int] = {folder: row for row, folders in enumerate(CORE + SIM)
                        for folder in folders}
 

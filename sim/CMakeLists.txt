@@ -1,5 +1,8 @@
 mcsim_sources(sources)
 list(REMOVE_ITEM sources main.cpp)
+if(NOT MCSIM_PROGRAM)
+  list(FILTER sources EXCLUDE REGEX "^cli/")
+endif()
 add_library(mcsim_sim STATIC ${sources})
 add_library(mcsim::sim ALIAS mcsim_sim)
 mcsim_configure(mcsim_sim)
@@ -23,13 +26,16 @@ target_compile_options(mcsim_sim PRIVATE -ffp-contract=off)
 target_link_libraries(mcsim_sim
   PUBLIC mcsim::core Boost::headers
   PRIVATE OpenMP::OpenMP_CXX fmt::fmt SQLite::SQLite3 Iconv::Iconv ZLIB::ZLIB
-          $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:CLI11::CLI11>
+          $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
           ${MCSIM_XXHASH_LIBRARY} ${MCSIM_READSTAT_LIBRARY}
           ${MCSIM_CSV_LIBRARY} ${MCSIM_UTF8PROC_LIBRARY})
 if(MCSIM_HAS_MPI)
   target_link_libraries(mcsim_sim PRIVATE MPI::MPI_CXX)
 endif()
 
-add_executable(mcsim main.cpp)
-mcsim_configure(mcsim)
-target_link_libraries(mcsim PRIVATE mcsim::sim)
+if(MCSIM_PROGRAM)
+  target_link_libraries(mcsim_sim PRIVATE $<BUILD_INTERFACE:CLI11::CLI11>)
+  add_executable(mcsim main.cpp)
+  mcsim_configure(mcsim)
+  target_link_libraries(mcsim PRIVATE mcsim::sim)
+endif()

@@ -19,7 +19,7 @@ foreach(shim IN ITEMS counted_allocations no_locks killed_at_write)
 endforeach()
 
 foreach(part IN ITEMS kernels projection agreement estimators clusters formula random config custom
-                      data store summary driver library report registered)
+                      data store summary driver library embedding report registered)
   add_test(NAME unit.${part} COMMAND mcsim_tests "[${part}]" --warn NoAssertions)
 endforeach()
 

@@ -1,0 +1,97 @@
+#include "sim/embedding/job.hpp"
+
+#include <fmt/format.h>
+
+#include <clocale>
+
+#include "sim/embedding/requests.hpp"
+#include "sim/embedding/wording.hpp"
+#include "sim/report/progress_text.hpp"
+
+namespace mcsim {
+namespace {
+
+/// For this thread alone.
+class PlainLocale {
+ public:
+  PlainLocale() : locale_(newlocale(LC_ALL_MASK, "C", nullptr)), outer_(uselocale(locale_)) {}
+  PlainLocale(const PlainLocale&) = delete;
+  PlainLocale& operator=(const PlainLocale&) = delete;
+  ~PlainLocale() {
+    uselocale(outer_);
+    if (locale_ != nullptr) freelocale(locale_);
+  }
+
+ private:
+  locale_t locale_;
+  locale_t outer_;
+};
+
+Json answer(const Request& request) {
+  static const std::map<std::string, Json (*)(const Request&)> kAnswers{
+      {"columns", answer_columns}, {"fit", answer_fit},     {"intervals", answer_intervals},
+      {"vcov", answer_vcov},       {"audit", answer_audit}, {"run", answer_run}};
+  return kAnswers.at(request.at("work").text())(request);
+}
+
+Json failure(std::string_view cause, const std::string& message) {
+  return {{"error", in_terms_of_arguments(message)}, {"cause", cause}};
+}
+
+}  // namespace
+
+Job::Job(Json request, std::vector<HostArray> arrays)
+    : counts_estimators_(request.value("work", "") == "fit"),
+      reply_(std::async(std::launch::async, &Job::work, this, std::move(request),
+                        std::move(arrays))) {}
+
+Job::~Job() {
+  stop();
+}
+
+bool Job::wait() const {
+  return reply_.wait_for(std::chrono::milliseconds(100)) == std::future_status::ready;
+}
+
+void Job::stop() {
+  cancelled_ = true;
+  if (reply_.valid()) reply_.wait();
+}
+
+std::string Job::progress() const {
+  constexpr double kQuietSeconds = 1;
+  const double elapsed = stopwatch_.seconds();
+  const std::scoped_lock lock(mutex_);
+  if (elapsed < kQuietSeconds) return "";
+  if (progress_.done == 0) return fmt::format("Working for {}", duration_text(elapsed));
+  if (!counts_estimators_) return progress_text(progress_, elapsed);
+  return fmt::format("{} of {} estimators in {}", progress_.done, progress_.total,
+                     duration_text(elapsed));
+}
+
+Json Job::work(const Json& request, const std::vector<HostArray>& arrays) {
+  const PlainLocale locale;
+  Names warnings;
+  const Callbacks callbacks{
+      .on_progress =
+          [this](const Progress& progress) {
+            const std::scoped_lock lock(mutex_);
+            progress_ = progress;
+          },
+      .on_warning =
+          [&](const std::string& text) { add_once(warnings, in_terms_of_arguments(text)); },
+      .is_cancelled = [this] { return cancelled_.load(); }};
+  try {
+    Json reply = answer({Field(request, ""), arrays, callbacks});
+    reply["warnings"] = warnings;
+    return reply;
+  } catch (const InputError& error) {
+    return failure("input", error.what());
+  } catch (const std::bad_alloc&) {
+    return failure("memory", "out of memory; use fewer rows, columns or threads");
+  } catch (const std::exception& error) {
+    return failure("other", error.what());
+  }
+}
+
+}  // namespace mcsim

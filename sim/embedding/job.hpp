@@ -1,0 +1,55 @@
+#pragma once
+
+// What the R and Python packages call. A request and its reply are JSON values, with the large
+// arrays beside them, so a package needs no knowledge of the library's types.
+//
+// The work runs on a thread of its own, and never calls the host. So the host's thread is free to
+// show progress and to hear Ctrl-C; its locale does not matter; and OpenMP's pool, which belongs to
+// the thread that starts it, ends with the job and is never inherited by a forked process.
+
+#include <atomic>
+#include <future>
+#include <mutex>
+#include <span>
+#include <variant>
+
+#include "core/monitor.hpp"
+#include "sim/base/json.hpp"
+#include "sim/base/stopwatch.hpp"
+
+namespace mcsim {
+
+/// The host's memory. It must stay in place while the job lives.
+using HostArray = std::variant<std::span<const double>, std::span<const int>>;
+
+class Job {
+ public:
+  /// The request's "work" is one of those in job.cpp. It refers to an array by its place, from 0.
+  Job(Json request, std::vector<HostArray> arrays);
+  Job(const Job&) = delete;
+  Job& operator=(const Job&) = delete;
+  /// Stops the work first.
+  ~Job();
+
+  /// Whether it has ended, after waiting at most a tenth of a second.
+  [[nodiscard]] bool wait() const;
+  /// Cancels the work, and waits for its end.
+  void stop();
+  /// A line for the user. It is empty while the work is young.
+  [[nodiscard]] std::string progress() const;
+  /// Once, at the end. It has "warnings", or else an "error" whose "cause" is "input", "memory" or
+  /// "other".
+  Json reply() { return reply_.get(); }
+
+ private:
+  Json work(const Json& request, const std::vector<HostArray>& arrays);
+
+  Stopwatch stopwatch_;
+  bool counts_estimators_;
+  std::atomic<bool> cancelled_ = false;
+  mutable std::mutex mutex_;
+  Progress progress_;
+  std::future<Json> reply_;
+};
+
+}  // namespace mcsim

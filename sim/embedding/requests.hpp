@@ -1,0 +1,44 @@
+#pragma once
+
+#include "core/formula/table.hpp"
+#include "sim/driver/run_fit.hpp"
+#include "sim/embedding/job.hpp"
+
+namespace mcsim {
+
+/// A job's request. Its keys are the names of the packages' arguments, so errors name those.
+struct Request : Field {
+  const std::vector<HostArray>& arrays;
+  const Callbacks& callbacks;
+
+  /// The array that a field refers to.
+  template <class Value>
+  [[nodiscard]] std::span<const Value> array(const Field& place) const {
+    return std::get<std::span<const Value>>(arrays.at(place.json().get<std::size_t>()));
+  }
+  [[nodiscard]] Eigen::ArrayXd numbers(const Field& place) const;
+  /// From "codes", which are negative where a label is missing, and "levels".
+  [[nodiscard]] Factor factor(const Field& field) const;
+  /// The characters in a line of the host's console.
+  [[nodiscard]] std::size_t width() const;
+};
+
+/// The elements of a list, or else the value alone, since R cannot tell those apart. None if the
+/// object lacks the key.
+std::vector<Field> each_of(const Field& object, const std::string& key);
+Names texts_of(const Field& object, const std::string& key);
+
+/// The data frame, the model and the estimators of a fit or an audit.
+FitOptions fit_options_of(const Request& request);
+
+/// Which of a data frame's "names" a fit reads, so that no other need be converted.
+Json answer_columns(const Request& request);
+Json answer_fit(const Request& request);
+/// A fit's intervals at another "alpha".
+Json answer_intervals(const Request& request);
+/// For a model that the host has fitted.
+Json answer_vcov(const Request& request);
+Json answer_audit(const Request& request);
+Json answer_run(const Request& request);
+
+}  // namespace mcsim

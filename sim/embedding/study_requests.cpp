@@ -1,0 +1,102 @@
+#include "sim/driver/run_audit.hpp"
+#include "sim/embedding/replies.hpp"
+#include "sim/embedding/requests.hpp"
+#include "sim/embedding/wording.hpp"
+#include "sim/report/csv_outputs.hpp"
+#include "sim/report/outputs.hpp"
+
+namespace mcsim {
+namespace {
+
+/// With a folder, it gets the program's outputs too. `notes` hears why figures are missing there.
+RunOptions run_options_of(const Request& request, Names& notes) {
+  RunOptions options;
+  if (request.has("threads"))
+    options.threads = static_cast<int>(request.at("threads").number(1, kMostThreads, true));
+  if (request.has("fresh")) {
+    if (!request.at("fresh").json().is_boolean()) request.at("fresh").fail("write true or false");
+    options.fresh = request.at("fresh").json().get<bool>();
+  }
+  if (!request.has("out")) return options;
+  const Path folder = request.at("out").text();
+  if (folder.empty()) request.at("out").fail("name a folder, or leave it out");
+  options.folder = folder;
+  options.on_finish = [folder, &notes](const StudyResult& result) {
+    const std::string hint =
+        write_outputs(result.summary, StudyTables(result.summary), folder, !result.stopped);
+    if (!hint.empty()) notes.push_back(hint);
+    notes.push_back("Results are in " + folder.string() + "; start with report.html.");
+  };
+  return options;
+}
+
+Json study_reply(const StudyResult& result, const Names& preface, const Names& notes,
+                 std::size_t width) {
+  if (result.stopped) throw Cancelled();
+  const Summary& summary = result.summary;
+  const StudyTables tables(summary);
+  const Names verdict = in_terms_of_arguments(tables.verdict);
+  Document document = tables.brief();
+  document.preface.insert(document.preface.begin(), preface.begin(), preface.end());
+  for (const Names& more : {verdict, in_terms_of_arguments(notes)})
+    document.notes.insert(document.notes.end(), more.begin(), more.end());
+  Json reply = shown(document, width);
+  reply["summary"] = typed_columns(summary_table(summary));
+  if (!summary.settings().alternatives.empty())
+    reply["power"] = typed_columns(power_table(summary));
+  reply["verdict"] = verdict;
+  reply["charts"] = chart_data(summary);
+  return reply;
+}
+
+/// R writes a list of one as that value.
+void make_lists(Json& config) {
+  const auto wrap = [](Json& value) {
+    if (value.is_primitive() && value != "all") value = Json::array({value});
+  };
+  for (const char* key : {"estimators", "alternatives"}) {
+    if (config.contains(key)) wrap(config[key]);
+  }
+  if (!config.contains("grid") || !config["grid"].is_object()) return;
+  for (Json& axis : config["grid"]) wrap(axis);
+}
+
+Config config_of(const Request& request) {
+  const auto edit = [&](Json& json) {
+    for (const char* key : {"replications", "seed"}) {
+      if (request.has(key) && json.is_object()) json[key] = request.at(key).json();
+    }
+  };
+  Json config = request.at("config").json();
+  if (config.is_string()) return load_config(config.get<std::string>(), edit);
+  if (!config.is_object())
+    request.at("config").fail("give a bundled config's name, a path, or the config's keys");
+  make_lists(config);
+  edit(config);
+  return config_from_text(config.dump(-1, ' ', false, Json::error_handler_t::replace), "config");
+}
+
+}  // namespace
+
+Json answer_run(const Request& request) {
+  Names notes;
+  StudyOptions options{config_of(request), run_options_of(request, notes)};
+  options.run.command = "mcsim config.json  # holding the config below";
+  return study_reply(run_study(options, request.callbacks), {}, notes, request.width());
+}
+
+Json answer_audit(const Request& request) {
+  Names notes;
+  Names description;
+  AuditOptions options{fit_options_of(request)};
+  if (request.has("replications"))
+    options.replications = parse_replications(request.at("replications"));
+  options.seed = options.fit.seed;
+  options.run = run_options_of(request, notes);
+  options.run.command = "# Audit the same data frame, with the settings below.";
+  options.on_fitted = [&](const FittedModel& model) { description = describe_model(model); };
+  const StudyResult result = run_audit(options, request.callbacks);
+  return study_reply(result, description, notes, request.width());
+}
+
+}  // namespace mcsim
