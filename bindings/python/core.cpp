@@ -1,0 +1,88 @@
+// mcsim._core: a Job for Python.
+
+#include <pybind11/pybind11.h>
+
+#include "sim/embedding/job.hpp"
+
+namespace py = pybind11;
+
+namespace mcsim {
+namespace {
+
+py::object python_text(const std::string& bytes) {
+  return py::bytes(bytes).attr("decode")("utf-8", "replace");
+}
+
+py::object to_python(const Json& json) {
+  if (json.is_null()) return py::none();
+  if (json.is_boolean()) return py::bool_(json.get<bool>());
+  if (json.is_number_unsigned()) return py::int_(json.get<std::uint64_t>());
+  if (json.is_number_integer()) return py::int_(json.get<std::int64_t>());
+  if (json.is_number()) return py::float_(json.get<double>());
+  if (json.is_string()) return python_text(json.get<std::string>());
+  if (json.is_array()) {
+    py::list list;
+    for (const Json& element : json) list.append(to_python(element));
+    return {std::move(list)};
+  }
+  py::dict dict;
+  for (const auto& [key, value] : json.items()) dict[python_text(key)] = to_python(value);
+  return {std::move(dict)};
+}
+
+template <class Value>
+std::span<const Value> span_of(const py::buffer_info& buffer) {
+  if (buffer.ndim != 1 || buffer.format != py::format_descriptor<Value>::format() ||
+      (buffer.size > 1 && buffer.strides[0] != sizeof(Value)))
+    throw py::type_error("an array must be a contiguous vector of float64 or int32");
+  return {static_cast<const Value*>(buffer.ptr), static_cast<std::size_t>(buffer.size)};
+}
+
+/// Holds the arrays for as long as the job may read them.
+class PythonJob {
+ public:
+  PythonJob(const std::string& request, const py::list& arrays)
+      : job_(parse_json(request), hold(arrays)) {}
+
+  // Not by a guard, whose destructor would abort a daemon thread that ends with the interpreter.
+  bool wait() {
+    PyThreadState* state = PyEval_SaveThread();
+    const bool ended = job_.wait();
+    PyEval_RestoreThread(state);
+    return ended;
+  }
+  void stop() {
+    PyThreadState* state = PyEval_SaveThread();
+    job_.stop();
+    PyEval_RestoreThread(state);
+  }
+  [[nodiscard]] std::string progress() const { return job_.progress(); }
+  py::object reply() { return to_python(job_.reply()); }
+
+ private:
+  std::vector<HostArray> hold(const py::list& arrays) {
+    std::vector<HostArray> views;
+    for (const py::handle array : arrays) {
+      const py::buffer_info& buffer = buffers_.emplace_back(array.cast<py::buffer>().request());
+      views.push_back(buffer.itemsize == sizeof(double) ? HostArray(span_of<double>(buffer))
+                                                        : HostArray(span_of<int>(buffer)));
+    }
+    return views;
+  }
+
+  std::vector<py::buffer_info> buffers_;
+  Job job_;
+};
+
+}  // namespace
+}  // namespace mcsim
+
+PYBIND11_MODULE(_core, core) {
+  using mcsim::PythonJob;
+  py::class_<PythonJob>(core, "Job")
+      .def(py::init<const std::string&, const py::list&>())
+      .def("wait", &PythonJob::wait)
+      .def("stop", &PythonJob::stop)
+      .def("progress", &PythonJob::progress)
+      .def("reply", &PythonJob::reply);
+}

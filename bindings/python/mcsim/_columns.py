@@ -1,0 +1,121 @@
+"""A data frame's columns, with their own types, for the library."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from ._request import InputError, Request
+from ._rows import Rows, dimensions_of
+
+FIRST_INEXACT_WHOLE = 2 ** 53
+NUMBER_KINDS = {"floating", "mixed-integer-float", "decimal", "empty"}
+
+
+def frame_of(data: Any) -> pd.DataFrame:
+    if isinstance(data, dict):
+        data = pd.DataFrame(data)
+    if not isinstance(data, pd.DataFrame):
+        raise InputError(f"'data' is a {type(data).__name__}; give a pandas "
+                         "DataFrame, or a dict of columns")
+    return data
+
+
+def floats_of(series: pd.Series) -> Any:
+    if series.dtype == object:
+        series = series.where(series.notna(), np.nan)
+    return series.to_numpy(dtype=float, na_value=np.nan)
+
+
+def labels_of(series: pd.Series, request: Request) -> dict[str, Any]:
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        codes, levels = series.cat.codes, series.cat.categories
+    else:
+        codes, levels = pd.factorize(series.array, sort=True)
+    labels = request.labels(codes, levels)
+    if len(set(labels["levels"])) < len(levels):
+        raise InputError(f"the column '{series.name}' has different levels "
+                         "that are written alike; rename them")
+    return labels
+
+
+def dates_of(series: pd.Series, as_label: bool,
+             request: Request) -> dict[str, Any]:
+    """Days from 1970, by the clock of the column's own time zone."""
+    times = pd.to_datetime(series).dt.tz_localize(None)
+    days = times.dt.floor("D")
+    seconds = (times - days) / pd.Timedelta(seconds=1)
+    values = (days - pd.Timestamp(0)) / pd.Timedelta(days=1) + seconds / 86400
+    column = {"type": "date", "values": request.numbers(values)}
+    if as_label:
+        codes, levels = pd.factorize(times, sort=True)
+        column.update(request.labels(codes, levels.astype(str)))
+    return column
+
+
+def column_of(series: pd.Series, as_label: bool,
+              request: Request) -> dict[str, Any]:
+    kind = types.infer_dtype(series.dropna() if series.dtype == object
+                             else series)
+    if kind in ("categorical", "string", "period", "interval"):
+        return labels_of(series, request)
+    if kind in ("datetime64", "datetime", "date"):
+        return dates_of(series, as_label, request)
+    if kind not in NUMBER_KINDS | {"boolean", "integer"}:
+        raise InputError(
+            f"the column '{series.name}' holds {kind} values; convert it to "
+            "numbers, strings, dates or a categorical")
+    values = floats_of(series)
+    column: dict[str, Any] = {"values": request.numbers(values)}
+    if kind == "boolean":
+        column["type"] = "logical"
+    elif str(series.dtype).lower() == "float32":
+        column["type"] = "float"
+    elif kind == "integer" and (abs(values) >= FIRST_INEXACT_WHOLE).any():
+        column.update(labels_of(series, request))
+    return column
+
+
+def is_names(value: Any) -> bool:
+    return isinstance(value, str) or (
+        isinstance(value, (list, tuple)) and len(value) <= 2
+        and all(isinstance(name, str) for name in value))
+
+
+def formula_request(formula: str, data: Any, cluster: Any, weights: Any,
+                    **options: Any) -> Request:
+    """Only the columns that the model reads are converted."""
+    frame = frame_of(data)
+    columns = [(str(name), series) for name, series in frame.items()]
+    names = [name for name, _ in columns]
+    extras: list[str] = []
+
+    def add(name: str, values: Any) -> str:
+        while name in names:
+            name += "_"
+        names.append(name)
+        extras.append(name)
+        columns.append((name, values))
+        return name
+
+    # A panel's ids often stand in the index.
+    for level, name in enumerate(frame.index.names):
+        if name is not None and str(name) not in names:
+            add(str(name), pd.Series(frame.index.get_level_values(level)))
+    rows = Rows(len(frame), frame.index)
+    if cluster is not None and not is_names(cluster):
+        cluster = [add("cluster", rows.take(vector, "cluster"))
+                   for vector in dimensions_of(cluster)]
+    if weights is not None and not isinstance(weights, str):
+        weights = add("weights", rows.take(weights, "weights"))
+    model = dict(formula=formula, cluster=cluster, weights=weights,
+                 extras=extras)
+
+    described: list[dict[str, Any]] = [{"name": name} for name in names]
+    request = Request(rows=len(frame), columns=described, **model, **options)
+    for use in Request(names=names, **model).send("columns", False)["uses"]:
+        name, series = columns[use["place"]]
+        described[use["place"]].update(
+            column_of(series.rename(name), use["as_label"], request))
+    return request

@@ -1,0 +1,113 @@
+"""A formula fitted to a data frame."""
+
+import math
+import warnings
+from typing import Any, Optional, Sequence, Union
+
+import pandas as pd
+
+from ._columns import formula_request
+from ._request import InputError, McsimWarning
+from ._results import Shown, covariance_of, table_of
+
+Names = Union[str, Sequence[str], None]
+
+
+class Fit(Shown):
+    """What :func:`fit` gives.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each coefficient and estimator, and for each joint test.
+    params : Series
+        The focus coefficients.
+    nobs : int
+        The rows that were used.
+    details : dict
+        All that ``mcsim fit --format json`` writes.
+    warnings : list of str
+    """
+
+    def __init__(self, reply: dict[str, Any]) -> None:
+        super().__init__(reply)
+        self.table: pd.DataFrame = table_of(reply["table"])
+        self.details: dict[str, Any] = reply["details"]
+        self.params = pd.Series(self.details["estimate"],
+                                index=self.details["focus"])
+        self.nobs: int = self.details["n"]
+        self._estimator: str = reply["estimator"]
+
+    def vcov(self, estimator: Optional[str] = None) -> pd.DataFrame:
+        """The covariance by one of the fit's estimators, as from `vcov`.
+
+        The default is the first that was asked for. If none was, it is HCAc,
+        or CR2 with clusters, or CR1 with two dimensions of them.
+        """
+        name = estimator or self._estimator
+        results = self.details["estimators"]
+        if name not in results:
+            raise InputError(f"the fit has no estimator '{name}'; choose from "
+                             f"{', '.join(results)}, or fit again with it")
+        result = results[name]
+        problem = f"{name} is {result['status']}: {result.get('reason')}"
+        if result["status"] == "undefined":
+            raise InputError(problem)
+        if "covariance" not in result:
+            raise InputError(f"{name} is a bootstrap, and has no covariance; "
+                             "its intervals are in the table")
+        if result["status"] == "negative":
+            warnings.warn(problem, McsimWarning, stacklevel=2)
+        return covariance_of(result["covariance"], self.details["focus"],
+                             result.get("dof", [math.inf] * len(self.params)),
+                             name)
+
+
+def fit(formula: str, data: Any, focus: Names = None, estimators: Names = None,
+        cluster: Any = None, weights: Any = None, *, alpha: float = 0.05,
+        min_count: int = 0, bootstrap_draws: Optional[int] = None,
+        seed: int = 1, progress: Optional[bool] = None) -> Fit:
+    """Fits a regression, and gives its standard errors by several estimators.
+
+    Parameters
+    ----------
+    formula
+        In R's notation, with fixed effects after a bar.
+    data : DataFrame or dict of columns
+        Rows with a missing value in the model are dropped and counted.
+    focus
+        The terms or columns of interest. The default is the first term.
+    estimators
+        Names such as ``"HCAc"``, or ``"all"``. The default is nine for
+        independent errors, or six for clustered ones.
+    cluster
+        A column's name or a vector of labels; a list of two for two-way
+        clustering.
+    weights
+        A column's name or a vector.
+    alpha
+        One minus the intervals' coverage.
+    min_count
+        Drops the 0/1 controls that are on in fewer rows.
+    bootstrap_draws, seed
+        For WCR and WCR-S. The default is 9,999 draws.
+    progress
+        Whether long work shows its progress. By default it does on a terminal
+        and in a notebook.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> data = {"y": [1, 3, 2, 5, 4, 8, 7, 9, 6], "x": [0, 1, 1] * 3,
+    ...         "unit": list("aaabbbccc")}
+    >>> result = mcsim.fit("y ~ x | unit", data, estimators=["HC1", "HC3"])
+    >>> result.table[["estimator", "estimate", "se"]].round(3)
+      estimator  estimate     se
+    0       HC1       1.0  0.837
+    1       HC3       1.0  0.935
+    """
+    request = formula_request(
+        formula, data, cluster, weights, focus=focus, estimators=estimators,
+        alpha=alpha, min_count=min_count, bootstrap_draws=bootstrap_draws,
+        seed=seed)
+    return Fit(request.send("fit", progress))

@@ -1,0 +1,124 @@
+"""Audits and simulation studies."""
+
+import os
+from typing import Any, Optional, Union
+
+import pandas as pd
+
+from ._columns import formula_request
+from ._fit import Names
+from ._plot import plot_charts
+from ._request import Request
+from ._results import Shown, table_of
+
+Path = Union[str, "os.PathLike[str]"]
+
+
+class Study(Shown):
+    """What :func:`run` and :func:`audit` give.
+
+    Attributes
+    ----------
+    summary : DataFrame
+        A row for each cell, coefficient and estimator, as in ``summary.csv``.
+    power : DataFrame or None
+        As in ``power.csv``, if the study has alternatives.
+    verdict : list of str
+        An audit's findings in words.
+    warnings : list of str
+    """
+
+    def __init__(self, reply: dict[str, Any]) -> None:
+        super().__init__(reply)
+        self.summary: pd.DataFrame = table_of(reply["summary"])
+        self.power: Optional[pd.DataFrame] = (
+            table_of(reply["power"]) if "power" in reply else None)
+        self.verdict: list[str] = reply["verdict"]
+        self._charts: list[dict[str, Any]] = reply["charts"]
+
+    def plot(self, kind: str = "rejection") -> Any:
+        """Draws with matplotlib. Returns the axes, or a list for several.
+
+        `kind` is "rejection", "width", "t-statistics", "power" or
+        "size-adjusted-power", or "median-width" where widths are skewed.
+        """
+        return plot_charts(self._charts, kind)
+
+
+def home_expanded(path: Any) -> Any:
+    is_path = isinstance(path, (str, os.PathLike))
+    return os.path.expanduser(path) if is_path else path
+
+
+def run(config: Union[Path, dict[str, Any]],
+        replications: Optional[int] = None, seed: Optional[int] = None,
+        threads: Optional[int] = None, out: Optional[Path] = None, *,
+        fresh: bool = False, progress: Optional[bool] = None) -> Study:
+    """Runs a simulation study.
+
+    Parameters
+    ----------
+    config
+        A bundled config's name, such as ``"designA"``, a JSON file's path, or
+        a dict with the same keys.
+    replications, seed
+        In place of the config's.
+    threads
+        The default is all cores, as far as memory allows.
+    out
+        A folder for the draws and the report, which the program can use too.
+        Draws that it holds are reused. Without it, nothing is kept.
+    fresh
+        Discards that folder's draws first.
+    progress
+        As in :func:`fit`.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> config = {"design": {"type": "dummies", "n": 100},
+    ...           "grid": {"q": [1, 41]}, "estimators": ["HC0", "HCA"]}
+    >>> study = mcsim.run(config, replications=200)
+    >>> study.summary[["q", "estimator", "replications"]]
+        q estimator  replications
+    0   1       HC0           200
+    1   1       HCA           200
+    2  41       HC0           200
+    3  41       HCA           200
+    """
+    request = Request(config=home_expanded(config), replications=replications,
+                      seed=seed, threads=threads, out=home_expanded(out),
+                      fresh=fresh)
+    return Study(request.send("run", progress))
+
+
+def audit(formula: str, data: Any, focus: Names = None,
+          estimators: Names = None, cluster: Any = None, weights: Any = None,
+          *, alpha: float = 0.05, min_count: int = 0,
+          bootstrap_draws: Optional[int] = None, replications: int = 2000,
+          seed: int = 1, threads: Optional[int] = None,
+          out: Optional[Path] = None, fresh: bool = False,
+          progress: Optional[bool] = None) -> Study:
+    """Finds which estimators hold their level on these very regressors.
+
+    It draws `replications` outcomes around the fitted values for each of
+    several patterns of errors. The arguments are those of :func:`fit` and
+    :func:`run`.
+
+    Examples
+    --------
+    >>> import mcsim, numpy as np
+    >>> x, y = np.random.default_rng(1).normal(size=(2, 300))
+    >>> data = {"y": y, "x": x, "unit": np.arange(300) // 3}
+    >>> checked = mcsim.audit("y ~ x | unit", data)
+    >>> rates = checked.summary.pivot(index="errors", columns="estimator",
+    ...                               values="rejection_rate")
+    >>> list(rates.index)
+    ['constant', 'falling', 'heavy', 'leverage', 'rising']
+    """
+    request = formula_request(
+        formula, data, cluster, weights, focus=focus, estimators=estimators,
+        alpha=alpha, min_count=min_count, bootstrap_draws=bootstrap_draws,
+        replications=replications, seed=seed, threads=threads,
+        out=home_expanded(out), fresh=fresh)
+    return Study(request.send("audit", progress))
