@@ -1,0 +1,133 @@
+# A data frame's columns, with their own types, for the library.
+
+first_inexact_whole <- 2^53
+
+# Exact for any type: a level for each distinct value, and NA where it is missing.
+distinct_values <- function(x) {
+  if (inherits(x, "integer64")) x <- long_integers(x)$digits
+  if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
+  if (is.factor(x)) return(list(codes = as.integer(x), levels = levels(x)))
+  values <- if (inherits(x, "haven_labelled")) without_user_missing(x) else as.vector(unclass(x))
+  first <- which(!duplicated(values) & !is.na(values))
+  is_plain <- is.double(values) && !inherits(x, c("Date", "POSIXt"))
+  list(
+    codes = match(values, values[first]),
+    levels = if (is_plain) sprintf("%.16g", values[first]) else as.character(x[first])
+  )
+}
+
+long_integers <- function(x) {
+  if (!requireNamespace("bit64", quietly = TRUE)) refuse("integer64 needs bit64; install it")
+  list(digits = as.character(x), values = suppressWarnings(as.double(x)))
+}
+
+# SPSS marks some values as missing.
+without_user_missing <- function(x) {
+  values <- as.vector(unclass(x))
+  values[values %in% attr(x, "na_values")] <- NA
+  range <- attr(x, "na_range")
+  if (!is.null(range)) values[which(values >= range[1L] & values <= range[2L])] <- NA
+  values
+}
+
+long_integer_column <- function(x, arrays) {
+  parts <- long_integers(x)
+  column <- list(values = arrays$numbers(parts$values))
+  if (!any(abs(parts$values) >= first_inexact_whole, na.rm = TRUE)) return(column)
+  levels <- as.character(sort(unique(x[!is.na(x)])))
+  c(column, arrays$labels(match(parts$digits, levels), levels))
+}
+
+labelled_column <- function(x, name, arrays) {
+  values <- without_user_missing(x)
+  labels <- attr(x, "labels", exact = TRUE)
+  column <- column_of(values, name, FALSE, arrays)
+  if (is.character(values)) return(column)
+  named <- function(k) list(value = labels[[k]], label = names(labels)[k])
+  c(column, list(value_labels = lapply(unname(which(is.finite(labels))), named)))
+}
+
+# Days or seconds from 1970, as in lm().
+date_column <- function(x, as_label, arrays) {
+  is_day <- inherits(x, "Date")
+  if (!is_day) x <- as.POSIXct(x)
+  values <- as.double(x)
+  column <- list(type = if (is_day) "date" else "time", values = arrays$numbers(values))
+  if (!as_label) return(column)
+  first <- which(!duplicated(values) & !is.na(values))
+  first <- first[order(values[first])]
+  has_fractions <- !is_day && any(values[first] %% 1 != 0)
+  levels <- if (has_fractions) format(x[first], "%Y-%m-%d %H:%M:%OS6") else format(x[first])
+  c(column, arrays$labels(match(values, values[first]), levels))
+}
+
+column_of <- function(x, name, as_label, arrays) {
+  if (inherits(x, c("Date", "POSIXt"))) return(date_column(x, as_label, arrays))
+  if (NCOL(x) != 1L || !typeof(x) %in% c("logical", "integer", "double", "character")) {
+    refuse(
+      "the column '", name, "' is not a vector of numbers, logicals, strings, dates or a factor; ",
+      "convert it, or give each of its columns a name of its own"
+    )
+  }
+  if (inherits(x, "integer64")) return(long_integer_column(x, arrays))
+  if (inherits(x, "haven_labelled")) return(labelled_column(x, name, arrays))
+  if (is.character(x)) x <- factor(as.character(x))
+  if (is.factor(x)) return(arrays$labels(x, levels(x)))
+  c(list(values = arrays$numbers(as.double(x))), if (is.logical(x)) list(type = "logical"))
+}
+
+# The clusters or the weights: names of columns, or else vectors with a value for each row.
+sampling_part <- function(value, argument, rows) {
+  is_names <- is.character(value) && length(value) <= 2L
+  if (is.null(value) || is_names || inherits(value, "formula")) {
+    return(list(names = names_in(value, argument)))
+  }
+  vectors <- dimensions_of(value, argument)
+  for (size in vapply(vectors, length, 1L)) {
+    if (size == rows) next
+    refuse("'", argument, "' has ", size, " values, and the data ", rows, " rows; give as many")
+  }
+  list(vectors = stats::setNames(vectors, rep(argument, length(vectors))))
+}
+
+# One vector, or the columns of a list or a matrix.
+dimensions_of <- function(value, argument) {
+  if (is.matrix(value)) value <- as.data.frame(value)
+  vectors <- if (is.list(value) && !inherits(value, "POSIXlt")) as.list(value) else list(value)
+  is_vector <- function(x) (is.atomic(x) && NCOL(x) == 1L) || inherits(x, "POSIXlt")
+  if (!length(vectors) %in% 1:2 || !all(vapply(vectors, is_vector, TRUE))) {
+    refuse("'", argument, "' must be one vector, or a list of two for two-way clustering")
+  }
+  vectors
+}
+
+# An argument may name columns without quotes, as the weights of lm() may.
+value_or_name <- function(expression, value, data, environment) {
+  if (!any(all.vars(expression) %in% names(data))) return(value)
+  if (is.name(expression)) as.character(expression) else eval(expression, data, environment)
+}
+
+# The options that describe a model. Only the columns that it reads are converted.
+formula_options <- function(formula, data, cluster, weights, arrays) {
+  columns <- as.list(data)
+  model <- list(formula = if (inherits(formula, "formula")) text_of(formula) else formula)
+  for (argument in c("cluster", "weights")) {
+    part <- sampling_part(if (argument == "cluster") cluster else weights, argument, nrow(data))
+    added <- make.unique(c(names(columns), names(part$vectors)))[-seq_along(columns)]
+    columns[added] <- part$vectors
+    model[[argument]] <- if (length(added) > 0L) added else part$names
+    model$extras <- c(model$extras, added)
+  }
+  described <- lapply(names(columns), function(name) list(name = name))
+  for (use in send("columns", c(model, list(names = names(columns))))$uses) {
+    k <- use$place + 1L
+    converted <- column_of(columns[[k]], names(columns)[k], use$as_label, arrays)
+    described[[k]] <- c(described[[k]], converted)
+  }
+  c(model, list(rows = nrow(data), columns = described))
+}
+
+frame_of <- function(data) {
+  if (!is.data.frame(data)) refuse("'data' is a ", class(data)[1L], "; give a data frame")
+  data
+}

@@ -1,0 +1,127 @@
+mc_fit <- function(formula, data, focus = NULL, estimators = NULL, cluster = NULL, weights = NULL,
+                   alpha = 0.05, min_count = 0, bootstrap_draws = NULL, seed = 1,
+                   progress = interactive()) {
+  data <- frame_of(data)
+  cluster <- value_or_name(substitute(cluster), cluster, data, parent.frame())
+  weights <- value_or_name(substitute(weights), weights, data, parent.frame())
+  arrays <- new_arrays()
+  options <- c(formula_options(formula, data, cluster, weights, arrays), list(
+    focus = names_in(focus, "focus"), estimators = unname(estimators), alpha = alpha,
+    min_count = min_count, bootstrap_draws = bootstrap_draws, seed = seed
+  ))
+  reply <- send("fit", options, arrays, progress)
+  new_result(
+    reply, "mc_fit",
+    table = table_of(reply$table), estimator = reply$estimator, details = reply$details,
+    description = reply$description
+  )
+}
+
+# One estimator's part of the details. It stops if that is undefined, and warns if it is negative.
+checked_estimator <- function(fit, estimator) {
+  results <- fit$details$estimators
+  if (!is.character(estimator) || length(estimator) != 1L || !estimator %in% names(results)) {
+    refuse("'estimator' must be one of the fit's: ", toString(names(results)), "; or fit again")
+  }
+  result <- results[[estimator]]
+  problem <- paste0(estimator, " is ", result$status, ": ", result[["reason"]])
+  if (result$status == "undefined") refuse(problem)
+  if (result$status == "negative") caution(problem)
+  result
+}
+
+# The table without the joint tests, which follow the coefficients' rows.
+coefficient_rows <- function(fit, estimators) {
+  rows <- fit$table[!is.na(fit$table$estimate), ]
+  rows[rows$estimator %in% estimators, ]
+}
+
+# The same, with intervals of this coverage.
+rows_at_level <- function(fit, estimators, level) {
+  rows <- coefficient_rows(fit, estimators)
+  if (isTRUE(all.equal(1 - level, fit$details$alpha))) return(rows)
+  if (any(is.na(rows$se) & rows$status == "ok")) {
+    refuse("a bootstrap has intervals at the fit's level alone; fit again with alpha = ", 1 - level)
+  }
+  arrays <- new_arrays()
+  options <- c(lapply(rows[c("estimate", "se", "dof")], arrays$numbers), alpha = 1 - level)
+  rows[c("ci_low", "ci_high")] <- lapply(send("intervals", options, arrays)[1:2], as.double)
+  rows
+}
+
+as.data.frame.mc_fit <- function(x, ...) x$table
+
+coef.mc_fit <- function(object, ...) {
+  stats::setNames(object$details$estimate, object$details$focus)
+}
+
+nobs.mc_fit <- function(object, ...) as.integer(object$details$n)
+
+vcov.mc_fit <- function(object, estimator = object$estimator, ...) {
+  result <- checked_estimator(object, estimator)
+  if (is.null(result[["covariance"]])) {
+    refuse(estimator, " is a bootstrap, and has no covariance; confint() gives its intervals")
+  }
+  focus <- object$details$focus
+  dof <- if (is.null(result[["dof"]])) rep(Inf, length(focus)) else result[["dof"]]
+  covariance_of(result$covariance, focus, dof, estimator)
+}
+
+confint.mc_fit <- function(object, parm, level = 1 - object$details$alpha,
+                           estimator = object$estimator, ...) {
+  checked_estimator(object, estimator)
+  rows <- rows_at_level(object, estimator, level)
+  ends <- paste(format(50 + c(-50, 50) * level, trim = TRUE, digits = 3L), "%")
+  intervals <- matrix(c(rows$ci_low, rows$ci_high), ncol = 2L,
+                      dimnames = list(rows$coefficient, ends))
+  if (missing(parm)) return(intervals)
+  if (is.character(parm) && !all(parm %in% rows$coefficient)) {
+    refuse("'parm' must be among the focus: ", toString(rows$coefficient), "; or fit again")
+  }
+  intervals[parm, , drop = FALSE]
+}
+
+summary.mc_fit <- function(object, estimator = object$estimator, ...) {
+  checked_estimator(object, estimator)
+  rows <- coefficient_rows(object, estimator)
+  coefficients <- cbind(
+    "Estimate" = rows$estimate, "Std. Error" = rows$se, "df" = degrees_of_freedom(rows),
+    "t value" = rows$estimate / rows$se, "Pr(>|t|)" = rows$p
+  )
+  rownames(coefficients) <- rows$coefficient
+  parts <- list(coefficients = coefficients, estimator = estimator)
+  structure(c(parts, object[c("description", "warnings")]), class = "summary.mc_fit")
+}
+
+degrees_of_freedom <- function(rows) ifelse(is.na(rows$dof) & !is.na(rows$se), Inf, rows$dof)
+
+print.summary.mc_fit <- function(x, ...) {
+  writeLines(c(strwrap(x$description, exdent = 2L), "", paste0("By ", x$estimator, ":")))
+  stats::printCoefmat(x$coefficients, cs.ind = 1:2, tst.ind = 4L, ...)
+  for (text in x$warnings) writeLines(strwrap(paste("Warning:", text), exdent = 2L))
+  invisible(x)
+}
+
+# nolint start: object_name_linter. These are broom's names.
+tidy_fit <- function(x, conf.int = FALSE, conf.level = 1 - x$details$alpha, estimator = NULL, ...) {
+  # nolint end
+  for (name in estimator) checked_estimator(x, name)
+  if (is.null(estimator)) estimator <- names(x$details$estimators)
+  rows <- rows_at_level(x, estimator, if (conf.int) conf.level else 1 - x$details$alpha)
+  tidied <- data.frame(
+    term = rows$coefficient, estimator = rows$estimator, estimate = rows$estimate,
+    std.error = rows$se, statistic = rows$estimate / rows$se, df = degrees_of_freedom(rows),
+    p.value = rows$p
+  )
+  if (conf.int) cbind(tidied, conf.low = rows$ci_low, conf.high = rows$ci_high) else tidied
+}
+
+glance_fit <- function(x, ...) {
+  details <- x$details
+  counts <- vapply(details[["clusters"]], `[[`, 1, "count")
+  data.frame(
+    nobs = nobs(x), df.residual = details$n - details$controls_rank - length(details$focus),
+    controls.rank = details$controls_rank, perfectly.explained = details$perfectly_explained,
+    max.leverage = details$leverage$max, n.clusters = if (length(counts)) min(counts) else NA_real_
+  )
+}

@@ -1,0 +1,115 @@
+# Finds the rows that a fitted model used, in data that may have changed since.
+
+keeping_random_state <- function(value) {
+  state <- globalenv()[[".Random.seed"]]
+  on.exit(if (!is.null(state)) {
+    assign(".Random.seed", state, globalenv())
+  } else if (exists(".Random.seed", globalenv(), inherits = FALSE)) {
+    rm(".Random.seed", envir = globalenv())
+  })
+  value
+}
+
+# The model's data as they are now, and its variables in all their rows.
+whole_frame <- function(model, environment) {
+  data <- eval(model$call[["data"]], environment)
+  call <- model$call[c(1L, match(c("weights", "offset"), names(model$call), 0L))]
+  call[[1L]] <- quote(stats::model.frame)
+  call[c("formula", "data", "na.action")] <- list(model$terms, quote(data), quote(stats::na.pass))
+  list(data = data, frame = suppressWarnings(eval(call)))
+}
+
+is_same <- function(now, then, scale = abs(then)) {
+  if (is.factor(then) || is.character(then)) {
+    return(identical(as.character(now), as.character(then)))
+  }
+  now <- as.double(now)
+  then <- as.double(then)
+  # A basis such as poly() is rebuilt from its constants, with other rounding.
+  length(now) == length(then) && isTRUE(all(abs(now - then) <= 1e-9 * (scale + mean(scale))))
+}
+
+# Without a stored frame, the library checks the regressors when it fits them again.
+is_model_frame <- function(frame, model) {
+  stored <- model[["model"]]
+  if (!is.null(stored)) {
+    same <- function(name) is_same(frame[[name]], stored[[name]])
+    return(all(vapply(names(stored), same, TRUE)))
+  }
+  size <- abs(model$fitted.values) + abs(model$residuals)
+  is_same(frame[[1L]], model$fitted.values + model$residuals, size) &&
+    is_same(stats::model.weights(frame), model[["weights"]]) &&
+    is_same(stats::model.offset(frame), model[["offset"]])
+}
+
+# Where the model's rows may lie: in their old places, or under their names, to which R adds a
+# number where a subset takes a row twice.
+possible_rows <- function(model, frame) {
+  names <- names(model$residuals)
+  by_name <- match(names, rownames(frame))
+  repeated <- is.na(by_name)
+  by_name[repeated] <- match(sub("[.][0-9]+$", "", names[repeated]), rownames(frame))
+  in_place <- setdiff(seq_len(nrow(frame)), model[["na.action"]])
+  Filter(
+    function(rows) length(rows) == length(model$residuals) && !anyNA(rows),
+    list(by_name, if (is.null(model$call[["subset"]])) in_place)
+  )
+}
+
+# The data, their number of rows, and the places and the frame of those that reproduce the fit.
+fetch_again <- function(model, caller) {
+  problem <- "have changed since it was fitted"
+  for (environment in unique(list(environment(model$terms), caller))) {
+    whole <- tryCatch(keeping_random_state(whole_frame(model, environment)), error = identity)
+    if (inherits(whole, "error")) {
+      problem <- paste0("have changed, or cannot be found (", conditionMessage(whole), ")")
+      next
+    }
+    for (rows in possible_rows(model, whole$frame)) {
+      frame <- whole$frame[rows, , drop = FALSE]
+      for (name in names(model$xlevels)) {
+        frame[[name]] <- factor(frame[[name]], model$xlevels[[name]], exclude = NULL)
+      }
+      if (!isTRUE(tryCatch(is_model_frame(frame, model), error = function(error) FALSE))) next
+      return(list(
+        data = whole$data, count = nrow(whole$frame), rows = rows, frame = frame,
+        is_reordered = is.unsorted(rows)
+      ))
+    }
+  }
+  refuse(
+    "the model's data ", problem, "; fit it again",
+    if (!is.null(model[["model"]])) ", or give 'cluster' a label for each row that it used"
+  )
+}
+
+# Where a vector of this size has each of the model's rows: it may leave out the rows of weight
+# zero, or hold the incomplete ones too, or all of the data's.
+rows_of_labels <- function(size, model, fetched) {
+  used <- length(model$residuals)
+  incomplete <- model[["na.action"]]
+  weighted <- if (is.null(model[["weights"]])) rep(TRUE, used) else model[["weights"]] > 0
+  rows <- if (size == used + length(incomplete)) {
+    setdiff(seq_len(size), incomplete)
+  } else if (size == used) {
+    seq_len(used)
+  } else if (size == sum(weighted)) {
+    ifelse(weighted, cumsum(weighted), NA)
+  }
+  if (!is.null(model$call[["subset"]])) rows <- rows_in_subset(size, rows, fetched)
+  if (!is.null(rows)) return(rows)
+  refuse(
+    "'cluster' has ", size, " labels, and the model used ", used, " rows; give one for each of ",
+    "those or of the data's, or name a column, as in cluster = ~state"
+  )
+}
+
+rows_in_subset <- function(size, rows, fetched) {
+  data <- if (is.null(rows)) fetched() else tryCatch(fetched(), mc_error = function(error) NULL)
+  if (is.null(data) || data$count != size || identical(rows, data$rows)) return(rows)
+  if (is.null(rows) && !data$is_reordered) return(data$rows)
+  refuse(
+    "the model's rows are in another order than the data's, so that of 'cluster' is ambiguous; ",
+    "name a column, as in cluster = ~state"
+  )
+}

@@ -1,0 +1,53 @@
+# Passes a request to the library, and raises its errors and warnings.
+
+refuse <- function(..., cause = "input") {
+  stop(errorCondition(paste0(...), class = c(paste0("mc_", cause, "_error"), "mc_error")))
+}
+
+caution <- function(...) {
+  warning(warningCondition(paste0(...), class = "mc_warning"))
+}
+
+# The large vectors of a request, which refers to each by its place.
+new_arrays <- function() {
+  held <- list()
+  hold <- function(values) {
+    held[[length(held) + 1L]] <<- values
+    length(held) - 1L
+  }
+  list(
+    numbers = function(values) hold(if (is.double(values)) values else as.double(values)),
+    labels = function(codes, levels) {
+      list(codes = hold(as.integer(codes) - 1L), levels = ifelse(is.na(levels), "<NA>", levels))
+    },
+    all = function() held
+  )
+}
+
+send <- function(work, options, arrays = new_arrays(), progress = FALSE) {
+  options <- options[!vapply(options, is.null, TRUE)]
+  request <- c(list(work = work, width = getOption("width")), options)
+  reply <- .Call("run_job", request, arrays$all(), isTRUE(progress), PACKAGE = "mcsim")
+  if (!is.null(reply[["error"]])) refuse(reply[["error"]], cause = reply[["cause"]])
+  for (text in reply[["warnings"]]) caution(text)
+  reply
+}
+
+# The terms of a one-sided formula, as they were written.
+summands <- function(formula, argument) {
+  if (length(formula) != 2L) refuse("'", argument, "' has a left side; write it as in ~state")
+  split <- function(part) {
+    is_sum <- is.call(part) && identical(part[[1L]], quote(`+`)) && length(part) == 3L
+    if (is_sum) c(split(part[[2L]]), split(part[[3L]])) else list(part)
+  }
+  split(formula[[2L]])
+}
+
+# With all the digits that its numbers have.
+text_of <- function(expression) {
+  paste(trimws(deparse(expression, 500L, control = "digits17")), collapse = " ")
+}
+
+names_in <- function(value, argument) {
+  if (inherits(value, "formula")) vapply(summands(value, argument), text_of, "") else unname(value)
+}

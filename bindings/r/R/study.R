@@ -1,0 +1,36 @@
+mc_run <- function(config, replications = NULL, seed = NULL, threads = NULL, out = NULL,
+                   fresh = FALSE, progress = interactive()) {
+  options <- list(
+    config = home_expanded(config), replications = replications, seed = seed, threads = threads,
+    out = home_expanded(out), fresh = fresh
+  )
+  new_study(send("run", options, progress = progress))
+}
+
+mc_audit <- function(formula, data, focus = NULL, estimators = NULL, cluster = NULL, weights = NULL,
+                     alpha = 0.05, min_count = 0, bootstrap_draws = NULL, replications = 2000,
+                     seed = 1, threads = NULL, out = NULL, fresh = FALSE,
+                     progress = interactive()) {
+  data <- frame_of(data)
+  cluster <- value_or_name(substitute(cluster), cluster, data, parent.frame())
+  weights <- value_or_name(substitute(weights), weights, data, parent.frame())
+  arrays <- new_arrays()
+  options <- c(formula_options(formula, data, cluster, weights, arrays), list(
+    focus = names_in(focus, "focus"), estimators = unname(estimators), alpha = alpha,
+    min_count = min_count, bootstrap_draws = bootstrap_draws, replications = replications,
+    seed = seed, threads = threads, out = home_expanded(out), fresh = fresh
+  ))
+  new_study(send("audit", options, arrays, progress))
+}
+
+home_expanded <- function(path) if (is.character(path)) path.expand(as.vector(path)) else path
+
+new_study <- function(reply) {
+  new_result(
+    reply, "mc_study",
+    summary = table_of(reply$summary), power = if (!is.null(reply$power)) table_of(reply$power),
+    verdict = reply$verdict, charts = reply$charts
+  )
+}
+
+as.data.frame.mc_study <- function(x, ...) x$summary

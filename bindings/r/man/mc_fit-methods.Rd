@@ -1,0 +1,39 @@
+\name{mc_fit-methods}
+\alias{vcov.mc_fit}
+\alias{confint.mc_fit}
+\alias{summary.mc_fit}
+\alias{tidy.mc_fit}
+\alias{glance.mc_fit}
+\title{Methods for a Fit}
+\description{
+These give one estimator's results. \code{coef}, \code{nobs} and \code{as.data.frame} work too.
+
+\pkg{broom}'s \code{tidy} takes \code{conf.int}, \code{conf.level} and \code{estimator}, and without
+the last gives a row for each. \code{glance} gives the model's counts.
+}
+\usage{
+\method{vcov}{mc_fit}(object, estimator = object$estimator, ...)
+\method{confint}{mc_fit}(object, parm, level = 1 - object$details$alpha,
+        estimator = object$estimator, ...)
+\method{summary}{mc_fit}(object, estimator = object$estimator, ...)
+}
+\arguments{
+\item{object}{From \code{\link{mc_fit}}.}
+\item{estimator}{One of the fit's. The default is the first that was asked for. If none was, it is
+  HCAc, or CR2 with clusters, or CR1 with two dimensions of them.}
+\item{parm}{Some of the focus coefficients, by name or place.}
+\item{level}{The coverage. A bootstrap has only that of the fit.}
+\item{...}{Ignored.}
+}
+\value{
+\code{vcov} gives a matrix as \code{\link{mc_vcov}} does, and \code{confint} one of intervals.
+\code{summary} gives a list whose \code{coefficients} hold the tests.
+}
+\examples{
+fit <- mc_fit(log(weight) ~ Time | Chick, ChickWeight, cluster = ~Chick)
+summary(fit)
+confint(fit, level = 0.9, estimator = "CR3")
+v <- vcov(fit)
+if (requireNamespace("lmtest")) lmtest::coeftest(fit, v, df = attr(v, "df"))
+if (requireNamespace("generics")) generics::tidy(fit, conf.int = TRUE)
+}

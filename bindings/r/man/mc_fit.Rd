@@ -1,0 +1,42 @@
+\name{mc_fit}
+\alias{mc_fit}
+\title{Fit a Regression with Many Controls}
+\description{
+Fits a formula to a data frame by least squares, and gives the standard errors of some coefficients
+by several estimators. Fixed effects may have hundreds of thousands of levels.
+}
+\usage{
+mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
+       weights = NULL, alpha = 0.05, min_count = 0, bootstrap_draws = NULL,
+       seed = 1, progress = interactive())
+}
+\arguments{
+\item{formula}{A formula or its text, with fixed effects after a bar. mcsim evaluates it, so all its
+  variables must be in \code{data}, and it knows only the common functions.}
+\item{data}{A data frame. Rows with a missing value in the model are dropped and counted.}
+\item{focus}{The terms or single columns of interest. The default is the first term.}
+\item{estimators}{Names from \code{\link{mc_vcov}}, the bootstraps \code{"WCR"} and \code{"WCR-S"},
+  or \code{"all"}. The default is nine for independent errors, or six for clustered ones.}
+\item{cluster}{One column or two, as in \code{~state} or \code{c("state", "year")}; or a vector of
+  labels, or a list of two.}
+\item{weights}{A column, as in \code{hours}, \code{~hours} or \code{"hours"}; or a vector.}
+\item{alpha}{One minus the intervals' coverage.}
+\item{min_count}{Drops the 0/1 controls that are on in fewer rows.}
+\item{bootstrap_draws}{For the bootstraps. The default is 9,999.}
+\item{seed}{Of mcsim's own random numbers. \R's are not used.}
+\item{progress}{Whether work that takes over a second shows its progress.}
+}
+\details{
+A factor's first level is the baseline, even if it is ordered. Dates count days and times seconds,
+as in \code{lm}. Labelled columns are numbers that may be compared with their labels.
+}
+\value{
+An object of class \code{mc_fit}, with \link[=vcov.mc_fit]{methods}. Its \code{table} has a row for
+each coefficient and estimator, and one for each joint test. Its \code{details} say what became of
+the rows and columns.
+}
+\examples{
+fit <- mc_fit(log(weight) ~ Time | Chick, ChickWeight, cluster = ~Chick)
+fit
+as.data.frame(fit)[c("estimator", "se", "dof", "p")]
+}

@@ -1,0 +1,63 @@
+\name{mc_vcov}
+\alias{mc_vcov}
+\title{A Covariance Matrix for a Fitted Model}
+\description{
+Gives the covariance of some or all coefficients of an \code{\link{lm}} fit, by any of mcsim's
+estimators. It uses the rows, weights, offset and columns that the fit used, and checks that they
+give the model's own estimates.
+}
+\usage{
+mc_vcov(model, estimator, focus = NULL, cluster = NULL, progress = interactive())
+}
+\arguments{
+\item{model}{A fit by \code{lm} or \code{aov}, of one outcome.}
+\item{estimator}{One of the names below.}
+\item{focus}{The terms or single columns of interest, as strings or a one-sided formula. All others
+  are the controls.}
+\item{cluster}{Columns of the model's data: \code{~state}, \code{~state + year} for two ways, or
+  \code{~state^year} for their combinations. Or a vector of labels, or a list of two, for the rows
+  that were used or for all of the data's.}
+\item{progress}{Whether work that takes over a second shows its progress.}
+}
+\details{
+For independent errors, \code{"HC2"}, \code{"HC3"}, \code{"HCK"}, \code{"HCK+"}, \code{"HCA"} and
+\code{"HCAc"} use the leverage of the controls, and so need a \code{focus}. With many controls, use
+\code{"HCAc"} or \code{"HCK+"}.
+
+\code{"HO"}, \code{"HC0"}, \code{"HC1"}, \code{"HC2-full"}, \code{"HC3-full"}, \code{"HC4"},
+\code{"HC4m"}, \code{"HC5"}, \code{"HC2-BM"} and \code{"KSS"} need none, and then give the whole
+matrix, for up to 200 coefficients. The HC2 and HC3 of \pkg{sandwich} are the \code{-full} ones.
+
+With \code{cluster}, use \code{"CR0"}, \code{"CR1"}, \code{"CR1-full"}, \code{"CR2"}, \code{"CR3"},
+\code{"LCOC"}, \code{"LCOCc"} or \code{"CRK"}. Only the last needs a \code{focus}. The last two are
+made for many controls, and \code{"CR2"} for few clusters.
+
+An undefined estimate is an error, and a negative variance a warning. With a \code{focus} you also
+get the warnings of \code{\link{mc_fit}}, such as that few clusters carry the information.
+
+A formula in \code{cluster}, or a fit with \code{model = FALSE}, makes it fetch the data again. They
+must reproduce the fit, in place or by their row names. A vector of labels is taken in the order in
+which the data were fitted.
+}
+\value{
+A matrix with names, in the order of the model's coefficients. Its attribute \code{"df"} has each
+one's degrees of freedom, which are \code{Inf} for the normal. \code{lmtest::coeftest} ignores them
+unless it is given \code{df}.
+}
+\references{
+Jochmans, K. (2022). Heteroscedasticity-robust inference in linear regression models with many
+covariates. \emph{Journal of the American Statistical Association}, 117, 887--896.
+
+Cattaneo, M. D., Jansson, M. and Newey, W. K. (2018). Inference in linear regression models with
+many covariates and heteroscedasticity. \emph{Journal of the American Statistical Association}, 113,
+1350--1361.
+}
+\seealso{\code{\link{mc_audit}}, to learn which estimator to trust.}
+\examples{
+model <- lm(log(weight) ~ Time + Chick, ChickWeight)
+v <- mc_vcov(model, "CR2", focus = "Time", cluster = ~Chick)
+if (requireNamespace("lmtest")) lmtest::coeftest(model, v, df = attr(v, "df"))
+
+v <- mc_vcov(model, "HCAc", focus = "Time")
+if (requireNamespace("lmtest")) lmtest::coeftest(model, v, df = attr(v, "df"))
+}

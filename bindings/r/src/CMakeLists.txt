@@ -1,0 +1,6 @@
+cmake_minimum_required(VERSION 3.22)
+project(mcsim_r LANGUAGES C CXX)
+
+include(mcsim/cmake/Binding.cmake)
+mcsim_add_binding(job.cpp)
+target_include_directories(binding SYSTEM PRIVATE "${R_INCLUDE}" "${CPP11_INCLUDE}")

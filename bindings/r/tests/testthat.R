@@ -1,0 +1,4 @@
+library(testthat)
+library(mcsim)
+
+test_check("mcsim")

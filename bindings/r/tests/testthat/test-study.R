@@ -1,0 +1,95 @@
+config <- list(
+  design = list(
+    type = "custom", n = 60, formula = "y ~ x", truth = c(x = 0),
+    variables = list(
+      list(name = "x", value = "normal()"), list(name = "y", value = "x^k * t(5) * s")
+    )
+  ),
+  grid = list(k = 0:1, s = 2.5), estimators = "HCA", alternatives = 0.5, replications = 300
+)
+as_json <- '{"design": {"type": "custom", "n": 60, "formula": "y ~ x", "truth": {"x": 0},
+  "variables": [{"name": "x", "value": "normal()"}, {"name": "y", "value": "x^k * t(5) * s"}]},
+  "grid": {"k": [0, 1], "s": [2.5]}, "estimators": ["HCA"], "alternatives": [0.5],
+  "replications": 300}'
+
+test_that("a list, a path and the program agree", {
+  path <- tempfile(fileext = ".json")
+  out <- tempfile()
+  writeLines(as_json, path)
+  program(path, "--out", out, "--seed", "1000000000000000", "--no-figures")
+  for (study in list(mc_run(config, seed = 1e15), mc_run(path, seed = 1e15, threads = 1))) {
+    expect_table(as.data.frame(study), readLines(file.path(out, "summary.csv")))
+    expect_table(study$power, readLines(file.path(out, "power.csv")))
+  }
+})
+
+test_that("a folder is shared with the program, and nothing else is written", {
+  folder <- tempfile()
+  dir.create(folder)
+  before <- setwd(folder)
+  on.exit(setwd(before))
+  study <- mc_run("panel", 50, 3)
+  expect_length(list.files(all.files = TRUE, no.. = TRUE), 0L)
+  program("panel", "--replications", 20, "--seed", 3, "--out", "out", "--no-figures")
+  expect_equal(mc_run("panel", 50, 3, out = "out")$summary, study$summary)
+  reused <- paste('"replications_reused":', 20L * sum(study$summary$estimator == "HCA"))
+  expect_match(readLines("out/run.json"), reused, all = FALSE)
+})
+
+test_that("an audit is the program's", {
+  data <- made_up()
+  out <- tempfile()
+  program("audit", as_file(data), "y ~ x | state", "--replications", 200, "--out", out,
+          "--no-figures")
+  audit <- mc_audit(y ~ x | state, data, replications = 200)
+  expect_table(audit$summary, readLines(file.path(out, "summary.csv")))
+  expect_output(print(audit), "Held the level")
+  expect_match(repr::repr_html(audit), "<table>")
+})
+
+test_that("plots span the results, and leave the device as it was", {
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  study <- mc_run(config)
+  margins <- par("mar")
+  plot(study, "width", main = "Widths")
+  expect_equal(par("usr")[4L], 1.04 * max(study$summary$ci_width))
+  for (kind in c("rejection", "power", "t-statistics")) expect_silent(plot(study, kind))
+  expect_silent(plot(mc_audit(y ~ x, made_up(), replications = 50)))
+  expect_true(par("ylog"))
+  expect_equal(par("mar"), margins)
+  expect_error(plot(study, "bias"), "choose from rejection, width")
+})
+
+test_that("a bad study is refused", {
+  expect_error(mc_run("designZ"), "did you mean")
+  expect_error(mc_run(c(config, seed = 1, seed = 2)), "repeated name")
+  expect_error(mc_run(c(config, title = sum)), "'title' must be made of plain")
+  expect_error(mc_run(config, 0), "'replications' is 0")
+  expect_error(mc_run(config, out = as_file(made_up())), "with 'out'")
+})
+
+test_that("long work shows progress, and stops on an interrupt", {
+  before <- mc_run(config)$summary
+  system2("sh", c("-c", shQuote(paste("sleep 2; kill -INT", Sys.getpid()))), wait = FALSE)
+  shown <- capture.output(type = "message", ended <- tryCatch(
+    mc_run("designA", 1e7, progress = TRUE),
+    interrupt = function(condition) "interrupted"
+  ))
+  expect_equal(ended, "interrupted")
+  expect_match(shown, "replications, about", all = FALSE)
+  expect_equal(mc_run(config)$summary, before)
+})
+
+test_that("forked workers get the same results", {
+  run <- function(seed) mc_run(config, seed = seed, threads = 2)$summary
+  expect_equal(lapply(1:2, run), parallel::mclapply(1:2, run, mc.cores = 2L))
+})
+
+test_that("nothing is printed, and the random state stays", {
+  data <- made_up()
+  model <- lm(y ~ x, transform(data, noise = runif(240L)))
+  state <- list(.Random.seed, Sys.getlocale(), options())
+  expect_silent(list(mc_run(config), mc_fit(y ~ x, data), mc_vcov(model, "CR2", "x", ~state)))
+  expect_identical(list(.Random.seed, Sys.getlocale(), options()), state)
+})
