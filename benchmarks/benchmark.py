@@ -8,6 +8,7 @@ from pathlib import Path
 
 import clusters
 import large_factors
+import packages
 import simulations
 import user_data
 from timing import Bench
@@ -17,6 +18,7 @@ PARTS = {"ratios": simulations.ratios, "fits": user_data.fits,
          "factors": large_factors.large_factors,
          "ten_million": large_factors.ten_million_rows,
          "clusters": clusters.clustered_fits,
+         "packages": packages.packages,
          "storage": simulations.storage,
          "coordination": simulations.coordination,
          "stages": simulations.stages, "growth": simulations.growth,

@@ -6,7 +6,8 @@ data <- read.csv(arguments[2])
 suppressMessages(library(arguments[1], character.only = TRUE))
 
 seconds <- system.time(if (arguments[1] == "estimatr") {
-  model <- lm_robust(y ~ x, data, clusters = cluster, fixed_effects = ~ cluster + year, se_type = "CR2")
+  model <- lm_robust(y ~ x, data, clusters = cluster, fixed_effects = ~ cluster + year,
+                     se_type = "CR2")
   figures <- c(model$std.error[["x"]], model$df[["x"]])
 } else {
   model <- lm(y ~ x + factor(cluster) + factor(year), data)

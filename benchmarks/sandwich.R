@@ -18,7 +18,8 @@ if (arguments[1] == "designA") {
   })[["elapsed"]] / length(grid)
 } else {
   data <- read.csv(arguments[2])
-  formula <- sub("| nr", "+ factor(nr)", paste(readLines(arguments[3]), collapse = " "), fixed = TRUE)
+  text <- paste(readLines(arguments[3]), collapse = " ")
+  formula <- sub("| nr", "+ factor(nr)", text, fixed = TRUE)
   regressors <- model.matrix(as.formula(formula), data)
   regressors <- regressors[, colSums(regressors != 0) >= 2]
   seconds <- system.time(standard_errors(data$lwage, regressors))[["elapsed"]]

@@ -13,6 +13,8 @@ READ_WITH_PANDAS = ("import sys, time, pandas; start = time.perf_counter(); "
                     "pandas.read_csv(sys.argv[1]); "
                     "print(time.perf_counter() - start)")
 CONTROLS = [f"w{j}" for j in range(10)]
+LARGE_FORMULA = f"y ~ x + {' + '.join(CONTROLS)} | person + firm"
+LARGE_ESTIMATORS = "HC0,HC1,HC2,HC3,HCA,HCAc,KSS"
 
 
 def pandas_seconds(path: Path) -> float:
@@ -35,8 +37,7 @@ def write_workers(path: Path, rows: int) -> Path:
 def large_fit(bench: Bench) -> None:
     large = write_workers(bench.scratch / "large.csv", 1_000_000)
     small = write_workers(bench.scratch / "small.csv", 100_000)
-    model = [f"y ~ x + {' + '.join(CONTROLS)} | person + firm", "--estimators",
-             "HC0,HC1,HC2,HC3,HCA,HCAc,KSS"]
+    model = [LARGE_FORMULA, "--estimators", LARGE_ESTIMATORS]
     times = bench.medians(
         large=timer(PROGRAM, "fit", large, *model),
         small=timer(PROGRAM, "fit", small, *model),

@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
-# Checks, from outside the checkout, the three ways in which mcsim reaches its users.
-# Usage: scripts/check_install.sh [tree] [git] [package]      (default: all; nothing is installed
-# on the system, and "git" sees only what is committed)
+# Checks, from outside the checkout, the ways in which mcsim reaches its users.
+# Usage: scripts/check_install.sh [tree] [git] [package] [r] [python]
+# The default is the first three. Nothing of mcsim is installed on the system. "git", "r" and "python"
+# take it from a git URL, and so see only what is committed.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -64,6 +65,23 @@ check_package() {
     return 1
   fi
   check_consumer unpacked/usr/share/mcsim/examples by-package -DCMAKE_PREFIX_PATH="$scratch/unpacked/usr"
+}
+
+check_r() {
+  install_packages r r-test
+  mkdir library
+  R_LIBS=$PWD/library Rscript -e '
+    remotes::install_git(commandArgs(TRUE), subdir = "bindings/r", upgrade = "never", quiet = TRUE,
+                         dependencies = FALSE)
+    library(mcsim, lib.loc = "library")
+    as.data.frame(mc_run("designA", replications = 5))[1:2, 1:5]' "file://$root"
+}
+
+check_python() {
+  install_packages python python-test
+  "$python" -m venv --system-site-packages environment
+  environment/bin/pip install --quiet --no-build-isolation --no-index "git+file://$root"
+  environment/bin/python -c 'import mcsim; print(mcsim.run("designA", 5).summary.iloc[:2, :5])'
 }
 
 install_packages build package

@@ -12,7 +12,12 @@ packages_for() {
       libxxhash-dev libsqlite3-dev libutf8proc-dev zlib1g-dev ;;
     test) echo catch2 python3 python3-jsonschema libopenmpi-dev openmpi-bin texlive-latex-base \
       texlive-latex-recommended ;;
-    lint) echo git clang-format clang-tidy shellcheck flake8 mypy ;;
+    lint) echo git clang-format clang-tidy shellcheck flake8 mypy r-cran-lintr ;;
+    r) echo make r-base-core r-cran-cpp11 ;;
+    r-test) echo r-cran-{testthat,sandwich,clubsandwich,estimatr,lmtest,broom,generics,bit64,haven} \
+      r-cran-{knitr,mass,repr,remotes} ;;
+    python) echo make pybind11-dev python3-{dev,pip,setuptools,wheel,numpy,pandas} ;;
+    python-test) echo locales python3-{pytest,statsmodels,matplotlib,venv} ;;
     threads) echo clang libomp-dev libclang-rt-dev ;;
     package) echo git dpkg-dev file ;;
     emulation) echo qemu-user g++-aarch64-linux-gnu ;;
@@ -84,4 +89,12 @@ build_portable_program() {
   install_packages build
   configure "$root/build-portable" -DMCSIM_PORTABLE=ON -DBUILD_TESTING=OFF
   compile "$root/build-portable" mcsim
+}
+
+# Builds the wheel, and unpacks it in build-package/python.
+unpack_python_package() {
+  "$root/scripts/package.sh" python
+  rm -rf "$root/build-package/python"
+  "$python" -m pip install --quiet --no-deps --no-index --root-user-action=ignore \
+    --target "$root/build-package/python" "$root"/build-package/mcsim-*.whl
 }

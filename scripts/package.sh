@@ -1,11 +1,31 @@
 #!/usr/bin/env bash
-# Builds a Debian package that runs on any processor of this architecture, in build-package/.
+# Builds a package in build-package/, which runs on any processor of this architecture.
+# Usage: scripts/package.sh [deb | r | python]      (default: deb)
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-install_packages build package
-configure "$root/build-package" -DMCSIM_PORTABLE=ON -DBUILD_TESTING=OFF -DCMAKE_INSTALL_PREFIX=/usr
-compile "$root/build-package"
+mkdir -p "$root/build-package"
 cd "$root/build-package"
-cpack
+case ${1:-deb} in
+  deb)
+    install_packages build package
+    configure "$PWD" -DMCSIM_PORTABLE=ON -DBUILD_TESTING=OFF -DCMAKE_INSTALL_PREFIX=/usr
+    compile "$PWD"
+    cpack
+    ;;
+  r)
+    install_packages build r
+    rm -f mcsim_*.tar.gz
+    R CMD build "$root/bindings/r"
+    ;;
+  python)
+    install_packages build python
+    rm -rf mcsim-*.whl "$root"/build-python/lib*
+    "$python" -m pip wheel --no-build-isolation --no-deps --no-index "$root"
+    ;;
+  *)
+    echo "There is no package '$1'; choose from deb, r and python." >&2
+    exit 2
+    ;;
+esac

@@ -1,0 +1,23 @@
+# Seconds for the R package that is installed in LIBRARY.
+#   Rscript package.R LIBRARY fit DATA FORMULA ESTIMATORS     mc_fit, on data that are already read
+#   Rscript package.R LIBRARY vcov DATA FORMULA_FILE ROUNDS   the medians of vcovHC and of mc_vcov
+arguments <- commandArgs(trailingOnly = TRUE)
+library(mcsim, lib.loc = arguments[1])
+seconds <- function(work) system.time(work)[["elapsed"]]
+
+if (arguments[2] == "fit") {
+  data <- read.csv(arguments[3], colClasses = "numeric")
+  cat(seconds(mc_fit(arguments[4], data, estimators = strsplit(arguments[5], ",")[[1]])), "\n")
+} else {
+  text <- sub("| nr", "+ factor(nr)", paste(readLines(arguments[4]), collapse = " "), fixed = TRUE)
+  model <- lm(as.formula(text), read.csv(arguments[3]))
+  times <- replicate(as.integer(arguments[5]), {
+    both <- c(
+      seconds(theirs <- suppressWarnings(sandwich::vcovHC(model, "HC1"))),
+      seconds(ours <- mc_vcov(model, "HC1", focus = "union"))
+    )
+    stopifnot(all.equal(ours[[1]], theirs["union", "union"]))
+    both
+  })
+  cat(apply(times, 1, median), "\n")
+}

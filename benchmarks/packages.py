@@ -1,0 +1,51 @@
+"""The speed of the R and Python packages."""
+
+import sys
+
+from timing import HERE, PROGRAM, ROOT, Bench, run, table, timer
+from user_data import LARGE_ESTIMATORS, LARGE_FORMULA, write_workers
+
+PACKAGES = ROOT / "build-package"
+FIT_IN_PYTHON = """
+import sys, time, pandas
+folder, path, formula, estimators = sys.argv[1:]
+sys.path.insert(0, folder)
+import mcsim
+data = pandas.read_csv(path)
+start = time.perf_counter()
+mcsim.fit(formula, data, estimators=estimators.split(","))
+print(time.perf_counter() - start)
+"""
+
+
+def large_fit(bench: Bench) -> None:
+    path = write_workers(bench.scratch / "large.csv", 1_000_000)
+    model = [path, LARGE_FORMULA, LARGE_ESTIMATORS]
+    # The hosts' allocators stay as users have them.
+    plain = ["env", "-u", "MALLOC_MMAP_THRESHOLD_", "-u",
+             "MALLOC_TRIM_THRESHOLD_"]
+    times = bench.medians(
+        program=timer(PROGRAM, "fit", path, LARGE_FORMULA, "--estimators",
+                      LARGE_ESTIMATORS),
+        r=lambda: float(run(*plain, "Rscript", HERE / "package.R",
+                            PACKAGES / "library", "fit", *model).output),
+        python=lambda: float(run(*plain, sys.executable, "-c", FIT_IN_PYTHON,
+                                 PACKAGES / "python", *model).output))
+    for host, name in (("r", "mc_fit"), ("python", "mcsim.fit")):
+        bench.target(f"A million rows: `{name}` / the program on their file",
+                     f"{times[host]:.3g} / {times['program']:.3g}",
+                     times[host] / times["program"], most=1)
+
+
+def packages(bench: Bench) -> None:
+    table("R and Python", "Work", "Seconds", "Ratio", "Target")
+    large_fit(bench)
+    if not bench.union:
+        print("\nThe union model was not timed: give wagepan.csv's path.")
+        return
+    done = run("Rscript", HERE / "package.R", PACKAGES / "library", "vcov",
+               bench.union, ROOT / "configs/reference/union.formula",
+               bench.rounds)
+    theirs, ours = map(float, done.output.split())
+    bench.target("HC1 for the union model's `lm` fit: `vcovHC` / `mc_vcov`",
+                 f"{theirs:.3g} / {ours:.3g}", theirs / ours, least=10)
