@@ -52,10 +52,10 @@ Json study_reply(const StudyResult& result, const Names& preface, const Names& n
 /// R writes a list of one as that value.
 void make_lists(Json& config) {
   const auto wrap = [](Json& value) {
-    if (value.is_primitive() && value != "all") value = Json::array({value});
+    if (value.is_primitive()) value = Json::array({value});
   };
   for (const char* key : {"estimators", "alternatives"}) {
-    if (config.contains(key)) wrap(config[key]);
+    if (config.contains(key) && config[key] != "all") wrap(config[key]);
   }
   if (!config.contains("grid") || !config["grid"].is_object()) return;
   for (Json& axis : config["grid"]) wrap(axis);

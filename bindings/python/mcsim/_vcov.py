@@ -1,5 +1,6 @@
 """A covariance for a model that statsmodels has fitted."""
 
+from collections import Counter
 from typing import Any, Optional
 
 import numpy as np
@@ -49,6 +50,33 @@ def terms_of(model: Any) -> list[dict[str, Any]]:
             for term, place in design.term_slices.items()]
 
 
+def is_reordering(now: pd.Series, then: pd.Series) -> bool:
+    return (len(now) == len(then) and now.tolist() != then.tolist()
+            and Counter(now.tolist()) == Counter(then.tolist()))
+
+
+def require_fitted_order(labels: pd.Series, model: Any, rows: Rows) -> None:
+    """An index that was reset after sorting no longer shows the change."""
+    frame = getattr(model.data, "frame", None)
+    if not isinstance(frame, pd.DataFrame):
+        return
+    names = list(frame.columns)
+    if names.count(labels.name) != 1:
+        return
+    for name, fitted in ((labels.name, labels),
+                         (model.endog_names, pd.Series(model.endog))):
+        if names.count(name) != 1:
+            continue
+        try:
+            column = rows.take(frame[name], "cluster")
+        except InputError:
+            continue
+        if is_reordering(column, fitted):
+            raise InputError(
+                "'cluster' seems to come from data that were sorted after the "
+                "fit; fit again, or give an array in the fitted rows' order")
+
+
 def clusters_of(cluster: Any, model: Any,
                 request: Request) -> list[dict[str, Any]]:
     dropped = getattr(model.data, "missing_row_idx", None)
@@ -57,6 +85,7 @@ def clusters_of(cluster: Any, model: Any,
     dimensions = []
     for vector in dimensions_of(cluster):
         labels = rows.take(vector, "cluster")
+        require_fitted_order(labels, model, rows)
         name = labels.name if isinstance(labels.name, str) else "cluster"
         codes, levels = pd.factorize(labels.array)
         dimensions.append({"name": name, **request.labels(codes, levels)})

@@ -115,6 +115,15 @@ def test_a_series_is_matched_by_its_index_or_refused(data):
         clustered(smf.ols(FORMULA, data).fit(), data.sort_values("x").state)
 
 
+def test_a_series_from_data_that_were_sorted_since_is_refused(data):
+    result = smf.ols(FORMULA, data).fit()
+    with pytest.raises(mcsim.InputError, match="sorted after the fit"):
+        clustered(result, data.sort_values("x", ignore_index=True).state)
+    data.sort_values("x", ignore_index=True, inplace=True)
+    with pytest.raises(mcsim.InputError, match="sorted after the fit"):
+        clustered(result, data.state)
+
+
 def test_labels_match_exactly(data):
     result = smf.ols(FORMULA, data).fit()
     for labels in (data.state + 2 ** 62, data.state + 1e15,

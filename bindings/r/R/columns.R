@@ -103,12 +103,32 @@ dimensions_of <- function(value, argument) {
 
 # An argument may name columns without quotes, as the weights of lm() may.
 value_or_name <- function(expression, value, data, environment) {
-  if (!any(all.vars(expression) %in% names(data))) return(value)
-  if (is.name(expression)) as.character(expression) else eval(expression, data, environment)
+  is_whole <- is.call(expression) && text_of(expression[[1L]]) %in% c("$", "[[", "[", "~")
+  columns <- intersect(all.vars(expression), names(data))
+  if (is_whole || length(columns) == 0L) return(value)
+  if (!is.name(expression)) return(eval(expression, data, environment))
+  if (exists(columns, environment) && could_stand_for(get(columns, environment), columns, data)) {
+    refuse(
+      "'", columns, "' is both a column and a variable; write ~", columns, " for the column, or ",
+      "rename the variable"
+    )
+  }
+  columns
+}
+
+# Whether a variable would serve as the argument too, and mean something else than its column.
+could_stand_for <- function(variable, name, data) {
+  if (is.function(variable)) return(FALSE)
+  if (identical(variable, name) || identical(unname(variable), unname(data[[name]]))) return(FALSE)
+  is.null(variable) || inherits(variable, "formula") || NROW(variable) == nrow(data) ||
+    (is.character(variable) && all(variable %in% names(data)))
 }
 
 # The options that describe a model. Only the columns that it reads are converted.
 formula_options <- function(formula, data, cluster, weights, arrays) {
+  if (!inherits(formula, "formula") && !is.character(formula)) {
+    refuse("'formula' is of class ", class(formula)[1L], "; give a formula, as in y ~ x | unit")
+  }
   columns <- as.list(data)
   model <- list(formula = if (inherits(formula, "formula")) text_of(formula) else formula)
   for (argument in c("cluster", "weights")) {

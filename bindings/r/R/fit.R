@@ -39,6 +39,9 @@ coefficient_rows <- function(fit, estimators) {
 # The same, with intervals of this coverage.
 rows_at_level <- function(fit, estimators, level) {
   rows <- coefficient_rows(fit, estimators)
+  if (!is.numeric(level) || !isTRUE(level > 0 & level < 1)) {
+    refuse("the level is ", toString(level), "; give one between 0 and 1, such as 0.95")
+  }
   if (isTRUE(all.equal(1 - level, fit$details$alpha))) return(rows)
   if (any(is.na(rows$se) & rows$status == "ok")) {
     refuse("a bootstrap has intervals at the fit's level alone; fit again with alpha = ", 1 - level)

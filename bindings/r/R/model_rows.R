@@ -108,8 +108,28 @@ rows_in_subset <- function(size, rows, fetched) {
   data <- if (is.null(rows)) fetched() else tryCatch(fetched(), mc_error = function(error) NULL)
   if (is.null(data) || data$count != size || identical(rows, data$rows)) return(rows)
   if (is.null(rows) && !data$is_reordered) return(data$rows)
+  refuse_order()
+}
+
+# Labels such as data$state are out of step if the data were sorted after the fit.
+require_fitted_order <- function(labels, model) {
+  name <- model$call[["data"]]
+  data <- if (is.name(name)) get0(as.character(name), environment(model$terms))
+  if (!is.data.frame(data) || !any(vapply(data, identical, TRUE, labels))) return()
+  whole <- tryCatch(
+    keeping_random_state(whole_frame(model, environment(model$terms))),
+    error = function(error) NULL
+  )
+  if (is.null(whole)) return()
+  now <- as.double(whole$frame[[1L]])[stats::complete.cases(whole$frame)]
+  then <- as.double(model$fitted.values + model$residuals)
+  if (is_same(now, then) || !is_same(sort(now), sort(then))) return()
+  refuse_order()
+}
+
+refuse_order <- function() {
   refuse(
     "the model's rows are in another order than the data's, so that of 'cluster' is ambiguous; ",
-    "name a column, as in cluster = ~state"
+    "fit it again, or name a column, as in cluster = ~state"
   )
 }

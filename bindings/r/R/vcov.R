@@ -63,6 +63,7 @@ cluster_options <- function(cluster, model, fetched, caller, arrays) {
     labels <- dimensions_of(lapply(parts, fetched_labels, fetched(), cluster), "cluster")
   } else {
     labels <- lapply(dimensions_of(cluster, "cluster"), function(x) {
+      require_fitted_order(x, model)
       x[rows_of_labels(length(x), model, fetched)]
     })
   }
@@ -74,6 +75,7 @@ cluster_options <- function(cluster, model, fetched, caller, arrays) {
 
 # In the rows that the model used. a^b and a:b are the combinations of two.
 fetched_labels <- function(part, fetched, formula) {
+  force(fetched)
   if (is.call(part) && text_of(part[[1L]]) %in% c("^", ":", "(")) {
     sides <- lapply(as.list(part)[-1L], function(side) {
       labels <- distinct_values(fetched_labels(side, fetched, formula))

@@ -29,6 +29,8 @@ test_that("clusters and weights may be named or given, and stay out of a dot", {
                    wrapped(~state, weights = "w"))) {
     expect_equal(fit$table, expected)
   }
+  data$by <- data$year
+  expect_error(wrapped(~state), "'by' is both a column and a variable")
 })
 
 test_that("a factor keeps its order and its labels", {

@@ -89,11 +89,13 @@ test_that("data that were sorted since are matched by their names, or refused", 
     expect_matrix(mc_vcov(model, "CR1", cluster = ~state), expected)
     expect_error(mc_vcov(model, "CR1", cluster = ~outside), "in another order")
     rownames(data) <- NULL
+    expect_error(mc_vcov(model, "CR1", cluster = data$state), "have changed|ambiguous")
     expect_error(mc_vcov(model, "CR1", cluster = ~state), "have changed", class = "mc_error")
     data <- transform(made_up(), x = replace(x, 5L, 0))
     expect_error(mc_vcov(model, "CR1", cluster = ~state), "have changed", class = "mc_error")
+    if (keeps_frame) expect_matrix(mc_vcov(model, "CR1", cluster = data$state), expected)
     rm(data)
-    expect_error(mc_vcov(model, "CR1", cluster = ~state), "cannot be found")
+    expect_error(mc_vcov(model, "CR1", cluster = ~state), "^the model.*cannot be found")
     if (keeps_frame) expect_matrix(mc_vcov(model, "CR1", cluster = outside), expected)
   }
 })
