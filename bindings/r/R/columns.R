@@ -146,8 +146,3 @@ formula_options <- function(formula, data, cluster, weights, arrays) {
   }
   c(model, list(rows = nrow(data), columns = described))
 }
-
-frame_of <- function(data) {
-  if (!is.data.frame(data)) refuse("'data' is a ", class(data)[1L], "; give a data frame")
-  data
-}

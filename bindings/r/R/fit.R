@@ -1,19 +1,26 @@
 mc_fit <- function(formula, data, focus = NULL, estimators = NULL, cluster = NULL, weights = NULL,
                    alpha = 0.05, min_count = 0, bootstrap_draws = NULL, seed = 1,
                    progress = interactive()) {
-  data <- frame_of(data)
-  cluster <- value_or_name(substitute(cluster), cluster, data, parent.frame())
-  weights <- value_or_name(substitute(weights), weights, data, parent.frame())
   arrays <- new_arrays()
-  options <- c(formula_options(formula, data, cluster, weights, arrays), list(
-    focus = names_in(focus, "focus"), estimators = unname(estimators), alpha = alpha,
-    min_count = min_count, bootstrap_draws = bootstrap_draws, seed = seed
-  ))
+  options <- fit_options(environment(), parent.frame(), arrays)
   reply <- send("fit", options, arrays, progress)
   new_result(
     reply, "mc_fit",
     table = table_of(reply$table), estimator = reply$estimator, details = reply$details,
     description = reply$description
+  )
+}
+
+# From the arguments of mc_fit() or mc_audit(), in their environment.
+fit_options <- function(arguments, caller, arrays) {
+  data <- get("data", arguments)
+  if (!is.data.frame(data)) refuse("'data' is a ", class(data)[1L], "; give a data frame")
+  cluster <- value_or_name(substitute(cluster, arguments), arguments$cluster, data, caller)
+  weights <- value_or_name(substitute(weights, arguments), arguments$weights, data, caller)
+  c(
+    formula_options(get("formula", arguments), data, cluster, weights, arrays),
+    list(focus = names_in(arguments$focus, "focus"), estimators = unname(arguments$estimators)),
+    mget(c("alpha", "min_count", "bootstrap_draws", "seed"), arguments)
   )
 }
 

@@ -11,15 +11,11 @@ mc_audit <- function(formula, data, focus = NULL, estimators = NULL, cluster = N
                      alpha = 0.05, min_count = 0, bootstrap_draws = NULL, replications = 2000,
                      seed = 1, threads = NULL, out = NULL, fresh = FALSE,
                      progress = interactive()) {
-  data <- frame_of(data)
-  cluster <- value_or_name(substitute(cluster), cluster, data, parent.frame())
-  weights <- value_or_name(substitute(weights), weights, data, parent.frame())
   arrays <- new_arrays()
-  options <- c(formula_options(formula, data, cluster, weights, arrays), list(
-    focus = names_in(focus, "focus"), estimators = unname(estimators), alpha = alpha,
-    min_count = min_count, bootstrap_draws = bootstrap_draws, replications = replications,
-    seed = seed, threads = threads, out = home_expanded(out), fresh = fresh
-  ))
+  options <- c(
+    fit_options(environment(), parent.frame(), arrays),
+    list(replications = replications, threads = threads, out = home_expanded(out), fresh = fresh)
+  )
   new_study(send("audit", options, arrays, progress))
 }
 

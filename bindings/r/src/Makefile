@@ -7,6 +7,7 @@ all:
 	CC="$(CC)" CXX="$(CXX)" cmake -DSOURCE=. -DBUILD=build -DOUTPUT=mcsim.so \
 	  "-DOPTIONS=-DR_INCLUDE=$(R_INCLUDE_DIR);-DCPP11_INCLUDE=$$cpp11" \
 	  -P mcsim/cmake/BuildBinding.cmake
+	rm -rf build
 
 clean:
 	rm -rf build mcsim.so
