@@ -31,7 +31,15 @@ check_consumer() {
   "$build/own_design" "$root/examples/own_design.json" --out "$build/run" --quiet | grep HC2.5
 }
 
+check_missing_libraries() {
+  local message
+  message=$(! cmake -S "$root" -B lacking -DCMAKE_DISABLE_FIND_PACKAGE_{fmt,ZLIB}=ON \
+    -DMCSIM_CSV_LIBRARY= 2>&1)
+  [[ $message == *libfmt-dev*zlib1g-dev*libcsv-dev* ]]
+}
+
 check_tree() {
+  check_missing_libraries
   build_program
   cmake --install "$root/build" --prefix "$scratch/tree" > /dev/null
   check_prefix "$scratch/tree"

@@ -179,6 +179,7 @@ FittedModel refit(const MatrixModel& model, const std::vector<Index>& focus) {
   const Sample sample{model.outcome, model.regressors(Eigen::seqN(0, rows), focus),
                       controls_of(model, others), sampling_of(model)};
   std::vector<FocusRole> roles;
+  roles.reserve(focus.size());
   for (const Index j : focus) roles.push_back({model.names[j]});
   const CheckedFit checked = checked_fit(sample.view(), roles);
   require_same_fit(checked.fit, model, focus);

@@ -34,6 +34,8 @@ test_that("a folder is shared with the program, and nothing else is written", {
   expect_equal(mc_run("panel", 50, 3, out = "out")$summary, study$summary)
   reused <- paste('"replications_reused":', 20L * sum(study$summary$estimator == "HCA"))
   expect_match(readLines("out/run.json"), reused, all = FALSE)
+  version <- paste0('"version": "', packageVersion("mcsim"))
+  expect_match(readLines("out/run.json"), version, fixed = TRUE, all = FALSE)
 })
 
 test_that("an audit is the program's", {
