@@ -155,7 +155,8 @@ def coordination(bench: Bench) -> None:
 
 
 def stages(bench: Bench) -> None:
-    """Only the q^3 operations of the dense inverse count towards the peak."""
+    """Only the q^3 operations of the dense inverse count towards the peak.
+    Past three quarters of the 700 rows there is no such inverse."""
     peak = inside("peak")
     rounds = [inside("stages", "designA", "replications=40")
               for _ in range(bench.rounds)]
@@ -164,7 +165,7 @@ def stages(bench: Bench) -> None:
     for cells in zip(*rounds):
         q = cells[0]["q"]
         ms = [statistics.median(cell[s] for cell in cells) for s in STAGES]
-        shares = ["", ""] if q == 1 else [
+        shares = ["", ""] if not 1 < q < 525 else [
             f"{q ** 3 / ms[1] / peak / 1e6:.0%}",
             f"{q ** 3 / sum(ms) / peak / 1e6:.0%}"]
         row(q, *(f"{value:.2f}" for value in ms), *shares)

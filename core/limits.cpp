@@ -14,6 +14,7 @@ double working_memory(const ProblemSize& size) {
   double values = n * (24 + per_draw * static_cast<double>(size.draws)) + 6 * size.nonzeros +
                   64 * sparse + size.gram.values + 4 * n * dense + 1.5 * dense * dense;
   if (size.stores_hadamard) values += 1.25 * n * n + (size.gram.is_dense ? n * sparse : 0);
+  if (size.stores_hadamard && size.gram.inverts_for_m) values += (n + 2.5 * sparse) * sparse;
   return values * sizeof(double);
 }
 

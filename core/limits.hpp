@@ -40,6 +40,7 @@ struct GramCost {
   double values = 0;
   double operations = 0;
   bool is_dense = false;
+  bool inverts_for_m = false;  ///< A dense inverse joins the sparse factor, if M is formed.
 };
 
 struct ProblemSize {

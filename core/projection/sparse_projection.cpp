@@ -29,6 +29,17 @@ double bound_on_least_diagonal(const Lanes& x, Index rows, const Lane& squared_n
   return least / 2;
 }
 
+/// Whether M's entries come sooner from a dense inverse than from solving twice for each row.
+bool inverse_pays(const GramCost& sparse, const SparseColumns& columns) {
+  const GramCost dense = DenseGram::cost(columns.count());
+  const ProblemSize size{.rows = columns.rows(),
+                         .sparse_columns = columns.count(),
+                         .stores_hadamard = true,
+                         .gram = dense};
+  return dense.operations < 4 * sparse.values * static_cast<double>(columns.rows()) &&
+         working_memory(size) + 8 * sparse.values < kMemoryLimit;
+}
+
 }  // namespace
 
 GramRoute& gram_route() {
@@ -52,8 +63,11 @@ GramCost SparseProjection::plan(GroupedProjection& base,
       (gram_route() == GramRoute::dense ||
        SparseGram::analysis_operations(columns_) > kMostWasted * dense.operations))
     return dense;
-  const std::optional<GramCost> sparse = sparse_gram_.analyse(columns_);
-  if (!must_be_sparse && !(sparse && sparse->operations < dense.operations)) return dense;
+  std::optional<GramCost> sparse = sparse_gram_.analyse(columns_);
+  inverts_for_m_ = !must_be_sparse && sparse && inverse_pays(*sparse, columns_);
+  // Where M would take the dense inverse as well, the sparse factor must be a small addition.
+  const double worthwhile = dense.operations / (inverts_for_m_ ? 3 : 1);
+  if (!must_be_sparse && !(sparse && sparse->operations < worthwhile)) return dense;
   if (!sparse) {
     throw InputError(fmt::format(
         "the {} sparse control columns (the factor with the most levels does not count) are so "
@@ -63,6 +77,7 @@ GramCost SparseProjection::plan(GroupedProjection& base,
         count_text(columns.cols()), kMostFactorValues / 1e6, kMostGramEntries / 1e6));
   }
   gram_ = &sparse_gram_;
+  sparse->inverts_for_m = inverts_for_m_;
   return *sparse;
 }
 
@@ -178,6 +193,11 @@ PanelView SparseProjection::times_columns(const double* panel) {
 
 void SparseProjection::compute_coefficients() {
   diagonal();
+  if (sparse_gram() != nullptr) {
+    // Of the very columns that the sparse factor took.
+    const Eigen::ArrayXd floors = (gram_->pivots() > floors_).select(0, floors_ + HUGE_VAL);
+    dense_gram_.factorise(columns_, floors);
+  }
   const PanelMatrix& inverse = dense_gram_.multiply_out();
   coefficients_.resize(rows(), inverse.padded_cols());
   for (Index p = 0; p < inverse.panels(); ++p) {
@@ -209,7 +229,7 @@ void SparseProjection::write_panel_by_solves(Index p, double* panel) {
 }
 
 void SparseProjection::write_panel(Index p, double* panel) {
-  if (sparse_gram() != nullptr) return write_panel_by_solves(p, panel);
+  if (sparse_gram() != nullptr && !inverts_for_m_) return write_panel_by_solves(p, panel);
   if (!has_coefficients_) compute_coefficients();
   PanelView m(panel, kPanel, (p + 1) * kPanel);
   if (!base_->empty()) {

@@ -68,6 +68,7 @@ class SparseProjection final : public Projection {
   Lazy<Eigen::MatrixXd> gram_inverse_;
   PanelMatrix coefficients_;  // B S G^-1, once M is asked for
   bool has_coefficients_ = false;
+  bool inverts_for_m_ = false;  // on the sparse route
   Buffer scratch_;
 };
 

@@ -97,6 +97,33 @@ TEST_CASE("nearly as many dummies as rows agree with the dense reference",
             << " by the null space, largest relative difference " << largest << '\n';
 }
 
+TEST_CASE("M comes from a dense inverse where that is less work than solves",
+          "[agreement][large][routes]") {
+  Random random(4);
+  Controls controls;
+  if (GENERATE(false, true)) {
+    // Each of 900 persons has three of 700 firms.
+    std::vector<int> firms;
+    for (int i = 0; i < 2700; ++i) {
+      controls.groups.push_back(i / 3);
+      firms.push_back(random.integer(0, 699));
+    }
+    SparseBuilder builder;
+    add_levels(firms, builder);
+    builder.write(2700, controls.sparse);
+  } else {
+    Eigen::MatrixXd w = random.dummies(2700, 1300, 0.0019);
+    w.col(7) = w.col(5) + w.col(900);
+    controls.sparse = w.sparseView();
+  }
+  const Sample sample = sample_with(controls, 2700, 1, random);
+  const Fit fit = fit_of(sample);
+  REQUIRE(annihilator_of(fit).size().gram.inverts_for_m);
+  const OnGramRoute dense(GramRoute::dense);
+  CHECK(fit.variance("HCK+").covariance(0, 0) ==
+        Approx(fit_of(sample).variance("HCK+").covariance(0, 0)).epsilon(kAgreement));
+}
+
 TEST_CASE("the null space leaves to the Gram matrix what it cannot do", "[projection][large]") {
   Random random(2);
   Sample sample = nearly_saturated_sample(190, random);
