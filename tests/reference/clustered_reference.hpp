@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "tests/reference/reference.hpp"
@@ -10,45 +11,29 @@ namespace mcsim::test {
 /// the library.
 class ClusteredReference {
  public:
+  enum class Digits : std::uint8_t { sixteen, fifty };
   struct Joint {
     double f;  ///< The statistic that is referred to F(r, dof).
     double dof;
   };
 
   /// The rows are not weighted yet, and `weights` are positive. Clusters are numbered 0, 1, ...
-  ClusteredReference(const Eigen::VectorXd& y, const Eigen::MatrixXd& x, const Eigen::MatrixXd& w,
-                     const Eigen::VectorXd& weights, const std::vector<int>& clusters);
+  static std::unique_ptr<ClusteredReference> of(const Eigen::VectorXd& y, const Eigen::MatrixXd& x,
+                                                const Eigen::MatrixXd& w,
+                                                const Eigen::VectorXd& weights,
+                                                const std::vector<int>& clusters, Digits digits);
+  virtual ~ClusteredReference() = default;
 
   /// Whether the focus is identified without each cluster.
-  [[nodiscard]] bool identified() const { return identified_; }
-  [[nodiscard]] const Eigen::VectorXd& estimate() const { return estimate_; }
+  [[nodiscard]] virtual bool identified() const = 0;
   /// CR0, CR1-full, CR2, CR3, LCOC, LCOCc or CRK.
-  [[nodiscard]] Eigen::MatrixXd covariance(const std::string& name) const;
-  [[nodiscard]] double satterthwaite(Eigen::Index j) const;
-  [[nodiscard]] Joint hotelling() const;
-  [[nodiscard]] double effective_clusters(Eigen::Index j) const;
+  [[nodiscard]] virtual Eigen::MatrixXd covariance(const std::string& name) const = 0;
+  [[nodiscard]] virtual double satterthwaite(Eigen::Index j) const = 0;
+  [[nodiscard]] virtual Joint hotelling() const = 0;
+  [[nodiscard]] virtual double effective_clusters(Eigen::Index j) const = 0;
   /// How many of the columns of `signs` give |t*| >= |t|, each by a new regression.
-  [[nodiscard]] int bootstrap_count(Eigen::Index j, double null, bool leaves_out,
-                                    const Eigen::MatrixXd& signs) const;
-
- private:
-  /// The block-diagonal matrix of the diagonal blocks' pseudoinverses, to this power.
-  [[nodiscard]] Eigen::MatrixXd block_inverse(const Eigen::MatrixXd& matrix, double power) const;
-  /// Row g is the sum over cluster g of the rows of x times u.
-  [[nodiscard]] Eigen::MatrixXd sums(const Eigen::MatrixXd& x, const Eigen::VectorXd& u) const;
-  [[nodiscard]] Eigen::MatrixXd overlap(const Eigen::VectorXd& s, const Eigen::VectorXd& t) const;
-  [[nodiscard]] Eigen::MatrixXd solved_blocks() const;
-
-  std::vector<std::vector<int>> rows_;
-  Eigen::MatrixXd dummies_;
-  Eigen::VectorXd y_;
-  Eigen::VectorXd centred_;
-  Eigen::MatrixXd m_;
-  Eigen::MatrixXd f_;
-  Eigen::MatrixXd a_;
-  Eigen::VectorXd u_;
-  Eigen::VectorXd estimate_;
-  bool identified_;
+  [[nodiscard]] virtual int bootstrap_count(Eigen::Index j, double null, bool leaves_out,
+                                            const Eigen::MatrixXd& signs) const = 0;
 };
 
 }  // namespace mcsim::test

@@ -4,6 +4,8 @@
 #include <Eigen/QR>
 #include <vector>
 
+#include "tests/reference/precise.hpp"
+
 namespace mcsim::test {
 namespace {
 
@@ -16,13 +18,14 @@ struct Formulas {
   using Matrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
   using Array = Eigen::Array<Real, Eigen::Dynamic, 1>;
 
-  /// An orthonormal basis of what the columns of w do not span.
+  static constexpr bool kIsPrecise = std::is_same_v<Real, Precise>;
+
   static Matrix complement(Matrix w) {
     const Index n = w.rows();
     if (w.cols() == 0) return Matrix::Identity(n, n);
     for (auto column : w.colwise()) column.normalize();
     Eigen::ColPivHouseholderQR<Matrix> qr(w);
-    qr.setThreshold(1e-11);
+    qr.setThreshold(kIsPrecise ? 1e-30 : 1e-11);
     Matrix basis = Matrix::Identity(n, n).rightCols(n - qr.rank());
     qr.householderQ().setLength(qr.rank()).applyThisOnTheLeft(basis);
     return basis;
@@ -32,7 +35,7 @@ struct Formulas {
 
   /// A solution of the consistent system c x = b: the limit of ridge solutions.
   static Matrix any_solution(const Matrix& c, const Matrix& b) {
-    const Real ridge = c.rows() <= kMostExtendedRows ? 1e-12 : 1e-8;
+    const Real ridge = kIsPrecise ? 1e-36 : c.rows() <= kMostExtendedRows ? 1e-12 : 1e-8;
     const Eigen::LLT<Matrix> factor(c + ridge * Matrix::Identity(c.rows(), c.rows()));
     Matrix x = Matrix::Zero(b.rows(), 1);
     for (int step = 0; step < 8; ++step) x += factor.solve(Matrix(b - c * x));
@@ -83,7 +86,7 @@ struct Formulas {
     const Matrix c = m.inverse().matrix().asDiagonal() * annihilator.cwiseAbs2() *
                      m.inverse().matrix().asDiagonal();
     const Matrix b = u.square() / m;
-    const Matrix shifted = c - kZero * Matrix::Identity(c.rows(), c.rows());
+    const Matrix shifted = c - Real(kZero) * Matrix::Identity(c.rows(), c.rows());
     const bool regular = Eigen::LLT<Matrix>(shifted).info() == Eigen::Success;
     add("HCK+", (regular ? solve(c, b) : any_solution(c, b)).array() / m);
     if (regular && result.perfectly_explained == 0)
@@ -95,14 +98,14 @@ struct Formulas {
     add("HC2-full", u.square() / f);
     add("HC2-BM", u.square() / f);
     add("HC3-full", u.square() / f.square());
-    add("HC4", u.square() / f.pow(rho.min(4)));
-    add("HC4m", u.square() / f.pow(rho.min(1) + rho.min(1.5)));
+    add("HC4", u.square() / f.pow(rho.min(Real(4))));
+    add("HC4m", u.square() / f.pow(rho.min(Real(1)) + rho.min(Real(1.5))));
     add("HC5", u.square() / f.pow(rho.min(std::max<Real>(4, 0.7 * rho.maxCoeff())) / 2));
     result.dof.resize(r);
     for (Index j = 0; j < r; ++j) {
       const Array a2 = at.row(j).transpose().array().square() / f;
       const Array spread = Matrix(Matrix(full.cwiseAbs2()) * Matrix(a2));
-      result.dof[j] = static_cast<double>(std::pow((a2 * f).sum(), 2) / (a2 * spread).sum());
+      result.dof[j] = static_cast<double>((a2 * f).sum() * (a2 * f).sum() / (a2 * spread).sum());
     }
     return result;
   }
@@ -118,8 +121,18 @@ Reference dense_reference(const Eigen::VectorXd& y, const Eigen::MatrixXd& x,
                                          w.cast<long double>(), weights.cast<long double>());
 }
 
-Eigen::MatrixXd dense_complement(const Eigen::MatrixXd& w) {
-  return Formulas<double>::complement(w);
+Reference precise_reference(const Eigen::VectorXd& y, const Eigen::MatrixXd& x,
+                            const Eigen::MatrixXd& w, const Eigen::ArrayXd& weights) {
+  if (weights.size() == 0) return precise_reference(y, x, w, Eigen::ArrayXd::Ones(y.size()));
+  return Formulas<Precise>::evaluate(y.cast<Precise>(), x.cast<Precise>(), w.cast<Precise>(),
+                                     weights.cast<Precise>());
 }
+
+template <class Real>
+Eigen::MatrixX<Real> dense_complement(const Eigen::MatrixX<Real>& w) {
+  return Formulas<Real>::complement(w);
+}
+template Eigen::MatrixXd dense_complement(const Eigen::MatrixXd&);
+template Eigen::MatrixX<Precise> dense_complement(const Eigen::MatrixX<Precise>&);
 
 }  // namespace mcsim::test

@@ -21,7 +21,12 @@ struct Reference {
 Reference dense_reference(const Eigen::VectorXd& y, const Eigen::MatrixXd& x,
                           const Eigen::MatrixXd& w, const Eigen::ArrayXd& weights = {});
 
+/// The same in fifty digits, for some dozens of rows.
+Reference precise_reference(const Eigen::VectorXd& y, const Eigen::MatrixXd& x,
+                            const Eigen::MatrixXd& w, const Eigen::ArrayXd& weights);
+
 /// An orthonormal basis of what the columns of w do not span.
-Eigen::MatrixXd dense_complement(const Eigen::MatrixXd& w);
+template <class Real>
+Eigen::MatrixX<Real> dense_complement(const Eigen::MatrixX<Real>& w);
 
 }  // namespace mcsim::test

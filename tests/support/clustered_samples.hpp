@@ -1,6 +1,7 @@
 #pragma once
 
 #include <numeric>
+#include <random>
 
 #include "tests/reference/clustered_reference.hpp"
 #include "tests/support/samples.hpp"
@@ -50,13 +51,30 @@ inline Sample clustered_sample(int seed, Index rows, int count) {
 }
 
 /// Without clusters, each row is one.
-inline ClusteredReference clustered_reference(const Sample& sample) {
+inline std::unique_ptr<ClusteredReference> clustered_reference(
+    const Sample& sample, ClusteredReference::Digits digits = ClusteredReference::Digits::sixteen) {
   const auto& [weights, clusters, factors] = sample.sampling;
   std::vector<int> own(sample.outcome.size());
   std::iota(own.begin(), own.end(), 0);
-  return {sample.outcome, sample.focus, all_controls(sample),
-          weights.size() > 0 ? weights : Eigen::ArrayXd::Ones(sample.outcome.size()).eval(),
-          clusters.empty() ? own : clusters[0]};
+  return ClusteredReference::of(
+      sample.outcome, sample.focus, all_controls(sample),
+      weights.size() > 0 ? weights : Eigen::ArrayXd::Ones(sample.outcome.size()).eval(),
+      clusters.empty() ? own : clusters[0], digits);
+}
+
+/// A bootstrap's signs as docs/clusters.md gives them: a column for each draw.
+inline Eigen::MatrixXd documented_signs(Index clusters, Index draws, std::uint64_t seed) {
+  const bool enumerated = clusters < 20 && (1 << clusters) <= draws;
+  Eigen::MatrixXd signs(clusters, enumerated ? 1 << clusters : draws);
+  std::mt19937_64 engine(seed);
+  for (Index b = 0; b < signs.cols(); ++b) {
+    std::uint64_t word = b;
+    for (Index g = 0; g < clusters; ++g, word >>= 1U) {
+      if (!enumerated && g % 64 == 0) word = engine();
+      signs(g, b) = word % 2 == 1 ? -1 : 1;
+    }
+  }
+  return signs;
 }
 
 }  // namespace mcsim::test
