@@ -48,7 +48,8 @@ std::string BlockSystem::obstacle(Index rows, double sum_of_squared_sizes) {
       size, kLargestBlockSystem);
 }
 
-BlockSystem::BlockSystem(const Annihilator& annihilator, const Partition& clusters) {
+BlockSystem::BlockSystem(const Annihilator& annihilator, const Partition& clusters)
+    : is_weighted_(annihilator.factor().weighted()) {
   const StageTimer timer(Stage::form_hadamard);
   for (Index g = 0; g < clusters.count(); ++g) blocks_.push_back({clusters[g], {}, 0, 0});
   form_annihilator(annihilator);
@@ -66,6 +67,7 @@ BlockSystem::BlockSystem(const Annihilator& annihilator, const Partition& cluste
     first += size;
   }
   whiten_annihilator();
+  mend_delicate_columns(annihilator);
 }
 
 void BlockSystem::form_annihilator(const Annihilator& annihilator) {
@@ -102,6 +104,22 @@ void BlockSystem::whiten_annihilator() {
       first += block.whitener.rows();
     }
     matrix_.transposeInPlace();
+  }
+}
+
+void BlockSystem::mend_delicate_columns(const Annihilator& annihilator) {
+  Eigen::VectorXd column;
+  for (const Block& block : blocks_) {
+    for (Index j = 0; j < block.order(); ++j) {
+      if (kDelicateBelow * block.whitener.col(j).squaredNorm() <= 1) break;
+      CancellableWork::check();
+      column.setZero(annihilator.rows());
+      column(block.rows) = block.whitener.col(j);
+      for (int pass = 0; pass < 2; ++pass) annihilator.annihilate(std::array{column.data()});
+      column = whiten(column);
+      matrix_.col(block.first + j).head(order_) = column;
+      matrix_.row(block.first + j).head(order_) = column;
+    }
   }
 }
 
@@ -164,8 +182,7 @@ void BlockSystem::multiply(const Eigen::ArrayXd& z, Eigen::ArrayXd& image) const
   }
 }
 
-bool BlockSystem::solve(Eigen::ArrayXd& blocks) const {
-  constexpr double kResidualShare = 1e-11;   // as for HCK
+bool BlockSystem::solve(HadamardSolution& blocks, Effort effort) const {
   constexpr double kMostSolvingWork = 2e12;  // a minute or two
   constexpr double kMostIterations = 5000;
   const StageTimer timer(Stage::solve_hadamard);
@@ -173,10 +190,11 @@ bool BlockSystem::solve(Eigen::ArrayXd& blocks) const {
   const auto work = static_cast<double>(order_ * (4 * unknowns_ + 40 * order_));
   const ExactProducts matrix{[this](const auto& z, auto& image) { multiply(z, image); }};
   ConjugateGradients iteration(
-      blocks, kResidualShare * blocks.matrix().norm(),
+      blocks.values, residual_share(effort, is_weighted_) * blocks.values.matrix().norm(),
       static_cast<Index>(std::min(kMostIterations, kMostSolvingWork / work)));
   if (!iteration.run(matrix)) return false;
-  blocks = iteration.solution();
+  blocks.values = iteration.solution();
+  blocks.residual = iteration.residual();
   return true;
 }
 

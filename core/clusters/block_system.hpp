@@ -31,7 +31,7 @@ class BlockSystem {
   [[nodiscard]] Eigen::ArrayXd blocks_of(const Eigen::Ref<const Eigen::VectorXd>& x,
                                          const Eigen::Ref<const Eigen::VectorXd>& z) const;
   /// Replaces such blocks by a Z that gives them. False if the iteration did not converge.
-  bool solve(Eigen::ArrayXd& blocks) const;
+  bool solve(HadamardSolution& blocks, Effort effort) const;
 
  private:
   struct Block {
@@ -45,9 +45,12 @@ class BlockSystem {
 
   void form_annihilator(const Annihilator& annihilator);
   void whiten_annihilator();
+  /// Writes anew the rows and columns of C for which K is so long that it magnifies M's rounding.
+  void mend_delicate_columns(const Annihilator& annihilator);
   /// image = blocks(C Z C).
   void multiply(const Eigen::ArrayXd& z, Eigen::ArrayXd& image) const;
 
+  bool is_weighted_;
   std::vector<Block> blocks_;
   Index order_ = 0;
   Index unknowns_ = 0;

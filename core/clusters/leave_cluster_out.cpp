@@ -11,6 +11,14 @@ namespace {
 
 constexpr std::string_view kLeaveOutKey = "leave out";
 
+/// Z'F_gg Z as (F Z)'(F Z), which does not cancel.
+Eigen::MatrixXd gram_in_block(const Fit& fit, std::span<const int> rows, const Eigen::MatrixXd& z) {
+  Eigen::MatrixXd whole = Eigen::MatrixXd::Zero(fit.rows(), z.cols());
+  for (Index place = 0; place < z.rows(); ++place) whole.row(rows[place]) = z.row(place);
+  whole = FitBatch::draw_of(fit).regressors->annihilated(FitBatch::of(fit).annihilator(), whole);
+  return whole.transpose() * whole;
+}
+
 /// Runs Lanczos's method on each cluster's part of each column, and then `visit(g, j, lanczos)`.
 /// That returns an obstacle, or nothing to go on; so does this.
 template <class Visit>
@@ -26,10 +34,14 @@ std::string for_each_block(const Fit& fit, const Eigen::Ref<const Eigen::MatrixX
   const Eigen::RowVectorXd usual =
       columns.colwise().norm() / std::sqrt(static_cast<double>(clusters.count()));
   if (std::string why = ClusterBasis::of(fit).obstacle(columns.cols()); !why.empty()) return why;
+  // Products err by 1e-15, or by up to 1e-11 where normal equations are solved.
+  const double delicate = ClusterBasis::of(fit).sparse_count() > 0 ? 1e-4 : 1e-6;
   ClusterBlock block(fit);
   Lanczos lanczos(kZeroEigenvalue);
   const Lanczos::Product multiply = [&](const auto& v, auto& image) { block.multiply(v, image); };
-  for (Index g = 0; g < clusters.count(); ++g) {
+  Index g = 0;
+  const Lanczos::Gram gram = [&](const auto& z) { return gram_in_block(fit, clusters[g], z); };
+  for (; g < clusters.count(); ++g) {
     CancellableWork::check();
     block.select(clusters[g]);
     const Index steps = std::min(kMostSteps, kMostBasisEntries / std::ssize(clusters[g]));
@@ -39,6 +51,7 @@ std::string for_each_block(const Fit& fit, const Eigen::Ref<const Eigen::MatrixX
         return fmt::format("leaving out {} did not converge within the limit of {} steps; use CR1",
                            clustering.describe(g), steps);
       }
+      lanczos.sharpen(delicate, gram);
       if (std::string obstacle = visit(g, j, lanczos); !obstacle.empty()) return obstacle;
     }
   }

@@ -3,29 +3,50 @@
 //
 //     dof = (b'f)^2 / b'(F o F) b,
 //     b'(F o F) b = b'(M o M) b - 2 sum_c |M (b o H_c)|^2 + |H' diag(b) H|^2.
+//
+// Those terms grow as (m_i / f_i)^2 and cancel. So the few rows with f_i far below m_i are taken out
+// of b, and their columns of F are written out instead.
 
 #include <array>
 
 #include "core/estimators/rules.hpp"
 #include "core/fit/fit_batch.hpp"
+#include "core/accuracy.hpp"
 
 namespace mcsim::rules {
 namespace {
 
-double degrees_of_freedom(const Fit& fit, Index coefficient) {
+double quadratic_form_by_terms(const Fit& fit, const Eigen::ArrayXd& b) {
   const FitBatch& batch = FitBatch::of(fit);
   const Eigen::MatrixXd& basis = FitBatch::draw_of(fit).regressors->basis;
-  Eigen::ArrayXd b = fit.weights().col(coefficient).array().square() * inverse_f(fit);
-  b /= (b * fit.f()).sum();
-  double denominator = (b * batch.hadamard().product(b)).sum();
+  double sum = (b * batch.hadamard().product(b)).sum();
   for (const auto direction : basis.colwise()) {
     Eigen::VectorXd weighted = b * direction.array();
-    for (const auto other : basis.colwise()) denominator += std::pow(other.dot(weighted), 2);
+    for (const auto other : basis.colwise()) sum += std::pow(other.dot(weighted), 2);
     batch.annihilator().annihilate(std::array{weighted.data()});
-    denominator -= 2 * weighted.squaredNorm();
+    sum -= 2 * weighted.squaredNorm();
   }
-  // The exact value lies between 1 and the residual degrees of freedom.
-  return 1 / std::clamp(denominator, 1 / static_cast<double>(fit.residual_dof()), 1.0);
+  return sum;
+}
+
+Eigen::ArrayXd degrees_of_freedom(const Fit& fit) {
+  constexpr double kLeastShare = 0.05;  // the terms then lose under three digits
+  std::vector<Index> cancelling;
+  for (Index i = 0; i < fit.rows(); ++i) {
+    if (fit.f()[i] < kLeastShare * fit.m()[i]) cancelling.push_back(i);
+  }
+  Eigen::ArrayXXd b = fit.weights().array().square().colwise() * inverse_f(fit);
+  b.rowwise() /= fit.weights().colwise().squaredNorm().array();
+  Eigen::ArrayXXd rest = b;
+  for (const Index i : cancelling) rest.row(i).setZero();
+  Eigen::ArrayXd sums(b.cols());
+  for (Index j = 0; j < b.cols(); ++j) sums[j] = quadratic_form_by_terms(fit, rest.col(j));
+  FitBatch::draw_of(fit).regressors->for_each_column(
+      FitBatch::of(fit).annihilator(), cancelling, [&](Index i, const auto& column) {
+        for (Index j = 0; j < b.cols(); ++j)
+          sums[j] += b(i, j) * (column.square() * (b.col(j) + rest.col(j))).sum();
+      });
+  return sums.inverse();
 }
 
 }  // namespace
@@ -34,11 +55,10 @@ Variance hc2_bell_mccaffrey(const Fit& fit) {
   Variance variance = hc2_full(fit);
   if (!variance.defined()) return variance;
   if (!FitBatch::of(fit).hadamard().feasible()) return past_hadamard_limit(fit, "HC2-full");
-  variance.dof = FitBatch::draw_of(fit).regressors->remember("dof", [&] {
-    Eigen::ArrayXd dof(fit.estimate().size());
-    for (Index j = 0; j < dof.size(); ++j) dof[j] = degrees_of_freedom(fit, j);
-    return dof;
-  });
+  variance.dof =
+      FitBatch::draw_of(fit).regressors->remember("dof", [&] { return degrees_of_freedom(fit); });
+  if (!lie_between(variance.dof, 1, static_cast<double>(fit.residual_dof())))
+    return Variance::undefined(lost_digits("HC2-full"));
   return variance;
 }
 

@@ -8,45 +8,47 @@
 #include "core/clusters/obstacles.hpp"
 #include "core/estimators/rules.hpp"
 #include "core/fit/symmetric.hpp"
+#include "core/accuracy.hpp"
+#include "core/estimators/solved_weights.hpp"
 
 namespace mcsim::rules {
 namespace {
 
-/// Empty if the iteration fails, as the next is.
-Eigen::MatrixXd by_solved_residuals(const Fit& fit, const BlockSystem& system,
-                                    Eigen::ArrayXd blocks) {
-  if (!system.solve(blocks)) return {};
+/// Empty if the iteration fails, as the next is; nothing if the result lacks digits.
+std::optional<Eigen::MatrixXd> by_solved_residuals(const Fit& fit, const BlockSystem& system,
+                                                   HadamardSolution blocks, Effort effort) {
+  if (!system.solve(blocks, effort)) return Eigen::MatrixXd();
   const Eigen::MatrixXd a = system.whiten(fit.weights());
-  return symmetric_from(a.cols(), [&](Index j, Index k) {
-    return (blocks * system.blocks_of(a.col(j), a.col(k))).sum();
+  bool accurate = true;
+  Eigen::MatrixXd covariance = symmetric_from(a.cols(), [&](Index j, Index k) {
+    const Eigen::ArrayXd weights = system.blocks_of(a.col(j), a.col(k));
+    const double entry = (blocks.values * weights).sum();
+    if (j == k && !keeps_digits(fit, j, entry, blocks.error_in(weights))) accurate = false;
+    return entry;
   });
+  return accurate ? std::optional(std::move(covariance)) : std::nullopt;
 }
 
 /// With X fixed, these solutions serve every outcome.
-Eigen::MatrixXd by_solved_weights(const Fit& fit, const BlockSystem& system,
-                                  const Eigen::ArrayXd& blocks) {
-  using Solutions = std::vector<Eigen::ArrayXd>;
+std::optional<Eigen::MatrixXd> by_solved_weights(const Fit& fit, const BlockSystem& system,
+                                                 const Eigen::ArrayXd& blocks) {
   const Solutions& solved = FitBatch::draw_of(fit).regressors->remember("CRK", [&] {
     const Eigen::MatrixXd a = system.whiten(fit.weights());
     Solutions all;
     for (Index j = 0; j < a.cols(); ++j) {
       for (Index k = 0; k <= j; ++k) {
-        if (!system.solve(all.emplace_back(system.blocks_of(a.col(j), a.col(k)))))
-          return Solutions();
+        all.push_back({system.blocks_of(a.col(j), a.col(k))});
+        if (!system.solve(all.back(), Effort::usual)) return Solutions();
       }
     }
     return all;
   });
-  if (solved.empty()) return {};
-  return symmetric_from(fit.estimate().size(), [&](Index j, Index k) {
-    return (blocks * solved[place_in_triangle(j, k)]).sum();
-  });
+  return solved.empty() ? Eigen::MatrixXd() : paired_with(fit, solved, blocks);
 }
 
 }  // namespace
 
 Variance crk(const Fit& fit) {
-  constexpr Index kMostKeptEntries = 100'000'000;  // 800 MB
   const FitBatch& batch = FitBatch::of(fit);
   // Its size comes first, so that it is skipped before any work.
   if (const auto& dimensions = batch.clustering().dimensions(); dimensions.size() == 1) {
@@ -59,12 +61,15 @@ Variance crk(const Fit& fit) {
   const BlockSystem& system = BlockSystem::of(fit);
   const Eigen::VectorXd u = system.whiten(fit.residuals().matrix());
   const Eigen::ArrayXd blocks = system.blocks_of(u, u);
-  const Index r = fit.estimate().size();
-  Eigen::MatrixXd covariance =
-      batch.shares_regressors() && blocks.size() * r * (r + 1) / 2 <= kMostKeptEntries
+  auto covariance =
+      batch.shares_regressors() && keeps_solved_weights(blocks.size(), fit.estimate().size())
           ? by_solved_weights(fit, system, blocks)
-          : by_solved_residuals(fit, system, blocks);
-  if (covariance.size() > 0) return unless_zero(fit, std::move(covariance), kZeroOfSums);
+          : by_solved_residuals(fit, system, {blocks}, Effort::usual);
+  if (!covariance) {
+    covariance = by_solved_residuals(fit, system, {blocks}, Effort::closer);
+    if (!covariance || covariance->size() == 0) return Variance::undefined(lost_digits("LCOCc"));
+  }
+  if (covariance->size() > 0) return unless_zero(fit, std::move(*covariance), kZeroOfSums);
   return Variance::undefined(
       "its iteration did not converge, as happens with few clusters or nearly as many controls as "
       "rows; use LCOCc");

@@ -7,6 +7,8 @@
 #include "core/fit/fit_batch.hpp"
 #include "core/fit/symmetric.hpp"
 #include "core/limits.hpp"
+#include "core/accuracy.hpp"
+#include "core/estimators/solved_weights.hpp"
 
 namespace mcsim::rules {
 namespace {
@@ -18,28 +20,44 @@ Variance not_converged() {
                   kMostHadamardRows, kMemoryLimit / kGibibyte));
 }
 
+/// Nothing if it lacks digits, as with the next.
+std::optional<Variance> from_solved_residuals(const Fit& fit, const HadamardSolution& solution) {
+  Variance variance = fit.sandwich(solution.values);
+  for (Index j = 0; j < fit.estimate().size(); ++j) {
+    if (!keeps_digits(fit, j, variance.covariance(j, j), solution.error_in(fit.weights().col(j).array().square())))
+      return std::nullopt;
+  }
+  return variance;
+}
+
 /// With X fixed, entry (j, k) is u^2 . (M o M)^+ (A_j o A_k): one solve serves every outcome.
-Variance from_solved_weights(const Fit& fit) {
+std::optional<Variance> from_solved_weights(const Fit& fit) {
   const Eigen::MatrixXd& a = fit.weights();
-  const Index n = a.rows();
   const Index r = a.cols();
   const auto& solved = FitBatch::draw_of(fit).regressors->remember("HCK", [&] {
-    Eigen::ArrayXd products(n * r * (r + 1) / 2);
-    std::vector<double*> columns;
+    Solutions products(r * (r + 1) / 2);
+    std::vector<HadamardSolution*> columns;
     for (Index j = 0; j < r; ++j) {
       for (Index k = 0; k <= j; ++k) {
-        auto product = products.segment(n * std::ssize(columns), n);
-        product = a.col(j).array() * a.col(k).array();
-        columns.push_back(product.data());
+        columns.push_back(&products[place_in_triangle(j, k)]);
+        columns.back()->values = a.col(j).array() * a.col(k).array();
       }
     }
-    if (!FitBatch::of(fit).hadamard().solve(columns)) products.resize(0);
+    if (!FitBatch::of(fit).hadamard().solve(columns)) products.clear();
     return products;
   });
-  if (solved.size() == 0) return not_converged();
-  return {symmetric_from(r, [&](Index j, Index k) {
-    return (solved.segment(n * place_in_triangle(j, k), n) * fit.residuals().square()).sum();
-  })};
+  if (solved.empty()) return not_converged();
+  auto covariance = paired_with(fit, solved, fit.residuals().square());
+  return covariance ? std::optional(Variance{std::move(*covariance)}) : std::nullopt;
+}
+
+Variance from_closer_solutions(const Fit& fit) {
+  for (const Effort effort : {Effort::closer, Effort::utmost}) {
+    HadamardSolution solution{fit.residuals().square()};
+    if (!FitBatch::of(fit).hadamard().solve(std::array{&solution}, effort)) break;
+    if (auto variance = from_solved_residuals(fit, solution)) return std::move(*variance);
+  }
+  return Variance::undefined(lost_digits("HCA or HCAc"));
 }
 
 /// With d = rank(M) and n >= d (d + 1) / 2, the rows can fit M diag(x) M = u u' exactly. Then the
@@ -76,9 +94,14 @@ Variance past_hadamard_limit(const Fit& fit, std::string_view alternative) {
 Variance hck_plus(const Fit& fit) {
   FitBatch& batch = FitBatch::of(fit);
   if (!batch.hadamard().feasible()) return past_hadamard_limit(fit, "HCA or HCAc");
-  if (batch.shares_regressors()) return without_rounding(from_solved_weights(fit), fit);
-  if (!batch.solve_hadamard()) return not_converged();
-  return without_rounding(fit.sandwich(FitBatch::draw_of(fit).hadamard_solution), fit);
+  std::optional<Variance> variance;
+  if (batch.shares_regressors() && keeps_solved_weights(fit.rows(), fit.estimate().size())) {
+    variance = from_solved_weights(fit);
+  } else {
+    if (!batch.solve_hadamard()) return not_converged();
+    variance = from_solved_residuals(fit, FitBatch::draw_of(fit).hadamard_solution);
+  }
+  return without_rounding(variance ? std::move(*variance) : from_closer_solutions(fit), fit);
 }
 
 // Cattaneo, Jansson and Newey (2018), Theorem 4; Jochmans (2022), section 3: s = (M o M)^-1 u^2.

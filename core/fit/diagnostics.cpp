@@ -9,10 +9,8 @@ namespace mcsim {
 namespace {
 
 void remove_regressors(const Fit& fit, Eigen::VectorXd& column) {
-  FitBatch::of(fit).annihilator().annihilate(std::array{column.data()});
-  for (const auto direction : FitBatch::draw_of(fit).regressors->basis.colwise()) {
-    column -= direction.dot(column) * direction;
-  }
+  FitBatch::draw_of(fit).regressors->annihilate(FitBatch::of(fit).annihilator(),
+                                                std::array{column.data()});
 }
 
 }  // namespace
@@ -28,6 +26,16 @@ LeverageSpread leverage_spread(const Fit& fit) {
           .mean = leverage.mean(),
           .greatest = leverage.maxCoeff(),
           .above_half = (leverage > 0.5 + kZeroLeverageGap).count()};
+}
+
+Index nearly_explained(const Fit& fit) {
+  constexpr double kRoundingOfZero = 1e-12;  // (M x)_i is about sqrt(m_i) for a probe x
+  const Annihilator& annihilator = FitBatch::of(fit).annihilator();
+  if (annihilator.perfectly_explained().empty() || annihilator.only_dummies()) return 0;
+  Eigen::ArrayXd x(fit.rows());
+  for (Index i = 0; i < x.size(); ++i) x[i] = probe_value(i);
+  for (int pass = 0; pass < 2; ++pass) annihilator.projection().annihilate(std::array{x.data()});
+  return (x(annihilator.perfectly_explained()).abs() > kRoundingOfZero).count();
 }
 
 bool is_spanned(const Fit& fit, Eigen::VectorXd column) {

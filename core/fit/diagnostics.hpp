@@ -17,6 +17,9 @@ struct LeverageSpread {
 
 LeverageSpread leverage_spread(const Fit& fit);
 
+/// The rows that count as perfectly explained although their m_i is not quite zero.
+Index nearly_explained(const Fit& fit);
+
 /// u'u / (n - k - r).
 inline double residual_variance(const Fit& fit) {
   return fit.residuals().square().sum() / static_cast<double>(fit.residual_dof());

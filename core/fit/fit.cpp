@@ -83,6 +83,14 @@ const Eigen::ArrayXd& Fit::f() const {
   return regressors.f.get([&](Eigen::ArrayXd& gap) {
     gap = m();
     for (const auto direction : regressors.basis.colwise()) gap -= direction.array().square();
+    if (gap.minCoeff() >= kDelicateBelow) return;
+    std::vector<Index> cancelled;
+    for (Index i = 0; i < gap.size(); ++i) {
+      if (m()[i] > 0 && gap[i] < std::min(kDelicateBelow, m()[i] / 2)) cancelled.push_back(i);
+    }
+    regressors.for_each_column(batch_->annihilator(), cancelled, [&](Index i, const auto& column) {
+      gap[i] = column.square().sum();
+    });
     for (double& value : gap) value = value > kZeroLeverageGap ? value : 0;
   });
 }

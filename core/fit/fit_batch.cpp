@@ -57,6 +57,7 @@ void FitBatch::take_response(std::size_t number, Sample& sample) {
 }
 
 void FitBatch::solve() {
+  constexpr double kCloseFit = 1e3;  // the outcome's sum of squares over the residuals'
   hadamard_solved_.reset();
   columns_.clear();
   for (Draw& draw : draws_) {
@@ -67,6 +68,9 @@ void FitBatch::solve() {
     for (auto column : draw.regressors->basis.colwise()) columns_.push_back(column.data());
   }
   annihilator().annihilate(columns_);
+  // A heavy row keeps a tiny part of a large value, and the dense columns' rounding would swamp it.
+  if (annihilator().factor().weighted() && annihilator().dense() != nullptr)
+    annihilator().annihilate(columns_);
   for (Draw& draw : draws_) {
     Regressors& regressors = *draw.regressors;
     if (!shares_regressors()) regressors.orthonormalise(draw.focus, annihilator().factor().roots());
@@ -81,6 +85,9 @@ void FitBatch::solve() {
       draw.coordinates[j] = regressors.basis.col(j).dot(residuals);
       residuals -= draw.coordinates[j] * regressors.basis.col(j);
     }
+    // A row of high leverage has a tiny residual, which the rounding of large values would swamp.
+    if (annihilator().factor().weighted() || draw.outcome.square().sum() > kCloseFit * residuals.squaredNorm())
+      regressors.annihilate(annihilator(), std::array{residuals.data()});
   }
 }
 
@@ -108,12 +115,12 @@ bool FitBatch::identified(std::size_t draw) const {
 
 bool FitBatch::solve_hadamard() {
   if (!hadamard_solved_) {
-    columns_.clear();
+    solutions_.clear();
     for (Draw& draw : draws_) {
-      draw.hadamard_solution = draw.residuals.square();
-      columns_.push_back(draw.hadamard_solution.data());
+      draw.hadamard_solution.values = draw.residuals.square();
+      solutions_.push_back(&draw.hadamard_solution);
     }
-    hadamard_solved_ = hadamard().solve(columns_);
+    hadamard_solved_ = hadamard().solve(solutions_);
   }
   return *hadamard_solved_;
 }

@@ -20,7 +20,7 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
     Eigen::VectorXd estimate;
     Eigen::VectorXd coordinates;  ///< H'y = R b.
     Eigen::ArrayXd residuals;
-    Eigen::ArrayXd hadamard_solution;
+    HadamardSolution hadamard_solution;
   };
 
   /// Rows of weight zero are left out, here and in the responses that follow.
@@ -70,6 +70,7 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
   std::vector<Draw> draws_ = std::vector<Draw>(1);
   std::vector<int> kept_rows_;  // if some have no weight
   std::vector<double*> columns_;
+  std::vector<HadamardSolution*> solutions_;
   std::optional<bool> hadamard_solved_;
   Eigen::ArrayXd scratch_;
   Eigen::MatrixXd spare_covariance_;

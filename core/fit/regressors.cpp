@@ -1,4 +1,5 @@
 #include "core/fit/regressors.hpp"
+#include "core/cancellation.hpp"
 
 namespace mcsim {
 namespace {
@@ -48,6 +49,34 @@ void Regressors::orthonormalise(const Eigen::MatrixXd& focus, const Eigen::Array
   }
 }
 
+void Regressors::annihilate(const Annihilator& controls, Columns columns) const {
+  controls.annihilate(columns);
+  for (double* column : columns) {
+    auto x = Eigen::VectorXd::Map(column, basis.rows());
+    for (const auto direction : basis.colwise()) x -= direction.dot(x) * direction;
+  }
+}
+
+Eigen::MatrixXd Regressors::annihilated(const Annihilator& controls, Eigen::MatrixXd x) const {
+  CancellableWork::check();
+  std::vector<double*> columns;
+  for (auto column : x.colwise()) columns.push_back(column.data());
+  for (int pass = 0; pass < 2; ++pass) annihilate(controls, columns);
+  return x;
+}
+
+void Regressors::for_each_column(
+    const Annihilator& controls, std::span<const Index> rows,
+    const std::function<void(Index, const Eigen::ArrayXd&)>& visit) const {
+  for (Index first = 0; first < std::ssize(rows); first += kLanes) {
+    const auto some = lanes_from(rows, first);
+    Eigen::MatrixXd x = Eigen::MatrixXd::Zero(basis.rows(), std::ssize(some));
+    for (Index c = 0; c < x.cols(); ++c) x(some[c], c) = 1;
+    x = annihilated(controls, std::move(x));
+    for (Index c = 0; c < x.cols(); ++c) visit(some[c], x.col(c));
+  }
+}
+
 std::shared_ptr<Regressors> Regressors::orthonormal() {
   return remember("orthonormal", [this] {
     auto same = std::make_shared<Regressors>();
@@ -64,7 +93,10 @@ double Regressors::largest_inflation() const {
 
 Eigen::ArrayXd centred(const Eigen::Ref<const Eigen::VectorXd>& x, const Eigen::ArrayXd& roots) {
   if (roots.size() == 0) return x.array() - x.mean();
-  return x.array() - roots * ((roots * x.array()).sum() / roots.square().sum());
+  // The second pass is for a row that is so heavy that the mean is nearly its own value.
+  Eigen::ArrayXd rest = x;
+  for (int pass = 0; pass < 2; ++pass) rest -= roots * ((roots * rest).sum() / roots.square().sum());
+  return rest;
 }
 
 bool is_far_from_zero(const Eigen::Ref<const Eigen::VectorXd>& x) {

@@ -7,6 +7,7 @@
 #include "core/fit/clustering.hpp"
 #include "core/fit/memo.hpp"
 #include "core/projection/hadamard_system.hpp"
+#include <functional>
 
 namespace mcsim {
 
@@ -34,6 +35,14 @@ class Regressors : public Memo {
 
   /// `roots` are those of the weights, or empty.
   void orthonormalise(const Eigen::MatrixXd& focus, const Eigen::ArrayXd& roots);
+
+  /// x <- F x, for F = M - H H'. A second call makes the result accurate relative to its own size.
+  void annihilate(const Annihilator& controls, Columns columns) const;
+  /// F x, to that accuracy.
+  [[nodiscard]] Eigen::MatrixXd annihilated(const Annihilator& controls, Eigen::MatrixXd x) const;
+  /// Calls visit(i, F e_i) for each of the rows.
+  void for_each_column(const Annihilator& controls, std::span<const Index> rows,
+                       const std::function<void(Index, const Eigen::ArrayXd&)>& visit) const;
 
   /// The same for the focus X R^-1, whose weights are H.
   std::shared_ptr<Regressors> orthonormal();

@@ -139,13 +139,22 @@ Eigen::ArrayXXd sums_for(SignVectors& signs, Index count, const Eigen::MatrixXd&
   return sums;
 }
 
+// Signs that are constant wherever a is not zero leave the denominator free of the null. Rounding
+// must not bend it, or an unbounded interval would seem to end. But where one cluster holds nearly
+// all of a, every draw bends very little, and truly.
+void flatten_rounding(std::vector<BootstrapDraw>& draws, double squared_slopes) {
+  double largest = 0;
+  for (const BootstrapDraw& draw : draws) largest = std::max(largest, draw.quadratic);
+  const double flat = std::clamp(1e-10 * largest, 1e-28 * squared_slopes, 1e-20 * squared_slopes);
+  for (BootstrapDraw& draw : draws) {
+    if (draw.quadratic <= flat) draw.linear = draw.quadratic = 0;
+  }
+}
+
 }  // namespace
 
 BootstrapDraws bootstrap_draws(const Fit& fit, const Eigen::MatrixXd& parts, Index wanted,
                                std::uint64_t seed) {
-  // Signs that are constant wherever a is not zero leave the denominator free of the null. Rounding
-  // must not bend it, or an unbounded interval would seem to end.
-  constexpr double kRoundingOfZero = 1e-20;
   BootstrapDraws result{.obstacle = ClusterMoments::obstacle(fit, parts.cols())};
   if (!result.obstacle.empty()) return result;
   const Partition& clusters = FitBatch::of(fit).clustering().one_way();
@@ -162,7 +171,6 @@ BootstrapDraws bootstrap_draws(const Fit& fit, const Eigen::MatrixXd& parts, Ind
     return result;
   }
   const Eigen::MatrixXd scores = clusters.totals(parts, parts.col(0));
-  const double flat = kRoundingOfZero * scores.col(2).squaredNorm();
   const Index step = std::clamp<Index>((Index{1} << 22U) / moments[0].height(), kLanes, 96);
   SignVectors signs(clusters.count(), enumerated, seed);
   result.samples = enumerated ? 0 : 1;
@@ -173,13 +181,12 @@ BootstrapDraws bootstrap_draws(const Fit& fit, const Eigen::MatrixXd& parts, Ind
     for (Index b = 0; b < sums.rows(); ++b) {
       if (signs.is_constant(b)) {
         ++result.samples;
-      } else if (sums(b, 4) <= flat) {
-        result.draws.push_back({sums(b, 0), sums(b, 1), sums(b, 2)});
       } else {
         result.draws.push_back({sums(b, 0), sums(b, 1), sums(b, 2), sums(b, 3), sums(b, 4)});
       }
     }
   }
+  flatten_rounding(result.draws, scores.col(2).squaredNorm());
   return result;
 }
 

@@ -64,6 +64,8 @@ class ConjugateGradients {
     return solved_;
   }
   [[nodiscard]] const Eigen::ArrayXd& solution() const { return x_; }
+  /// b - C x, once it is solved.
+  [[nodiscard]] const Eigen::ArrayXd& residual() const { return residual_; }
 
  private:
   [[nodiscard]] bool running() const { return !solved_ && steps_left_ > 0; }

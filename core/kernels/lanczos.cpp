@@ -11,7 +11,6 @@ void Lanczos::extend_basis(const Vector& direction, double length) {
 }
 
 bool Lanczos::run(const Product& multiply, const Vector& b, double tolerance, Index most_steps) {
-  constexpr double kExhausted = 1e-14;  // a new direction so short is rounding
   order_ = b.size();
   steps_ = 0;
   length_ = b.norm();
@@ -19,6 +18,29 @@ bool Lanczos::run(const Product& multiply, const Vector& b, double tolerance, In
   beside_.clear();
   if (length_ <= tolerance) return true;
   extend_basis(b, length_);
+  // After a single step, the recurrence's residual is the true one.
+  return iterate(multiply, tolerance, most_steps) &&
+         (steps_ == 1 || has_small_residual(multiply, b, tolerance));
+}
+
+bool Lanczos::has_small_residual(const Product& multiply, const Vector& b, double tolerance) {
+  constexpr double kProductError = 1e-11;  // of the least accurate route to M
+  const Eigen::VectorXd& x = inverse();
+  multiply(x, check_);
+  return (b - check_).norm() <= 2 * (tolerance + null_part()) + kProductError * x.norm();
+}
+
+void Lanczos::sharpen(double below, const Gram& gram) {
+  Index count = 0;
+  while (count < steps_ && values_[count] < below) ++count;
+  if (count == 0 || values_[count - 1] < zero_ / 10) return;
+  spectrum_.compute(gram(basis() * vectors_.leftCols(count)));
+  values_.head(count) = spectrum_.eigenvalues();
+  vectors_.leftCols(count) *= spectrum_.eigenvectors();
+}
+
+bool Lanczos::iterate(const Product& multiply, double tolerance, Index most_steps) {
+  constexpr double kExhausted = 1e-14;  // a new direction so short is rounding
   // The residual of T^-1 follows from T's pivots at no cost, but stalls at b's part in the null
   // space. So now and then the eigenvalues are consulted without its leave.
   double residual = length_;
@@ -41,6 +63,8 @@ bool Lanczos::run(const Product& multiply, const Vector& b, double tolerance, In
       spectrum_.computeFromTridiagonal(Eigen::VectorXd::Map(diagonal_.data(), steps_),
                                        Eigen::VectorXd::Map(beside_.data(), steps_ - 1));
       if (spectrum_.info() != Eigen::Success) return false;
+      values_ = spectrum_.eigenvalues();
+      vectors_ = spectrum_.eigenvectors();
       if (exhausted) return true;
       apply_to_tridiagonal(false);
       if (link * std::abs(coordinates_[steps_ - 1]) <= tolerance) return true;
@@ -54,17 +78,17 @@ bool Lanczos::run(const Product& multiply, const Vector& b, double tolerance, In
 
 double Lanczos::null_part() const {
   double squares = 0;
-  for (Index j = 0; j < steps_ && spectrum_.eigenvalues()[j] <= zero_; ++j)
-    squares += std::pow(spectrum_.eigenvectors()(0, j), 2);
+  for (Index j = 0; j < steps_ && values_[j] <= zero_; ++j)
+    squares += std::pow(vectors_(0, j), 2);
   return length_ * std::sqrt(squares);
 }
 
 void Lanczos::apply_to_tridiagonal(bool root) {
   coordinates_.setZero(steps_);
   for (Index j = 0; j < steps_; ++j) {
-    const double value = spectrum_.eigenvalues()[j];
+    const double value = values_[j];
     if (value <= zero_) continue;
-    const auto vector = spectrum_.eigenvectors().col(j);
+    const auto vector = vectors_.col(j);
     coordinates_ += length_ * vector[0] / (root ? std::sqrt(value) : value) * vector;
   }
 }

@@ -22,12 +22,16 @@ class Lanczos {
  public:
   using Vector = Eigen::Ref<const Eigen::VectorXd>;
   using Product = std::function<void(const Vector&, Eigen::VectorXd&)>;
+  /// Z'C Z for some columns Z, accurate relative to its own size.
+  using Gram = std::function<Eigen::MatrixXd(const Eigen::MatrixXd&)>;
 
   /// An eigenvalue of at most `zero` counts as zero.
   explicit Lanczos(double zero) : zero_(zero) {}
 
-  /// False unless the residual comes within `tolerance` in `most_steps`.
+  /// False unless the true residual comes within `tolerance` in `most_steps`.
   bool run(const Product& multiply, const Vector& b, double tolerance, Index most_steps);
+  /// Finds the eigenvalues below a bound anew, since the products' rounding is large beside them.
+  void sharpen(double below, const Gram& gram);
 
   /// The length of b's part in the null space of C.
   [[nodiscard]] double null_part() const;
@@ -39,6 +43,8 @@ class Lanczos {
  private:
   [[nodiscard]] auto basis() { return Eigen::MatrixXd::Map(basis_.data(), order_, steps_); }
   void extend_basis(const Vector& direction, double length);
+  bool iterate(const Product& multiply, double tolerance, Index most_steps);
+  bool has_small_residual(const Product& multiply, const Vector& b, double tolerance);
   /// Sets coordinates_ to |b| f(T) e_1.
   void apply_to_tridiagonal(bool root);
   const Eigen::VectorXd& combine(bool root);
@@ -51,7 +57,10 @@ class Lanczos {
   std::vector<double> diagonal_;
   std::vector<double> beside_;
   Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> spectrum_;
+  Eigen::VectorXd values_;   // of T
+  Eigen::MatrixXd vectors_;  // of T
   Eigen::VectorXd image_;
+  Eigen::VectorXd check_;
   Eigen::VectorXd coordinates_;
 };
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/model/cluster_warnings.hpp"
+#include "core/fit/fit_batch.hpp"
 
 namespace mcsim {
 namespace {
@@ -42,6 +43,17 @@ void warn_of_zeros(const std::vector<Inference>& results, Names& warnings) {
       fmt::format("A variance of zero ({}) means that too few rows inform the estimator, not that "
                   "the estimate is exact. Use HC3, or fewer controls.",
                   fmt::join(names, ", ")));
+}
+
+void warn_of_nearly_explained(const Fit& fit, Names& warnings) {
+  const Index rows = nearly_explained(fit);
+  if (rows == 0) return;
+  warnings.push_back(fmt::format(
+      "{} a leverage within {} of one, from an extreme weight or value, and so {} as perfectly "
+      "explained. The estimators that leave rows or clusters out would differ otherwise. Check the "
+      "weights and the controls for outliers.",
+      rows == 1 ? "One row has" : fmt::format("{} rows have", rows), kZeroLeverageGap,
+      rows == 1 ? "counts" : "count"));
 }
 
 void warn_of_concentration(const FittedModel& model, Names& warnings) {
@@ -91,6 +103,8 @@ void add_warnings(Analysis& analysis, const std::vector<Procedure>& procedures) 
       warn_of_level(analysis.model, procedures, clustered, analysis.warnings);
     warn_of_zeros(analysis.results, analysis.warnings);
   }
+  if (FitBatch::of(fit).annihilator().knows_leverages())
+    warn_of_nearly_explained(fit, analysis.warnings);
   if (fit.clusters() == 0) {
     warn_of_concentration(analysis.model, analysis.warnings);
   } else {

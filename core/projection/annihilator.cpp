@@ -8,8 +8,6 @@
 namespace mcsim {
 namespace {
 
-// m_i = 1 - leverage cancels when it is small; there, |M e_i|^2 gives it to full accuracy.
-constexpr double kDelicateBelow = 1e-3;    // above it, an error of 1e-11 leaves eight digits
 constexpr double kRoundingOfZero = 1e-12;  // so far below kZeroLeverageGap that no doubt remains
 
 /// Whether the sparse route's answer stands, or its columns must be orthogonalised in full.
@@ -142,6 +140,14 @@ void Annihilator::stack_dense(const Controls& controls, const std::vector<Index>
   }
 }
 
+bool Annihilator::only_dummies() const {
+  if (grouped_.weighted() || dense() != nullptr) return false;
+  for (Index j = 0; j < size_.sparse_columns; ++j) {
+    if (!sparse_.columns().is_dummy(j)) return false;
+  }
+  return true;
+}
+
 void Annihilator::settle_leverages(Leverages& values) const {
   auto& [m, inverse_m, explained, delicate] = values;
   m = top_->diagonal();
@@ -152,7 +158,9 @@ void Annihilator::settle_leverages(Leverages& values) const {
     return;
   }
   for (Index i = 0; i < rows(); ++i) {
-    if (m[i] < kDelicateBelow && std::abs(m[i]) > kRoundingOfZero) delicate.push_back(i);
+    // The factor's own m_i does not cancel, but the sparse columns' leverages hold its means.
+    const double start = has_sparse_ || top_ == &null_space_ ? 1 : grouped_.diagonal()[i];
+    if (m[i] < kDelicateBelow * start && std::abs(m[i]) > kRoundingOfZero) delicate.push_back(i);
   }
   for (Index first = 0; first < std::ssize(delicate); first += kLanes) {
     const auto some = lanes_from(delicate, first);

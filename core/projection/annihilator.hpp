@@ -14,6 +14,9 @@ namespace mcsim {
 
 /// One minus a leverage counts as zero at or below this: ten times the error of the quick routes.
 inline constexpr double kZeroLeverageGap = 1e-10;
+/// Above this, an error of 1e-11 leaves it eight digits. Below, it is found as |M e_i|^2, which does
+/// not cancel.
+inline constexpr double kDelicateBelow = 1e-3;
 
 /// M for a full set of controls: stacks the projections that their parts call for, and settles
 /// which rows are perfectly explained. The leverages are computed when first asked for, and no
@@ -62,6 +65,8 @@ class Annihilator {
   }
   /// Whether a group, or a sparse column, has just two rows.
   [[nodiscard]] bool has_pair() const { return has_pair_; }
+  /// Whether M's entries are ratios of counts, so that what is nearly zero in it is zero.
+  [[nodiscard]] bool only_dummies() const;
   /// Whether the absorbed factor spans all controls, without weights, so that its closed forms
   /// hold.
   [[nodiscard]] bool only_factor() const { return top_ == &grouped_ && !grouped_.weighted(); }

@@ -72,11 +72,25 @@ void GroupedProjection::weigh_groups() {
   totals_.setZero(rank_);
   for (Index i = 0; i < rows(); ++i) totals_[group_of_[i]] += roots_[i] * roots_[i];
   directions_ = roots_ / totals_(group_of_).sqrt();
+  heaviest_.resize(rank_);
+  for (Index group = 0; group < rank_; ++group)
+    heaviest_[group] = *std::max_element(members(group).begin(), members(group).end(), [&](int i, int j) { return roots_[i] < roots_[j]; });
+}
+
+template <class Values>
+double GroupedProjection::sum_over_light(Index group, const Values& z) const {
+  double sum = 0;
+  for (const int i : members(group)) {
+    if (i != heaviest_[group]) sum += directions_[i] * directions_[i] * z[i];
+  }
+  return sum;
 }
 
 void GroupedProjection::compute_diagonal(Eigen::ArrayXd& values) const {
   if (weighted() && !empty()) {
     values = 1 - directions_.square();
+    for (Index group = 0; group < rank_; ++group)
+      values[heaviest_[group]] = sum_over_light(group, Eigen::ArrayXd::Ones(rows()));
     return;
   }
   values.setOnes(rows());
@@ -187,9 +201,15 @@ void GroupedProjection::write_panel(Index p, double* panel) {
 Eigen::ArrayXd GroupedProjection::hadamard_product(const Eigen::ArrayXd& z) const {
   if (weighted() && !empty()) {
     const Eigen::ArrayXd q = directions_.square();
-    Eigen::ArrayXd sums = Eigen::ArrayXd::Zero(rank_);
-    for (Index i = 0; i < rows(); ++i) sums[group_of_[i]] += q[i] * z[i];
-    return (1 - 2 * q) * z + q * sums(group_of_);
+    Eigen::ArrayXd product(rows());
+    for (Index group = 0; group < rank_; ++group) {
+      const int heavy = heaviest_[group];
+      const double light = sum_over_light(group, z);
+      for (const int i : members(group))
+        product[i] = (1 - 2 * q[i]) * z[i] + q[i] * (light + q[heavy] * z[heavy]);
+      product[heavy] = std::pow(diagonal()[heavy], 2) * z[heavy] + q[heavy] * light;
+    }
+    return product;
   }
   Eigen::ArrayXd product = z;
   for_each_group([&](auto size, const auto& row) {

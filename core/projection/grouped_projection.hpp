@@ -7,7 +7,8 @@
 // consistent system has the solution x = sum(s), and for T = 1 any x will do.
 //
 // With weights, M = I - p p' in each group, for the unit vector p along the weights' roots. Then
-// M o M = diag(1 - 2 q) + q q' with q = p o p, which is singular for the same T.
+// M o M = diag(1 - 2 q) + q q' with q = p o p, which is singular for the same T. One row may hold
+// nearly all of its group's weight; its 1 - q is then found as the sum of the others' q.
 
 #include <vector>
 
@@ -57,6 +58,9 @@ class GroupedProjection final : public Projection {
   template <int Height>
   void subtract_weighted_means(double* values) const;
   void weigh_groups();
+  /// The sum of q o z over a group, without its heaviest row.
+  template <class Values>
+  [[nodiscard]] double sum_over_light(Index group, const Values& z) const;
   /// Calls visit(size, row) for each group, where row(t) is its t-th member.
   template <class Visitor>
   void for_each_group(const Visitor& visit) const;
@@ -67,6 +71,7 @@ class GroupedProjection final : public Projection {
   Eigen::ArrayXd roots_;
   Eigen::ArrayXd totals_;      // of each group's weights
   Eigen::ArrayXd directions_;  // p
+  std::vector<int> heaviest_;  // each group's row
   Index run_length_ = 0;       // the common size if groups are equal runs of rows, else 0
   bool has_pair_ = false;
 };

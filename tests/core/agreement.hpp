@@ -10,6 +10,8 @@
 namespace mcsim::test {
 
 inline constexpr double kAgreement = 1e-8;
+inline constexpr std::array kRowEstimators{"HO", "HC0", "HC1", "HC2", "HC3", "HCK", "HCK+", "HCA", "HCAc", "KSS",
+                           "HC2-full", "HC3-full", "HC4", "HC4m", "HC5", "HC2-BM"};
 
 /// scripts/verify.sh asks for many.
 inline Count draws_per_case() {
@@ -33,8 +35,7 @@ inline double check_against_reference(const Fit& fit, const Sample& sample) {
   REQUIRE(fit.perfectly_explained() == reference.perfectly_explained);
   CHECK((fit.estimate() - reference.estimate).norm() <= kAgreement * reference.estimate.norm());
   double largest = 0;
-  for (const char* name : {"HO", "HC0", "HC1", "HC2", "HC3", "HCK", "HCK+", "HCA", "HCAc", "KSS",
-                           "HC2-full", "HC3-full", "HC4", "HC4m", "HC5", "HC2-BM"}) {
+  for (const char* name : kRowEstimators) {
     CAPTURE(name);
     const Variance variance = fit.variance(name);
     CHECK(variance.defined() == reference.covariance.contains(name));

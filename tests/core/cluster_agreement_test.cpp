@@ -1,7 +1,6 @@
 // Weights, the clustered estimators and the bootstraps against the dense reference.
 
 #include <iostream>
-#include <random>
 
 #include "core/clusters/cluster_basis.hpp"
 #include "core/formula/table.hpp"
@@ -15,27 +14,27 @@ namespace {
 /// Returns the largest relative difference in a covariance.
 double check_clustered(const Sample& sample, bool with_crk = true) {
   const Fit fit = fit_of(sample);
-  const ClusteredReference reference = clustered_reference(sample);
+  const auto reference = clustered_reference(sample);
   double largest = 0;
   for (const std::string name : {"CR0", "CR1-full", "CR2", "CR3", "LCOC", "LCOCc", "CRK"}) {
     if (name == "CRK" && !with_crk) continue;
     const Variance variance = fit.variance(name);
     CAPTURE(name, variance.reason);
-    REQUIRE(variance.defined() == (reference.identified() || name < "CR2"));
+    REQUIRE(variance.defined() == (reference->identified() || name < "CR2"));
     if (!variance.defined()) continue;
-    const double difference = relative_difference(variance.covariance, reference.covariance(name));
+    const double difference = relative_difference(variance.covariance, reference->covariance(name));
     CHECK(difference <= kAgreement);
     largest = std::max(largest, difference);
   }
-  if (!reference.identified()) return largest;
+  if (!reference->identified()) return largest;
   const Inference cr2 = fit.infer("CR2");
   for (Index j = 0; j < sample.focus.cols(); ++j) {
-    CHECK(cr2.variance.dof[j] == Approx(reference.satterthwaite(j)).epsilon(kAgreement));
+    CHECK(cr2.variance.dof[j] == Approx(reference->satterthwaite(j)).epsilon(kAgreement));
     CHECK(fit.effective_clusters()[j] ==
-          Approx(reference.effective_clusters(j)).epsilon(kAgreement));
+          Approx(reference->effective_clusters(j)).epsilon(kAgreement));
   }
   if (sample.focus.cols() == 1) return largest;
-  const auto [f, dof] = reference.hotelling();
+  const auto [f, dof] = reference->hotelling();
   REQUIRE(cr2.wald.has_value() == (dof > 0));
   if (!cr2.wald) return largest;
   CHECK(cr2.wald->denominator_dof == Approx(dof).epsilon(kAgreement));
@@ -43,34 +42,19 @@ double check_clustered(const Sample& sample, bool with_crk = true) {
   return largest;
 }
 
-/// As docs/clusters.md gives them: a column for each draw.
-Eigen::MatrixXd documented_signs(Index clusters, Index draws, std::uint64_t seed) {
-  const bool enumerated = clusters < 20 && (1 << clusters) <= draws;
-  Eigen::MatrixXd signs(clusters, enumerated ? 1 << clusters : draws);
-  std::mt19937_64 engine(seed);
-  for (Index b = 0; b < signs.cols(); ++b) {
-    std::uint64_t word = b;
-    for (Index g = 0; g < clusters; ++g, word >>= 1U) {
-      if (!enumerated && g % 64 == 0) word = engine();
-      signs(g, b) = word % 2 == 1 ? -1 : 1;
-    }
-  }
-  return signs;
-}
-
 void check_bootstrap(const Sample& sample, bool leaves_out, Index draws) {
   constexpr double kAlpha = 0.1;
   CAPTURE(leaves_out, draws);
   const Fit fit = fit_of(sample);
-  const ClusteredReference reference = clustered_reference(sample);
+  const auto reference = clustered_reference(sample);
   const auto tests = wild_bootstrap(fit, {leaves_out, draws}, 7).tests;
-  REQUIRE(tests.empty() == !reference.identified());
+  REQUIRE(tests.empty() == !reference->identified());
   const Eigen::MatrixXd signs =
       documented_signs(fit.clusters() > 0 ? fit.clusters() : fit.rows(), draws, 7);
   const int itself = signs.cols() == draws && !enumerates(signs.rows(), draws) ? 1 : 0;
   for (Index j = 0; j < std::ssize(tests); ++j) {
     const auto p = [&](double null) {
-      return (itself + reference.bootstrap_count(j, null, leaves_out, signs)) /
+      return (itself + reference->bootstrap_count(j, null, leaves_out, signs)) /
              static_cast<double>(itself + signs.cols());
     };
     for (const double null : {0.0, 1.0}) CHECK(tests[j].p(null) == p(null));

@@ -77,8 +77,8 @@ TEST_CASE("a solution does not depend on what was solved before", "[projection]"
   const Sample sample = sample_with(controls, 300, 1, random);
   const auto solution = [&](bool after_a_failure) {
     const Fit fit = fit_of(sample);
-    Eigen::ArrayXd other = random.normals(300, 1);
-    if (after_a_failure) FitBatch::of(fit).hadamard().solve(std::array{other.data()});
+    HadamardSolution other{random.normals(300, 1)};
+    if (after_a_failure) FitBatch::of(fit).hadamard().solve(std::array{&other});
     return fit.variance("HCK+").covariance(0, 0);
   };
   CHECK(solution(true) == solution(false));

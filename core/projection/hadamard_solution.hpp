@@ -1,0 +1,39 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <cstdint>
+
+namespace mcsim {
+
+/// How far a solver goes. Each is tried only where the one before leaves too large an error.
+enum class Effort : std::uint8_t { usual, closer, utmost };
+
+/// An iteration's tolerance: a thousandth of the 1e-8 to which variances must agree with the dense
+/// formulas, or less for a system that `magnifies` it; and then little more than rounding.
+constexpr double residual_share(Effort effort, bool magnifies) {
+  if (effort != Effort::usual) return 2e-15;
+  return magnifies ? 1e-13 : 1e-11;
+}
+
+/// A solution x of a consistent system with M o M, or with its blocks. Only sums t'x are used, for
+/// some t in the matrix's range. A small residual does not make each of those accurate: a few heavy
+/// rows may dominate it, and others the sum. So the error is judged for each t.
+struct HadamardSolution {
+  Eigen::ArrayXd values;    ///< At first the right-hand side.
+  Eigen::ArrayXd residual{};  ///< Of an iteration, in the units of x; or empty.
+  Eigen::ArrayXd last_step{};  ///< Of a refinement; or empty.
+
+  /// An estimate of the error in t'x, on the high side.
+  template <class Vector>
+  [[nodiscard]] double error_in(const Vector& t) const {
+    // The residual is magnified along small eigenvalues, and an iteration converges only where
+    // those are not very small.
+    constexpr double kResidualMargin = 100;
+    // Along an eigenvalue far below the ridge, a step is only a small share of what is missing.
+    constexpr double kStepMargin = 1e4;
+    if (residual.size() > 0) return kResidualMargin * (t * residual).abs().sum();
+    return last_step.size() > 0 ? kStepMargin * std::abs((t * last_step).sum()) : 0;
+  }
+};
+
+}  // namespace mcsim
