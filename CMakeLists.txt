@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
-project(mcsim VERSION 1.0.0 LANGUAGES C CXX
+include(cmake/Version.cmake)
+project(mcsim VERSION ${MCSIM_VERSION} LANGUAGES C CXX
         DESCRIPTION "Standard errors for regressions with many controls")
 
 option(MCSIM_PORTABLE "Build for any processor of this architecture, not just this one" OFF)

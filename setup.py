@@ -42,8 +42,8 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
 
 
 Path(WORK).mkdir(exist_ok=True)
-setup(version=re.findall(r"mcsim VERSION (\S+)",
-                         (ROOT / "CMakeLists.txt").read_text())[0],
+setup(version=re.findall(r"\nVersion: (\S+)",
+                         (ROOT / "bindings/r/DESCRIPTION").read_text())[0],
       # pip then fetches it. Where it is installed, no network is needed.
       setup_requires=[] if pybind11_headers() else ["pybind11>=2.10"],
       ext_modules=[Extension("mcsim._core", sources=[])],

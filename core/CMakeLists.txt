@@ -15,6 +15,7 @@ endif()
 target_include_directories(mcsim_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(mcsim_core SYSTEM PRIVATE ${MCSIM_FAST_FLOAT_INCLUDE})
 target_compile_features(mcsim_core PUBLIC cxx_std_20)
 # The kernels need 64-byte alignment on every instruction set. Threads belong to the driver alone.
 # And Eigen must not fit its blocks, and so its rounding, to the processor's cache.

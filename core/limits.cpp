@@ -10,11 +10,9 @@ double working_memory(const ProblemSize& size) {
   const auto n = static_cast<double>(size.rows);
   const auto sparse = static_cast<double>(size.sparse_columns);
   const auto dense = static_cast<double>(size.dense_columns);
-  const auto per_draw = static_cast<double>(4 * size.focus_columns + 5);
+  const auto per_draw = static_cast<double>(4 * size.focus_columns + 4);
   double values = n * (24 + per_draw * static_cast<double>(size.draws)) + 6 * size.nonzeros +
                   64 * sparse + size.gram.values + 4 * n * dense + 1.5 * dense * dense;
-  if (keeps_solved_weights(size.rows, size.focus_columns))
-    values += solved_weight_values(size.rows, size.focus_columns);
   if (size.stores_hadamard) values += 1.25 * n * n + (size.gram.is_dense ? n * sparse : 0);
   if (size.stores_hadamard && size.gram.inverts_for_m) values += (n + 2.5 * sparse) * sparse;
   return values * sizeof(double);

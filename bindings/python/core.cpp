@@ -2,6 +2,8 @@
 
 #include <pybind11/pybind11.h>
 
+#include <mcsim/error.hpp>
+
 #include "sim/embedding/job.hpp"
 
 namespace py = pybind11;
@@ -20,6 +22,10 @@ py::object to_python(const Json& json) {
   if (json.is_number_integer()) return py::int_(json.get<std::int64_t>());
   if (json.is_number()) return py::float_(json.get<double>());
   if (json.is_string()) return python_text(json.get<std::string>());
+  if (json.is_binary()) {
+    const auto& bytes = json.get_binary();
+    return py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+  }
   if (json.is_array()) {
     py::list list;
     for (const Json& element : json) list.append(to_python(element));
@@ -79,6 +85,7 @@ class PythonJob {
 
 PYBIND11_MODULE(_core, core) {
   using mcsim::PythonJob;
+  py::register_local_exception<mcsim::InputError>(core, "RequestError");
   py::class_<PythonJob>(core, "Job")
       .def(py::init<const std::string&, const py::list&>())
       .def("wait", &PythonJob::wait)

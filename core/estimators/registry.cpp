@@ -5,6 +5,7 @@
 #include <deque>
 
 #include "core/estimators/rules.hpp"
+#include "core/estimators/unknown_estimator.hpp"
 #include "core/text/names.hpp"
 
 namespace mcsim {
@@ -49,9 +50,12 @@ std::deque<Procedure>& estimator_registry() {
 
 constexpr Needs kForFewControls{
     .leverages = false, .clusters = true, .few_controls = true, .controls = false};
-constexpr Needs kForManyClusters{
-    .leverages = false, .clusters = true, .many_clusters = true, .controls = false};
-constexpr Needs kForBootstrap{.leverages = false, .few_controls = true};
+constexpr Needs kForManyClusters{.leverages = false,
+                                 .clusters = true,
+                                 .many_clusters = true,
+                                 .one_way = true,
+                                 .controls = false};
+constexpr Needs kForBootstrap{.leverages = false, .few_controls = true, .one_way = true};
 
 const std::vector<Procedure>& clustered_estimators() {
   static const std::vector<Procedure> estimators{
@@ -64,10 +68,10 @@ const std::vector<Procedure>& clustered_estimators() {
        kForFewControls,
        JointLaw::f},
       {{"CR2", "Bell and McCaffrey (2002), with their degrees of freedom", rules::cr2, true},
-       kForFewControls,
+       with_need(kForFewControls, &Needs::one_way),
        JointLaw::hotelling},
       {{"CR3", "the cluster jackknife, with t(G - 1); conservative", rules::cr3, true},
-       kForFewControls,
+       with_need(kForFewControls, &Needs::one_way),
        JointLaw::f},
       {{"LCOC", "leave-cluster-out; depends on the level of the outcome", rules::lcoc},
        with_need(kForManyClusters, &Needs::outcome_level)},
@@ -139,7 +143,8 @@ const Procedure& find_estimator(std::string_view name) {
   Names names;
   for (const Procedure* procedure : all) names.push_back(procedure->name);
   if (const auto found = match_name(name, names)) return *all[*found];
-  throw InputError(fmt::format("unknown estimator '{}'; {}", name, suggest(name, names)));
+  throw InputError(
+      fmt::format("unknown estimator '{}'; {}", name, unknown_estimator_advice(name, names)));
 }
 
 std::vector<Procedure> default_fit_estimators(bool clustered) {

@@ -7,10 +7,16 @@
 namespace mcsim {
 namespace {
 
+/// A combination of its dummies that lies in a span only if all of them do.
+Eigen::VectorXd mixture_of(const Partition& factor) {
+  Eigen::VectorXd mixture(factor.numbers().size());
+  for (Index i = 0; i < mixture.size(); ++i) mixture[i] = probe_value(factor.numbers()[i]);
+  return mixture;
+}
+
 bool spans_factor(const Annihilator& annihilator, const Partition& factor) {
   constexpr double kLeftOfSpanned = 1e-8;  // one lost level of ten million rows leaves far more
-  Eigen::VectorXd mixture(annihilator.rows());
-  for (Index i = 0; i < mixture.size(); ++i) mixture[i] = probe_value(factor.numbers()[i]);
+  Eigen::VectorXd mixture = mixture_of(factor);
   annihilator.weigh(mixture);
   const double size = mixture.norm();
   annihilator.projection().annihilate(std::array{mixture.data()});
@@ -69,11 +75,16 @@ const Partition& Clustering::pairs() const {
       .value();
 }
 
+void Clustering::count_factors_in_focus(const SpanTest& is_spanned) {
+  std::erase_if(nested_, [&](const Partition& factor) { return !is_spanned(mixture_of(factor)); });
+  has_factors_in_focus_ = true;
+}
+
 Index Clustering::nested_rank(const Annihilator& annihilator) const {
   return nested_rank_.get([&](Index& rank) {
     std::vector<const Partition*> spanned;
     for (const Partition& factor : nested_) {
-      if (has_factors_in_focus || spans_factor(annihilator, factor)) spanned.push_back(&factor);
+      if (has_factors_in_focus_ || spans_factor(annihilator, factor)) spanned.push_back(&factor);
     }
     rank = joint_rank(spanned);
   });

@@ -27,10 +27,14 @@ class Clustering {
   [[nodiscard]] std::string describe(Index cluster) const;
   [[nodiscard]] std::string label(std::size_t dimension, Index cluster) const;
 
-  std::vector<Names> labels;          ///< By dimension and code. Without them, the codes serve.
-  bool has_factors_in_focus = false;  ///< A factor then counts though the controls do not span it.
+  using SpanTest = std::function<bool(const Eigen::VectorXd&)>;
+  /// A factor then counts if its dummies pass this test, though the controls do not span them.
+  void count_factors_in_focus(const SpanTest& is_spanned);
+
+  std::vector<Names> labels;  ///< By dimension and code. Without them, the codes serve.
 
  private:
+  bool has_factors_in_focus_ = false;
   Index rows_ = 0;
   std::vector<Partition> dimensions_;
   std::vector<Partition> nested_;

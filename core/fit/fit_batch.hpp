@@ -48,7 +48,9 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
   /// Names for messages: of the focus columns, and of the clusters by dimension and code.
   void set_labels(Names focus, std::vector<Names> clusters);
   /// For a fit whose focus is the whole model, so that CR1 still knows its nested effects.
-  void count_factors_in_focus() { controls_->clustering.has_factors_in_focus = true; }
+  void count_factors_in_focus(const Clustering::SpanTest& is_spanned) {
+    controls_->clustering.count_factors_in_focus(is_spanned);
+  }
   /// "'union'", or "focus column 2".
   [[nodiscard]] std::string describe_focus(Index column) const;
   [[nodiscard]] bool shares_regressors() const { return shared_regressors_ != nullptr; }

@@ -186,25 +186,4 @@ void check_atom(const FormulaSyntax& syntax, const Node& node) {
   }
 }
 
-Names doubts_about(const FormulaSyntax& syntax) {
-  Names doubts;
-  any_node(syntax, [&](const Node& node) {
-    const auto& operands = node.children;
-    if (is_comparison(node) && operands.size() > 2 &&
-        !std::all_of(operands.begin() + 1, operands.end(),
-                     [](auto& o) { return is_order_link(o.link); })) {
-      add_once(doubts, fmt::format("In {}, the 0 or 1 of one comparison enters the next. If all "
-                                   "must hold, join them with '&'.",
-                                   to_text(node)));
-    }
-    if (node.is(Node::Kind::call, "rank")) {
-      add_once(doubts, fmt::format("{} ranks equal values in the order of their rows, where R "
-                                   "would give them their average rank.",
-                                   to_text(node)));
-    }
-    return false;
-  });
-  return doubts;
-}
-
 }  // namespace mcsim

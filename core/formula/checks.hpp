@@ -13,7 +13,4 @@ void check_variable(const FormulaSyntax& syntax, const Node& node);
 /// It may give several columns, too.
 void check_atom(const FormulaSyntax& syntax, const Node& node);
 
-/// What is allowed but may not mean what the user thinks.
-Names doubts_about(const FormulaSyntax& syntax);
-
 }  // namespace mcsim

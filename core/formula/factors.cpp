@@ -200,7 +200,10 @@ Factor labels_of(const Node& wrapped, const Scope& shaken_scope, bool named) {
     if (node.text == "relevel") return with_baseline(node, scope);
     if (is_text(node, scope.table)) return choose_labels(node, scope);
   }
-  return factor_of(numbers_of(node, scope).values, named);
+  const Eigen::ArrayXd values = numbers_of(node, scope).values;
+  return scope.table.merges_near_values
+             ? factor_of_near(values, named, scope.table.has_merged_values)
+             : factor_of(values, named);
 }
 
 Factor complete_labels_of(const Node& node, const Scope& scope, bool named) {

@@ -29,6 +29,8 @@ class ModelBuilder {
   [[nodiscard]] bool is_product_of_numbers(const Term& term) const {
     return columns_.is_product_of_numbers(term);
   }
+  [[nodiscard]] const TermColumns& term_columns() const { return columns_; }
+  [[nodiscard]] bool has_intercept_in_focus() const { return intercept_focus_.has_value(); }
   /// The variables that the controls read, and those that the focus and the outcome read.
   [[nodiscard]] Names control_variables() const;
   [[nodiscard]] Names response_variables() const;

@@ -14,7 +14,9 @@
 namespace mcsim {
 namespace {
 
-constexpr std::size_t kMostConditions = 1000;  // in one chain of ? :, each a level of the tree
+// Each ? : is a level of the tree.
+constexpr std::size_t kMostConditions = 1000;      // in one chain
+constexpr std::size_t kMostOpenConditions = 2000;  // in chains within each other
 
 enum Precedence {
   kConditional = -1,
@@ -102,7 +104,8 @@ class Parser {
     std::vector<Node> open;
     Node last = chain(kOr);
     while (accept("?")) {
-      if (open.size() == kMostConditions) fail("these are too many conditions; use fewer");
+      if (open.size() == kMostConditions || ++open_conditions_ > kMostOpenConditions)
+        fail("these are too many conditions; use fewer");
       Node call{
           .kind = Node::Kind::call, .text = "ifelse", .position = last.position, .is_lazy = true};
       call.children.push_back(std::move(last));
@@ -113,6 +116,7 @@ class Parser {
       open.push_back(std::move(call));
       last = chain(kOr);
     }
+    open_conditions_ -= open.size();
     for (; !open.empty(); open.pop_back()) {
       open.back().children.push_back(std::move(last));
       last = std::move(open.back());
@@ -218,6 +222,7 @@ class Parser {
   std::vector<Token> tokens_;
   std::size_t next_ = 0;
   int depth_ = 0;
+  std::size_t open_conditions_ = 0;
   bool colon_ends_ = false;  // between a ? and its :
 };
 

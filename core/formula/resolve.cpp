@@ -42,14 +42,14 @@ bool expects_logical(const Node& parent, const Node& child) {
 }
 
 struct Resolver {
-  const FormulaSyntax& syntax;
+  FormulaSyntax& syntax;
   const Names& columns;
 
   void resolve_name(Node& node, bool prefers_constant) const {
     const bool is_exact = contains(columns, node.text);
     if ((is_flag_argument(node) || (prefers_constant && !is_exact)) && make_constant(node)) return;
-    if (const auto found = match_name(node.text, columns)) {
-      node.text = columns[*found];
+    if (const auto found = syntax.column_for(node.text, columns)) {
+      node.text = *found;
     } else if (!make_constant(node)) {
       const std::string advice = stata_advice(node.text);
       syntax.fail(node, fmt::format("there is no column '{}'; {}", node.text,
@@ -73,9 +73,8 @@ struct Resolver {
 
 }  // namespace
 
-void resolve_names(FormulaSyntax& syntax, const Names& columns) {
+void resolve_names(FormulaSyntax& syntax, const Names& columns, Names spoken_for) {
   const Resolver resolver{syntax, columns};
-  Names spoken_for;
   resolver.resolve(syntax.outcome, nullptr);
   collect_variables(syntax.outcome, spoken_for);
   if (syntax.effects) {

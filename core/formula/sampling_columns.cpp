@@ -9,10 +9,10 @@ namespace {
 
 /// A column's own name counts first, whatever characters it has.
 std::vector<Node> columns_named(const std::string& text, const Names& columns,
-                                std::string_view purpose) {
+                                std::string_view purpose, FormulaSyntax& syntax) {
   std::vector<Node> nodes;
   for (const std::string& name : match_name(text, columns) ? Names{text} : joined_names(text)) {
-    const auto found = match_name(name, columns);
+    const auto found = syntax.column_for(name, columns);
     if (!found) {
       throw InputError(fmt::format(
           "there is no column '{}' for the {}; {}", name, purpose,
@@ -21,7 +21,7 @@ std::vector<Node> columns_named(const std::string& text, const Names& columns,
               ? "name one column, and compute it beforehand if need be"
               : "name one column, two for two-way clustering, or a^b for their combinations"));
     }
-    nodes.push_back({.kind = Node::Kind::name, .text = columns[*found]});
+    nodes.push_back({.kind = Node::Kind::name, .text = *found});
   }
   return nodes;
 }
@@ -50,14 +50,15 @@ void add_sampling_columns(const SamplingColumns& sampling, const Names& columns,
         sampling.clusters.size()));
   }
   for (const std::string& text : sampling.clusters)
-    formula.clusters.push_back(columns_named(text, columns, "clusters"));
+    formula.clusters.push_back(columns_named(text, columns, "clusters", formula.syntax));
   if (formula.clusters.size() == 2 &&
       cluster_label(formula.clusters[0]) == cluster_label(formula.clusters[1])) {
     throw InputError(
         fmt::format("the clusters name '{}' twice; name it once", sampling.clusters[0]));
   }
   if (sampling.weights.empty()) return;
-  const std::vector<Node> weights = columns_named(sampling.weights, columns, "weights");
+  const std::vector<Node> weights =
+      columns_named(sampling.weights, columns, "weights", formula.syntax);
   if (weights.size() > 1) throw InputError("the weights are one column; compute it beforehand");
   formula.weights = weights[0];
 }

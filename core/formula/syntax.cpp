@@ -47,6 +47,18 @@ std::string number_text(const Node& node) {
 
 }  // namespace
 
+std::optional<std::string> FormulaSyntax::column_for(const std::string& name,
+                                                     const Names& columns) {
+  const auto found = match_name(name, columns);
+  if (!found) return std::nullopt;
+  if (columns[*found] != name) {
+    add_once(guesses, fmt::format("There is no column '{}', so '{}' is used in its place. If that "
+                                  "is meant, write it in the same letter case.",
+                                  name, columns[*found]));
+  }
+  return columns[*found];
+}
+
 void FormulaSyntax::fail(const Node& at, std::string_view problem) const {
   fail_in_formula(source, at.position, problem);
 }

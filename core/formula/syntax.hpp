@@ -36,7 +36,10 @@ struct FormulaSyntax {
   Node outcome;
   Node regressors;
   std::optional<Node> effects;
+  Names guesses{};  ///< A sentence for each name that was taken for another.
 
+  /// The column of this name, or else, with a guess noted, the only one in another letter case.
+  std::optional<std::string> column_for(const std::string& name, const Names& columns);
   /// Throws InputError with the place marked.
   [[noreturn]] void fail(const Node& at, std::string_view problem) const;
 };

@@ -53,6 +53,25 @@ std::vector<double> number_by_table(const Eigen::ArrayXd& values, std::vector<in
   return distinct;
 }
 
+std::vector<double> number_values(const Eigen::ArrayXd& values, std::vector<int>& codes) {
+  codes.assign(values.size(), -1);
+  std::vector<double> distinct = number_by_table(values, codes);
+  return distinct.empty() ? number_by_sorting(values, codes) : distinct;
+}
+
+void name_levels(const std::vector<double>& distinct, bool labelled, Factor& factor) {
+  factor.levels.resize(distinct.size());
+  for (std::size_t j = 0; labelled && j < distinct.size(); ++j) {
+    factor.levels[j] = fmt::format("{}", distinct[j] + 0.0);
+  }
+}
+
+bool agree_but_for_rounding(double less, double more) {
+  if (more - less > 2e-14 * std::abs(more)) return false;
+  if (less == std::floor(less) && more == std::floor(more)) return false;
+  return fmt::format("{:.14e}", less) == fmt::format("{:.14e}", more);
+}
+
 }  // namespace
 
 Index Column::missing_count() const {
@@ -91,14 +110,26 @@ void Table::keep_rows(const RowMask& keep) {
 }
 
 Factor factor_of(const Eigen::ArrayXd& values, bool labelled) {
-  Factor factor{std::vector<int>(values.size(), -1), {}};
-  std::vector<double> distinct = number_by_table(values, factor.codes);
-  if (distinct.empty()) distinct = number_by_sorting(values, factor.codes);
-  factor.levels.resize(distinct.size());
-  for (std::size_t j = 0; labelled && j < distinct.size(); ++j) {
-    factor.levels[j] = fmt::format("{}", distinct[j] + 0.0);
-  }
+  Factor factor;
+  name_levels(number_values(values, factor.codes), labelled, factor);
   return factor;
+}
+
+Factor factor_of_near(const Eigen::ArrayXd& values, bool labelled, bool& merged) {
+  Factor factor;
+  const std::vector<double> distinct = number_values(values, factor.codes);
+  name_levels(distinct, labelled, factor);
+  std::vector<int> levels(distinct.size());
+  bool merges = false;
+  for (int j = 1; j < std::ssize(distinct); ++j) {
+    levels[j] = agree_but_for_rounding(distinct[j - 1], distinct[j]) ? levels[j - 1] : j;
+    if (levels[j] == j) continue;
+    merges = merged = true;
+    if (labelled) factor.levels[levels[j]] = fmt::format("{:.15g}", distinct[j]);
+  }
+  if (!merges) return factor;
+  for (int& code : factor.codes) code = code < 0 ? code : levels[code];
+  return without_unused_levels(std::move(factor));
 }
 
 Factor without_unused_levels(Factor factor) {

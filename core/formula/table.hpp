@@ -19,6 +19,14 @@ struct Factor {
   Names levels;
 };
 
+/// How R would code a factor. mcsim itself compares each level with the first.
+enum class Contrasts {
+  treatment,
+  polynomial,  ///< R's default for an ordered factor.
+  other,
+  too_few  ///< To tell all levels apart.
+};
+
 /// A variable as numbers (NaN where missing), as labels, or as both.
 struct Column {
   /// What its numbers were in the data. Stata's dates and times count days and milliseconds from
@@ -33,6 +41,7 @@ struct Column {
   Type type = Type::plain;
   std::map<double, std::string> value_labels{};  ///< Names for some or all of its values.
   bool is_drawn = false;  ///< A design made it, so it holds finite numbers alone.
+  Contrasts contrasts = Contrasts::treatment;
 
   [[nodiscard]] bool is_missing(Index row) const {
     return labels.codes.empty() ? std::isnan(values[row]) : labels.codes[row] < 0;
@@ -54,6 +63,8 @@ class Table {
 
   /// Drops the other rows. It is called at most once.
   void keep_rows(const RowMask& keep);
+  /// Their places before that; empty if none was dropped.
+  [[nodiscard]] const std::vector<Index>& kept_rows() const { return kept_; }
   /// Row i's number, from 1, before any were dropped.
   [[nodiscard]] Index original_row(Index i) const { return (kept_.empty() ? i : kept_[i]) + 1; }
 
@@ -61,6 +72,10 @@ class Table {
   /// text.
   std::map<std::string, std::array<double, 2>> sample_statistics;
   std::map<std::string, Eigen::ArrayXd> sample_columns;  ///< The same for mean(x) and its like.
+  /// Whether factor() merges numbers as R's does. A design's drawn numbers stay as they are.
+  bool merges_near_values = true;
+  mutable bool has_merged_values = false;
+  Contrasts contrasts = Contrasts::treatment;  ///< Of the factors that a formula makes.
 
  private:
   Index rows_;
@@ -72,6 +87,9 @@ class Table {
 /// The distinct values as levels; NaN is missing. Labels are made only if `labelled`; they cost
 /// time in a draw.
 Factor factor_of(const Eigen::ArrayXd& values, bool labelled);
+/// The same, but as in R, numbers that agree in 15 digits share a level. Two whole numbers never
+/// do, since they may be long ids. Sets `merged` if any did.
+Factor factor_of_near(const Eigen::ArrayXd& values, bool labelled, bool& merged);
 Factor without_unused_levels(Factor factor);
 
 }  // namespace mcsim

@@ -6,8 +6,10 @@
 #include <map>
 #include <set>
 
+#include "core/formula/calls.hpp"
 #include "core/formula/checks.hpp"
 #include "core/formula/resolve.hpp"
+#include "core/formula/translations.hpp"
 #include "core/limits.hpp"
 
 namespace mcsim {
@@ -48,6 +50,8 @@ class Expander {
       result.add({atom(node)});
     } else if (node.kind == Node::Kind::parentheses) {
       if (!node.children.empty()) result = expand(node.children[0]);
+    } else if (node.chain_link() == "|" && !any_node(node, is_comparison)) {
+      formula_.syntax.fail(node, random_effect_advice(to_text(node.children.back())));
     } else if (node.kind == Node::Kind::chain) {
       append(result, node.children[0], false);
       for (std::size_t i = 1; i < node.children.size(); ++i) combine(result, node.children[i]);
@@ -214,8 +218,8 @@ std::string Formula::label(const Term& term) const {
   return text;
 }
 
-Formula expand_formula(FormulaSyntax syntax, const Names& columns) {
-  resolve_names(syntax, columns);
+Formula expand_formula(FormulaSyntax syntax, const Names& columns, const Names& spoken_for) {
+  resolve_names(syntax, columns, spoken_for);
   Formula formula;
   formula.syntax = std::move(syntax);
   const FormulaSyntax& parsed = formula.syntax;

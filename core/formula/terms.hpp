@@ -35,6 +35,6 @@ struct Formula {
 
 /// Resolves names against `columns` (`.` stands for those not otherwise spoken for), checks the
 /// calls, and expands the operators.
-Formula expand_formula(FormulaSyntax syntax, const Names& columns);
+Formula expand_formula(FormulaSyntax syntax, const Names& columns, const Names& spoken_for = {});
 
 }  // namespace mcsim

@@ -1,8 +1,8 @@
 #include "core/formula/tokens.hpp"
 
+#include <fast_float/fast_float.h>
 #include <fmt/format.h>
 
-#include <charconv>
 #include <cmath>
 
 #include "core/formula/translations.hpp"
@@ -39,17 +39,11 @@ Token read_token(std::string_view text, std::size_t& at) {
   const std::string_view rest = text.substr(at);
   if (starts_number(rest)) {
     double value = 0;
-    auto [end, error] = std::from_chars(rest.data(), rest.data() + rest.size(), value);
-    at = end - text.data();
+    at = fast_float::from_chars(rest.data(), rest.data() + rest.size(), value).ptr - text.data();
     const std::string digits(text.substr(start, at - start));
-    if (error == std::errc::result_out_of_range) {
-      value = std::strtod(digits.c_str(), nullptr);
-      if (std::isinf(value))
-        fail_in_formula(text, start, "this is not a finite number; correct it");
-      error = {};
-    }
+    if (std::isinf(value)) fail_in_formula(text, start, "this is not a finite number; correct it");
     if (text.substr(at).starts_with('L')) ++at;  // R's mark of an integer
-    if (error != std::errc() || (at < text.size() && is_name_character(text[at]))) {
+    if (at < text.size() && is_name_character(text[at])) {
       refuse_stata_word(text, start);
       fail_in_formula(
           text, start,

@@ -114,6 +114,14 @@ std::string further_bars_advice(std::string_view formula) {
       parts[3], model);
 }
 
+std::string random_effect_advice(std::string_view group) {
+  return fmt::format(
+      "a bar in parentheses is a random effect, which mcsim does not fit; for fixed effects write "
+      "y ~ x | {0:.40}, or for errors that are correlated within it, cluster on {0:.40}; a logical "
+      "'or' belongs inside I()",
+      group);
+}
+
 const FunctionAdvice& formula_function_advice() {
   static const FunctionAdvice advice{
       {"lag lead l f d diff shift flag fdiff plm.lag", kLagAdvice},

@@ -12,6 +12,9 @@ std::string stata_advice(std::string_view word);
 /// For a formula with more than one bar, or with a '~' after the bar.
 std::string further_bars_advice(std::string_view formula);
 
+/// For (1 | group) and its like.
+std::string random_effect_advice(std::string_view group);
+
 const FunctionAdvice& formula_function_advice();
 
 }  // namespace mcsim

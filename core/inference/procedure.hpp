@@ -16,6 +16,7 @@ struct Needs {
   bool block_system = false;   ///< CRK's n x n matrix.
   bool few_controls = false;   ///< For its theory, if it allows for clusters.
   bool many_clusters = false;  ///< Likewise, and small ones.
+  bool one_way = false;        ///< It has no two-way version.
   bool controls = true;  ///< It changes when a regressor moves from the controls to the focus.
 };
 

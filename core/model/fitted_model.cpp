@@ -6,6 +6,7 @@
 #include "core/fit/checked_fit.hpp"
 #include "core/fit/fit_batch.hpp"
 #include "core/fit/single_precision.hpp"
+#include "core/formula/contrasts.hpp"
 #include "core/formula/model_builder.hpp"
 #include "core/formula/sampling_columns.hpp"
 
@@ -18,6 +19,7 @@ struct ModelColumns {
   ControlNames names;
   std::vector<Names> cluster_labels;
   std::vector<ModelBuilder::ImpliedTerm> implied_in_r;
+  std::vector<Index> kept_rows;
 };
 
 void require_focus_found(const FocusColumns& focus, const Formula& formula) {
@@ -63,6 +65,7 @@ ModelColumns build_columns(ModelData& data, const Names& focus_names, Index min_
   columns.sample.outcome = builder.build_outcome(table);
   FocusColumns focus = builder.build_focus(table);
   require_focus_found(focus, data.formula);
+  check_contrasts(builder, table, data.report.reading.warnings);
   for (std::size_t j = 0; j < focus.names.size(); ++j) {
     columns.roles.push_back({focus.names[j], focus.is_level[j]});
   }
@@ -74,6 +77,8 @@ ModelColumns build_columns(ModelData& data, const Names& focus_names, Index min_
                   [](auto& column) { return column.type == Column::Type::single_precision; })) {
     allow_for_floats(builder, table, columns, data.report.reading);
   }
+  columns.kept_rows = table.kept_rows();
+  data.report.reading.merges_near_values |= table.has_merged_values;
   return columns;
 }
 
@@ -132,6 +137,7 @@ FittedModel fit_data(ModelData& data, const Names& focus, Index min_count) {
                     .empty = columns.names.empty,
                     .rare = columns.names.rare,
                     .warnings = data.report.reading.warnings};
+  model.kept_rows = columns.kept_rows;
   if (data.formula.weights) model.weights = data.formula.weights->text;
   Names dimensions;
   for (const auto& dimension : data.formula.clusters)

@@ -20,6 +20,7 @@ struct FittedModel {
   Names warnings{};
   std::string weights{};  ///< Their column, if any.
   std::vector<ClusterReport> clusters{};
+  std::vector<Index> kept_rows{};  ///< Of the data, from 0; empty if all were.
 };
 
 /// `focus` names terms or single columns; if it is empty, the first term is the focus. 0/1 controls

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/fit/checked_fit.hpp"
+#include "core/fit/diagnostics.hpp"
 #include "core/fit/fit_batch.hpp"
 #include "core/formula/controls_builder.hpp"
 
@@ -187,7 +188,11 @@ FittedModel refit(const MatrixModel& model, const std::vector<Index>& focus) {
   std::vector<Names> labels;
   for (const auto& dimension : model.clusters) labels.push_back(dimension.labels.levels);
   FitBatch::of(checked.fit).set_labels(checked.focus, labels);
-  if (others.empty()) FitBatch::of(checked.fit).count_factors_in_focus();
+  if (others.empty()) {
+    FitBatch::of(checked.fit).count_factors_in_focus([&](const Eigen::VectorXd& column) {
+      return is_spanned(checked.fit, column);
+    });
+  }
   return {.fit = checked.fit,
           .outcome = model.outcome_name,
           .focus = checked.focus,

@@ -5,14 +5,16 @@
 #include <mcsim/error.hpp>
 
 #include "core/fit/sample.hpp"
-#include "core/formula/checks.hpp"
 #include "core/formula/column_uses.hpp"
+#include "core/formula/doubts.hpp"
+#include "core/formula/evaluation.hpp"
 #include "core/formula/missing.hpp"
 
 namespace mcsim {
 namespace {
 
-ColumnReport report_on(const Column& column, const ColumnUse& use) {
+ColumnReport report_on(const Table& table, const ColumnUse& use) {
+  const Column& column = table.column(use.name);
   static const std::map<Column::Type, std::string> types{{Column::Type::plain, "number"},
                                                          {Column::Type::logical, "logical"},
                                                          {Column::Type::single_precision, "float"},
@@ -28,8 +30,8 @@ ColumnReport report_on(const Column& column, const ColumnUse& use) {
   const bool is_factor =
       use.as_group || !has_numbers || (column.is_factor && (use.as_term || use.as_label));
   if (is_factor) {
-    report.levels = std::ssize(column.labels.codes.empty() ? factor_of(column.values, false).levels
-                                                           : column.labels.levels);
+    const Node name{.kind = Node::Kind::name, .text = use.name};
+    report.levels = std::ssize(labels_of(name, {table}, false).levels);
   }
   if (has_numbers && (report.levels == 0 || (use.as_value && !(column.is_factor && use.as_term)))) {
     report.number_type = types.at(column.type);
@@ -79,11 +81,11 @@ ModelData prepare_model_data(Formula formula, Table table, Reading reading) {
   DataReport report{table.rows(), {}, std::move(reading)};
   if (report.rows == 0) throw InputError("there are no rows of data below the column names");
   for (const ColumnUse& use : columns_used(formula)) {
-    report.columns.push_back(report_on(table.column(use.name), use));
+    report.columns.push_back(report_on(table, use));
   }
-  for (const std::string& doubt : doubts_about(formula.syntax)) {
-    report.reading.warnings.push_back(doubt);
-  }
+  Names& warnings = report.reading.warnings;
+  for (const Names& doubts : {doubts_about(formula.syntax), doubts_about_bar(formula, table)})
+    warnings.insert(warnings.end(), doubts.begin(), doubts.end());
   ModelData data{std::move(formula), std::move(table), std::move(report)};
   drop_missing(data);
   return data;

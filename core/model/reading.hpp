@@ -9,9 +9,11 @@ struct Reading {
   Names warnings;
   Names remarks;
   std::string guessed_encoding;
-  /// Whether a rule applied under which release 1.0 fitted another model to the same bytes. An
-  /// audit then gets another fingerprint.
+  /// Whether a rule applied under which the first release fitted another model to the same bytes.
+  /// An audit then gets another fingerprint.
   bool corrects_first_release = false;
+  /// Whether numbers that agree in 15 digits became one level, which has the same effect.
+  bool merges_near_values = false;
 };
 
 }  // namespace mcsim

@@ -1,5 +1,7 @@
 #include "core/text/literals.hpp"
 
+#include <fast_float/fast_float.h>
+
 #include <algorithm>
 #include <charconv>
 #include <chrono>
@@ -38,7 +40,8 @@ std::optional<double> seconds_of_day(std::string_view text) {
   if (text.size() > 5) {
     const char* end = text.data() + text.size();
     if (!starts_like(text, "00:00:00") ||
-        std::from_chars(text.data() + 6, end, seconds, std::chars_format::fixed).ptr != end) {
+        fast_float::from_chars(text.data() + 6, end, seconds, fast_float::chars_format::fixed)
+                .ptr != end) {
       return std::nullopt;
     }
   }

@@ -86,13 +86,18 @@ std::string suggest(std::string_view name, const Names& candidates) {
                      list_some(closest.empty() ? candidates : closest, 30));
 }
 
+std::optional<std::string> advice_for(std::string_view name, const FunctionAdvice& advice) {
+  for (const auto& [names, text] : advice) {
+    if (fmt::format(" {} ", names).find(fmt::format(" {} ", name)) != std::string::npos)
+      return std::string(text);
+  }
+  return std::nullopt;
+}
+
 std::string suggest_function(std::string_view name, const Names& known,
                              const FunctionAdvice& advice) {
   const std::string lowered = lower_case(name);
-  for (const auto& [names, text] : advice) {
-    if (fmt::format(" {} ", names).find(" " + lowered + " ") != std::string::npos)
-      return std::string(text);
-  }
+  if (auto listed = advice_for(lowered, advice)) return *listed;
   for (const std::string& candidate : known) {
     const std::string other = lower_case(candidate);
     if (lowered.empty() || lowered.size() > other.size() + 1) continue;

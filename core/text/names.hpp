@@ -42,6 +42,9 @@ std::string suggest(std::string_view name, const Names& candidates);
 /// What to write for functions that other languages have: their names, apart by spaces, and advice.
 using FunctionAdvice = std::vector<std::pair<std::string_view, std::string_view>>;
 
+/// That which is listed for a name in lower case.
+std::optional<std::string> advice_for(std::string_view name, const FunctionAdvice& advice);
+
 /// As suggest(), but only a slip of the fingers gets a guess, since functions with like names do
 /// unlike things: lag and log, rnorm and pnorm.
 std::string suggest_function(std::string_view name, const Names& known,

@@ -4,7 +4,7 @@
 #include "sim/cli/commands.hpp"
 #include "sim/cli/console.hpp"
 #include "sim/cli/process.hpp"
-#include "sim/designs/data_set.hpp"
+#include "sim/driver/replication_data.hpp"
 #include "sim/report/csv_outputs.hpp"
 #include "sim/report/escape.hpp"
 
@@ -21,36 +21,6 @@ void require_one_cell(const Config& config) {
   if (choice.empty()) return;
   throw InputError(
       fmt::format("{}: its grid has several cells; choose one, as with{}", config.source, choice));
-}
-
-DataSet draw_replication(const CellPlan& cell, Count replication) {
-  try {
-    return cell.make_sampler()->draw_data_set(cell.streams(replication));
-  } catch (const std::domain_error& error) {
-    throw std::runtime_error(fmt::format("replication {}: {}", replication + 1, error.what()));
-  }
-}
-
-/// A sample with a fault, though the study cannot be planned; such as one with a fixed variable
-/// that is not finite.
-std::optional<DataSet> faulty_sample(const Config& config, Count replication) {
-  try {
-    DataSet data = draw_replication(plan_samples(config), replication);
-    if (!data.fault.empty()) return data;
-    return std::nullopt;
-  } catch (const InputError&) {
-    return std::nullopt;
-  }
-}
-
-DataSet sample_to_write(const Config& config, Count replication) {
-  try {
-    return draw_replication(plan_study(config, Monitor(warnings_only())).cells[0], replication);
-  } catch (const InputError&) {
-    std::optional<DataSet> data = config.custom ? faulty_sample(config, replication) : std::nullopt;
-    if (!data) throw;
-    return std::move(*data);
-  }
 }
 
 /// For the signs of the config's first bootstrap, if it has one.
@@ -92,7 +62,7 @@ int draw_command(const Arguments& arguments) {
       parse_whole_option("--replication", arguments.replication, 1, kMostReplications) - 1;
   const Config config = arguments.load_config();
   require_one_cell(config);
-  const DataSet data = sample_to_write(config, replication);
+  const DataSet data = replication_data(config, replication, Monitor(warnings_only()));
   print_sample(data.columns);
   if (!data.fault.empty()) {
     throw std::runtime_error(fmt::format("replication {}: {}\nThe sample was written all the same.",

@@ -4,6 +4,7 @@
 
 #include "core/kernels/dispatch.hpp"
 #include "generated/build_info.hpp"
+#include "sim/base/ample_stack.hpp"
 #include "sim/cli/commands.hpp"
 #include "sim/cli/console.hpp"
 #include "sim/cli/process.hpp"
@@ -288,8 +289,11 @@ int run_program(int argc, const char* const* argv) {
   // Past a limit on file size a write should fail, as on a full disk, and not kill the program.
   std::signal(SIGXFSZ, SIG_IGN);
   MpiTeam team(interrupted);
-  const int status = run_and_report({argv + std::min(argc, 1), argv + argc}, team);
-  team.leave(status);
+  int status = kFailed;
+  with_ample_stack([&] {
+    status = run_and_report({argv + std::min(argc, 1), argv + argc}, team);
+    team.leave(status);
+  });
   return status;
 }
 

@@ -2,62 +2,12 @@
 
 #include <fmt/format.h>
 
-#include <cctype>
-
 #include "sim/config/sections.hpp"
 #include "sim/designs/registry.hpp"
 #include "sim/expression/expression.hpp"
 
 namespace mcsim {
 namespace {
-
-bool has_word(std::string_view text, std::string_view word) {
-  const auto is_part = [&](std::size_t at) {
-    return at < text.size() &&
-           (std::isalnum(static_cast<unsigned char>(text[at])) != 0 || text[at] == '_');
-  };
-  for (auto at = text.find(word); at != std::string_view::npos; at = text.find(word, at + 1)) {
-    if (!is_part(at - 1) && !is_part(at + word.size())) return true;
-  }
-  return false;
-}
-
-/// All the expressions and formulas of a config, in which a parameter may be used.
-std::string all_texts(const Config& config) {
-  std::string texts;
-  const auto add = [&](const auto& pairs) {
-    for (const auto& [name, text] : pairs) texts += " " + text;
-  };
-  const auto add_custom = [&](const std::vector<VariableDefinition>& variables,
-                              const std::string& formula, const Truth& truth) {
-    for (const VariableDefinition& variable : variables)
-      texts += " " + variable.value + " " + variable.columns;
-    texts += " " + formula;
-    add(truth);
-  };
-  add(config.derived);
-  if (const auto& custom = config.custom)
-    add_custom(custom->variables, custom->regression.formula, custom->regression.truth);
-  for (const auto& [axis, cases] : config.cases) {
-    for (const Case& one : cases) {
-      add(one.derived);
-      add_custom(one.variables, one.formula.value_or(""), one.truth.value_or(Truth()));
-    }
-  }
-  return texts;
-}
-
-std::vector<Parameter> own_parameters(const Config& config) {
-  return config.compiled ? config.compiled->parameters : std::vector{rows_parameter()};
-}
-
-Names design_keys(const Config& config) {
-  Names keys = config.custom ? Names{"variables", "formula", "truth", "data", "cluster", "weights"}
-                             : Names();
-  for (const Parameter& parameter : own_parameters(config)) keys.push_back(parameter.name);
-  keys.emplace_back("type");
-  return keys;
-}
 
 void parse_type(const Field& design, Config& config) {
   const Field type = design.at("type", "\"dummies\"");
@@ -89,43 +39,6 @@ std::vector<Field> parameter_fields(const Field& design, const Json& root, const
   return fields;
 }
 
-/// For a parameter that nothing uses, if its name is that of another key.
-void refuse_as_sampling(const std::string& name, const Field& field, const Config& config) {
-  if (name != "cluster" && name != "weights") return;
-  field.fail(config.custom
-                 ? "it must name a variable; define one in \"variables\", and give its name here"
-                 : "only a custom design has clusters and weights; write the design as one");
-}
-
-/// A name that nothing uses is most likely a slip, which would leave the meant one at its default.
-void require_use(const std::vector<Field>& in_design, const std::vector<GridParameter>& in_grid,
-                 const Config& config) {
-  Names used = names_of(own_parameters(config));
-  for (const Field& field : in_design) {
-    const std::string& name = field.name();
-    add_once(used, name);
-    if (!uses_parameter(config, name) && (config.compiled || field.json().is_string())) {
-      refuse_as_sampling(name, field, config);
-      field.fail(name == "data" && config.custom
-                     ? R"(for a data file, write "data": {"file": "wages.csv", "rows": "all"})"
-                     : "unknown key, or a parameter that nothing uses; " +
-                           suggest(name, design_keys(config)));
-    }
-  }
-  if (config.custom) {
-    for (const VariableDefinition& variable : config.custom->variables)
-      used.push_back(variable.name);
-    used.insert(used.end(), {"formula", "truth"});
-  }
-  for (const auto& [name, field] : in_grid) {
-    if (uses_parameter(config, name)) continue;
-    refuse_as_sampling(name, field, config);
-    std::erase(used, name);
-    field.fail((config.custom ? "the design never uses this parameter; " : "unknown key; ") +
-               suggest(name, used));
-  }
-}
-
 /// Adds the defaults, and removes what a list on the grid gives.
 void settle_fixed_parameters(const Field& root, Config& config) {
   const bool file_gives_n = config.custom && config.custom->data;
@@ -143,6 +56,18 @@ void settle_fixed_parameters(const Field& root, Config& config) {
 }
 
 }  // namespace
+
+std::vector<Parameter> own_parameters(const Config& config) {
+  return config.compiled ? config.compiled->parameters : std::vector{rows_parameter()};
+}
+
+Names design_keys(const Config& config) {
+  Names keys = config.custom ? Names{"variables", "formula", "truth", "data", "cluster", "weights"}
+                             : Names();
+  for (const Parameter& parameter : own_parameters(config)) keys.push_back(parameter.name);
+  keys.emplace_back("type");
+  return keys;
+}
 
 Parameter Config::parameter(const std::string& name) const {
   for (const Parameter& own : own_parameters(*this)) {
@@ -171,10 +96,6 @@ void require_label(const Field& field, const std::string& text) {
         "a label is one line of 1 to {} characters, with no space at its ends; give it such a one",
         kLongest));
   }
-}
-
-bool uses_parameter(const Config& config, const std::string& name) {
-  return contains(names_of(own_parameters(config)), name) || has_word(all_texts(config), name);
 }
 
 double parse_number(const Field& field, const Parameter& parameter) {
@@ -209,6 +130,7 @@ void parse_design_and_grid(const Field& root, const Path& folder, Config& config
   if (root.has("grid")) in_grid = parse_grid(root, config);
   for (const auto& [name, field] : in_grid) require_name(field, name);
   require_use(in_design, in_grid, config);
+  warn_of_unused(in_design, in_grid, config);
   settle_fixed_parameters(root, config);
   if (config.custom) complete_custom(design, folder, config);
 }

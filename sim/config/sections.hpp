@@ -14,8 +14,10 @@ std::string expression_text(const Field& field);
 /// Each throws InputError about the field unless the text will do.
 void require_identifier(const Field& field, const std::string& text);
 void require_label(const Field& field, const std::string& text);
-/// Whether it is the design's own, or stands in some expression or formula.
-bool uses_parameter(const Config& config, const std::string& name);
+/// Those of a built-in design, or n.
+std::vector<Parameter> own_parameters(const Config& config);
+/// Those, and the other keys of its "design".
+Names design_keys(const Config& config);
 double parse_number(const Field& field, const Parameter& parameter);
 /// Puts a number into `numbers`, or text into `derived`.
 void parse_parameter(const Field& field, const Parameter& parameter, Parameters& numbers,
@@ -46,5 +48,15 @@ struct GridParameter {
 };
 std::vector<GridParameter> parse_grid(const Field& root, Config& config);
 Json grid_to_json(const Config& config);
+
+// parameter_use.cpp
+/// Whether it is the design's own, or stands as a word in some expression or formula.
+bool uses_parameter(const Config& config, const std::string& name);
+/// Throws InputError for one that does not, unless it is a number in a custom "design".
+void require_use(const std::vector<Field>& in_design, const std::vector<GridParameter>& in_grid,
+                 const Config& config);
+/// Of those numbers, and of names that stand only as a function's or an argument's.
+void warn_of_unused(const std::vector<Field>& in_design, const std::vector<GridParameter>& in_grid,
+                    Config& config);
 
 }  // namespace mcsim

@@ -70,6 +70,7 @@ DataFile read_data_file(const Path& path, const std::vector<ColumnUse>& uses, co
                       list_some(file.names, 20)));
     }
     file.table = reader->read(of_file, {}, reading);
+    if (reading.merges_near_values) file.digest = digest(file.digest + " merged");
     if (file.table.rows() < 2)
       throw InputError("it has fewer than two rows of data; give a design more");
     for (Column& column : file.table.columns()) make_fit_for_designs(column);

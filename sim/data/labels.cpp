@@ -28,6 +28,18 @@ std::string identity_of(const std::string& label, bool among_numbers, bool decim
   return digits ? "#" + *digits : "'" + normalised(label);
 }
 
+/// A fraction that is written with more than 15 digits, in 15, as R's factor() has it. So the
+/// 0.30000000000000004 of 0.1 * 3 is 0.3.
+std::string without_rounding(const std::string& number, bool decimal_commas) {
+  constexpr std::size_t kLongestKept = 16;  // with the decimal mark
+  if (number.size() <= kLongestKept) return number;
+  const double value = parse_entry(number).value;
+  if (value == std::floor(value)) return number;
+  std::string shorter = fmt::format("{:.15g}", value);
+  if (decimal_commas) std::replace(shorter.begin(), shorter.end(), '.', ',');
+  return shorter;
+}
+
 /// Two words that differ only in letter case, spaces or full stops are often one label mistyped.
 void warn_of_look_alikes(const Names& words, const std::string& column, Names& warnings) {
   std::unordered_map<std::string, const std::string*> seen;
@@ -135,13 +147,16 @@ Factor LabelCollector::finish(const std::string& column, bool decimal_commas, Re
   std::vector<int> level_of(spellings.size());
   std::string example;
   for (auto& [size, label, number] : spellings) {
+    const std::string rounded = numeric ? without_rounding(label, decimal_commas) : label;
     const auto [entry, added] =
-        by_identity.try_emplace(identity_of(label, numeric, decimal_commas), levels.size());
+        by_identity.try_emplace(identity_of(rounded, numeric, decimal_commas), levels.size());
     level_of[number] = entry->second;
     if (!added) {
       const std::string& first = std::get<1>(levels[entry->second]);
-      example = entry->first[0] == '#' ? fmt::format("{:.40} and {:.40}", first, label)
-                                       : fmt::format("two Unicode forms of '{:.40}'", first);
+      reading.merges_near_values |= rounded != label;
+      example = numeric || entry->first[0] == '#'
+                    ? fmt::format("{:.40} and {:.40}", first, label)
+                    : fmt::format("two Unicode forms of '{:.40}'", first);
       continue;
     }
     const double value = numeric ? parse_entry(label).value : 0;

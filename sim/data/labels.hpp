@@ -8,8 +8,8 @@
 
 namespace mcsim {
 
-/// Gives each distinct label a level. Labels are one if they spell the same whole number, or differ
-/// only in Unicode normalisation.
+/// Gives each distinct label a level. Labels are one if they spell the same whole number, are
+/// fractions that agree in 15 digits, or differ only in Unicode normalisation.
 class LabelCollector {
  public:
   void add(std::string_view label);

@@ -53,6 +53,7 @@ class MemoryTable : public TableReader {
       throw InputError("words for missing values apply to files; mark them in the table");
     require_table_fits(table_.rows(), uses.size());
     Table used(table_.rows());
+    used.contrasts = table_.contrasts;
     for (const ColumnUse& use : uses) {
       Column column = table_.columns()[position_of(use.name)];
       require_consistent(column, table_.rows());

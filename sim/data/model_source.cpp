@@ -55,7 +55,7 @@ Formula formula_among(Names names, FormulaSyntax syntax, const ModelSource& sour
   std::erase_if(usable, [&](const std::string& name) {
     return contains(source.extras, name) && !contains(typed, name);
   });
-  Formula formula = expand_formula(std::move(syntax), usable);
+  Formula formula = expand_formula(std::move(syntax), usable, source.extras);
   SamplingColumns sampling{{}, normalised(source.sampling.weights)};
   for (const std::string& text : source.sampling.clusters)
     sampling.clusters.push_back(normalised(text));

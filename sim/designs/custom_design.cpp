@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "core/fit/clustering.hpp"
-#include "core/formula/checks.hpp"
 #include "core/formula/column_uses.hpp"
+#include "core/formula/doubts.hpp"
 #include "core/formula/model_plan.hpp"
 #include "sim/designs/cell_formula.hpp"
 #include "sim/designs/draw_order.hpp"
@@ -37,14 +37,23 @@ ModelBuilder model_of(const Regression& regression, const Variables& variables,
   return under_key("formula", [&] { return ModelBuilder(std::move(formula), focus); });
 }
 
+/// The groups that have a row, and the columns that are not all zero.
+Index controls_in_use(const Controls& controls) {
+  Index count = controls.groups.empty() ? 0 : Partition(controls.groups).count();
+  for (Index j = 0; j < controls.sparse.cols(); ++j)
+    count += controls.sparse.col(j).nonZeros() > 0 ? 1 : 0;
+  for (const auto column : controls.dense.colwise()) count += column.isZero(0) ? 0 : 1;
+  return count;
+}
+
 class CustomDesign : public Sampler {
  public:
   CustomDesign(const CustomDefinition& definition, const Parameters& parameters, std::uint64_t seed,
-               std::shared_ptr<WarningLog> log)
+               std::shared_ptr<WarningLog> log, Index rows)
       : log_(std::move(log)),
-        rows_(static_cast<Index>(parameters.at("n"))),
-        variables_(
-            under_key("variables", [&] { return Variables(definition, parameters, seed, *log_); })),
+        rows_(rows),
+        variables_(under_key("variables",
+                             [&] { return Variables(definition, parameters, seed, *log_, rows); })),
         truth_(under_key("truth",
                          [&] { return TrueValues(definition.regression.truth, variables_); })),
         model_(model_of(definition.regression, variables_, parameters)),
@@ -65,6 +74,7 @@ class CustomDesign : public Sampler {
                      .fixed_controls = order_.controls.empty() && !order_.controls_need_response,
                      .obstacle_to_reuse = order_.obstacle_to_reuse},
                     truth_.vary()};
+    shape.bytes = static_cast<double>(sizeof(double) * rows_ * variables_.table().columns().size());
     if (shape.varying_truth) shape.truth.assign(focus_.size(), 0);
     try {
       draw_constants(nullptr);
@@ -81,10 +91,21 @@ class CustomDesign : public Sampler {
     } catch (const std::domain_error&) {
       return shape;  // The run reports it, with the replication in which it happens.
     }
-    count_controls(shape);
-    count_clusters(shape);
+    Controls controls = count_controls(shape);
+    count_sampling(std::move(controls), shape);
     under_key("truth", [&] { check_focus(); });
+    for (const std::string& doubt : doubts_about_bar(model_.formula(), variables_.table()))
+      log_->add(doubt);
     return shape;
+  }
+
+  /// The controls that have no zero in a trial draw, and so are dense in one of any size.
+  Index count_full_controls() {
+    Stream stream({0, 0}, 0, 0);
+    draw_all(stream, stream, nullptr);
+    Controls controls;
+    model_.build_controls(variables_.table(), false, controls);
+    return (controls.dense.array() != 0).colwise().all().count();
   }
 
   void draw_controls(Streams streams, Sample& sample) override {
@@ -138,7 +159,7 @@ class CustomDesign : public Sampler {
     if (truth_.vary()) truth_.update();
   }
 
-  void count_controls(Shape& shape) {
+  Controls count_controls(Shape& shape) {
     Controls controls;
     const ControlNames names = under_key(
         "formula", [&] { return model_.build_controls(variables_.table(), false, controls); });
@@ -151,16 +172,23 @@ class CustomDesign : public Sampler {
     shape.sparse_columns = controls.sparse.cols() + (interacts ? 0 : std::ssize(names.empty));
     shape.dense_columns = controls.dense.cols();
     shape.nonzeros = static_cast<double>(controls.sparse.nonZeros());
+    return controls;
   }
 
-  void count_clusters(CellShape& shape) {
+  void count_sampling(Controls controls, CellShape& shape) {
     const Index rows = variables_.table().rows();
     Sampling sampling;
     under_key("weights", [&] {
       model_.build_sampling(variables_.table(), false, sampling);
       validate_sampling(sampling, rows);
     });
-    if (Controls none; sampling.weights.size() > 0) keep_weighted_rows(none, sampling);
+    if (sampling.weights.size() > 0) {
+      const Index before = controls_in_use(controls);
+      keep_weighted_rows(controls, sampling);
+      shape.weightless_rows = rows - sampling.weights.size();
+      shape.weightless_controls = before - controls_in_use(controls);
+      shape.weight_ratio = sampling.weights.maxCoeff() / sampling.weights.minCoeff();
+    }
     Clustering clustering;
     clustering.reset({.clusters = sampling.clusters}, {}, rows);
     shape.clusters = clustering.count();
@@ -231,7 +259,24 @@ class CustomDesign : public Sampler {
 std::unique_ptr<Sampler> make_custom_design(const CustomDefinition& definition,
                                             const Parameters& parameters, std::uint64_t seed,
                                             std::shared_ptr<WarningLog> log) {
-  return std::make_unique<CustomDesign>(definition, parameters, seed, std::move(log));
+  return std::make_unique<CustomDesign>(definition, parameters, seed, std::move(log),
+                                        static_cast<Index>(parameters.at("n")));
+}
+
+std::optional<Shape> least_custom_shape(const CustomDefinition& definition,
+                                        const Parameters& parameters, std::uint64_t seed) {
+  constexpr Index kTrialRows = 1000;
+  const auto rows = static_cast<Index>(parameters.at("n"));
+  if (rows < 20 * kTrialRows || (definition.data && !definition.data->takes_n()))
+    return std::nullopt;
+  try {
+    CustomDesign trial(definition, parameters, seed, std::make_shared<WarningLog>(), kTrialRows);
+    return Shape{.rows = rows, .dense_columns = trial.count_full_controls()};
+  } catch (const InputError&) {
+    return std::nullopt;  // If the design itself is at fault, its own shape says so.
+  } catch (const std::domain_error&) {
+    return std::nullopt;
+  }
 }
 
 }  // namespace mcsim

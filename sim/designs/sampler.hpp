@@ -12,6 +12,10 @@ struct CellShape : Shape {
   bool varying_truth = false;        ///< Each replication has its own, and `truth` is zero.
   double squared_cluster_sizes = 0;  ///< Their sum, if it is known.
   bool two_way = false;
+  Index weightless_rows = 0;
+  Index weightless_controls = 0;  ///< That are zero in all other rows.
+  double weight_ratio = 1;        ///< The largest over the smallest that is not zero.
+  double bytes = 0;               ///< That the sampler itself holds.
 };
 
 struct Streams {

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <numeric>
 
 #include "core/limits.hpp"
 #include "sim/base/keys.hpp"
@@ -21,10 +20,14 @@ Index width_of(const VariableDefinition& definition, const Parameters& parameter
   return static_cast<Index>(width);
 }
 
-void number_rows(Table& table) {
+/// From 1 to `last`, which is past the table's size if that stands for a larger one.
+void number_rows(Table& table, Index last) {
   Eigen::ArrayXd& numbers = table.columns()[0].values;
   numbers.resize(table.rows());
-  std::iota(numbers.begin(), numbers.end(), 1.0);
+  for (Index i = 0; i < table.rows(); ++i) {
+    const Index number = 1 + i * last / table.rows();
+    numbers[i] = static_cast<double>(number);
+  }
 }
 
 std::optional<double> plain_probability(const std::string& source, const Parameters& parameters,
@@ -42,6 +45,24 @@ std::optional<double> plain_probability(const std::string& source, const Paramet
   throw InputError(fmt::format("the probability is {}; make it a number from 0 to 1", p));
 }
 
+/// 'per' and 'within' are easily taken for each other.
+void doubt_groups(const Variable& variable, const VariableDefinition& definition, Names& doubts) {
+  const Expression& expression = variable.expression;
+  if (variable.within && !expression.reads_sample && !expression.has_lag) {
+    doubts.emplace_back(
+        "'within' changes only lag(), mean() and their like, and there is none; for one draw in "
+        "each group, write 'per'");
+  }
+  if (!variable.per || variable.within) return;
+  const auto counts = [](const Node& node) { return node.is(Node::Kind::call, "count"); };
+  if (!variable.samples_all_rows && !any_node(parse_expression(definition.value), counts)) return;
+  doubts.push_back(fmt::format(
+      "with 'per' alone, mean() and its like run over the whole sample, and give all groups one "
+      "value; for each group's own, add \"within\": \"{}\", and for the sample's, compute it in a "
+      "variable without 'per'",
+      definition.per));
+}
+
 }  // namespace
 
 std::optional<std::string> plain_probability_text(std::string source) {
@@ -54,11 +75,12 @@ std::optional<std::string> plain_probability_text(std::string source) {
 }
 
 Variables::Variables(const CustomDefinition& design, const Parameters& parameters,
-                     std::uint64_t seed, WarningLog& log)
+                     std::uint64_t seed, WarningLog& log, Index rows)
     : log_(log),
-      table_(static_cast<Index>(parameters.at("n"))),
+      table_(rows),
       vocabulary_{parameters, names_of(design.variables)},
       parameters_(parameters) {
+  table_.merges_near_values = false;
   add({"i", "0"}, seed);
   if (design.data) add_file(*design.data);
   for (const VariableDefinition& definition : design.variables) {
@@ -70,7 +92,7 @@ Variables::Variables(const CustomDefinition& design, const Parameters& parameter
   }
   vocabulary_.self.clear();
   vocabulary_.self_is_wide = false;
-  number_rows(table_);
+  number_rows(table_, static_cast<Index>(parameters.at("n")));
 }
 
 const Variable* Variables::find(const std::string& name) const {
@@ -107,7 +129,7 @@ void Variables::draw(std::size_t number, Stream& stream, std::string* fault) {
     const Index rows = resampler_->draw(
         stream, std::span(table_.columns()).subspan(variable.first, variable.width));
     table_.set_rows(rows);
-    if (rows_vary()) number_rows(table_);
+    if (rows_vary()) number_rows(table_, rows);
     return;
   }
   const auto named = [&](std::string_view problem) {
@@ -196,11 +218,7 @@ void Variables::add(const VariableDefinition& definition, std::uint64_t seed) {
   connect_groups(variable, definition);
   if (definition.per.empty())
     variable.probability = plain_probability(definition.value, vocabulary_.parameters, doubts);
-  if (variable.within && !variable.expression.reads_sample && !variable.expression.has_lag) {
-    doubts.emplace_back(
-        "'within' changes only lag(), mean() and their like, and there is none; for one draw in "
-        "each group, write 'per'");
-  }
+  doubt_groups(variable, definition, doubts);
   add_columns(variable);
   warn(variable, doubts);
   warn(variable, variable.expression.doubts);

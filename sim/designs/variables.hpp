@@ -13,9 +13,10 @@ class Variables {
  public:
   static constexpr std::size_t kFile = 1;
 
-  /// `log` must outlive it. The seed is for fixed variables.
+  /// `log` must outlive it. The seed is for fixed variables. With fewer `rows` than the parameter
+  /// n, it draws that many, spread evenly over the row numbers.
   Variables(const CustomDefinition& design, const Parameters& parameters, std::uint64_t seed,
-            WarningLog& log);
+            WarningLog& log, Index rows);
 
   [[nodiscard]] const std::vector<Variable>& all() const { return variables_; }
   [[nodiscard]] const Table& table() const { return table_; }

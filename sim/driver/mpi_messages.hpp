@@ -29,7 +29,7 @@ struct Message {
     done       ///< To the leader: the last word, with any error as its records. From it: no task.
   };
   Kind kind = Kind::work;
-  int status = 0;  ///< In the leader's last word, its status.
+  int status = 0;  ///< In a last word: the leader's exit status, or another's kind of error.
   TaskResult result{};
   int sender = 0;
 };

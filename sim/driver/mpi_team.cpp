@@ -26,6 +26,18 @@ std::uint64_t folder_checksum(const Path& folder) {
   return checksum((folder / "").lexically_normal().string(), 0);
 }
 
+/// The kind of error that ended a rank's work, which the leader throws again.
+enum Failure : int { kNoFailure, kInputFailure, kMemoryFailure, kOtherFailure };
+
+void rethrow_failure(const Message& last_word) {
+  if (last_word.status == kNoFailure) return;
+  if (last_word.status == kMemoryFailure) throw std::bad_alloc();
+  const std::string message =
+      "rank " + std::to_string(last_word.sender) + ": " + last_word.result.records;
+  if (last_word.status == kInputFailure) throw InputError(message);
+  throw std::runtime_error(message);
+}
+
 /// The leader's scheduler, as another rank's threads see it.
 class RemoteScheduler : public WorkSource {
  public:
@@ -43,9 +55,10 @@ class RemoteScheduler : public WorkSource {
   }
 
   /// Tells the leader that this rank is done, or why it failed, and waits for its status.
-  std::optional<int> report(const std::string& failure) {
+  std::optional<int> report(Failure failure, const std::string& message) {
     if (abandoned_) return std::nullopt;
-    send_message(leader_, {.kind = Message::Kind::done, .result = {{}, failure}});
+    send_message(leader_,
+                 {.kind = Message::Kind::done, .status = failure, .result = {{}, message}});
     const std::optional<Message> dismissal = await_leader();
     return dismissal ? std::optional(dismissal->status) : std::nullopt;
   }
@@ -70,9 +83,8 @@ Message answer(const Message& request, Scheduler& scheduler) {
     if (const auto task = scheduler.exchange(&request.result)) {
       return {.kind = Message::Kind::work, .result = {*task, {}}};
     }
-  } else if (!request.result.records.empty()) {
-    throw std::runtime_error("rank " + std::to_string(request.sender) + ": " +
-                             request.result.records);
+  } else {
+    rethrow_failure(request);
   }
   return {.kind = Message::Kind::done};
 }
@@ -142,13 +154,17 @@ void MpiTeam::lead(const Study& study, Scheduler& scheduler, int threads) {
 
 void MpiTeam::follow(const Study& study, int threads, const Monitor& monitor) {
   RemoteScheduler scheduler(team_[0], monitor);
-  std::string failure;
+  Failure failure = kNoFailure;
+  std::string message;
   try {
     run_workers(study, scheduler, threads);
+  } catch (const std::bad_alloc&) {
+    failure = kMemoryFailure;
   } catch (const std::exception& error) {
-    failure = error.what();
+    failure = dynamic_cast<const InputError*>(&error) != nullptr ? kInputFailure : kOtherFailure;
+    message = error.what();
   }
-  leaders_status_ = scheduler.report(failure);
+  leaders_status_ = scheduler.report(failure, message);
   lost_contact_ = !leaders_status_;
 }
 

@@ -2,21 +2,22 @@
 
 #include <fmt/format.h>
 
-#include "core/clusters/block_system.hpp"
-#include "core/limits.hpp"
-#include "core/model/cluster_warnings.hpp"
 #include "sim/base/keys.hpp"
-#include "sim/config/own_estimator.hpp"
 #include "sim/designs/audit.hpp"
 #include "sim/designs/custom_design.hpp"
 #include "sim/designs/registry.hpp"
+#include "sim/driver/cell_checks.hpp"
 #include "sim/driver/replicator.hpp"
 
 namespace mcsim {
 namespace {
 
-constexpr std::size_t kMostStudyFocus = 50;  // a draw then stores 10 kB for each estimator
-constexpr Count kAuditBatch = 8;             // one outcome for each vector lane
+// With weights so far apart, or a leverage so near one, version 1 could store HCK, HCK+ and HC2-BM
+// with too few digits. Such a cell's identity has this mark, so that those results are not reused.
+constexpr double kWideWeightRatio = 1e3;
+constexpr const char* kMended = "mended";
+
+constexpr Count kAuditBatch = 8;  // one outcome for each vector lane
 
 /// Each combination of the grid, with the last axis changing fastest.
 std::vector<std::vector<std::size_t>> grid_places(const std::vector<GridAxis>& grid) {
@@ -49,13 +50,6 @@ Study start_study(const Settings& settings, const std::vector<StudyProcedure>& p
   return study;
 }
 
-void require_few_coefficients(const Names& focus) {
-  if (focus.size() <= kMostStudyFocus) return;
-  throw InputError(fmt::format(
-      "{} focus regressors are past a simulation's limit of {}; make some of them controls",
-      focus.size(), kMostStudyFocus));
-}
-
 double operations_of(const ProblemSize& size) {
   const auto n = static_cast<double>(size.rows);
   const auto dense = static_cast<double>(size.dense_columns);
@@ -63,89 +57,14 @@ double operations_of(const ProblemSize& size) {
          (size.stores_hadamard ? n * n * (100 + dense + 4 * size.nonzeros / n) : 0);
 }
 
-void require_positive_dof(const Shape& shape, const Study& study) {
-  for (const auto& [procedure, fallback, definition] : study.procedures) {
-    if (definition.dof.empty()) continue;
-    const double dof = dof_for(
-        definition.dof, {shape.rows, shape.controls(), std::ssize(shape.focus), shape.clusters});
-    if (dof > 0) continue;
-    throw InputError(
-        fmt::format("the estimator '{}' has {} degrees of freedom, with n = {}, k = {} and r = {}; "
-                    "make its 'dof' positive",
-                    procedure.name, dof, shape.rows, shape.controls(), shape.focus.size()));
-  }
-}
-
-const StudyProcedure* first_that_needs(const Study& study, bool Needs::*need) {
-  const auto found = std::find_if(study.procedures.begin(), study.procedures.end(),
-                                  [&](auto& chosen) { return chosen.needs(need); });
-  return found == study.procedures.end() ? nullptr : &*found;
-}
-
-/// Returns the bytes that the clustered estimators take beside the fit.
-double check_clusters(const CellShape& shape, const Study& study) {
-  if (shape.clusters == 1) {
-    throw InputError(
-        "all rows lie in one cluster, and a variance needs at least two; change 'cluster'");
-  }
-  const StudyProcedure* chosen = first_that_needs(study, &Needs::block_system);
-  if (chosen == nullptr || shape.clusters == 0 || shape.two_way) return 0;
-  if (const std::string why = BlockSystem::obstacle(shape.rows, shape.squared_cluster_sizes);
-      !why.empty()) {
-    throw InputError(fmt::format(
-        "{} cannot be computed, since {}; lower 'n', or list the 'estimators' without it",
-        chosen->procedure.name, why));
-  }
-  return sizeof(double) *
-         (std::pow(static_cast<double>(shape.rows), 2) + 8 * shape.squared_cluster_sizes);
-}
-
-/// Where only some cells have none, the estimator is undefined in those.
-void require_clusters_somewhere(const Study& study, const std::string& source) {
-  const StudyProcedure* chosen = first_that_needs(study, &Needs::clusters);
-  const auto& cells = study.manifest.cells;
-  if (chosen == nullptr ||
-      std::any_of(cells.begin(), cells.end(), [](auto& cell) { return cell.clusters > 0; }))
-    return;
-  throw InputError(fmt::format(
-      R"({}: the estimator '{}' needs clusters; give a custom design the name of their variable, as in "cluster": "unit")",
-      source, chosen->procedure.name));
-}
-
-ProblemSize check_shape(const Shape& shape, const Study& study) {
-  const Settings& settings = study.manifest.settings;
-  const Index r = std::ssize(shape.focus);
-  if (r == 0 || shape.truth.size() != shape.focus.size()) {
-    throw InputError("the design's shape needs a true value for each of its focus regressors");
-  }
-  require_few_coefficients(shape.focus);
-  if (shape.controls() + r >= shape.rows) {
-    throw InputError(
-        fmt::format("{} controls are more than {} rows allow, since they leave no residual degrees "
-                    "of freedom; use at most {} controls, or raise 'n'",
-                    shape.controls(), shape.rows, std::max<Index>(shape.rows - r - 1, 0)));
-  }
-  require_positive_dof(shape, study);
-  if (settings.redraw_controls_every > 1 && !shape.obstacle_to_reuse.empty()) {
-    throw InputError(fmt::format(
-        "'redraw_controls_every' is {}, but the controls cannot be kept while the rest is redrawn: "
-        "{}; remove the key",
-        settings.redraw_controls_every, shape.obstacle_to_reuse));
-  }
-  const StudyProcedure* hadamard = first_that_needs(study, &Needs::hadamard);
-  const bool stores_hadamard = hadamard != nullptr && (shape.sparse_columns > 0 ||
-                                                       !is_narrow(shape.rows, shape.dense_columns));
-  if (stores_hadamard && shape.rows > kMostHadamardRows) {
-    throw InputError(
-        fmt::format("'n' is {}, past the memory limit of {} rows for {}, which needs an n x n "
-                    "matrix; lower 'n', or remove it from 'estimators'",
-                    shape.rows, kMostHadamardRows, hadamard->procedure.name));
-  }
-  const ProblemSize size{
-      shape.rows,     shape.sparse_columns, shape.dense_columns, r, settings.redraw_controls_every,
-      shape.nonzeros, stores_hadamard};
-  require_within_limits(size);
-  return size;
+double audit_memory(const Fit& fit, const Study& study) {
+  const bool solves = first_that_needs(study, &Needs::hadamard) != nullptr ||
+                      first_that_needs(study, &Needs::block_system) != nullptr;
+  const double kept =
+      solves ? std::min(solved_weight_values(fit.rows(), fit.estimate().size()), kMostKeptValues)
+             : 0;
+  return working_memory({.rows = fit.rows(), .focus_columns = 0, .draws = kAuditBatch}) +
+         sizeof(double) * kept;
 }
 
 /// For many sparse columns, from the controls of the first replication.
@@ -185,6 +104,14 @@ CellPlan plan_sampler(const Config& config, const CellDesign& design,
   return cell;
 }
 
+bool solves_hadamard(const Study& study) {
+  return first_that_needs(study, &Needs::hadamard) != nullptr;
+}
+
+bool has_extreme_leverage(const Fit& fit) {
+  return (fit.f() > 0 && fit.f() < 1 / kWideWeightRatio).any();
+}
+
 /// Gives the study's last cell its fingerprint.
 void identify_cell(Study& study, Json design, bool stores_wald) {
   DrawIdentity& identity = study.cells.back().identity;
@@ -202,17 +129,17 @@ void add_cell(const Config& config, const std::shared_ptr<WarningLog>& log, Stud
   for (const std::string& doubt : design.doubts) log->add(doubt);
   CellPlan& cell = study.cells.emplace_back(plan_sampler(config, design, log));
   const std::unique_ptr<Sampler> sampler = cell.make_sampler();
+  if (design.custom) {
+    const auto least = least_custom_shape(*design.custom, design.parameters, config.settings.seed);
+    if (least) check_size(*least, study);
+  }
   const CellShape shape = sampler->shape();
   cell.memory = check_clusters(shape, study);
   ProblemSize size = check_shape(shape, study);
   size.gram = predict_gram(cell, *sampler, shape);
   require_within_limits(size);
-  cell.memory += working_memory(size);
-  for (const StudyProcedure& chosen : study.procedures) {
-    const std::string warning = bootstrap_warning(shape.clusters > 0 ? shape.clusters : shape.rows,
-                                                  chosen.procedure, config.settings.alpha);
-    if (!warning.empty() && !shape.two_way) log->add(warning);
-  }
+  cell.memory += working_memory(size) + shape.bytes;
+  for (const std::string& warning : futile_estimator_warnings(shape, study)) log->add(warning);
   cell.operations = operations_of(size);
   cell.fixed_controls = shape.fixed_controls;
 
@@ -220,13 +147,15 @@ void add_cell(const Config& config, const std::shared_ptr<WarningLog>& log, Stud
   require_few_coefficients(manifest.focus);
   info = {.fingerprint = "",
           .place = info.place,
-          .rows = shape.rows,
-          .controls = shape.controls(),
+          .rows = shape.rows - shape.weightless_rows,
+          .controls = shape.controls() - shape.weightless_controls,
           .truth = shape.truth,
           .focus = shape.focus,
           .varying_truth = shape.varying_truth,
           .clusters = shape.clusters};
-  identify_cell(study, design_identity(config, design),
+  Json identity = design_identity(config, design);
+  if (shape.weight_ratio > kWideWeightRatio && solves_hadamard(study)) identity.push_back(kMended);
+  identify_cell(study, std::move(identity),
                 shape.focus.size() > 1 && Replicator(study).needs_wald(study.cells.size() - 1));
 }
 
@@ -271,12 +200,13 @@ CellPlan plan_samples(const Config& config) {
 }
 
 Study plan_audit(const Fit& fit, const Names& focus, const Settings& settings,
-                 const std::vector<StudyProcedure>& procedures, const Json& identity) {
+                 const std::vector<StudyProcedure>& procedures, Json identity) {
   require_few_coefficients(focus);
   Study study = start_study(settings, procedures);
   Manifest& manifest = study.manifest;
   manifest.focus = focus;
   manifest.is_audit = true;
+  if (solves_hadamard(study) && has_extreme_leverage(fit)) identity.push_back(kMended);
   const std::vector<ErrorPattern>& patterns = error_patterns(fit.clusters() > 0);
   std::vector<GridAxis>& grid =
       manifest.settings.grid = {axis_of_cases("errors", names_of(patterns))};
@@ -294,7 +224,7 @@ Study plan_audit(const Fit& fit, const Names& focus, const Settings& settings,
         .fixed_controls = true,
         .shared_regressors = fit,
         .batch = kAuditBatch,
-        .memory = working_memory({.rows = fit.rows(), .focus_columns = 0, .draws = kAuditBatch})};
+        .memory = audit_memory(fit, study)};
     const CellShape shape = cell.make_sampler()->shape();
     manifest.cells.push_back({"", place, shape.rows, shape.controls(), shape.truth});
     manifest.cells.back().clusters = shape.clusters;

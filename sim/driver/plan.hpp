@@ -39,7 +39,7 @@ Study plan_study(const Config& config, const Monitor& monitor = Monitor());
 
 /// An audit of `fit`. `identity` must tell apart any two fits, and is part of the fingerprint.
 Study plan_audit(const Fit& fit, const Names& focus, const Settings& settings,
-                 const std::vector<StudyProcedure>& procedures, const Json& identity);
+                 const std::vector<StudyProcedure>& procedures, Json identity);
 
 /// Only what it takes to draw the samples of the config's first cell, which need not be fit to run.
 CellPlan plan_samples(const Config& config);

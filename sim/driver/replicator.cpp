@@ -26,6 +26,11 @@ TaskResult Replicator::run(const Task& task, const std::function<bool()>& stoppe
   TaskResult result{task, std::string(layout_.size() * task.range.size(), '\0')};
   const Count batch = study_.cells[task.cell].batch;
   Count next = replication_ = task.range.first;
+  const auto with_place = [&](const std::exception& error) {
+    const std::string cell = study_.manifest.cell_name(task.cell);
+    return fmt::format("{}replication {}: {}", cell.empty() ? "" : "in the cell " + cell + ", ",
+                       replication_ + 1, error.what());
+  };
   try {
     enter(task.cell);
     const Stopwatch stopwatch;
@@ -40,11 +45,12 @@ TaskResult Replicator::run(const Task& task, const std::function<bool()>& stoppe
     result.seconds = stopwatch.seconds();
   } catch (const Cancelled&) {
     throw;
+  } catch (const std::bad_alloc&) {
+    throw;
+  } catch (const InputError& error) {
+    throw InputError(with_place(error));
   } catch (const std::exception& error) {
-    const std::string cell = study_.manifest.cell_name(task.cell);
-    throw std::runtime_error(fmt::format("{}replication {}: {}",
-                                         cell.empty() ? "" : "in the cell " + cell + ", ",
-                                         replication_ + 1, error.what()));
+    throw std::runtime_error(with_place(error));
   }
   result.task.range.end = next;
   result.records.resize(layout_.size() * result.task.range.size());

@@ -13,6 +13,7 @@ Json audit_identity(const ModelSource& source, const std::string& data_digest,
                     const FittedModel& model) {
   Json identity{"audit", data_digest, source.formula, model.focus, source.min_count};
   if (model.data.reading.corrects_first_release) identity.push_back("corrected");
+  if (model.data.reading.merges_near_values) identity.push_back("merged");
   if (source.missing_words) identity.push_back(*source.missing_words);
   if (!model.clusters.empty()) identity.push_back(Json{{"cluster", names_of(model.clusters)}});
   if (!model.weights.empty()) identity.push_back(Json{{"weights", model.weights}});

@@ -7,21 +7,29 @@
 #include <mutex>
 #include <thread>
 
+#include "sim/base/ample_stack.hpp"
 #include "sim/driver/memory.hpp"
 
 namespace mcsim {
+namespace {
+
+void work_on(const Study& study, WorkSource& source) {
+  Replicator replicator(study);
+  std::optional<Task> task = source.exchange(nullptr);
+  while (task) {
+    const TaskResult result = replicator.run(*task, [&source] { return source.stopped(); });
+    task = source.exchange(&result);
+  }
+}
+
+}  // namespace
 
 void run_workers(const Study& study, WorkSource& source, int threads) {
   std::exception_ptr failure;
   std::mutex failing;
 #pragma omp parallel num_threads(threads)
   try {
-    Replicator replicator(study);
-    std::optional<Task> task = source.exchange(nullptr);
-    while (task) {
-      const TaskResult result = replicator.run(*task, [&source] { return source.stopped(); });
-      task = source.exchange(&result);
-    }
+    with_ample_stack([&] { work_on(study, source); });
   } catch (...) {
     source.stop();
     const std::scoped_lock lock(failing);

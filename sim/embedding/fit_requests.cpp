@@ -1,5 +1,6 @@
 // Fits of a host's data frame.
 
+#include "core/fit/fit_batch.hpp"
 #include "core/inference/test_result.hpp"
 #include "sim/base/encoding.hpp"
 #include "sim/config/config.hpp"
@@ -12,6 +13,14 @@
 namespace mcsim {
 namespace {
 
+Contrasts contrasts_of(const Field& field) {
+  static const std::map<std::string, Contrasts> kContrasts{{"treatment", Contrasts::treatment},
+                                                           {"polynomial", Contrasts::polynomial},
+                                                           {"other", Contrasts::other},
+                                                           {"too few", Contrasts::too_few}};
+  return kContrasts.at(field.has("contrasts") ? field.at("contrasts").text() : "treatment");
+}
+
 Column column_of(const Field& field, const Request& request) {
   using Type = Column::Type;
   static const std::map<std::string, Type> kTypes{{"logical", Type::logical},
@@ -22,6 +31,7 @@ Column column_of(const Field& field, const Request& request) {
   if (field.has("values")) column.values = request.numbers(field.at("values"));
   if (field.has("codes")) column.labels = request.factor(field);
   if (field.has("type")) column.type = kTypes.at(field.at("type").text());
+  column.contrasts = contrasts_of(field);
   for (const Field& pair : each_of(field, "value_labels"))
     column.value_labels[pair.at("value").json().get<double>()] =
         normalised(pair.at("label").text());
@@ -50,12 +60,26 @@ std::string preferred_estimator(const Request& request, const FitOptions& option
   return Names{"HCAc", "CR2", "CR1"}.at(options.model.sampling.clusters.size());
 }
 
+/// For each row of the data, without its weight; NaN where the row was not used.
+Json by_row_of_data(const Eigen::ArrayXd& weighted, const FittedModel& model) {
+  Eigen::VectorXd roots = Eigen::VectorXd::Ones(weighted.size());
+  FitBatch::of(model.fit).annihilator().weigh(roots);
+  Eigen::ArrayXd values = weighted / roots.array();
+  if (!model.kept_rows.empty()) {
+    const Eigen::ArrayXd used =
+        std::exchange(values, Eigen::ArrayXd::Constant(model.data.rows, std::nan("")));
+    values(model.kept_rows) = used;
+  }
+  return as_bytes(values);
+}
+
 }  // namespace
 
 FitOptions fit_options_of(const Request& request) {
   FitOptions options{model_without_data(request)};
   Table table(request.at("rows").json().get<Index>());
   for (const Field& field : each_of(request, "columns")) table.add(column_of(field, request));
+  table.contrasts = contrasts_of(request);
   options.model.data = std::move(table);
   if (request.has("alpha")) options.alpha = parse_alpha(request.at("alpha"));
   if (request.has("seed")) options.seed = parse_seed(request.at("seed"));
@@ -86,6 +110,9 @@ Json answer_fit(const Request& request) {
   reply["table"] = typed_columns(analysis_table(analysis));
   reply["details"] = analysis_json(analysis);
   reply["description"] = describe_model(analysis.model);
+  const Fit& fit = analysis.model.fit;
+  reply["residuals"] = by_row_of_data(fit.residuals(), analysis.model);
+  reply["fitted"] = by_row_of_data(fit.outcome() - fit.residuals(), analysis.model);
   reply["estimator"] = preferred_estimator(request, options);
   return reply;
 }

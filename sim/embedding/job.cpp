@@ -4,6 +4,7 @@
 
 #include <clocale>
 
+#include "sim/base/ample_stack.hpp"
 #include "sim/embedding/requests.hpp"
 #include "sim/embedding/wording.hpp"
 #include "sim/report/progress_text.hpp"
@@ -30,7 +31,8 @@ class PlainLocale {
 Json answer(const Request& request) {
   static const std::map<std::string, Json (*)(const Request&)> kAnswers{
       {"columns", answer_columns}, {"fit", answer_fit},     {"intervals", answer_intervals},
-      {"vcov", answer_vcov},       {"audit", answer_audit}, {"run", answer_run}};
+      {"vcov", answer_vcov},       {"audit", answer_audit}, {"run", answer_run},
+      {"draw", answer_draw}};
   return kAnswers.at(request.at("work").text())(request);
 }
 
@@ -70,7 +72,6 @@ std::string Job::progress() const {
 }
 
 Json Job::work(const Json& request, const std::vector<HostArray>& arrays) {
-  const PlainLocale locale;
   Names warnings;
   const Callbacks callbacks{
       .on_progress =
@@ -82,7 +83,11 @@ Json Job::work(const Json& request, const std::vector<HostArray>& arrays) {
           [&](const std::string& text) { add_once(warnings, in_terms_of_arguments(text)); },
       .is_cancelled = [this] { return cancelled_.load(); }};
   try {
-    Json reply = answer({Field(request, ""), arrays, callbacks});
+    Json reply;
+    with_ample_stack([&] {
+      const PlainLocale locale;
+      reply = answer({Field(request, ""), arrays, callbacks});
+    });
     reply["warnings"] = warnings;
     return reply;
   } catch (const InputError& error) {

@@ -43,6 +43,11 @@ Json shown(const Document& document, std::size_t width) {
   return {{"text", to_terminal(document, width)}, {"html", to_html(document)}};
 }
 
+Json as_bytes(const Eigen::ArrayXd& values) {
+  const auto* bytes = reinterpret_cast<const std::uint8_t*>(values.data());
+  return Json::binary(std::vector(bytes, bytes + sizeof(double) * values.size()));
+}
+
 Json typed_columns(const TidyTable& table) {
   constexpr std::array kKindNames{"flag", "count", "number", "text"};
   Json columns = Json::array();
@@ -61,7 +66,7 @@ Json typed_columns(const TidyTable& table) {
 Json chart_data(const Summary& summary) {
   bool truncated = false;
   Json charts = Json::array();
-  for (const Chart& chart : plan_charts(summary, kMostFigures, truncated)) {
+  for (const Chart& chart : plan_charts(summary, SIZE_MAX, truncated)) {
     Json json{{"kind", chart.kind},       {"title", chart.title}, {"x_label", chart.x_label},
               {"y_label", chart.y_label}, {"x", chart.x},         {"x_names", chart.x_names}};
     add_background(chart, summary.alpha, json);

@@ -40,5 +40,7 @@ Json answer_intervals(const Request& request);
 Json answer_vcov(const Request& request);
 Json answer_audit(const Request& request);
 Json answer_run(const Request& request);
+/// The data of one "replication" of a config.
+Json answer_draw(const Request& request);
 
 }  // namespace mcsim

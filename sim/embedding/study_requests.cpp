@@ -1,3 +1,6 @@
+#include <fmt/format.h>
+
+#include "sim/driver/replication_data.hpp"
 #include "sim/driver/run_audit.hpp"
 #include "sim/embedding/replies.hpp"
 #include "sim/embedding/requests.hpp"
@@ -83,6 +86,27 @@ Json answer_run(const Request& request) {
   StudyOptions options{config_of(request), run_options_of(request, notes)};
   options.run.command = "mcsim config.json  # holding the config below";
   return study_reply(run_study(options, request.callbacks), {}, notes, request.width());
+}
+
+Json answer_draw(const Request& request) {
+  const Config config = config_of(request);
+  for (const GridAxis& axis : config.settings.grid) {
+    if (axis.values.size() == 1) continue;
+    throw InputError(fmt::format("{}: its grid has several cells; give '{}' one value",
+                                 config.source, axis.name));
+  }
+  const Count replication = parse_replications(request.at("replication"));
+  const Monitor monitor(request.callbacks);
+  const DataSet data = replication_data(config, replication - 1, monitor);
+  if (!data.fault.empty()) monitor.warn("A run would stop at this sample: " + data.fault);
+  Json columns = Json::object();
+  for (const Column& column : data.columns) {
+    Json& values = columns[column.name] = as_bytes(column.values);
+    if (column.values.size() > 0) continue;
+    values = Json::array();
+    for (const int code : column.labels.codes) values.push_back(column.labels.levels[code]);
+  }
+  return {{"columns", std::move(columns)}};
 }
 
 Json answer_audit(const Request& request) {

@@ -125,6 +125,27 @@ Operation Compiler::standardised(const Node& call) {
   return Operation::of(Kind::divide, std::move(centred), figure("sd"));
 }
 
+// In other languages, the second argument of lag() says how far back it looks.
+void Compiler::doubt_order(const Node& call, const Node& variable, const Node& first) {
+  if (!first.link.empty()) return;
+  const std::string name = to_text(variable);
+  const auto earlier = first_values_.emplace(call.text + name, to_text(first)).first;
+  const bool is_negative = first.is(Node::Kind::unary, "-");
+  const Node& size = is_negative ? first.children[0] : first;
+  const bool is_like_order = size.kind == Node::Kind::number &&
+                             size.value == std::floor(size.value) &&
+                             size.value >= (is_negative ? 1 : 2);
+  if (!is_like_order && earlier->second == to_text(first)) return;
+  const bool lags = call.text == "lag";
+  add_once(expression_.doubts,
+           fmt::format("{0:.60} looks one {1} back, and {2:.20} is its value in the first {1}, not "
+                       "an order. For two back, nest the calls, as in {3}0.5*{4}({5:.20}, 0) + "
+                       "0.3*{4}({4}({5:.20}, 0), 0) + normal(). If a first value is meant, write "
+                       "first = {2:.20}",
+                       to_text(call), lags ? "row" : "column", to_text(first),
+                       lags ? "the AR(2) " : "", call.text, name));
+}
+
 // lag(v, first) is "has a row before ? v there : first", and left() the same along the columns.
 Operation Compiler::neighbour(const Node& call) {
   const bool lags = call.text == "lag";
@@ -141,6 +162,7 @@ Operation Compiler::neighbour(const Node& call) {
                     : "left() reads the column before; give the variable \"columns\", or write "
                       "lag() for the row before");
   }
+  doubt_order(call, *arguments[0], *arguments[1]);
   Context before = context_;
   Operation result{Kind::conditional};
   if (lags) {

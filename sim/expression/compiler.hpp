@@ -45,12 +45,14 @@ class Compiler {
   Operation row_call(const Node& call, const RowFunction& function);
   Operation sample_call(const Node& call, const SampleFunction& function);
   Operation standardised(const Node& call);
+  void doubt_order(const Node& call, const Node& variable, const Node& first);
   Operation neighbour(const Node& call);
   void note_row_dependence() { expression_.tells_rows_apart |= !context_.reduced; }
 
   Expression& expression_;
   const Vocabulary& vocabulary_;
   Context context_;
+  std::map<std::string, std::string> first_values_;  // of the lags so far, by what they lag
 };
 
 }  // namespace mcsim

@@ -41,7 +41,8 @@ Names names_in(std::string_view source) {
     for (std::size_t t = 0; t + 1 < tokens.size(); ++t) {
       const bool is_word = tokens[t].kind == Token::Kind::name ||
                            (tokens[t].kind == Token::Kind::number && is_identifier(tokens[t].text));
-      if (is_word && tokens[t + 1].text != "(") names.push_back(tokens[t].text);
+      if (is_word && tokens[t + 1].text != "(" && tokens[t + 1].text != "=")
+        names.push_back(tokens[t].text);
     }
   } catch (const SyntaxError&) {
     return {};  // Compiling it reports that, with the place.

@@ -55,7 +55,8 @@ struct Expression {
 /// InputError if it reads anything else, or is not finite.
 double evaluate_constant(const std::string& source, const Parameters& parameters, Names& doubts);
 
-/// The names in an expression or a formula, but for those of functions. None if it is malformed.
+/// The names in an expression or a formula, but for those of functions and of their arguments.
+/// None if it is malformed.
 Names names_in(std::string_view source);
 
 /// A letter, then letters, digits and underscores; at most 64 in all.

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include "sim/report/escape.hpp"
 
 namespace mcsim {
@@ -11,12 +13,21 @@ namespace {
 constexpr std::size_t kLongestCase = 28;
 constexpr std::size_t kMostCaseLabels = 40;
 
+/// gnuplot reads a tick's label that has a % as a format, into a buffer of 50 bytes.
+std::string tick_label(const std::string& name) {
+  constexpr std::size_t kLongestFormat = 49;
+  for (std::size_t most = kLongestCase;; --most) {
+    const std::string label = shortened(name, most);
+    const std::string format = boost::replace_all_copy(label, "%", "%%");
+    if (format == label || format.size() <= kLongestFormat) return quote_gnuplot(format);
+  }
+}
+
 std::string case_axis(const Chart& chart, const Canvas& canvas) {
   const std::size_t count = chart.x.size();
   Names ticks;
   for (std::size_t i = 0; i < count; i += 1 + (count - 1) / kMostCaseLabels) {
-    ticks.push_back(fmt::format(
-        "{} {:.10e}", quote_gnuplot(shortened(chart.x_names[i], kLongestCase)), chart.x[i]));
+    ticks.push_back(fmt::format("{} {:.10e}", tick_label(chart.x_names[i]), chart.x[i]));
   }
   std::string commands =
       fmt::format("set xrange [0.5:{}.5]\nset xtics ({})\n", count, fmt::join(ticks, ", "));

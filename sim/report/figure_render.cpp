@@ -9,6 +9,9 @@
 
 #include "sim/report/figures.hpp"
 
+// NOLINTNEXTLINE(readability-redundant-declaration): POSIX puts it in no header
+extern "C" char** environ;
+
 namespace mcsim {
 namespace {
 

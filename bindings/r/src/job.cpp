@@ -7,6 +7,7 @@
 
 #include <cpp11.hpp>
 #include <cpp11/declarations.hpp>
+#include <cstring>
 #include <mcsim/error.hpp>
 
 namespace mcsim {
@@ -34,7 +35,7 @@ Json json_of(SEXP value, const std::string& key, int depth) {
   constexpr int kDeepest = 64;
   if (Rf_isNull(value) == TRUE) return {};
   if (!contains(std::array{LGLSXP, INTSXP, REALSXP, STRSXP, VECSXP}, TYPEOF(value)) ||
-      OBJECT(value) != 0 || depth > kDeepest) {
+      Rf_isObject(value) == TRUE || depth > kDeepest) {
     throw InputError("'" + key + "' must be made of plain numbers, strings and lists; convert it");
   }
   const R_xlen_t size = Rf_xlength(value);
@@ -63,9 +64,15 @@ cpp11::sexp vector_of(const Json& list, const Convert& convert) {
   return static_cast<SEXP>(vector);
 }
 
-/// A list of values of one type becomes a vector, with NA for null and for NaN.
+/// A list of values of one type becomes a vector, with NA for null and for NaN. Bytes are doubles.
 cpp11::sexp to_r(const Json& json) {
   if (json.is_null()) return R_NilValue;
+  if (json.is_binary()) {
+    const auto& bytes = json.get_binary();
+    cpp11::writable::doubles numbers(static_cast<R_xlen_t>(bytes.size() / sizeof(double)));
+    std::memcpy(REAL(numbers.data()), bytes.data(), bytes.size());
+    return static_cast<SEXP>(numbers);
+  }
   if (json.is_primitive()) return to_r(Json::array({json}));
   const auto is_all = [&](bool (Json::*is_type)() const noexcept) {
     return json.is_array() && std::all_of(json.begin(), json.end(), [&](const Json& element) {

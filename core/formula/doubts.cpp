@@ -1,0 +1,53 @@
+#include "core/formula/doubts.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "core/formula/calls.hpp"
+#include "core/formula/evaluation.hpp"
+
+namespace mcsim {
+
+Names doubts_about(const FormulaSyntax& syntax) {
+  Names doubts = syntax.guesses;
+  any_node(syntax, [&](const Node& node) {
+    const auto& operands = node.children;
+    if (is_comparison(node) && operands.size() > 2 &&
+        !std::all_of(operands.begin() + 1, operands.end(),
+                     [](auto& o) { return is_order_link(o.link); })) {
+      add_once(doubts, fmt::format("In {}, the 0 or 1 of one comparison enters the next. If all "
+                                   "must hold, join them with '&'.",
+                                   to_text(node)));
+    }
+    if (node.is(Node::Kind::call, "rank")) {
+      add_once(doubts, fmt::format("{} ranks equal values in the order of their rows, where R "
+                                   "would give them their average rank.",
+                                   to_text(node)));
+    }
+    return false;
+  });
+  return doubts;
+}
+
+Names doubts_about_bar(const Formula& formula, const Table& table) {
+  std::set<int> regressors;
+  for (const Term& term : formula.terms) regressors.insert(term.begin(), term.end());
+  Names repeated;
+  for (const Term& effect : formula.effects) {
+    for (const int number : effect) {
+      const Node& atom = formula.atoms[number];
+      const bool is_factor = is_text(atom, table) || atom.is(Node::Kind::call, "i") ||
+                             (atom.kind == Node::Kind::name && table.column(atom.text).is_factor);
+      if (regressors.contains(number) && !is_factor)
+        add_once(repeated, formula.atom_labels[number]);
+    }
+  }
+  if (repeated.empty()) return {};
+  return {
+      fmt::format("{} {} on both sides of the bar. What follows the bar is fixed effects, not "
+                  "instruments: each value there gets a dummy, and the fit is least squares.",
+                  list_some(repeated, 6), repeated.size() == 1 ? "stands" : "stand")};
+}
+
+}  // namespace mcsim

@@ -1,0 +1,26 @@
+#pragma once
+
+// Whether a study's estimators can be run on a cell. What cannot is an InputError.
+
+#include "core/limits.hpp"
+#include "sim/driver/plan.hpp"
+
+namespace mcsim {
+
+/// Null if none has this need.
+const StudyProcedure* first_that_needs(const Study& study, bool Needs::*need);
+
+void require_few_coefficients(const Names& focus);
+/// Where only some cells have none, the estimator is undefined in those.
+void require_clusters_somewhere(const Study& study, const std::string& source);
+/// Returns the bytes that the clustered estimators take beside the fit.
+double check_clusters(const CellShape& shape, const Study& study);
+/// The limits on size alone.
+ProblemSize check_size(const Shape& shape, const Study& study);
+/// Those, and that the regression can be estimated.
+ProblemSize check_shape(const Shape& shape, const Study& study);
+
+/// Of the estimators that will be undefined in every draw, or can never reject.
+Names futile_estimator_warnings(const CellShape& shape, const Study& study);
+
+}  // namespace mcsim
