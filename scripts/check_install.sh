@@ -38,8 +38,20 @@ check_missing_libraries() {
   [[ $message == *libfmt-dev*zlib1g-dev*libcsv-dev* ]]
 }
 
+# As with Debian's openmpi-bin alone, whose wrapper names headers that are not there.
+check_broken_mpi() {
+  cat > mpicxx << 'END'
+#!/bin/sh
+case $1 in -showme:compile) echo -I/absent/include ;; -showme:link) echo -lm ;; esac
+END
+  chmod +x mpicxx
+  configure half-mpi -DBUILD_TESTING=OFF -DMPI_CXX_COMPILER="$PWD/mpicxx"
+  grep -q 'MCSIM_HAS_MPI 0' half-mpi/sim/generated/build_info.hpp
+}
+
 check_tree() {
   check_missing_libraries
+  check_broken_mpi
   build_program
   cmake --install "$root/build" --prefix "$scratch/tree" > /dev/null
   check_prefix "$scratch/tree"

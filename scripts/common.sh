@@ -15,9 +15,9 @@ packages_for() {
     lint) echo git clang-format clang-tidy shellcheck flake8 mypy r-cran-lintr ;;
     r) echo make r-base-core r-cran-cpp11 ;;
     r-test) echo r-cran-{testthat,sandwich,clubsandwich,estimatr,lmtest,broom,generics,bit64,haven} \
-      r-cran-{knitr,mass,repr,remotes} ;;
-    python) echo make pybind11-dev python3-{dev,pip,setuptools,wheel,numpy,pandas} ;;
-    python-test) echo locales python3-{pytest,statsmodels,matplotlib,venv} ;;
+      r-cran-{car,knitr,mass,repr,remotes} ;;
+    python) echo make pybind11-dev python3-{dev,pip,setuptools,wheel,venv,numpy,pandas} ;;
+    python-test) echo locales python3-{pytest,statsmodels,matplotlib} ;;
     threads) echo clang libomp-dev libclang-rt-dev ;;
     package) echo git dpkg-dev file ;;
     emulation) echo qemu-user g++-aarch64-linux-gnu ;;
@@ -75,6 +75,13 @@ compile() {
   memory=$(awk '/^MemTotal/ {print int($2 / 1500000)}' /proc/meminfo 2> /dev/null || echo "$jobs")
   ((memory >= jobs)) || jobs=$((memory > 0 ? memory : 1))
   cmake --build "$folder" --parallel "$jobs" --target "${@:-all}" | { grep -v '^ninja: no work' || true; } >&2
+}
+
+# Runs a command with addresses that are not random, as the sanitizers need.
+with_fixed_addresses() {
+  local fixed=(setarch "$(uname -m)" -R)
+  "${fixed[@]}" true 2> /dev/null || fixed=()
+  "${fixed[@]}" "$@"
 }
 
 # Brings build/mcsim up to date.

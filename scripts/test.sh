@@ -40,7 +40,7 @@ test_python() {
   PYTHONPATH=$root/build-package/python "$python" -B -m pytest -q -p no:cacheprovider "$@"
 }
 
-export MCSIM_PROGRAM=$root/build/mcsim
+export MCSIM_PROGRAM=$root/build/mcsim MCSIM_SOURCE=$root
 case ${1:-} in
   r | python) "test_$1" "${@:2}" ;;
   *) test_program "$@" ;;

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "core/formula/checks.hpp"
+#include "core/formula/doubts.hpp"
 #include "core/formula/missing.hpp"
 #include "core/formula/model_builder.hpp"
 #include "core/text/literals.hpp"

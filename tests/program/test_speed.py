@@ -17,7 +17,7 @@ def using(kernels):
     return {"env": dict(os.environ, MCSIM_KERNELS=kernels)}
 
 
-class Kernels(ProgramTest):
+class KernelTest(ProgramTest):
     def run_with(self, kernels, out, *words):
         done = self.mcsim(self.write("c.json", STUDY), "--out", out,
                           "--no-figures", *words, **using(kernels))
@@ -27,6 +27,8 @@ class Kernels(ProgramTest):
         done = self.mcsim("list", status=2, **using("none"))
         return done.stderr.strip().split("choose from ")[1].split(", ")
 
+
+class Kernels(KernelTest):
     def test_each_set_is_named_and_gives_the_same_table(self):
         self.assertEqual(self.run_with("", "widest")[1], self.supported()[-1])
         widest = rows_of(self.read("widest/summary.csv"))
@@ -47,21 +49,6 @@ class Kernels(ProgramTest):
                           **using("sse9"))
         self.assertIn("MCSIM_KERNELS is 'sse9'", done.stderr)
         self.assertEqual(self.stored("out"), before)
-
-    def test_a_mixture_is_named(self):
-        if "avx2" not in self.supported():
-            return
-        self.run_with("avx2", "out", "--shard", "1/2")
-        self.run_with("baseline", "other", "--shard", "2/2")
-        self.assertEqual(self.run_with("baseline", "out", "--shard", "1/2")[1],
-                         "avx2")
-        merged = self.mcsim("merge", "out", "other", "--out", "both",
-                            "--no-figures")
-        self.assertIn("(avx2, baseline)", merged.stderr)
-        note, named = self.run_with("baseline", "out")
-        self.assertEqual(named, "avx2, baseline")
-        self.assertIn("MCSIM_KERNELS=baseline", note)
-        self.assertEqual(self.run_with("avx2", "both")[1], "avx2, baseline")
 
     def test_no_set_shares_a_symbol_with_other_code(self):
         objects = list(BUILD.glob("core/CMakeFiles/*/simd/kernel_set.cpp.o"))

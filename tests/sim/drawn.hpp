@@ -10,7 +10,7 @@ inline std::map<std::string, Eigen::ArrayXd> all_drawn(
   WarningLog log([&](const std::string& warning) {
     if (warnings != nullptr) warnings->push_back(warning);
   });
-  Variables variables({definitions, {}}, {{"n", rows}, {"k", 3}}, 1, log);
+  Variables variables({definitions, {}}, {{"n", rows}, {"k", 3}}, 1, log, static_cast<Index>(rows));
   Stream stream({1, 1}, 1, 1);
   for (std::size_t v = 1; v < variables.all().size(); ++v) variables.draw(v, stream);
   std::map<std::string, Eigen::ArrayXd> columns;

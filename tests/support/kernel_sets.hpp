@@ -19,6 +19,9 @@ class WithEachKernelSet {
  public:
   WithEachKernelSet() {
     std::vector<const Kernels*> sets = supported_kernels();
+    static bool has_warned = false;
+    if (sets.size() == 1 && !std::exchange(has_warned, true))
+      WARN("skipped: the AVX2 kernels, which this processor cannot run");
     sets.push_back(&wide::kKernels);
     before_ = std::exchange(active_kernels(), GENERATE_COPY(from_range(sets)));
     UNSCOPED_INFO("kernels: " << kernels().name);

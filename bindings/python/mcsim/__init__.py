@@ -8,12 +8,17 @@ audit
     Which of them hold their level on those regressors.
 run
     A simulation study.
+draw
+    One of its data sets.
 """
+
+from importlib import metadata
 
 from ._fit import Fit, fit
 from ._request import InputError, McsimWarning
-from ._study import Study, audit, run
+from ._study import Study, audit, draw, run
 from ._vcov import vcov
 
-__all__ = ["Fit", "InputError", "McsimWarning", "Study", "audit", "fit", "run",
-           "vcov"]
+__all__ = ["Fit", "InputError", "McsimWarning", "Study", "audit", "draw",
+           "fit", "run", "vcov"]
+__version__ = metadata.version("mcsim")

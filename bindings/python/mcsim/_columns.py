@@ -40,17 +40,36 @@ def labels_of(series: pd.Series, request: Request) -> dict[str, Any]:
     return labels
 
 
+def on_own_clock(series: pd.Series) -> pd.Series:
+    if series.dtype == object:  # Its times may differ in their zones.
+        series = series.map(lambda time: time.replace(tzinfo=None)
+                            if getattr(time, "tzinfo", None) else time)
+    return pd.to_datetime(series).dt.tz_localize(None)
+
+
+def time_labels(series: pd.Series, times: pd.Series,
+                request: Request) -> dict[str, Any]:
+    """A level for each instant, named by what its clock shows."""
+    codes, _ = pd.factorize(pd.to_datetime(series, utc=True), sort=True)
+    found, first = np.unique(codes, return_index=True)
+    first = first[found >= 0]
+    levels = list(pd.DatetimeIndex(times.iloc[first]).astype(str))
+    # The clock shows one hour twice when daylight saving ends.
+    for level in np.flatnonzero(pd.Index(levels).duplicated(keep=False)):
+        levels[level] += series.iloc[first[level]].strftime(" %z").rstrip()
+    return request.labels(codes, levels)
+
+
 def dates_of(series: pd.Series, as_label: bool,
              request: Request) -> dict[str, Any]:
     """Days from 1970, by the clock of the column's own time zone."""
-    times = pd.to_datetime(series).dt.tz_localize(None)
+    times = on_own_clock(series)
     days = times.dt.floor("D")
     seconds = (times - days) / pd.Timedelta(seconds=1)
     values = (days - pd.Timestamp(0)) / pd.Timedelta(days=1) + seconds / 86400
     column = {"type": "date", "values": request.numbers(values)}
     if as_label:
-        codes, levels = pd.factorize(times, sort=True)
-        column.update(request.labels(codes, levels.astype(str)))
+        column.update(time_labels(series, times, request))
     return column
 
 

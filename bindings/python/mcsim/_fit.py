@@ -4,13 +4,18 @@ import math
 import warnings
 from typing import Any, Optional, Sequence, Union
 
+import numpy as np
 import pandas as pd
 
-from ._columns import formula_request
+from ._columns import formula_request, frame_of
 from ._request import InputError, McsimWarning
 from ._results import Shown, covariance_of, table_of
 
 Names = Union[str, Sequence[str], None]
+
+
+def in_used_rows(values: bytes, index: Optional[pd.Index]) -> pd.Series:
+    return pd.Series(np.frombuffer(values), index, copy=True).dropna()
 
 
 class Fit(Shown):
@@ -24,18 +29,23 @@ class Fit(Shown):
         The focus coefficients.
     nobs : int
         The rows that were used.
+    resid, fittedvalues : Series
+        For those rows, with the data's index and without their weights.
     details : dict
         All that ``mcsim fit --format json`` writes.
     warnings : list of str
     """
 
-    def __init__(self, reply: dict[str, Any]) -> None:
+    def __init__(self, reply: dict[str, Any],
+                 index: Optional[pd.Index] = None) -> None:
         super().__init__(reply)
         self.table: pd.DataFrame = table_of(reply["table"])
         self.details: dict[str, Any] = reply["details"]
         self.params = pd.Series(self.details["estimate"],
                                 index=self.details["focus"])
         self.nobs: int = self.details["n"]
+        self.resid = in_used_rows(reply["residuals"], index)
+        self.fittedvalues = in_used_rows(reply["fitted"], index)
         self._estimator: str = reply["estimator"]
 
     def vcov(self, estimator: Optional[str] = None) -> pd.DataFrame:
@@ -106,8 +116,9 @@ def fit(formula: str, data: Any, focus: Names = None, estimators: Names = None,
     0       HC1       1.0  0.837
     1       HC3       1.0  0.935
     """
+    frame = frame_of(data)
     request = formula_request(
-        formula, data, cluster, weights, focus=focus, estimators=estimators,
+        formula, frame, cluster, weights, focus=focus, estimators=estimators,
         alpha=alpha, min_count=min_count, bootstrap_draws=bootstrap_draws,
         seed=seed)
-    return Fit(request.send("fit", progress))
+    return Fit(request.send("fit", progress), frame.index)

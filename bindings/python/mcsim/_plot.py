@@ -8,6 +8,7 @@ import numpy as np
 from ._request import InputError
 
 MARKERS = "osD^v<>PX*ph"
+MOST_PANELS = 60  # in one figure, whose height matplotlib limits
 DASHES = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1))]
 
 
@@ -69,12 +70,15 @@ def plot_charts(charts: list[dict[str, Any]], kind: str) -> Any:
         from matplotlib import pyplot
     except ImportError as error:
         raise ImportError("plot() needs matplotlib; install it") from error
-    across = min(len(chosen), 2)
-    down = math.ceil(len(chosen) / across)
-    figure = pyplot.figure(figsize=(7 * across, 4.2 * down),
-                           constrained_layout=True)
-    panels = [figure.add_subplot(down, across, place + 1)
-              for place in range(len(chosen))]
+    panels = []
+    for first in range(0, len(chosen), MOST_PANELS):
+        count = min(len(chosen) - first, MOST_PANELS)
+        across = min(count, 2)
+        down = math.ceil(count / across)
+        figure = pyplot.figure(figsize=(7 * across, 4.2 * down),
+                               constrained_layout=True)
+        panels += [figure.add_subplot(down, across, place + 1)
+                   for place in range(count)]
     for axes, chart in zip(panels, chosen):
         draw_chart(axes, chart)
     return panels if len(panels) > 1 else panels[0]

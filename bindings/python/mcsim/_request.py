@@ -10,7 +10,7 @@ from typing import Any, Optional
 import numpy as np
 
 try:
-    from ._core import Job
+    from ._core import Job, RequestError
 except ImportError as error:
     raise ImportError(
         f"mcsim could not be loaded: {error}. If that names a system library, "
@@ -86,7 +86,7 @@ class Request:
                 text = json.dumps(value, default=plain_value, allow_nan=False,
                                   ensure_ascii=False)
                 text.encode()
-            except (TypeError, ValueError) as error:
+            except (TypeError, ValueError, RecursionError) as error:
                 raise InputError(
                     f"'{key}' must be made of finite numbers, valid strings, "
                     f"lists and dicts: {error}") from None
@@ -95,7 +95,10 @@ class Request:
 
     def send(self, work: str, progress: Optional[bool]) -> dict[str, Any]:
         """Warnings point to the caller of the function that calls this."""
-        job = Job(self.text(work), self.arrays)
+        try:
+            job = Job(self.text(work), self.arrays)
+        except RequestError as error:
+            raise InputError(str(error)) from None
         wait_for(job, is_watched() if progress is None else progress)
         reply = job.reply()
         if "error" in reply:

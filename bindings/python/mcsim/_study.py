@@ -3,6 +3,7 @@
 import os
 from typing import Any, Optional, Union
 
+import numpy as np
 import pandas as pd
 
 from ._columns import formula_request
@@ -41,6 +42,7 @@ class Study(Shown):
 
         `kind` is "rejection", "width", "t-statistics", "power" or
         "size-adjusted-power", or "median-width" where widths are skewed.
+        Each 60 panels get a figure of their own.
         """
         return plot_charts(self._charts, kind)
 
@@ -90,6 +92,27 @@ def run(config: Union[Path, dict[str, Any]],
                       seed=seed, threads=threads, out=home_expanded(out),
                       fresh=fresh)
     return Study(request.send("run", progress))
+
+
+def draw(config: Union[Path, dict[str, Any]], replication: int = 1,
+         seed: Optional[int] = None) -> pd.DataFrame:
+    """The data of one replication of a study, as ``mcsim draw`` writes them.
+
+    `config` and `seed` are as in :func:`run`, but the grid must have one cell.
+    The bundled config ``"wages"`` makes up a small panel to try things on.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> mcsim.draw("wages").shape
+    (800, 10)
+    """
+    request = Request(config=home_expanded(config), replication=replication,
+                      seed=seed)
+    columns = request.send("draw", False)["columns"]
+    return pd.DataFrame({
+        name: np.frombuffer(values) if isinstance(values, bytes) else values
+        for name, values in columns.items()})
 
 
 def audit(formula: str, data: Any, focus: Names = None,

@@ -10,6 +10,7 @@ from ._fit import Names
 from ._request import InputError, Request
 from ._results import covariance_of
 from ._rows import Rows, dimensions_of
+from ._terms import terms_of
 
 # statsmodels does not scale the columns, so with a regressor such as the
 # year's square its residuals keep only some five digits.
@@ -31,23 +32,6 @@ def least_squares_model(result: Any) -> Any:
     if np.ndim(model.endog) != 1:
         raise InputError("the model has several outcomes; fit each alone")
     return model
-
-
-def terms_of(model: Any) -> list[dict[str, Any]]:
-    """Only a model that was made from a formula has them."""
-    design: Any = getattr(model.data, "design_info", None)
-    if not hasattr(design, "factor_infos"):
-        return []
-
-    def is_factor(factor: Any) -> bool:
-        info = design.factor_infos[factor]
-        return info.type == "categorical" and not isinstance(
-            info.categories[0], (bool, np.bool_))
-
-    return [{"name": term.name(), "columns": range(place.start, place.stop),
-             "factors": [factor.name() for factor in term.factors]
-             if all(map(is_factor, term.factors)) else []}
-            for term, place in design.term_slices.items()]
 
 
 def is_reordering(now: pd.Series, then: pd.Series) -> bool:

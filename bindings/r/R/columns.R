@@ -2,14 +2,23 @@
 
 first_inexact_whole <- 2^53
 
-# Exact for any type: a level for each distinct value, and NA where it is missing.
+# Fractions to 15 digits, as in factor(). Whole numbers stay, since they may be long ids.
+without_rounding <- function(values) {
+  fractions <- which(values != floor(values))
+  distinct <- unique(values[fractions])
+  values[fractions] <- as.double(sprintf("%.15g", distinct))[match(values[fractions], distinct)]
+  values
+}
+
+# For any type: a level for each distinct value, and NA where it is missing.
 distinct_values <- function(x) {
   if (inherits(x, "integer64")) x <- long_integers(x)$digits
   if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
   if (is.factor(x)) return(list(codes = as.integer(x), levels = levels(x)))
   values <- if (inherits(x, "haven_labelled")) without_user_missing(x) else as.vector(unclass(x))
-  first <- which(!duplicated(values) & !is.na(values))
   is_plain <- is.double(values) && !inherits(x, c("Date", "POSIXt"))
+  if (is_plain) values <- without_rounding(values)
+  first <- which(!duplicated(values) & !is.na(values))
   list(
     codes = match(values, values[first]),
     levels = if (is_plain) sprintf("%.16g", values[first]) else as.character(x[first])
@@ -58,6 +67,9 @@ date_column <- function(x, as_label, arrays) {
   first <- first[order(values[first])]
   has_fractions <- !is_day && any(values[first] %% 1 != 0)
   levels <- if (has_fractions) format(x[first], "%Y-%m-%d %H:%M:%OS6") else format(x[first])
+  # The clock shows one hour twice when daylight saving ends.
+  repeated <- !is_day & levels %in% levels[duplicated(levels)]
+  levels[repeated] <- paste(levels[repeated], format(x[first][repeated], "%z"))
   c(column, arrays$labels(match(values, values[first]), levels))
 }
 
@@ -125,12 +137,15 @@ could_stand_for <- function(variable, name, data) {
 }
 
 # The options that describe a model. Only the columns that it reads are converted.
-formula_options <- function(formula, data, cluster, weights, arrays) {
+formula_options <- function(formula, data, cluster, weights, caller, arrays) {
   if (!inherits(formula, "formula") && !is.character(formula)) {
     refuse("'formula' is of class ", class(formula)[1L], "; give a formula, as in y ~ x | unit")
   }
-  columns <- as.list(data)
-  model <- list(formula = if (inherits(formula, "formula")) text_of(formula) else formula)
+  found <- formula_in_session(formula, data, caller)
+  variables <- c(found$columns, sampling_in_session(cluster, data), sampling_in_session(weights, data))
+  variables <- variables[!duplicated(names(variables))]
+  columns <- c(as.list(data), variables)
+  model <- list(formula = found$text, extras = names(variables))
   for (argument in c("cluster", "weights")) {
     part <- sampling_part(if (argument == "cluster") cluster else weights, argument, nrow(data))
     added <- make.unique(c(names(columns), names(part$vectors)))[-seq_along(columns)]
@@ -142,7 +157,7 @@ formula_options <- function(formula, data, cluster, weights, arrays) {
   for (use in send("columns", c(model, list(names = names(columns))))$uses) {
     k <- use$place + 1L
     converted <- column_of(columns[[k]], names(columns)[k], use$as_label, arrays)
-    described[[k]] <- c(described[[k]], converted)
+    described[[k]] <- c(described[[k]], converted, contrasts = contrasts_of(columns[[k]]))
   }
-  c(model, list(rows = nrow(data), columns = described))
+  c(model, list(rows = nrow(data), columns = described, contrasts = session_contrasts(FALSE)))
 }

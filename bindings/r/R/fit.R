@@ -7,8 +7,14 @@ mc_fit <- function(formula, data, focus = NULL, estimators = NULL, cluster = NUL
   new_result(
     reply, "mc_fit",
     table = table_of(reply$table), estimator = reply$estimator, details = reply$details,
-    description = reply$description
+    description = reply$description, residuals = in_used_rows(reply$residuals, data),
+    fitted.values = in_used_rows(reply$fitted, data)
   )
+}
+
+in_used_rows <- function(values, data) {
+  used <- !is.na(values)
+  stats::setNames(values[used], attr(data, "row.names")[used])
 }
 
 # From the arguments of mc_fit() or mc_audit(), in their environment.
@@ -18,7 +24,7 @@ fit_options <- function(arguments, caller, arrays) {
   cluster <- value_or_name(substitute(cluster, arguments), arguments$cluster, data, caller)
   weights <- value_or_name(substitute(weights, arguments), arguments$weights, data, caller)
   c(
-    formula_options(get("formula", arguments), data, cluster, weights, arrays),
+    formula_options(get("formula", arguments), data, cluster, weights, caller, arrays),
     list(focus = names_in(arguments$focus, "focus"), estimators = unname(arguments$estimators)),
     mget(c("alpha", "min_count", "bootstrap_draws", "seed"), arguments)
   )
@@ -46,9 +52,7 @@ coefficient_rows <- function(fit, estimators) {
 # The same, with intervals of this coverage.
 rows_at_level <- function(fit, estimators, level) {
   rows <- coefficient_rows(fit, estimators)
-  if (!is.numeric(level) || !isTRUE(level > 0 & level < 1)) {
-    refuse("the level is ", toString(level), "; give one between 0 and 1, such as 0.95")
-  }
+  require_level(level)
   if (isTRUE(all.equal(1 - level, fit$details$alpha))) return(rows)
   if (any(is.na(rows$se) & rows$status == "ok")) {
     refuse("a bootstrap has intervals at the fit's level alone; fit again with alpha = ", 1 - level)
@@ -81,14 +85,8 @@ confint.mc_fit <- function(object, parm, level = 1 - object$details$alpha,
                            estimator = object$estimator, ...) {
   checked_estimator(object, estimator)
   rows <- rows_at_level(object, estimator, level)
-  ends <- paste(format(50 + c(-50, 50) * level, trim = TRUE, digits = 3L), "%")
-  intervals <- matrix(c(rows$ci_low, rows$ci_high), ncol = 2L,
-                      dimnames = list(rows$coefficient, ends))
-  if (missing(parm)) return(intervals)
-  if (is.character(parm) && !all(parm %in% rows$coefficient)) {
-    refuse("'parm' must be among the focus: ", toString(rows$coefficient), "; or fit again")
-  }
-  intervals[parm, , drop = FALSE]
+  intervals <- interval_matrix(rows$ci_low, rows$ci_high, rows$coefficient, level)
+  if (missing(parm)) intervals else chosen_intervals(intervals, parm)
 }
 
 summary.mc_fit <- function(object, estimator = object$estimator, ...) {

@@ -13,6 +13,24 @@ covariance_of <- function(entries, names, dof, estimator) {
   )
 }
 
+require_level <- function(level) {
+  if (is.numeric(level) && isTRUE(level > 0 & level < 1)) return()
+  refuse("the level is ", toString(level), "; give one between 0 and 1, such as 0.95")
+}
+
+interval_matrix <- function(low, high, names, level) {
+  ends <- paste(format(50 + c(-50, 50) * level, trim = TRUE, digits = 3L), "%")
+  matrix(c(low, high), ncol = 2L, dimnames = list(names, ends))
+}
+
+chosen_intervals <- function(intervals, parm) {
+  if (is.null(parm)) return(intervals)
+  if (is.character(parm) && !all(parm %in% rownames(intervals))) {
+    refuse("'parm' must be among the focus: ", toString(rownames(intervals)), "; or fit again")
+  }
+  intervals[parm, , drop = FALSE]
+}
+
 new_result <- function(reply, class, ...) {
   structure(c(list(...), reply[c("warnings", "text", "html")]), class = c(class, "mc_result"))
 }

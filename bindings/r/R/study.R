@@ -19,6 +19,11 @@ mc_audit <- function(formula, data, focus = NULL, estimators = NULL, cluster = N
   new_study(send("audit", options, arrays, progress))
 }
 
+mc_draw <- function(config, replication = 1, seed = NULL) {
+  options <- list(config = home_expanded(config), replication = replication, seed = seed)
+  list2DF(send("draw", options)$columns)
+}
+
 home_expanded <- function(path) if (is.character(path)) path.expand(as.vector(path)) else path
 
 new_study <- function(reply) {

@@ -1,7 +1,10 @@
 mc_vcov <- function(model, estimator, focus = NULL, cluster = NULL, progress = interactive()) {
+  model_covariance(model, estimator, focus, cluster, progress, parent.frame())
+}
+
+model_covariance <- function(model, estimator, focus, cluster, progress, caller) {
   require_least_squares(model)
   if (missing(estimator)) refuse("name an 'estimator', such as \"HCAc\", or \"CR2\" for clusters")
-  caller <- parent.frame()
   fetched <- once(fetch_again(model, caller))
   frame <- if (is.null(model[["model"]])) fetched()$frame else model[["model"]]
   arrays <- new_arrays()
@@ -37,13 +40,16 @@ model_options <- function(model, frame, arrays) {
     outcome = arrays$numbers(outcome), outcome_name = names(frame)[1L],
     coefficients = arrays$numbers(model$coefficients), residuals = arrays$numbers(model$residuals),
     weights = if (!is.null(model[["weights"]])) arrays$numbers(model[["weights"]]),
-    terms = term_options(model$terms, frame, attr(regressors, "assign")), tolerance = 1e-6
+    terms = term_options(model, frame, attr(regressors, "assign")), tolerance = 1e-6
   )
 }
 
-term_options <- function(terms, frame, assign) {
+term_options <- function(model, frame, assign) {
+  terms <- model$terms
   uses <- attr(terms, "factors")
   is_factor <- vapply(frame, function(x) is.factor(x) || is.character(x), TRUE)
+  # With too few contrasts, a factor's columns are mere numbers and no fixed effects.
+  is_factor[names(Filter(has_too_few_contrasts, model[["contrasts"]]))] <- FALSE
   lapply(seq_along(attr(terms, "term.labels")), function(k) {
     variables <- which(uses[, k] > 0L)
     list(

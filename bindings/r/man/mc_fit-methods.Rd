@@ -7,6 +7,11 @@
 \title{Methods for a Fit}
 \description{
 These give one estimator's results. \code{coef}, \code{nobs} and \code{as.data.frame} work too.
+\code{residuals} and \code{fitted} give the rows that were used, by name and without their weights.
+
+\pkg{lmtest}'s \code{coeftest} and \code{coefci}, and \pkg{car}'s \code{linearHypothesis}, take an
+\code{estimator} too, and use its reference distribution. Under CR2 and HC2-BM, a hypothesis must be
+about one coefficient or about the whole focus, since only those have degrees of freedom.
 
 \pkg{broom}'s \code{tidy} takes \code{conf.int}, \code{conf.level} and \code{estimator}, and without
 the last gives a row for each. \code{glance} gives the model's counts.
@@ -33,7 +38,7 @@ the last gives a row for each. \code{glance} gives the model's counts.
 fit <- mc_fit(log(weight) ~ Time | Chick, ChickWeight, cluster = ~Chick)
 summary(fit)
 confint(fit, level = 0.9, estimator = "CR3")
-v <- vcov(fit)
-if (requireNamespace("lmtest")) lmtest::coeftest(fit, v, df = attr(v, "df"))
+if (requireNamespace("lmtest")) lmtest::coeftest(fit)
+if (requireNamespace("car")) car::linearHypothesis(fit, "Time = 0.08")
 if (requireNamespace("generics")) generics::tidy(fit, conf.int = TRUE)
 }

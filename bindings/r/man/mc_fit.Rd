@@ -11,8 +11,9 @@ mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
        seed = 1, progress = interactive())
 }
 \arguments{
-\item{formula}{A formula or its text, with fixed effects after a bar. mcsim evaluates it, so all its
-  variables must be in \code{data}, and it knows only the common functions.}
+\item{formula}{A formula or its text, with fixed effects after a bar. Its names are columns of
+  \code{data}, or else variables of its environment. mcsim evaluates it, and knows only the common
+  functions.}
 \item{data}{A data frame. Rows with a missing value in the model are dropped and counted.}
 \item{focus}{The terms or single columns of interest. The default is the first term.}
 \item{estimators}{Names from \code{\link{mc_vcov}}, the bootstraps \code{"WCR"} and \code{"WCR-S"},
@@ -27,8 +28,8 @@ mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
 \item{progress}{Whether work that takes over a second shows its progress.}
 }
 \details{
-A factor's first level is the baseline, even if it is ordered. Dates count days and times seconds,
-as in \code{lm}. Labelled columns are numbers that may be compared with their labels.
+A factor's first level is the baseline, even if it is ordered. Other contrasts are refused if they
+would change a focus coefficient. Dates count days and times seconds, as in \code{lm}. Labelled columns are numbers that may be compared with their labels.
 }
 \value{
 An object of class \code{mc_fit}, with \link[=vcov.mc_fit]{methods}. Its \code{table} has a row for

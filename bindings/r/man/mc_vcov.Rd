@@ -41,8 +41,8 @@ which the data were fitted.
 }
 \value{
 A matrix with names, in the order of the model's coefficients. Its attribute \code{"df"} has each
-one's degrees of freedom, which are \code{Inf} for the normal. \code{lmtest::coeftest} ignores them
-unless it is given \code{df}.
+one's degrees of freedom, which are \code{Inf} for the normal. Other packages ignore them, so take
+tests and intervals from \code{\link{mc_coeftest}}.
 }
 \references{
 Jochmans, K. (2022). Heteroscedasticity-robust inference in linear regression models with many
@@ -55,9 +55,6 @@ many covariates and heteroscedasticity. \emph{Journal of the American Statistica
 \seealso{\code{\link{mc_audit}}, to learn which estimator to trust.}
 \examples{
 model <- lm(log(weight) ~ Time + Chick, ChickWeight)
-v <- mc_vcov(model, "CR2", focus = "Time", cluster = ~Chick)
-if (requireNamespace("lmtest")) lmtest::coeftest(model, v, df = attr(v, "df"))
-
-v <- mc_vcov(model, "HCAc", focus = "Time")
-if (requireNamespace("lmtest")) lmtest::coeftest(model, v, df = attr(v, "df"))
+mc_vcov(model, "CR2", focus = "Time", cluster = ~Chick)
+mc_vcov(model, "HCAc", focus = "Time")
 }

@@ -95,3 +95,25 @@ test_that("nothing is printed, and the random state stays", {
   expect_silent(list(mc_run(config), mc_fit(y ~ x, data), mc_vcov(model, "CR2", "x", ~state)))
   expect_identical(list(.Random.seed, Sys.getlocale(), options()), state)
 })
+
+test_that("a draw is the program's", {
+  expect_equal(mc_draw("wages", 3), utils::read.csv(text = program("draw", "wages", "--replication", 3)))
+  expect_error(mc_draw("designA"), "give 'q' one value")
+})
+
+test_that("every panel is drawn", {
+  study <- mc_run(list(design = list(type = "dummies", n = 20), estimators = "HC1",
+                       grid = list(q = 1:2, beta = 1:70)), 5)
+  expect_equal(sum(vapply(study$charts, `[[`, "", "kind") == "rejection"), 70)
+})
+
+test_that("the examples of the README and the manual run", {
+  skip_if(Sys.getenv("MCSIM_SOURCE") == "", "MCSIM_SOURCE names no checkout")
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  for (page in c("README.md", "docs/r.md")) {
+    text <- paste(readLines(file.path(Sys.getenv("MCSIM_SOURCE"), page)), collapse = "\n")
+    code <- regmatches(text, gregexpr("(?s)(?<=```r\n).*?(?=```)", text, perl = TRUE))[[1L]]
+    expect_output(source(exprs = parse(text = code), local = new.env(), print.eval = TRUE), "by HCAc")
+  }
+})

@@ -1,0 +1,105 @@
+# Tests in the forms of lmtest and car, each with the estimator's own reference distribution.
+
+mc_coeftest <- function(model, estimator, focus = NULL, cluster = NULL, progress = interactive()) {
+  if (!inherits(model, "mc_fit")) {
+    v <- model_covariance(model, estimator, focus, cluster, progress, parent.frame())
+  } else if (is.null(focus) && is.null(cluster)) {
+    v <- vcov(model, if (missing(estimator)) model$estimator else estimator)
+  } else {
+    refuse("a fit by mc_fit() has its focus and its clusters; for others, fit again")
+  }
+  new_coeftest(model, v, attr(v, "df"))
+}
+
+new_coeftest <- function(model, covariance, df) {
+  names <- if (is.null(rownames(covariance))) names(coef(model)) else rownames(covariance)
+  estimate <- coef(model)[names]
+  variance <- diag(covariance)
+  se <- sqrt(ifelse(variance < 0, NA, variance))
+  df <- stats::setNames(rep_len(if (is.null(df) || any(df <= 0)) Inf else df, length(se)), names)
+  law <- if (any(is.finite(df))) "t" else "z"
+  columns <- c("Estimate", "Std. Error", paste(law, "value"), paste0("Pr(>|", law, "|)"))
+  structure(
+    c(estimate, se, estimate / se, 2 * stats::pt(-abs(estimate / se), df)),
+    dim = c(length(names), 4L), dimnames = list(names, columns), names = NULL,
+    method = paste(law, "test of coefficients"), df = df, nobs = nobs(model),
+    estimator = attr(covariance, "estimator"), class = c("mc_coeftest", "coeftest")
+  )
+}
+
+print.mc_coeftest <- function(x, ...) {
+  cat("\n", paste(c(attr(x, "method"), attr(x, "estimator")), collapse = " by "), ":\n\n", sep = "")
+  df <- attr(x, "df")
+  shown <- x[, , drop = FALSE]
+  if (any(is.finite(df))) shown <- cbind(x[, 1:2, drop = FALSE], df, x[, 3:4, drop = FALSE])
+  stats::printCoefmat(shown, cs.ind = 1:2, tst.ind = ncol(shown) - 1L, ...)
+  cat("\n")
+  invisible(x)
+}
+
+# lmtest's method takes one number of degrees of freedom for all lower ends, and one for all upper.
+confint.mc_coeftest <- function(object, parm = NULL, level = 0.95, ...) {
+  require_level(level)
+  margin <- object[, 2L] * stats::qt((1 + level) / 2, attr(object, "df"))
+  chosen_intervals(
+    interval_matrix(object[, 1L] - margin, object[, 1L] + margin, rownames(object), level), parm
+  )
+}
+
+given_covariance <- function(fit, given, estimator) {
+  if (is.null(given)) vcov(fit, estimator) else if (is.function(given)) given(fit) else given
+}
+
+# nolint start: object_name_linter. These are lmtest's and car's names.
+coeftest_fit <- function(x, vcov. = NULL, df = NULL, estimator = x$estimator, ...) {
+  v <- given_covariance(x, vcov., estimator)
+  new_coeftest(x, v, if (is.null(df)) attr(v, "df") else df)
+}
+
+coefci_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ...) {
+  confint(coeftest_fit(x, vcov., df, ...), parm, level)
+}
+
+hypothesis_fit <- function(model, hypothesis.matrix, rhs = NULL, test = "F", vcov. = NULL,
+                           estimator = model$estimator, ...) {
+  v <- given_covariance(model, vcov., estimator)
+  by_car <- function(test, ...) {
+    default <- utils::getS3method("linearHypothesis", "default", envir = asNamespace("car"))
+    default(model, hypothesis.matrix, rhs, test, v, suppress.vcov.msg = TRUE, ...)
+  }
+  if ("error.df" %in% names(list(...))) return(by_car(test, ...))
+  if (test == "Chisq" || !any(is.finite(attr(v, "df")))) return(by_car("Chisq", ...))
+  restrictions <- hypothesis.matrix
+  # nolint end
+  if (is.character(restrictions)) {
+    restrictions <- rbind(car::makeHypothesis(rownames(v), restrictions, rhs))
+    restrictions <- restrictions[, -ncol(restrictions), drop = FALSE]
+  }
+  reference <- joint_reference(model, v, rbind(restrictions))
+  if (is.infinite(reference$df)) return(by_car("Chisq", ...))
+  result <- by_car("F", error.df = reference$df, ...)
+  result$F <- reference$scale * result$F
+  result[["Pr(>F)"]] <- stats::pf(result$F, result$Df, reference$df, lower.tail = FALSE)
+  result
+}
+
+# The F's denominator degrees of freedom for these restrictions, and a factor for its statistic.
+joint_reference <- function(fit, covariance, restrictions) {
+  df <- unname(attr(covariance, "df"))
+  estimator <- attr(covariance, "estimator")
+  involved <- which(colSums(restrictions != 0) > 0L)
+  if (length(involved) == 1L || estimator %in% c("CR1", "CR1-full", "CR3")) {
+    return(list(df = df[involved[1L]], scale = 1))
+  }
+  if (nrow(restrictions) < length(df)) {
+    refuse(
+      estimator, " has degrees of freedom for each coefficient and for the whole focus, but not ",
+      "for this hypothesis; fit again with just its coefficients as the focus, after writing the ",
+      "model so that a combination is one coefficient"
+    )
+  }
+  wald <- checked_estimator(fit, estimator)[["wald"]]
+  if (!is.null(wald[["reason"]])) refuse(estimator, " has no joint test: ", wald[["reason"]])
+  if (is.null(wald[["denominator_dof"]])) return(list(df = Inf))
+  list(df = wald[["denominator_dof"]], scale = length(df) * wald[["f"]] / wald[["statistic"]])
+}

@@ -1,0 +1,32 @@
+# Sets MCSIM_HAS_MPI. FindMPI ends the whole configuration if MPI is half installed, as with a
+# compiler wrapper whose headers are missing, so it is tried in another process first.
+function(mcsim_try_mpi works)
+  set(folder "${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/try_mpi")
+  file(REMOVE_RECURSE "${folder}")
+  set(settings "")
+  get_cmake_property(names VARIABLES)
+  list(FILTER names INCLUDE REGEX
+       "^(MPI|CMAKE_(CXX_COMPILER|CXX_FLAGS|MAKE_PROGRAM|PREFIX_PATH|TOOLCHAIN_FILE)$)")
+  foreach(name IN LISTS names)
+    string(APPEND settings "set([[${name}]] [==[${${name}}]==] CACHE STRING \"\")\n")
+  endforeach()
+  file(WRITE "${folder}/CMakeLists.txt" "cmake_minimum_required(VERSION 3.22)
+${settings}project(try_mpi LANGUAGES CXX)
+find_package(MPI REQUIRED COMPONENTS CXX)\n")
+  execute_process(COMMAND "${CMAKE_COMMAND}" -S "${folder}" -B "${folder}/build" -G "${CMAKE_GENERATOR}"
+                  RESULT_VARIABLE status OUTPUT_FILE "${folder}/log" ERROR_FILE "${folder}/log")
+  string(COMPARE EQUAL "${status}" 0 succeeded)
+  set(${works} ${succeeded} PARENT_SCOPE)
+  if(NOT succeeded)
+    message(STATUS "MPI is off, since none works (libopenmpi-dev); the cause is in ${folder}/log")
+  endif()
+endfunction()
+
+set(MPI_CXX_SKIP_MPICXX ON)
+mcsim_try_mpi(mcsim_mpi_works)
+if(mcsim_mpi_works)
+  find_package(MPI COMPONENTS CXX)
+  if(MPI_CXX_FOUND)
+    set(MCSIM_HAS_MPI ON)
+  endif()
+endif()
