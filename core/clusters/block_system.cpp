@@ -62,6 +62,7 @@ BlockSystem::BlockSystem(const Annihilator& annihilator, const Partition& cluste
     block.whitener = spectrum.eigenvectors().rightCols(rank);
     block.whitener.array().rowwise() *=
         spectrum.eigenvalues().tail(rank).transpose().array().sqrt().inverse();
+    if (rank > 0) longest_whitener_ = std::max(longest_whitener_, block.whitener.col(0).norm());
     block.first = std::exchange(order_, order_ + rank);
     block.offset = std::exchange(unknowns_, unknowns_ + rank * rank);
     first += size;
@@ -185,6 +186,7 @@ void BlockSystem::multiply(const Eigen::ArrayXd& z, Eigen::ArrayXd& image) const
 bool BlockSystem::solve(HadamardSolution& blocks, Effort effort) const {
   constexpr double kMostSolvingWork = 2e12;  // a minute or two
   constexpr double kMostIterations = 5000;
+  constexpr double kRoundingOfM = 1e-14;  // in a product of four entries of M x, which K magnifies
   const StageTimer timer(Stage::solve_hadamard);
   // With small blocks it is the reading of C that takes the time, some 40 operations' for an entry.
   const auto work = static_cast<double>(order_ * (4 * unknowns_ + 40 * order_));
@@ -195,6 +197,7 @@ bool BlockSystem::solve(HadamardSolution& blocks, Effort effort) const {
   if (!iteration.run(matrix)) return false;
   blocks.values = iteration.solution();
   blocks.residual = iteration.residual();
+  blocks.rounding = kRoundingOfM * longest_whitener_;
   return true;
 }
 

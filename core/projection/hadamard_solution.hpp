@@ -19,9 +19,10 @@ constexpr double residual_share(Effort effort, bool magnifies) {
 /// some t in the matrix's range. A small residual does not make each of those accurate: a few heavy
 /// rows may dominate it, and others the sum. So the error is judged for each t.
 struct HadamardSolution {
-  Eigen::ArrayXd values;    ///< At first the right-hand side.
-  Eigen::ArrayXd residual{};  ///< Of an iteration, in the units of x; or empty.
+  Eigen::ArrayXd values;       ///< At first the right-hand side.
+  Eigen::ArrayXd residual{};   ///< Of an iteration, in the units of x; or empty.
   Eigen::ArrayXd last_step{};  ///< Of a refinement; or empty.
+  double rounding = 0;  ///< The relative error of the system's own entries, where that is known.
 
   /// An estimate of the error in t'x, on the high side.
   template <class Vector>
@@ -31,7 +32,8 @@ struct HadamardSolution {
     constexpr double kResidualMargin = 100;
     // Along an eigenvalue far below the ridge, a step is only a small share of what is missing.
     constexpr double kStepMargin = 1e4;
-    if (residual.size() > 0) return kResidualMargin * (t * residual).abs().sum();
+    if (residual.size() > 0)
+      return (t.abs() * (kResidualMargin * residual.abs() + rounding * values.abs())).sum();
     return last_step.size() > 0 ? kStepMargin * std::abs((t * last_step).sum()) : 0;
   }
 };

@@ -53,9 +53,7 @@ void doubt_groups(const Variable& variable, const VariableDefinition& definition
         "'within' changes only lag(), mean() and their like, and there is none; for one draw in "
         "each group, write 'per'");
   }
-  if (!variable.per || variable.within) return;
-  const auto counts = [](const Node& node) { return node.is(Node::Kind::call, "count"); };
-  if (!variable.samples_all_rows && !any_node(parse_expression(definition.value), counts)) return;
+  if (!variable.samples_all_rows || variable.within) return;
   doubts.push_back(fmt::format(
       "with 'per' alone, mean() and its like run over the whole sample, and give all groups one "
       "value; for each group's own, add \"within\": \"{}\", and for the sample's, compute it in a "

@@ -56,7 +56,7 @@ class Configs(StudyTest):
                               floor=1e-12)
 
     def test_per_does_not_group_a_mean(self):
-        for value in ("mean(x)", "sd(x) + normal()", "count()"):
+        for value in ("mean(x)", "sd(x) + normal()"):
             self.assertIn('add "within": "g"', self.notes(
                 custom({"m": {"value": value, "per": "g"}})))
         for keys in ({"value": "mean(x)", "per": "g", "within": "g"},

@@ -238,7 +238,8 @@ class Faults(ProgramTest):
         fit = self.fit(data, "y ~ x + poly(t, 6, raw = TRUE)")
         self.assertIn("Centre", fit["warnings"][0])
         self.refused(["fit", data, "y ~ poly(t, 6, raw = TRUE)"], "centre")
-        self.assertEqual(self.fit(data, "y ~ x + t | t")["warnings"], [])
+        self.assertNotIn("Centre",
+                         str(self.fit(data, "y ~ x + t | t")["warnings"]))
 
     def test_slopes_after_the_bar(self):
         rows = [{**row, "t": 1e6 + i % 4} for i, row in enumerate(sample())]

@@ -14,7 +14,7 @@ class Readme(ProgramTest):
         output = self.call(["bash", "-ec", "".join(blocks)]).stdout
         for part in ("HCAc", "CR2", "rising", "Design A"):
             self.assertIn(part, output)
-        self.assertIn("<svg", self.read("results/quick/report.html"))
+        self.assertIn("image/svg", self.read("results/quick/report.html"))
 
     def test_the_version_is_written_once(self):
         version = self.mcsim("--version").stdout.split()[1]
