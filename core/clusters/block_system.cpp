@@ -15,6 +15,9 @@ namespace {
 /// Up to this order, a block's products are quicker as plain sums of columns.
 constexpr Index kSmallBlock = 12;
 
+/// M's rounding enters C times the square of a column of K, and only times its length once mended.
+constexpr double kLongestUnmended = 10;
+
 /// product = x z, for a tall x.
 void multiply_columns(const Eigen::Ref<const Eigen::MatrixXd>& x,
                       const Eigen::Ref<const Eigen::MatrixXd>& z,
@@ -55,6 +58,7 @@ BlockSystem::BlockSystem(const Annihilator& annihilator, const Partition& cluste
   form_annihilator(annihilator);
   Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> spectrum;
   Index first = 0;
+  double longest = 1;
   for (Block& block : blocks_) {
     const Index size = std::ssize(block.rows);
     spectrum.compute(matrix_.block(first, first, size, size));
@@ -62,13 +66,15 @@ BlockSystem::BlockSystem(const Annihilator& annihilator, const Partition& cluste
     block.whitener = spectrum.eigenvectors().rightCols(rank);
     block.whitener.array().rowwise() *=
         spectrum.eigenvalues().tail(rank).transpose().array().sqrt().inverse();
-    if (rank > 0) longest_whitener_ = std::max(longest_whitener_, block.whitener.col(0).norm());
+    if (rank > 0) longest = std::max(longest, block.whitener.col(0).norm());
     block.first = std::exchange(order_, order_ + rank);
     block.offset = std::exchange(unknowns_, unknowns_ + rank * rank);
     first += size;
   }
   whiten_annihilator();
   mend_delicate_columns(annihilator);
+  // K magnifies the rounding of C and of K'u. Against fifty digits, this is over what is found.
+  rounding_ = 1e-14 * longest * std::min(longest, 100.0);
 }
 
 void BlockSystem::form_annihilator(const Annihilator& annihilator) {
@@ -112,7 +118,7 @@ void BlockSystem::mend_delicate_columns(const Annihilator& annihilator) {
   Eigen::VectorXd column;
   for (const Block& block : blocks_) {
     for (Index j = 0; j < block.order(); ++j) {
-      if (kDelicateBelow * block.whitener.col(j).squaredNorm() <= 1) break;
+      if (block.whitener.col(j).norm() <= kLongestUnmended) break;
       CancellableWork::check();
       column.setZero(annihilator.rows());
       column(block.rows) = block.whitener.col(j);
@@ -186,7 +192,6 @@ void BlockSystem::multiply(const Eigen::ArrayXd& z, Eigen::ArrayXd& image) const
 bool BlockSystem::solve(HadamardSolution& blocks, Effort effort) const {
   constexpr double kMostSolvingWork = 2e12;  // a minute or two
   constexpr double kMostIterations = 5000;
-  constexpr double kRoundingOfM = 1e-14;  // in a product of four entries of M x, which K magnifies
   const StageTimer timer(Stage::solve_hadamard);
   // With small blocks it is the reading of C that takes the time, some 40 operations' for an entry.
   const auto work = static_cast<double>(order_ * (4 * unknowns_ + 40 * order_));
@@ -197,7 +202,7 @@ bool BlockSystem::solve(HadamardSolution& blocks, Effort effort) const {
   if (!iteration.run(matrix)) return false;
   blocks.values = iteration.solution();
   blocks.residual = iteration.residual();
-  blocks.rounding = kRoundingOfM * longest_whitener_;
+  blocks.rounding = rounding_;
   return true;
 }
 

@@ -52,7 +52,7 @@ class BlockSystem {
 
   bool is_weighted_;
   std::vector<Block> blocks_;
-  double longest_whitener_ = 1;  // among the columns of K
+  double rounding_ = 0;
   Index order_ = 0;
   Index unknowns_ = 0;
   Eigen::MatrixXd matrix_;  // M by cluster, and then C in its top left corner

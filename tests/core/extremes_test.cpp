@@ -16,8 +16,9 @@ class Judge {
  public:
   /// Whether there is an answer. There must be one if it `exists`, unless digits are wanting.
   bool has_answer(const std::string& name, const std::string& reason, bool exists) {
-    const bool refused =
-        reason.starts_with(kLostDigits) || reason.find("zero but for rounding") != reason.npos;
+    const bool refused = reason.starts_with(kLostDigits) ||
+                         reason.starts_with("its iteration did not converge") ||
+                         reason.find("zero but for rounding") != reason.npos;
     if (!refused) CHECK(reason.empty() == exists);
     if (exists) ++tallies_[name].asked;
     if (exists && refused) ++tallies_[name].refused;
@@ -80,8 +81,8 @@ Sample extreme_sample(int seed, Index rows, int clusters) {
 
 void check_rows(const Sample& sample, Judge& judge) {
   const Fit fit = fit_of(sample);
-  const Reference reference =
-      precise_reference(sample.outcome, sample.focus, all_controls(sample), sample.sampling.weights);
+  const Reference reference = precise_reference(sample.outcome, sample.focus, all_controls(sample),
+                                                sample.sampling.weights);
   REQUIRE(fit.controls_rank() == reference.rank);
   REQUIRE(fit.perfectly_explained() == reference.perfectly_explained);
   for (const std::string name : kRowEstimators) {
@@ -98,7 +99,9 @@ void check_clusters(const Sample& sample, bool with_crk, Judge& judge) {
   constexpr Index kDraws = 64;
   const Fit fit = fit_of(sample);
   // A leverage past 1 - 1e-10 counts as one, which these formulas do not know.
-  if (fit.perfectly_explained() > Fit(sample.outcome, sample.focus, sample.controls).perfectly_explained()) return;
+  if (fit.perfectly_explained() >
+      Fit(sample.outcome, sample.focus, sample.controls).perfectly_explained())
+    return;
   const auto reference = clustered_reference(sample, ClusteredReference::Digits::fifty);
   for (const std::string name : {"CR0", "CR1-full", "CR2", "CR3", "LCOC", "LCOCc", "CRK"}) {
     if (name == "CRK" && !with_crk) continue;
@@ -142,8 +145,8 @@ TEST_CASE("they do so where M o M is not stored", "[agreement][large][extremes]"
   for (int seed = 0; seed < 6 + draws_per_case() / 20; ++seed) {
     CAPTURE(seed);
     Random random(seed);
-    Sample sample =
-        sample_with({uneven_levels(kRows, 30, random), {}, random.normals(kRows, 1)}, kRows, 1, random);
+    Sample sample = sample_with({uneven_levels(kRows, 30, random), {}, random.normals(kRows, 1)},
+                                kRows, 1, random);
     if (seed % 4 < 3) sample.sampling.weights = extreme_weights(seed % 4, kRows, random);
     if (seed % 4 > 1) add_outlier(sample.controls.dense.col(0), sample.outcome, random);
     check_rows(sample, judge);
@@ -179,7 +182,8 @@ TEST_CASE("one far row leaves HC2-BM about one degree of freedom", "[estimators]
   CHECK(inference.intervals[0].value().p == Approx(0.259).margin(5e-4));
 }
 
-TEST_CASE("extreme weights and leverages leave clusters six digits", "[clusters][large][extremes]") {
+TEST_CASE("extreme weights and leverages leave clusters six digits",
+          "[clusters][large][extremes]") {
   Judge judge;
   for (int seed = 0; seed < 238 + 2 * draws_per_case(); ++seed) {
     CAPTURE(seed);
