@@ -140,12 +140,13 @@ Eigen::ArrayXXd sums_for(SignVectors& signs, Index count, const Eigen::MatrixXd&
 }
 
 // Signs that are constant wherever a is not zero leave the denominator free of the null. Rounding
-// must not bend it, or an unbounded interval would seem to end. But where one cluster holds nearly
-// all of a, every draw bends very little, and truly.
-void flatten_rounding(std::vector<BootstrapDraw>& draws, double squared_slopes) {
-  double largest = 0;
-  for (const BootstrapDraw& draw : draws) largest = std::max(largest, draw.quadratic);
-  const double flat = std::clamp(1e-10 * largest, 1e-28 * squared_slopes, 1e-20 * squared_slopes);
+// must not bend it, or an unbounded interval would seem to end. But the sign of a cluster with a
+// tiny share of a'a truly bends it, by about the square of that share.
+void flatten_rounding(std::vector<BootstrapDraw>& draws, const Eigen::ArrayXd& slopes) {
+  constexpr double kZeroShare = 1e-20;
+  const Eigen::ArrayXd shares = slopes.abs() / slopes.matrix().norm();
+  const double least = (shares > kZeroShare).select(shares, 1).minCoeff();
+  const double flat = std::clamp(1e-4 * least * least, 1e-28, kZeroShare) * slopes.square().sum();
   for (BootstrapDraw& draw : draws) {
     if (draw.quadratic <= flat) draw.linear = draw.quadratic = 0;
   }
@@ -186,7 +187,7 @@ BootstrapDraws bootstrap_draws(const Fit& fit, const Eigen::MatrixXd& parts, Ind
       }
     }
   }
-  flatten_rounding(result.draws, scores.col(2).squaredNorm());
+  flatten_rounding(result.draws, scores.col(2));
   return result;
 }
 

@@ -189,6 +189,8 @@ TEST_CASE("extreme weights and leverages leave clusters six digits",
     CAPTURE(seed);
     check_clusters(extreme_sample(seed, 22 + seed % 7, 9 + seed % 3), seed % 3 == 0, judge);
   }
+  // Here the signs of light clusters move |t*| by just more than a tie allows.
+  check_clusters(extreme_sample(3161, 26, 11), false, judge);
   judge.check_few_are_refused();
 }
 
