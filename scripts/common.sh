@@ -105,3 +105,20 @@ unpack_python_package() {
   "$python" -m pip install --quiet --no-deps --no-index --root-user-action=ignore \
     --target "$root/build-package/python" "$root"/build-package/mcsim-*.whl
 }
+
+# check_r_package R FOLDER [OPTION...] runs the built package's tests and examples by R CMD check.
+# Only its warning of the licence may remain.
+check_r_package() (
+  local log=mcsim.Rcheck/00check.log tests=mcsim.Rcheck/tests/testthat.Rout
+  cd "$2" || exit
+  # An empty repository, so that the check needs no network.
+  mkdir -p repository/src/contrib
+  touch repository/src/contrib/PACKAGES
+  echo "options(repos = c(CRAN = 'file:repository'))" > repository/profile
+  R_PROFILE_USER=$PWD/repository/profile _R_CHECK_TESTS_NLINES_=0 \
+    "$1" CMD check --no-manual "${@:3}" "$root"/build-package/mcsim_*.tar.gz ||
+    { grep -q '^\* DONE' mcsim.Rcheck/00install.out || cat mcsim.Rcheck/00install.out; exit 1; }
+  [[ ! -f $tests ]] || grep '^\[ FAIL' "$tests" | tail -1
+  grep -q '^Status: 1 WARNING' "$log" &&
+    grep -A1 'DESCRIPTION meta-information ... WARNING' "$log" | grep -q 'Non-standard license'
+)

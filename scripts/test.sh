@@ -14,22 +14,11 @@ test_program() {
   ctest --test-dir "$root/build" --output-on-failure --parallel 2 "$@"
 }
 
-# R CMD check runs the tests and the examples. Only its warning of the licence may remain.
 test_r() {
-  local log=mcsim.Rcheck/00check.log
   install_packages r r-test
   build_program
   "$root/scripts/package.sh" r
-  cd "$root/build-package"
-  # An empty repository, so that the check needs no network.
-  mkdir -p repository/src/contrib
-  touch repository/src/contrib/PACKAGES
-  echo "options(repos = c(CRAN = 'file:repository'))" > repository/profile
-  R_PROFILE_USER=$PWD/repository/profile _R_CHECK_TESTS_NLINES_=0 \
-    R CMD check --no-manual mcsim_*.tar.gz || { cat mcsim.Rcheck/00install.out; return 1; }
-  grep '^\[ FAIL' mcsim.Rcheck/tests/testthat.Rout | tail -1
-  grep -q '^Status: 1 WARNING' "$log"
-  grep -A1 'DESCRIPTION meta-information ... WARNING' "$log" | grep -q 'Non-standard license'
+  check_r_package R "$root/build-package"
 }
 
 test_python() {

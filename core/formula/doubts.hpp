@@ -10,5 +10,7 @@ namespace mcsim {
 Names doubts_about(const FormulaSyntax& syntax);
 /// Of numbers on both sides of the bar, where ivreg's notation has the exogenous regressors.
 Names doubts_about_bar(const Formula& formula, const Table& table);
+/// Of clusters whose numbers agree in 15 digits.
+Names doubts_about_clusters(const Formula& formula, const Table& table);
 
 }  // namespace mcsim

@@ -15,13 +15,14 @@ struct Scope {
   bool shaken = false;
   const RowMask* needed = nullptr;  ///< The rows in which a fault is an error; null for all.
   Names* warnings = nullptr;
+  bool exact_levels = false;  ///< Numbers that differ at all are different levels, as clusters are.
 
   [[nodiscard]] bool needs(Index row) const { return needed == nullptr || (*needed)[row]; }
-  [[nodiscard]] Scope steady() const { return {table, false, needed, warnings}; }
+  [[nodiscard]] Scope steady() const { return {table, false, needed, warnings, exact_levels}; }
   /// For the needed rows among `rows`, which is narrowed to them and must outlive the result.
   [[nodiscard]] Scope only(RowMask& rows) const {
     if (needed != nullptr) rows = rows && *needed;
-    return {table, shaken, &rows, warnings};
+    return {table, shaken, &rows, warnings, exact_levels};
   }
 };
 

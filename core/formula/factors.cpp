@@ -201,7 +201,7 @@ Factor labels_of(const Node& wrapped, const Scope& shaken_scope, bool named) {
     if (is_text(node, scope.table)) return choose_labels(node, scope);
   }
   const Eigen::ArrayXd values = numbers_of(node, scope).values;
-  return scope.table.merges_near_values
+  return scope.table.merges_near_values && !scope.exact_levels
              ? factor_of_near(values, named, scope.table.has_merged_values)
              : factor_of(values, named);
 }

@@ -118,10 +118,11 @@ std::vector<Names> ModelBuilder::build_sampling(const Table& table, bool named,
   sampling = {};
   if (parsed.weights) sampling.weights = complete_numbers_of(*parsed.weights, {table});
   std::vector<Names> labels;
+  const Scope exactly{.table = table, .exact_levels = true};
   for (const auto& dimension : parsed.clusters) {
-    Factor clusters = complete_labels_of(dimension[0], {table}, named);
+    Factor clusters = complete_labels_of(dimension[0], exactly, named);
     for (const Node& column : std::span(dimension).subspan(1))
-      clusters = cross(clusters, complete_labels_of(column, {table}, named), "^");
+      clusters = cross(clusters, complete_labels_of(column, exactly, named), "^");
     sampling.clusters.push_back(std::move(clusters.codes));
     labels.push_back(std::move(clusters.levels));
   }

@@ -84,7 +84,8 @@ ModelData prepare_model_data(Formula formula, Table table, Reading reading) {
     report.columns.push_back(report_on(table, use));
   }
   Names& warnings = report.reading.warnings;
-  for (const Names& doubts : {doubts_about(formula.syntax), doubts_about_bar(formula, table)})
+  for (const Names& doubts : {doubts_about(formula.syntax), doubts_about_bar(formula, table),
+                              doubts_about_clusters(formula, table)})
     warnings.insert(warnings.end(), doubts.begin(), doubts.end());
   ModelData data{std::move(formula), std::move(table), std::move(report)};
   drop_missing(data);

@@ -2,23 +2,14 @@
 
 first_inexact_whole <- 2^53
 
-# Fractions to 15 digits, as in factor(). Whole numbers stay, since they may be long ids.
-without_rounding <- function(values) {
-  fractions <- which(values != floor(values))
-  distinct <- unique(values[fractions])
-  values[fractions] <- as.double(sprintf("%.15g", distinct))[match(values[fractions], distinct)]
-  values
-}
-
-# For any type: a level for each distinct value, and NA where it is missing.
+# Exact for any type: a level for each distinct value, and NA where it is missing.
 distinct_values <- function(x) {
   if (inherits(x, "integer64")) x <- long_integers(x)$digits
   if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
   if (is.factor(x)) return(list(codes = as.integer(x), levels = levels(x)))
   values <- if (inherits(x, "haven_labelled")) without_user_missing(x) else as.vector(unclass(x))
-  is_plain <- is.double(values) && !inherits(x, c("Date", "POSIXt"))
-  if (is_plain) values <- without_rounding(values)
   first <- which(!duplicated(values) & !is.na(values))
+  is_plain <- is.double(values) && !inherits(x, c("Date", "POSIXt"))
   list(
     codes = match(values, values[first]),
     levels = if (is_plain) sprintf("%.16g", values[first]) else as.character(x[first])

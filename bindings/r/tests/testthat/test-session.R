@@ -105,6 +105,8 @@ test_that("levels are instants, and numbers to 15 digits", {
   for (formula in c(y ~ x | time, y ~ x + factor(time), y ~ x | v, y ~ x + factor(v))) {
     expect_equal(residuals(mc_fit(formula, data, estimators = "HO")), expected)
   }
-  model <- lm(y ~ x, data)
-  expect_equal(mc_vcov(model, "CR1", cluster = ~v), mc_vcov(model, "CR1", cluster = ~year))
+  # Clusters match exactly, as in sandwich.
+  data$v <- ifelse(data$z > 0, 0.1 * data$state, data$state / 10)
+  expect_warning(fit <- mc_fit(y ~ x, data, NULL, "CR1", ~v), "differ only by rounding")
+  expect_equal(c(vcov(fit)), sandwich::vcovCL(lm(y ~ x, data), ~v)[2L, 2L])
 })
