@@ -14,7 +14,8 @@ work=$root/build-newest
 
 # environment NAME PACKAGE...
 environment() {
-  micromamba create --quiet --yes --prefix "$work/$1" --override-channels -c conda-forge "${@:2}"
+  micromamba create --yes --prefix "$work/$1" --override-channels -c conda-forge "${@:2}" \
+    > "$work/$1.log" 2>&1 || { tail -30 "$work/$1.log"; return 1; }
 }
 
 newest() {
@@ -56,14 +57,27 @@ newest_r_with() {
     sed -nE 's/.* r([0-9])([0-9])h.*/\1.\2/p' | sort -V | tail -1
 }
 
-check_python() {
-  local interpreter=$work/python/bin/python
-  install_packages python python-test
-  environment python "python=$(newest python)" pip setuptools pybind11 numpy pandas statsmodels \
-    formulaic matplotlib-base pytest
-  "$interpreter" -m pip install --quiet --no-build-isolation --no-deps --no-index \
+install_in_python() {
+  "$work/$1/bin/python" --version
+  "$work/$1/bin/python" -m pip install --quiet --no-build-isolation --no-deps --no-index \
     --root-user-action=ignore "$root"
-  "$interpreter" --version
+}
+
+# Likewise the newest Python compiles the module and runs a study with it, and the newest that has
+# the newest pandas and statsmodels runs the tests.
+check_python() {
+  local interpreter=$work/python-tests/bin/python
+  install_packages python python-test
+  environment python "python=$(newest python)" pip setuptools pybind11
+  install_in_python python
+  (cd "$work"/python/lib/python3.??/site-packages/mcsim && "$work/python/bin/python" -c '
+import _core
+job = _core.Job("""{"work": "run", "config": "wages", "replications": 5}""", [])
+assert "HCA" in job.reply()["text"]')
+
+  environment python-tests python pip setuptools pybind11 numpy "pandas=$(newest pandas)" \
+    "statsmodels=$(newest statsmodels)" formulaic matplotlib-base pytest
+  install_in_python python-tests
   "$interpreter" -m pip list 2> /dev/null | grep -E '^(numpy|pandas|statsmodels) '
   (cd "$root/bindings/python/tests" && "$interpreter" -B -m pytest -q -p no:cacheprovider)
 }

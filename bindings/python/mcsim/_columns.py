@@ -32,7 +32,7 @@ def labels_of(series: pd.Series, request: Request) -> dict[str, Any]:
     if isinstance(series.dtype, pd.CategoricalDtype):
         codes, levels = series.cat.codes, series.cat.categories
     else:
-        codes, levels = pd.factorize(series.array, sort=True)
+        codes, levels = pd.factorize(series, sort=True)
     labels = request.labels(codes, levels)
     if len(set(labels["levels"])) < len(levels):
         raise InputError(f"the column '{series.name}' has different levels "
