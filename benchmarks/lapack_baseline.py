@@ -41,12 +41,17 @@ def partially_linear(rng: Any, degree: int) -> Sample:
     return np.array(list(columns.values())).T, x, y
 
 
-def variances(w: Array, x: Array, y: Array) -> Dict[str, float]:
-    """HC0-HC3, HCA and, where it exists, HCK."""
+def orthonormal_basis(w: Array) -> Array:
     gram = blas.dsyrk(1.0, w, trans=1, lower=1)
     factor, pivots, rank, _ = lapack.dpstrf(gram, lower=1, overwrite_a=1)
-    basis = blas.dtrsm(1.0, factor[:rank, :rank], w.T[pivots[:rank] - 1].T,
-                       side=1, lower=1, trans_a=1, overwrite_b=1)
+    return blas.dtrsm(1.0, factor[:rank, :rank], w.T[pivots[:rank] - 1].T,
+                      side=1, lower=1, trans_a=1, overwrite_b=1)
+
+
+def variances(w: Array, x: Array, y: Array) -> Dict[str, float]:
+    """HC0-HC3, HCA and, where it exists, HCK."""
+    basis = orthonormal_basis(w)
+    rank = basis.shape[1]
     annihilator = blas.dsyrk(-1.0, basis, lower=1)
     annihilator[np.diag_indices(ROWS)] += 1
     m = annihilator.diagonal().copy()

@@ -1,8 +1,9 @@
 """The speed of fit and audit."""
 
+import json
 import sys
 from pathlib import Path
-from typing import Dict, List
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ READ_WITH_PANDAS = ("import sys, time, pandas; start = time.perf_counter(); "
                     "print(time.perf_counter() - start)")
 CONTROLS = [f"w{j}" for j in range(10)]
 LARGE_FORMULA = f"y ~ x + {' + '.join(CONTROLS)} | person + firm"
+FIVE_ESTIMATORS = "HC0,HC1,HC2,HC3,HCA"
 LARGE_ESTIMATORS = "HC0,HC1,HC2,HC3,HCA,HCAc,KSS"
 
 
@@ -53,33 +55,49 @@ def large_fit(bench: Bench) -> None:
 
 def union_model(bench: Bench) -> None:
     formula = ROOT / "configs/reference/union.formula"
-    model = [bench.union, formula.read_text(), "--min-count", "2"]
-    five = ["--estimators", "HC0,HC1,HC2,HC3,HCA"]
     in_r = float(run("Rscript", HERE / "sandwich.R", "union", bench.union,
                      formula).output)
-    choices: Dict[str, List[str]] = {"Table 4's five": five,
-                                     "the default nine": []}
-    for title, words in choices.items():
-        audit = [str(PROGRAM), "audit", *model, *words, "--fresh", "--out",
-                 str(bench.scratch / "audit"), "--no-figures", "--threads"]
-        times = bench.medians(
-            fit=timer(PROGRAM, "fit", *model, *words),
-            one=timer(*audit, 1),
-            two=timer(*audit, 2))
-        if words:
-            bench.target("Table 4: R's `lm` with sandwich / `fit`",
-                         f"{in_r:.3g} / {times['fit']:.3g}",
-                         in_r / times["fit"], least=30)
-        for threads in ("one", "two"):
-            bench.target(
-                f"Union model, {title}: `audit` on {threads} of the cores / "
-                "`fit`", f"{times[threads]:.3g} / {times['fit']:.3g}",
-                times[threads] / times["fit"], most=20)
+    ours = bench.medians(fit=timer(
+        PROGRAM, "fit", bench.union, formula.read_text(), "--min-count", 2,
+        "--estimators", FIVE_ESTIMATORS))["fit"]
+    bench.target("Table 4: R's `lm` with sandwich / `fit`",
+                 f"{in_r:.3g} / {ours:.3g}", in_r / ours, least=30)
+
+
+def audit(bench: Bench) -> None:
+    """On made-up data of the union model's size."""
+    rows, replications = 4360, 2000
+    rng = np.random.default_rng(1)
+    path = bench.scratch / "panel.csv"
+    pd.DataFrame({"y": rng.standard_normal(rows),
+                  "x": rng.standard_normal(rows),
+                  "person": np.arange(rows) // 8,
+                  "cell": rng.integers(540, size=rows)}).to_csv(path)
+
+    def baseline() -> Any:
+        return json.loads(run(sys.executable, HERE / "lapack_audit.py", path,
+                              replications).output)
+
+    times = bench.medians(
+        theirs=lambda: float(baseline()["seconds"]),
+        ours=timer(PROGRAM, "audit", path, "y ~ x | person + cell",
+                   "--estimators", FIVE_ESTIMATORS, "--threads", 1, "--fresh",
+                   "--replications", replications, "--no-figures",
+                   "--out", bench.scratch / "audit"))
+    ours = pd.read_csv(bench.scratch / "audit/summary.csv")
+    ours = ours[ours["errors"] == "constant"]
+    if (abs(ours["rejection_rate"] - baseline()["rates"][0])
+            > 6 * ours["rejection_rate_mcse"] + 0.002).any():
+        raise SystemExit(f"The baseline rejects otherwise than mcsim: {ours}")
+    bench.target("An audit: baseline / `audit`",
+                 f"{times['theirs']:.3g} / {times['ours']:.3g}",
+                 times["theirs"] / times["ours"], least=1.5)
 
 
 def fits(bench: Bench) -> None:
     table("Fits and audits", "Work", "Seconds", "Ratio", "Target")
     large_fit(bench)
+    audit(bench)
     if bench.union:
         union_model(bench)
     else:

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Times mcsim beside NumPy, R, pandas, its own packages and release 1.0, and prints the ratios as
 # Markdown. Let nothing else run meanwhile.
-# Table 4, the audit and mc_vcov are timed only if wagepan.csv is given.
+# Table 4 and mc_vcov are timed only if wagepan.csv is given.
 # Usage: scripts/benchmark.sh [WAGEPAN.CSV] [--rounds N] [--only PART,...]
 set -euo pipefail
 # shellcheck source=scripts/common.sh

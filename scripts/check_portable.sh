@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Checks on an x86 machine that one binary serves every processor. Under emulation, a processor
 # without AVX and one with AVX2 must each choose their kernels, and give the bytes that those give
-# here. Then the libraries must compile for Arm.
+# here. Then the libraries must compile for Arm, and the program must work with libc++.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -44,3 +44,13 @@ configure "$scratch/arm" -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarc
   -DMCSIM_PORTABLE=ON -DMCSIM_MPI=OFF -DMCSIM_WERROR=ON -DBUILD_TESTING=OFF
 compile "$scratch/arm" mcsim_core mcsim_sim
 echo "The libraries compile for Arm."
+
+# The system's fmt is built for libstdc++, so its headers alone are used.
+install_packages libc++
+configure "$scratch/libc++" -DCMAKE_CXX_COMPILER=clang++-19 -DMCSIM_MPI=OFF -DBUILD_TESTING=OFF \
+  -DCMAKE_CXX_FLAGS='-stdlib=libc++ -DFMT_HEADER_ONLY'
+compile "$scratch/libc++" mcsim
+for program in "$scratch/libc++/mcsim" "$root/build-portable/mcsim"; do
+  "$program" wages --replications 200 --out "$scratch/wages" --fresh --quiet | grep -v "$scratch" | cksum
+done | uniq | wc -l | grep -qx 1
+echo "With libc++, the program gives the same table."

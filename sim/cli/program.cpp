@@ -16,6 +16,7 @@ constexpr const char* kExamples = R"(Examples:
   mcsim configs/designA.json                      run a study; results go to results/designA/
   mcsim designA --replications 1000 --set q=351   a bundled config, one cell of it
   mcsim check my_study.json                       validate it, and estimate time and memory
+  mcsim draw wages > wages.csv                    made-up data for the next three
   mcsim fit wages.csv 'log(wage) ~ union + age | firm'
   mcsim fit wages.csv 'log(wage) ~ union + age | year' --cluster state --weights hours
   mcsim audit wages.csv 'log(wage) ~ union + age | firm'
