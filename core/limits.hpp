@@ -37,12 +37,12 @@ constexpr bool is_narrow(std::ptrdiff_t rows, std::ptrdiff_t dense_columns) {
 
 /// With fixed regressors, HCK and CRK keep a solution and its residual for each pair of focus
 /// columns. Past this many values (256 MB) they solve for each outcome instead.
-inline constexpr double kMostKeptValues = 3.2e7;
+inline constexpr double kMostSolvedWeightValues = 3.2e7;
 constexpr double solved_weight_values(std::ptrdiff_t unknowns, std::ptrdiff_t focus_columns) {
   return static_cast<double>(unknowns) * static_cast<double>(focus_columns * (focus_columns + 1));
 }
 constexpr bool keeps_solved_weights(std::ptrdiff_t unknowns, std::ptrdiff_t focus_columns) {
-  return solved_weight_values(unknowns, focus_columns) <= kMostKeptValues;
+  return solved_weight_values(unknowns, focus_columns) <= kMostSolvedWeightValues;
 }
 
 /// What it takes to factorise the sparse columns' Gram matrix.

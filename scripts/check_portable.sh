@@ -45,10 +45,16 @@ configure "$scratch/arm" -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarc
 compile "$scratch/arm" mcsim_core mcsim_sim
 echo "The libraries compile for Arm."
 
+# These libraries are only unpacked, since installing them would remove those of the default Clang.
 # The system's fmt is built for libstdc++, so its headers alone are used.
 install_packages libc++
+(cd "$scratch" && apt-get download -qq libc++{,abi}{-19-dev,1-19} libomp{-19-dev,5-19} libunwind-19{,-dev})
+for package in "$scratch"/*.deb; do dpkg-deb --extract "$package" "$scratch/llvm"; done
+llvm=$scratch/llvm/usr/lib/llvm-19
+flags=(-stdlib=libc++ -nostdinc++ -isystem "$llvm/include/c++/v1" -idirafter "$llvm/lib/clang/19/include"
+  -L "$llvm/lib" "-Wl,--disable-new-dtags,-rpath,$llvm/lib" -Wno-unused-command-line-argument -DFMT_HEADER_ONLY)
 configure "$scratch/libc++" -DCMAKE_CXX_COMPILER=clang++-19 -DMCSIM_MPI=OFF -DBUILD_TESTING=OFF \
-  -DCMAKE_CXX_FLAGS='-stdlib=libc++ -DFMT_HEADER_ONLY'
+  -DCMAKE_CXX_FLAGS="${flags[*]}"
 compile "$scratch/libc++" mcsim
 for program in "$scratch/libc++/mcsim" "$root/build-portable/mcsim"; do
   "$program" wages --replications 200 --out "$scratch/wages" --fresh --quiet | grep -v "$scratch" | cksum

@@ -21,7 +21,7 @@ packages_for() {
     threads) echo clang libomp-dev libclang-rt-dev ;;
     package) echo git dpkg-dev file ;;
     emulation) echo qemu-user g++-aarch64-linux-gnu ;;
-    libc++) echo clang-19 libc++-19-dev libc++abi-19-dev libomp-19-dev ;;
+    libc++) echo clang-19 ;;
     benchmark) echo git python3-numpy python3-scipy python3-pandas python3-threadpoolctl \
       libopenblas0-pthread r-base-core r-cran-sandwich r-cran-estimatr \
       r-cran-clubsandwich time ;;

@@ -60,9 +60,9 @@ double operations_of(const ProblemSize& size) {
 double audit_memory(const Fit& fit, const Study& study) {
   const bool solves = first_that_needs(study, &Needs::hadamard) != nullptr ||
                       first_that_needs(study, &Needs::block_system) != nullptr;
-  const double kept =
-      solves ? std::min(solved_weight_values(fit.rows(), fit.estimate().size()), kMostKeptValues)
-             : 0;
+  const double kept = solves ? std::min(solved_weight_values(fit.rows(), fit.estimate().size()),
+                                        kMostSolvedWeightValues)
+                             : 0;
   return working_memory({.rows = fit.rows(), .focus_columns = 0, .draws = kAuditBatch}) +
          sizeof(double) * kept;
 }
