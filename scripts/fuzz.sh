@@ -10,7 +10,8 @@ seconds=${1:-300}
 (($# > 1)) || set -- "$seconds" formula expression csv config
 install_packages build test threads
 configure "$root/build-fuzz" -DCMAKE_CXX_COMPILER=clang++ -DMCSIM_SANITIZE=ON -DMCSIM_PORTABLE=ON \
-  -DMCSIM_MPI=OFF -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG='-O1 -fsanitize=fuzzer-no-link'
+  -DMCSIM_MPI=OFF -DCMAKE_BUILD_TYPE=Debug \
+  -DCMAKE_CXX_FLAGS_DEBUG='-O1 -fsanitize=fuzzer-no-link -Wno-pass-failed'
 compile "$root/build-fuzz" mcsim_fuzzer
 
 cd "$root/build-fuzz"

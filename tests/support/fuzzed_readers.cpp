@@ -69,6 +69,7 @@ void fuzz_config(const std::string& text) {
     axis.values.resize(1);
     axis.labels.resize(1);
   }
+  for (auto& [axis, cases] : config.cases) cases.resize(1);
   const CellDesign cell = design_at(config, std::vector<std::size_t>(config.settings.grid.size()));
   if (std::ranges::any_of(cell.parameters, [](auto& named) { return named.second > kLargest; }) ||
       config.settings.redraw_controls_every > 3)
