@@ -8,9 +8,9 @@
 
 #include <fmt/format.h>
 
+#include "core/accuracy.hpp"
 #include "core/clusters/cluster_moments.hpp"
 #include "core/clusters/leave_cluster_out.hpp"
-#include "core/accuracy.hpp"
 
 namespace mcsim {
 namespace {
@@ -124,8 +124,8 @@ class WishartSpread {
     Eigen::ArrayXd trace_of_o = trace_of_p;
     for (Index s = 0; s < a_.cols(); ++s) {
       const Eigen::ArrayXXd p = clusters_.totals(a_, a_.col(s));
-      const Eigen::ArrayXXd o =
-          (clusters_.totals(c_, c_.col(s)).array() - p).colwise() * (route_ == kByTraces).cast<double>();
+      const Eigen::ArrayXXd o = (clusters_.totals(c_, c_.col(s)).array() - p).colwise() *
+                                (route_ == kByTraces).cast<double>();
       sum += p.square().sum() - o.square().sum();
       trace_of_p += p.col(s);
       trace_of_o += o.col(s);
@@ -164,7 +164,8 @@ ClusterDof dof_of_columns(const Fit& fit, Index width) {
   }
   // A single column's eta lies between 1 and G.
   const auto clusters = static_cast<double>(FitBatch::of(fit).clustering().one_way().count());
-  if (dof.obstacle.empty() && !(width == 1 ? lie_between(dof.values, 1, clusters) : dof.values[0] > 0))
+  if (dof.obstacle.empty() &&
+      !(width == 1 ? lie_between(dof.values, 1, clusters) : dof.values[0] > 0))
     dof.obstacle = lost_digits("CR3");
   return dof;
 }

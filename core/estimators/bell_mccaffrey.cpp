@@ -4,14 +4,14 @@
 //     dof = (b'f)^2 / b'(F o F) b,
 //     b'(F o F) b = b'(M o M) b - 2 sum_c |M (b o H_c)|^2 + |H' diag(b) H|^2.
 //
-// Those terms grow as (m_i / f_i)^2 and cancel. So the few rows with f_i far below m_i are taken out
-// of b, and their columns of F are written out instead.
+// Those terms grow as (m_i / f_i)^2 and cancel. So the few rows with f_i far below m_i are taken
+// out of b, and their columns of F are written out instead.
 
 #include <array>
 
+#include "core/accuracy.hpp"
 #include "core/estimators/rules.hpp"
 #include "core/fit/fit_batch.hpp"
-#include "core/accuracy.hpp"
 
 namespace mcsim::rules {
 namespace {

@@ -4,12 +4,12 @@
 //
 // Entry (j, k) pairs the blocks of a_j a_k' with those of u u', and either may be solved for.
 
+#include "core/accuracy.hpp"
 #include "core/clusters/block_system.hpp"
 #include "core/clusters/obstacles.hpp"
 #include "core/estimators/rules.hpp"
-#include "core/fit/symmetric.hpp"
-#include "core/accuracy.hpp"
 #include "core/estimators/solved_weights.hpp"
+#include "core/fit/symmetric.hpp"
 
 namespace mcsim::rules {
 namespace {

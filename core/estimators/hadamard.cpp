@@ -3,12 +3,12 @@
 
 #include <fmt/format.h>
 
+#include "core/accuracy.hpp"
 #include "core/estimators/rules.hpp"
+#include "core/estimators/solved_weights.hpp"
 #include "core/fit/fit_batch.hpp"
 #include "core/fit/symmetric.hpp"
 #include "core/limits.hpp"
-#include "core/accuracy.hpp"
-#include "core/estimators/solved_weights.hpp"
 
 namespace mcsim::rules {
 namespace {
@@ -24,7 +24,8 @@ Variance not_converged() {
 std::optional<Variance> from_solved_residuals(const Fit& fit, const HadamardSolution& solution) {
   Variance variance = fit.sandwich(solution.values);
   for (Index j = 0; j < fit.estimate().size(); ++j) {
-    if (!keeps_digits(fit, j, variance.covariance(j, j), solution.error_in(fit.weights().col(j).array().square())))
+    if (!keeps_digits(fit, j, variance.covariance(j, j),
+                      solution.error_in(fit.weights().col(j).array().square())))
       return std::nullopt;
   }
   return variance;

@@ -86,7 +86,8 @@ void FitBatch::solve() {
       residuals -= draw.coordinates[j] * regressors.basis.col(j);
     }
     // A row of high leverage has a tiny residual, which the rounding of large values would swamp.
-    if (annihilator().factor().weighted() || draw.outcome.square().sum() > kCloseFit * residuals.squaredNorm())
+    if (annihilator().factor().weighted() ||
+        draw.outcome.square().sum() > kCloseFit * residuals.squaredNorm())
       regressors.annihilate(annihilator(), std::array{residuals.data()});
   }
 }

@@ -95,7 +95,8 @@ Eigen::ArrayXd centred(const Eigen::Ref<const Eigen::VectorXd>& x, const Eigen::
   if (roots.size() == 0) return x.array() - x.mean();
   // The second pass is for a row that is so heavy that the mean is nearly its own value.
   Eigen::ArrayXd rest = x;
-  for (int pass = 0; pass < 2; ++pass) rest -= roots * ((roots * rest).sum() / roots.square().sum());
+  for (int pass = 0; pass < 2; ++pass)
+    rest -= roots * ((roots * rest).sum() / roots.square().sum());
   return rest;
 }
 

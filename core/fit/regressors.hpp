@@ -4,10 +4,10 @@
 #include <memory>
 #include <optional>
 
+#include <functional>
 #include "core/fit/clustering.hpp"
 #include "core/fit/memo.hpp"
 #include "core/projection/hadamard_system.hpp"
-#include <functional>
 
 namespace mcsim {
 

@@ -78,8 +78,7 @@ bool Lanczos::iterate(const Product& multiply, double tolerance, Index most_step
 
 double Lanczos::null_part() const {
   double squares = 0;
-  for (Index j = 0; j < steps_ && values_[j] <= zero_; ++j)
-    squares += std::pow(vectors_(0, j), 2);
+  for (Index j = 0; j < steps_ && values_[j] <= zero_; ++j) squares += std::pow(vectors_(0, j), 2);
   return length_ * std::sqrt(squares);
 }
 

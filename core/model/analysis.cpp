@@ -5,8 +5,8 @@
 
 #include <cmath>
 
-#include "core/model/cluster_warnings.hpp"
 #include "core/fit/fit_batch.hpp"
+#include "core/model/cluster_warnings.hpp"
 
 namespace mcsim {
 namespace {

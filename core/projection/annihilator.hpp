@@ -14,8 +14,8 @@ namespace mcsim {
 
 /// One minus a leverage counts as zero at or below this: ten times the error of the quick routes.
 inline constexpr double kZeroLeverageGap = 1e-10;
-/// Above this, an error of 1e-11 leaves it eight digits. Below, it is found as |M e_i|^2, which does
-/// not cancel.
+/// Above this, an error of 1e-11 leaves it eight digits. Below, it is found as |M e_i|^2, which
+/// does not cancel.
 inline constexpr double kDelicateBelow = 1e-3;
 
 /// M for a full set of controls: stacks the projections that their parts call for, and settles

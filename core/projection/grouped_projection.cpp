@@ -74,7 +74,8 @@ void GroupedProjection::weigh_groups() {
   directions_ = roots_ / totals_(group_of_).sqrt();
   heaviest_.resize(rank_);
   for (Index group = 0; group < rank_; ++group)
-    heaviest_[group] = *std::max_element(members(group).begin(), members(group).end(), [&](int i, int j) { return roots_[i] < roots_[j]; });
+    heaviest_[group] = *std::max_element(members(group).begin(), members(group).end(),
+                                         [&](int i, int j) { return roots_[i] < roots_[j]; });
 }
 
 template <class Values>

@@ -26,7 +26,8 @@ namespace mcsim {
 
 class HadamardSystem {
  public:
-  explicit HadamardSystem(const Annihilator& annihilator) : annihilator_(annihilator), matrix_(annihilator) {}
+  explicit HadamardSystem(const Annihilator& annihilator)
+      : annihilator_(annihilator), matrix_(annihilator) {}
   /// Forgets all that was derived from earlier controls.
   void reset();
 

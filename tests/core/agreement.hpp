@@ -10,8 +10,9 @@
 namespace mcsim::test {
 
 inline constexpr double kAgreement = 1e-8;
-inline constexpr std::array kRowEstimators{"HO", "HC0", "HC1", "HC2", "HC3", "HCK", "HCK+", "HCA", "HCAc", "KSS",
-                           "HC2-full", "HC3-full", "HC4", "HC4m", "HC5", "HC2-BM"};
+inline constexpr std::array kRowEstimators{"HO",   "HC0",  "HC1",  "HC2",   "HC3",      "HCK",
+                                           "HCK+", "HCA",  "HCAc", "KSS",   "HC2-full", "HC3-full",
+                                           "HC4",  "HC4m", "HC5",  "HC2-BM"};
 
 /// scripts/verify.sh asks for many.
 inline Count draws_per_case() {
