@@ -133,7 +133,9 @@ formula_options <- function(formula, data, cluster, weights, caller, arrays) {
     refuse("'formula' is of class ", class(formula)[1L], "; give a formula, as in y ~ x | unit")
   }
   found <- formula_in_session(formula, data, caller)
-  variables <- c(found$columns, sampling_in_session(cluster, data), sampling_in_session(weights, data))
+  variables <- c(
+    found$columns, sampling_in_session(cluster, data), sampling_in_session(weights, data)
+  )
   variables <- variables[!duplicated(names(variables))]
   columns <- c(as.list(data), variables)
   model <- list(formula = found$text, extras = names(variables))

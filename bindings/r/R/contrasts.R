@@ -13,7 +13,10 @@ contrasts_of <- function(x) {
   if (!is.factor(x) && !is.character(x) && !is.logical(x)) return(NULL)
   own <- attr(x, "contrasts", exact = TRUE)
   if (is.null(own)) return(session_contrasts(is.ordered(x)))
-  if (is.character(own)) return(named_contrasts(own, is.ordered(x)))
+  if (is.character(own)) named_contrasts(own, is.ordered(x)) else matrix_contrasts(own)
+}
+
+matrix_contrasts <- function(own) {
   if (has_too_few_contrasts(own)) return("too few")
   is_treatment <- all(own[1L, ] == 0) && all(own[-1L, ] == diag(nrow(own) - 1L))
   if (is_treatment) "treatment" else "other"

@@ -3,133 +3,137 @@
 
 term_operators <- c("~", "+", "-", "*", "/", ":", "^", "(", "|", "[", "[[")
 
-# Where the library needs the values written out: a function's arguments after the first, or all.
-takes_constants <- c("%in%", "cut", "relevel", "quantile", "scale", "c", "seq")
-constant_keywords <- c("degree", "raw", "ref")
+# The data, the environment, and the variables found so far that the library needs as columns.
+new_session <- function(data, environment) {
+  list2env(list(data = data, environment = environment, columns = list()))
+}
 
-# What `name` stands for, or NULL if it is nothing that a formula could use.
-session_value <- function(name, data, environment) {
-  if (name %in% c(names(data), ".", "")) return(NULL)
-  value <- get0(name, environment)
+# What a name stands for, or NULL if it is a column or nothing that a formula could use.
+session_value <- function(symbol, session) {
+  name <- if (is.name(symbol)) as.character(symbol) else ""
+  if (name %in% c(names(session$data), ".", "")) return(NULL)
+  value <- get0(name, session$environment)
   if (inherits(value, "POSIXlt")) return(as.POSIXct(value))
   # The library knows R's own constants, unless a column's name gets in the way.
-  is_base <- identical(value, get0(name, baseenv())) && !has_case_variant(name, data)
+  is_base <- identical(value, get0(name, baseenv())) && !has_case_variant(name, session)
   if (is.atomic(value) && !is_base) value
 }
 
-has_case_variant <- function(name, data) tolower(name) %in% tolower(names(data))
-
-has_rows <- function(value, data) !is.null(value) && NROW(value) == nrow(data)
-
-written_out <- function(value) {
-  if (is.factor(value) || inherits(value, c("Date", "POSIXt"))) as.character(value) else c(unname(value))
+session_values <- function(names, session) {
+  lapply(stats::setNames(nm = names), function(name) session_value(as.name(name), session))
 }
 
-warn_of_own_function <- function(name, environment) {
-  found <- get0(name, environment, mode = "function")
-  if (is.null(found) || is.primitive(found) || isNamespace(environment(found))) return()
+has_case_variant <- function(name, session) tolower(name) %in% tolower(names(session$data))
+
+has_rows <- function(value, session) !is.null(value) && NROW(value) == nrow(session$data)
+
+refuse_length <- function(name, value, session) {
+  refuse(
+    "'", name, "' is no column of the data, and the variable of that name has ", NROW(value),
+    " value(s) for its ", nrow(session$data), " rows; give it one for each"
+  )
+}
+
+written_out <- function(value) {
+  is_labelled <- is.factor(value) || inherits(value, c("Date", "POSIXt"))
+  if (is_labelled) as.character(value) else as.vector(value)
+}
+
+warn_of_own_function <- function(name, session) {
+  found <- get0(name, session$environment, mode = "function")
+  if (typeof(found) != "closure" || isS4(found) || isNamespace(environment(found))) return()
   caution(
     "Your own function ", name, "() is not called, since mcsim evaluates the formula itself. ",
     "Compute that column beforehand."
   )
 }
 
-# Whether the call's k-th element must be a constant, given what the name there stands for.
-needs_constant <- function(call, k, value) {
+# Whether the library needs the call's k-th element written out, and not as a column.
+needs_constant <- function(call, k, session) {
   head <- text_of(call[[1L]])
-  if (head %in% c("poly", "bins")) return(length(value) == 1L)
-  head %in% c("c", "seq") || (head %in% takes_constants && k > 2L) ||
-    isTRUE(names(call)[k] %in% constant_keywords)
+  if (head %in% c("poly", "bins")) return(length(session_value(call[[k]], session)) == 1L)
+  head %in% c("c", "seq") || identical(names(call)[k], "ref") ||
+    (head %in% c("%in%", "cut", "relevel", "quantile", "scale") && k > 2L)
 }
 
-# Returns the formula, with the values written out where they must be, and the further columns.
-with_session_variables <- function(formula, data, environment) {
-  columns <- list()
-  look_up <- function(part) if (is.name(part)) session_value(as.character(part), data, environment)
-
-  in_variable <- function(part, is_constant) {
-    value <- look_up(part)
-    if (!is.null(value)) {
-      is_number <- length(value) == 1L && (is.double(value) || is.numeric(value))
-      if (is_constant || !(has_rows(value, data) || is_number)) return(checked_constant(part, value, is_constant, data))
-      # A number becomes a column too, so that the term keeps its name.
-      columns[[as.character(part)]] <<- if (is_number) rep(value, nrow(data)) else value
-    }
-    if (!is.call(part) || !is.name(part[[1L]]) || identical(part[[1L]], quote(`$`))) return(part)
-    warn_of_own_function(as.character(part[[1L]]), environment)
-    for (k in seq_along(part)[-1L]) {
-      if (is_empty(part, k)) next
-      part[[k]] <- in_variable(part[[k]], is_constant || needs_constant(part, k, look_up(part[[k]])))
-    }
-    part
+resolved_name <- function(symbol, is_constant, session) {
+  name <- as.character(symbol)
+  value <- session_value(symbol, session)
+  if (is.null(value)) return(symbol)
+  if (is_constant) return(written_out(value))
+  if (length(value) == 1L) {
+    if (!is.double(value) && !is.numeric(value)) return(written_out(value))
+    # A number becomes a column too, so that the term keeps its name.
+    value <- rep(value, nrow(session$data))
   }
-
-  in_terms <- function(part) {
-    # A long sum nests deeply to the left, so that side is walked in a loop.
-    outer <- list()
-    while (is.call(part) && text_of(part[[1L]]) %in% term_operators) {
-      outer <- c(list(part), outer)
-      part <- part[[2L]]
-    }
-    if (has_variable(part, data, environment)) part <- in_variable(part, FALSE)
-    for (call in outer) {
-      is_power <- identical(call[[1L]], quote(`^`)) && length(look_up(call[[3L]])) == 1L
-      right <- as.list(call)[-(1:2)]
-      right <- if (is_power) list(in_variable(right[[1L]], TRUE)) else lapply(right, in_terms)
-      part <- as.call(c(call[[1L]], list(part), right))
-    }
-    part
+  if (has_rows(value, session)) {
+    session$columns[[name]] <- value
+  } else if (!has_case_variant(name, session)) {
+    refuse_length(name, value, session)
   }
-
-  if (has_variable(formula[[2L]], data, environment)) formula[[2L]] <- in_variable(formula[[2L]], FALSE)
-  formula[[3L]] <- in_terms(formula[[3L]])
-  list(formula = formula, columns = columns)
+  symbol
 }
 
-is_empty <- function(call, k) is.null(call[[k]]) || identical(as.character(call[k]), "")
-
-checked_constant <- function(name, value, may_be_list, data) {
-  if (may_be_list || length(value) == 1L) return(written_out(value))
-  if (has_case_variant(text_of(name), data)) return(name)
-  refuse_length(text_of(name), value, data)
+resolved_expression <- function(part, is_constant, session) {
+  if (is.name(part)) return(resolved_name(part, is_constant, session))
+  if (!is.call(part) || !is.name(part[[1L]]) || identical(part[[1L]], quote(`$`))) return(part)
+  warn_of_own_function(as.character(part[[1L]]), session)
+  for (k in setdiff(which(!as.character(part) %in% c("", "NULL")), 1L)) {
+    is_written <- is_constant || needs_constant(part, k, session)
+    part[[k]] <- resolved_expression(part[[k]], is_written, session)
+  }
+  part
 }
 
-refuse_length <- function(name, value, data) {
-  refuse(
-    "'", name, "' is no column of the data, and the variable of that name has ", NROW(value),
-    " value(s) for its ", nrow(data), " rows; give it one for each"
-  )
+# The outcome, or one factor of a term. If the session gives it no value for each row, lm() would
+# stop, and so it is left to the match in another letter case.
+resolved_variable <- function(part, session) {
+  names <- all.vars(part)
+  values <- session_values(names, session)
+  is_short <- vapply(values, function(value) !is.null(value) && !has_rows(value, session), TRUE)
+  if (length(names) == 0L || !all(is_short)) return(resolved_expression(part, FALSE, session))
+  if (!any(has_case_variant(names, session))) refuse_length(names[1L], values[[1L]], session)
+  part
 }
 
-# Whether the session gives a term a value in each row. If lm() would stop for want of that, the
-# term is left to the library's match in another letter case.
-has_variable <- function(term, data, environment) {
-  names <- all.vars(term)
-  values <- lapply(names, session_value, data, environment)
-  unknown <- vapply(values, is.null, TRUE)
-  if (length(names) == 0L || any(unknown) || any(vapply(values, has_rows, TRUE, data))) return(TRUE)
-  if (!any(has_case_variant(names, data))) refuse_length(names[1L], values[[1L]], data)
-  FALSE
+resolved_terms <- function(part, session) {
+  # A long sum nests deeply to the left, so that side is walked in a loop.
+  outer <- list()
+  while (is.call(part) && text_of(part[[1L]]) %in% term_operators) {
+    outer <- c(list(part), outer)
+    part <- part[[2L]]
+  }
+  part <- resolved_variable(part, session)
+  for (call in outer) {
+    right <- lapply(as.list(call)[-(1:2)], function(side) {
+      is_power <- identical(call[[1L]], quote(`^`)) && length(session_value(side, session)) == 1L
+      if (is_power) resolved_expression(side, TRUE, session) else resolved_terms(side, session)
+    })
+    part <- as.call(c(call[[1L]], list(part), right))
+  }
+  part
 }
 
 # The formula's text for the library, and the session's variables that it needs as columns.
 formula_in_session <- function(formula, data, caller) {
-  is_text <- is.character(formula)
+  text <- if (is.character(formula)) formula else text_of(formula)
   # The library reports what does not parse.
-  written <- if (is_text) tryCatch(str2lang(formula), error = function(error) NULL) else formula
+  written <- if (is.character(formula)) tryCatch(str2lang(text), error = identity) else formula
   if (!is.call(written) || !identical(written[[1L]], quote(`~`)) || length(written) != 3L) {
-    return(list(text = if (is_text) formula else text_of(formula)))
+    return(list(text = text))
   }
-  environment <- if (is.null(environment(formula))) caller else environment(formula)
-  attributes(written) <- NULL
-  found <- with_session_variables(written, data, environment)
-  is_unchanged <- is_text && identical(found$formula, written)
-  list(text = if (is_unchanged) formula else text_of(found$formula), columns = found$columns)
+  session <- new_session(data, if (is.null(environment(formula))) caller else environment(formula))
+  sides <- list(resolved_variable(written[[2L]], session), resolved_terms(written[[3L]], session))
+  if (!identical(sides, list(written[[2L]], written[[3L]]))) {
+    text <- text_of(as.call(c(quote(`~`), sides)))
+  }
+  list(text = text, columns = session$columns)
 }
 
-# The same for the clusters or the weights, if they are a formula.
+# Those of the clusters or the weights, if they are a formula.
 sampling_in_session <- function(value, data) {
   if (!inherits(value, "formula")) return(list())
-  values <- lapply(stats::setNames(nm = all.vars(value)), session_value, data, environment(value))
-  Filter(function(variable) has_rows(variable, data), values)
+  session <- new_session(data, environment(value))
+  values <- session_values(all.vars(value), session)
+  Filter(function(variable) has_rows(variable, session), values)
 }

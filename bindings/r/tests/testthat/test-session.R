@@ -21,7 +21,9 @@ test_that("a name is a column, or else the session's, before any in another lett
                     y ~ x + I(t %in% breaks), y ~ x + I(z * pi), y ~ x + I(t > T))) {
     expect_as_lm(formula, data)
   }
-  expect_as_lm("y ~ x + Z" |> stats::as.formula(), data)
+  D <- as.Date("2000-01-03")
+  data$day <- D + data$year - 2
+  expect_as_lm(y ~ x + I(day >= D) + log(w, K + 1), data)
   expect_equal(coef(mc_fit("y ~ I(t > K)", data, estimators = "HO")),
                c("I(t > K)" = coef(lm(y ~ I(t > K), data))[[2L]]))
   expect_as_lm(y ~ . + I(Z^2), data[c("y", "x")])
@@ -76,7 +78,8 @@ test_that("contrasts are refused just where they would change the focus", {
   expect_as_lm(y ~ f, summed)
   contrasts(summed$f, 1L) <- contr.poly(3L)
   expect_error(mc_fit(y ~ x + f, summed), "would change the model")
-  expect_warning(mc_fit(y ~ x * f, transform(data, f = as.ordered(f)), estimators = "HO"), "ordered")
+  ordered <- transform(data, f = as.ordered(f))
+  expect_warning(mc_fit(y ~ x * f, ordered, estimators = "HO"), "ordered")
 
   before <- options(contrasts = c("contr.sum", "contr.poly"))
   on.exit(options(before))

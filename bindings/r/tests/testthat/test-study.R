@@ -97,7 +97,8 @@ test_that("nothing is printed, and the random state stays", {
 })
 
 test_that("a draw is the program's", {
-  expect_equal(mc_draw("wages", 3), utils::read.csv(text = program("draw", "wages", "--replication", 3)))
+  lines <- program("draw", "wages", "--replication", 3)
+  expect_equal(mc_draw("wages", 3), utils::read.csv(text = lines))
   expect_error(mc_draw("designA"), "give 'q' one value")
 })
 
@@ -114,6 +115,7 @@ test_that("the examples of the README and the manual run", {
   for (page in c("README.md", "docs/r.md")) {
     text <- paste(readLines(file.path(Sys.getenv("MCSIM_SOURCE"), page)), collapse = "\n")
     code <- regmatches(text, gregexpr("(?s)(?<=```r\n).*?(?=```)", text, perl = TRUE))[[1L]]
-    expect_output(source(exprs = parse(text = code), local = new.env(), print.eval = TRUE), "by HCAc")
+    examples <- parse(text = code)
+    expect_output(source(exprs = examples, local = new.env(), print.eval = TRUE), "by HCAc")
   }
 })
