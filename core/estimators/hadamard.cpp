@@ -20,12 +20,31 @@ Variance not_converged() {
                   kMostHadamardRows, kMemoryLimit / kGibibyte));
 }
 
-/// Nothing if it lacks digits, as with the next.
+/// With d = rank(M) and n >= d (d + 1) / 2, the rows can fit M diag(x) M = u u' exactly. Then the
+/// covariance is A'u u'A = 0, and rounding must not give it a sign.
+bool vanishes_in_theory(const Variance& variance, const Fit& fit) {
+  constexpr double kShareOfHc0 = 1e-7;  // ten times the accuracy to which variances are checked
+  const Index d = fit.rows() - fit.controls_rank();
+  return d * (d + 1) / 2 <= fit.rows() && (variance.covariance.diagonal().array().abs() <=
+                                           kShareOfHc0 * hc0(fit).covariance.diagonal().array())
+                                              .all();
+}
+
+/// Otherwise a few rows can make HC0 so large that a true variance looks like zero beside it.
+bool rows_are_alike(const Fit& fit) {
+  return !FitBatch::of(fit).annihilator().factor().weighted() &&
+         (fit.f() >= kDelicateBelow * fit.m()).all();
+}
+
+/// Nothing if it lacks digits, as with the next. A zero has none, and is held to six of HC0's.
 std::optional<Variance> from_solved_residuals(const Fit& fit, const HadamardSolution& solution) {
   Variance variance = fit.sandwich(solution.values);
-  for (Index j = 0; j < fit.estimate().size(); ++j) {
-    if (!keeps_digits(fit, j, variance.covariance(j, j),
-                      solution.error_in(fit.weights().col(j).array().square())))
+  const Eigen::MatrixXd& a = fit.weights();
+  for (Index j = 0; j < a.cols(); ++j) {
+    const double error = solution.error_in(a.col(j).array().square());
+    if (keeps_digits(fit, j, variance.covariance(j, j), error)) continue;
+    if (!vanishes_in_theory(variance, fit) || !rows_are_alike(fit) ||
+        !(error <= kSixDigits * hc0(fit).covariance(j, j)))
       return std::nullopt;
   }
   return variance;
@@ -61,17 +80,8 @@ Variance from_closer_solutions(const Fit& fit) {
   return Variance::undefined(lost_digits("HCA or HCAc"));
 }
 
-/// With d = rank(M) and n >= d (d + 1) / 2, the rows can fit M diag(x) M = u u' exactly. Then the
-/// covariance is A'u u'A = 0, and rounding must not give it a sign.
 Variance without_rounding(Variance variance, const Fit& fit) {
-  constexpr double kShareOfHc0 = 1e-7;  // ten times the accuracy to which variances are checked
-  const Index d = fit.rows() - fit.controls_rank();
-  if (variance.defined() && d * (d + 1) / 2 <= fit.rows() &&
-      (variance.covariance.diagonal().array().abs() <=
-       kShareOfHc0 * hc0(fit).covariance.diagonal().array())
-          .all()) {
-    variance.covariance.setZero();
-  }
+  if (variance.defined() && vanishes_in_theory(variance, fit)) variance.covariance.setZero();
   return variance;
 }
 

@@ -65,6 +65,7 @@ TEST_CASE("the other designs agree with the dense reference", "[agreement][large
 TEST_CASE("nearly singular designs agree with the dense reference", "[agreement][others]") {
   // These have a singular M o M whose factorisation meets a tiny pivot first.
   std::set<Count> seeds{1948, 2396, 2896, 3156};
+  seeds.insert({124, 848, 1448});  // And here HCK+ is exactly zero, which must not be refused.
   for (Count seed = 0; seed < 40 + 4 * draws_per_case(); ++seed) seeds.insert(seed);
   double largest = 0;
   Count without_hck = 0;
