@@ -22,6 +22,7 @@ struct HadamardSolution {
   Eigen::ArrayXd values;       ///< At first the right-hand side.
   Eigen::ArrayXd residual{};   ///< Of an iteration, in the units of x; or empty.
   Eigen::ArrayXd last_step{};  ///< Of a refinement; or empty.
+  double step_margin = 1;      ///< How many such steps may still be missing.
   double rounding = 0;  ///< The relative error of the system's own entries, where that is known.
 
   /// An estimate of the error in t'x, on the high side.
@@ -30,11 +31,9 @@ struct HadamardSolution {
     // The residual is magnified along small eigenvalues, and an iteration converges only where
     // those are not very small.
     constexpr double kResidualMargin = 100;
-    // Along an eigenvalue far below the ridge, a step is only a small share of what is missing.
-    constexpr double kStepMargin = 1e4;
     if (residual.size() > 0)
       return (t.abs() * (kResidualMargin * residual.abs() + rounding * values.abs())).sum();
-    return last_step.size() > 0 ? kStepMargin * std::abs((t * last_step).sum()) : 0;
+    return last_step.size() > 0 ? step_margin * std::abs((t * last_step).sum()) : 0;
   }
 };
 

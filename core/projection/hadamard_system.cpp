@@ -198,6 +198,9 @@ void HadamardSystem::solve_by_factor(std::span<HadamardSolution* const> columns,
   for (Index c = 0; c < count; ++c) {
     columns[c]->values = x.row(c).head(n).transpose() * annihilator_.inverse_m();
     columns[c]->residual.resize(0);
+    // Along an eigenvalue far below the ridge, a step is only a small share of what is missing.
+    // Weights and numbers among the controls make such eigenvalues, and dummies alone hardly do.
+    columns[c]->step_margin = annihilator_.only_dummies() ? 1e2 : 1e4;
   }
 }
 
