@@ -10,7 +10,7 @@ from typing import Dict, Iterator, List
 # rows, so there is no circle and no chain is longer than the list.
 CORE = [["core/include"], ["core/text", "core/simd", "core"],
         ["core/kernels"], ["core/projection"], ["core/fit", "core/formula"],
-        ["core/clusters"], ["core/inference"],
+        ["core/clusters"], ["core/inference"], ["core/bootstrap"],
         ["core/estimators", "core/model"]]
 SIM = [["sim/base", "sim/include"],
        ["sim/study", "sim/data", "sim/expression"], ["sim/designs"],

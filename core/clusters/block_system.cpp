@@ -31,13 +31,6 @@ void multiply_columns(const Eigen::Ref<const Eigen::MatrixXd>& x,
 
 }  // namespace
 
-const BlockSystem& BlockSystem::of(const Fit& fit) {
-  const FitBatch& batch = FitBatch::of(fit);
-  return batch.memo().remember("block system", [&] {
-    return BlockSystem(batch.annihilator(), batch.clustering().one_way());
-  });
-}
-
 std::string BlockSystem::obstacle(Index rows, double sum_of_squared_sizes) {
   if (rows > kMostBlockSystemRows) {
     return fmt::format("it needs an n x n matrix, and {} rows are past the limit of {}", rows,

@@ -13,16 +13,19 @@
 
 #include <optional>
 
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
+#include "core/projection/hadamard_solution.hpp"
 
 namespace mcsim {
 
 class BlockSystem {
  public:
-  /// For the fit's clusters; it is kept with the controls.
-  static const BlockSystem& of(const Fit& fit);
+  static constexpr auto kDependsOn = Context::DependsOn::controls;
+
   /// Why it is too large for these sizes; else empty.
   static std::string obstacle(Index rows, double sum_of_squared_sizes);
+  explicit BlockSystem(const Context& context)
+      : BlockSystem(context.annihilator(), context.clustering().one_way()) {}
   BlockSystem(const Annihilator& annihilator, const Partition& clusters);
 
   /// K'x, for each column.

@@ -4,13 +4,6 @@
 
 namespace mcsim {
 
-const ClusterBasis& ClusterBasis::of(const Fit& fit) {
-  const FitBatch& batch = FitBatch::of(fit);
-  return batch.memo().remember("cluster basis", [&] {
-    return ClusterBasis(batch.annihilator().in_factors(), batch.clustering().one_way());
-  });
-}
-
 ClusterBasis::ClusterBasis(const Annihilator& annihilator, const Partition& clusters)
     : annihilator_(annihilator),
       sparse_(annihilator.sparse()),

@@ -15,14 +15,18 @@
 // Where G has a sparse factor, G^-1 is written out only if that is less work than solving with the
 // factor. A cluster within one group needs neither, since the selected inverse holds its part.
 
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
 
 namespace mcsim {
 
 class ClusterBasis {
  public:
-  /// For the fit's one_way() clusters; it is kept with the controls.
-  static const ClusterBasis& of(const Fit& fit);
+  static constexpr auto kDependsOn = Context::DependsOn::controls;
+
+  /// For the fit's one_way() clusters.
+  static const ClusterBasis& of(const Fit& fit) { return Context(fit).get<ClusterBasis>(); }
+  explicit ClusterBasis(const Context& context)
+      : ClusterBasis(context.annihilator().in_factors(), context.clustering().one_way()) {}
   ClusterBasis(const Annihilator& annihilator, const Partition& clusters);
 
   [[nodiscard]] const Annihilator& annihilator() const { return annihilator_; }

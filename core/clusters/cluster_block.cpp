@@ -19,7 +19,7 @@ void ClusterBlock::Subset::clear() {
 ClusterBlock::ClusterBlock(const Fit& fit)
     : annihilator_(ClusterBasis::of(fit).annihilator()),
       basis_(ClusterBasis::of(fit)),
-      focus_basis_(FitBatch::draw_of(fit).regressors->basis),
+      focus_basis_(Context(fit).regressors().basis),
       dense_columns_(focus_basis_.cols() +
                      (annihilator_.dense() != nullptr ? annihilator_.dense()->width() : 0)),
       groups_{std::vector<int>(annihilator_.factor().rank(), -1)},

@@ -21,7 +21,7 @@ class WishartSpread {
   /// The columns of `a` are orthonormal, and `c` holds their (F_gg^+)^(1/2) a_g.
   WishartSpread(const Fit& fit, Eigen::MatrixXd a, Eigen::MatrixXd c)
       : fit_(fit),
-        clusters_(FitBatch::of(fit).clustering().one_way()),
+        clusters_(Context(fit).clustering().one_way()),
         a_(std::move(a)),
         c_(std::move(c)),
         moments_(ClusterMoments::of(fit, c_)) {
@@ -111,7 +111,7 @@ class WishartSpread {
   [[nodiscard]] double delicate_sum(int g) const {
     Eigen::MatrixXd own = Eigen::MatrixXd::Zero(c_.rows(), c_.cols());
     for (const int i : clusters_[g]) own.row(i) = c_.row(i);
-    own = FitBatch::draw_of(fit_).regressors->annihilated(FitBatch::of(fit_).annihilator(), own);
+    own = Context(fit_).regressors().annihilated(Context(fit_).annihilator(), own);
     return sum_of_rows(std::array{g}, [&](Index s, Index t) -> Eigen::MatrixXd {
       return clusters_.totals(c_.col(t), own.col(s)).transpose();
     });
@@ -150,6 +150,10 @@ ClusterDof dof_of_columns(const Fit& fit, Index width) {
   const Index runs = a.cols() / width;
   ClusterDof dof{Eigen::VectorXd(runs), ClusterMoments::obstacle(fit, width)};
   for (Index run = 0; run < runs && dof.obstacle.empty(); ++run) {
+    if (!leave_out_weights(fit).reasons[run * width].empty()) {
+      dof.values[run] = std::nan("");
+      continue;
+    }
     const double scale = 1 / a.col(run * width).norm();
     WishartSpread spread(fit, scale * a.middleCols(run * width, width),
                          scale * leave_out_weights(fit).root.middleCols(run * width, width));
@@ -163,24 +167,32 @@ ClusterDof dof_of_columns(const Fit& fit, Index width) {
     }
   }
   // A single column's eta lies between 1 and G.
-  const auto clusters = static_cast<double>(FitBatch::of(fit).clustering().one_way().count());
+  const auto clusters = static_cast<double>(Context(fit).clustering().one_way().count());
+  Eigen::VectorXd computed = dof.values;
+  for (Index run = 0; run < runs; ++run) {
+    if (!leave_out_weights(fit).reasons[run * width].empty()) computed[run] = 1;
+  }
   if (dof.obstacle.empty() &&
-      !(width == 1 ? lie_between(dof.values, 1, clusters) : dof.values[0] > 0))
+      !(width == 1 ? lie_between(computed, 1, clusters) : dof.values[0] > 0))
     dof.obstacle = lost_digits("CR3");
   return dof;
 }
 
+template <bool Joint>
+struct KeptDof : ClusterDof {
+  static constexpr auto kDependsOn = Context::DependsOn::focus;
+  explicit KeptDof(const Context& context)
+      : ClusterDof(dof_of_columns(context.fit(), Joint ? context.fit().estimate().size() : 1)) {}
+};
+
 }  // namespace
 
 const ClusterDof& satterthwaite_dof(const Fit& fit) {
-  return FitBatch::draw_of(fit).regressors->remember("Satterthwaite",
-                                                     [&] { return dof_of_columns(fit, 1); });
+  return Context(fit).get<KeptDof<false>>();
 }
 
 const ClusterDof& hotelling_dof(const Fit& orthonormal) {
-  return FitBatch::draw_of(orthonormal).regressors->remember("Hotelling", [&] {
-    return dof_of_columns(orthonormal, orthonormal.estimate().size());
-  });
+  return Context(orthonormal).get<KeptDof<true>>();
 }
 
 }  // namespace mcsim

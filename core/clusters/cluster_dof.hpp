@@ -17,7 +17,8 @@ struct ClusterDof {
   std::string obstacle;  ///< Why there are none, if so.
 };
 
-/// One for each coefficient. The fit's leave_out_weights() must have no obstacle.
+/// One for each coefficient, and NaN for one that no cluster may be left out of. The fit's
+/// leave_out_weights() must have no obstacle.
 const ClusterDof& satterthwaite_dof(const Fit& fit);
 /// The one eta of a fit whose A is orthonormal.
 const ClusterDof& hotelling_dof(const Fit& orthonormal);

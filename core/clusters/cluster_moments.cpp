@@ -94,7 +94,7 @@ double solved_norm(const Scattered& n, const ClusterBasis& basis) {
 }  // namespace
 
 std::vector<ClusterMoments> ClusterMoments::of(const Fit& fit, const Eigen::MatrixXd& columns) {
-  const Partition& clusters = FitBatch::of(fit).clustering().one_way();
+  const Partition& clusters = Context(fit).clustering().one_way();
   const ClusterBasis& basis = ClusterBasis::of(fit);
   ClusterBlock block(fit);
   std::vector<ClusterMoments> all(columns.cols());
@@ -128,7 +128,7 @@ std::vector<ClusterMoments> ClusterMoments::of(const Fit& fit, const Eigen::Matr
 std::string ClusterMoments::obstacle(const Fit& fit, Index columns) {
   constexpr double kAllowance = kMemoryLimit / 2;  // the fit itself may take the rest
   const Index dense =
-      ClusterBlock(fit).dense_columns() * FitBatch::of(fit).clustering().one_way().count();
+      ClusterBlock(fit).dense_columns() * Context(fit).clustering().one_way().count();
   const double bytes = static_cast<double>(columns) *
                        (8 * static_cast<double>(dense) + 24 * ClusterBasis::of(fit).meetings());
   if (bytes <= kAllowance) return "";
@@ -140,6 +140,15 @@ std::string ClusterMoments::obstacle(const Fit& fit, Index columns) {
 
 Index ClusterMoments::entries_of(Index cluster) const {
   return dense_.rows() + sparse_.outerIndexPtr()[cluster + 1] - sparse_.outerIndexPtr()[cluster];
+}
+
+Eigen::MatrixXd ClusterMoments::written(Index first, Index count) const {
+  Eigen::MatrixXd rows = Eigen::MatrixXd::Zero(count, height());
+  for (Index g = 0; g < count; ++g) {
+    for (Scattered::InnerIterator it(sparse_, first + g); it; ++it) rows(g, it.row()) = it.value();
+  }
+  rows.rightCols(dense_.rows()) = dense_.middleCols(first, count).transpose();
+  return rows;
 }
 
 void ClusterMoments::add_totals(const Eigen::Ref<const Eigen::MatrixXd>& v, Index first,

@@ -31,6 +31,8 @@ class ClusterMoments {
   /// Those that paired_norm() spends on W.
   [[nodiscard]] double paired_metric_entries() const;
 
+  /// Some rows of T', written out.
+  [[nodiscard]] Eigen::MatrixXd written(Index first, Index count) const;
   /// totals += V T', where V has a column for each cluster from `first` on.
   void add_totals(const Eigen::Ref<const Eigen::MatrixXd>& v, Index first,
                   Eigen::MatrixXd& totals) const;

@@ -9,18 +9,16 @@
 namespace mcsim {
 namespace {
 
-constexpr std::string_view kLeaveOutKey = "leave out";
-
 /// Z'F_gg Z as (F Z)'(F Z), which does not cancel.
 Eigen::MatrixXd gram_in_block(const Fit& fit, std::span<const int> rows, const Eigen::MatrixXd& z) {
   Eigen::MatrixXd whole = Eigen::MatrixXd::Zero(fit.rows(), z.cols());
   for (Index place = 0; place < z.rows(); ++place) whole.row(rows[place]) = z.row(place);
-  whole = FitBatch::draw_of(fit).regressors->annihilated(FitBatch::of(fit).annihilator(), whole);
+  whole = Context(fit).regressors().annihilated(Context(fit).annihilator(), whole);
   return whole.transpose() * whole;
 }
 
-/// Runs Lanczos's method on each cluster's part of each column, and then `visit(g, j, lanczos)`.
-/// That returns an obstacle, or nothing to go on; so does this.
+/// Runs Lanczos's method on each cluster's part of each column, and then `visit(g, j, lanczos)`,
+/// which returns whether to go on with that column. Returns an obstacle, or nothing.
 template <class Visit>
 std::string for_each_block(const Fit& fit, const Eigen::Ref<const Eigen::MatrixXd>& columns,
                            const Visit& visit) {
@@ -29,7 +27,7 @@ std::string for_each_block(const Fit& fit, const Eigen::Ref<const Eigen::MatrixX
   constexpr double kResidualShare = 1e-12;
   constexpr Index kMostBasisEntries = Index{1} << 27U;  // 1 GiB
   constexpr Index kMostSteps = 3000;                    // a minute for the eigenvalues
-  const Clustering& clustering = FitBatch::of(fit).clustering();
+  const Clustering& clustering = Context(fit).clustering();
   const Partition& clusters = clustering.one_way();
   const Eigen::RowVectorXd usual =
       columns.colwise().norm() / std::sqrt(static_cast<double>(clusters.count()));
@@ -41,18 +39,20 @@ std::string for_each_block(const Fit& fit, const Eigen::Ref<const Eigen::MatrixX
   const Lanczos::Product multiply = [&](const auto& v, auto& image) { block.multiply(v, image); };
   Index g = 0;
   const Lanczos::Gram gram = [&](const auto& z) { return gram_in_block(fit, clusters[g], z); };
-  for (; g < clusters.count(); ++g) {
+  std::vector<bool> wanted(columns.cols(), true);
+  for (; g < clusters.count() && contains(wanted, true); ++g) {
     CancellableWork::check();
     block.select(clusters[g]);
     const Index steps = std::min(kMostSteps, kMostBasisEntries / std::ssize(clusters[g]));
     for (Index j = 0; j < columns.cols(); ++j) {
+      if (!wanted[j]) continue;
       const Eigen::VectorXd& part = block.part_of(columns.col(j).data());
       if (!lanczos.run(multiply, part, kResidualShare * std::max(part.norm(), usual[j]), steps)) {
         return fmt::format("leaving out {} did not converge within the limit of {} steps; use CR1",
                            clustering.describe(g), steps);
       }
       lanczos.sharpen(delicate, gram);
-      if (std::string obstacle = visit(g, j, lanczos); !obstacle.empty()) return obstacle;
+      wanted[j] = visit(g, j, lanczos);
     }
   }
   return "";
@@ -62,47 +62,50 @@ void place_part(const Eigen::VectorXd& part, std::span<const int> rows, double* 
   for (Index place = 0; place < part.size(); ++place) column[rows[place]] = part[place];
 }
 
-LeaveOutWeights compute_leave_out_weights(const Fit& fit) {
-  constexpr double kNullShare = 1e-7;  // of the length of A's column; as R's lm() judges a rank
-  const FitBatch& batch = FitBatch::of(fit);
-  const Partition& clusters = batch.clustering().one_way();
-  const Eigen::MatrixXd& a = fit.weights();
-  const Eigen::RowVectorXd lengths = a.colwise().norm();
-  LeaveOutWeights result{Eigen::MatrixXd(a.rows(), a.cols()), Eigen::MatrixXd(a.rows(), a.cols()),
-                         ""};
-  result.obstacle = for_each_block(fit, a, [&](Index g, Index j, Lanczos& lanczos) -> std::string {
-    if (lanczos.null_part() > kNullShare * lengths[j]) {
-      return fmt::format(
-          "the coefficient on {} is not identified without {}, as when that is the only one "
-          "treated; no standard error is reliable for it, so take it out of the focus",
-          batch.describe_focus(j), batch.clustering().describe(g));
-    }
-    place_part(lanczos.inverse(), clusters[g], result.inverse.col(j).data());
-    place_part(lanczos.inverse_root(), clusters[g], result.root.col(j).data());
-    return "";
-  });
-  return result;
-}
-
 }  // namespace
 
-const LeaveOutWeights& leave_out_weights(const Fit& fit) {
-  return FitBatch::draw_of(fit).regressors->remember(
-      kLeaveOutKey, [&] { return compute_leave_out_weights(fit); });
+LeaveOutWeights::LeaveOutWeights(const Context& context) {
+  constexpr double kNullShare = 1e-7;  // of the length of A's column; as R's lm() judges a rank
+  const Partition& clusters = context.clustering().one_way();
+  const Eigen::MatrixXd& a = context.fit().weights();
+  const Eigen::RowVectorXd lengths = a.colwise().norm();
+  inverse.resize(a.rows(), a.cols());
+  root.resize(a.rows(), a.cols());
+  reasons.resize(a.cols());
+  obstacle = for_each_block(context.fit(), a, [&](Index g, Index j, Lanczos& lanczos) {
+    if (lanczos.null_part() > kNullShare * lengths[j]) {
+      reasons[j] = fmt::format(
+          "{} is not identified without {}, as when that is the only one treated; no standard "
+          "error is reliable for it, so take it out of the focus, or do not report it",
+          context.describe(j), context.clustering().describe(g));
+      inverse.col(j).setZero();
+      root.col(j).setZero();
+      return false;
+    }
+    place_part(lanczos.inverse(), clusters[g], inverse.col(j).data());
+    place_part(lanczos.inverse_root(), clusters[g], root.col(j).data());
+    return true;
+  });
 }
 
 std::optional<Eigen::MatrixXd> known_changes(const Fit& fit) {
-  const auto* known = FitBatch::draw_of(fit).regressors->recall<LeaveOutWeights>(kLeaveOutKey);
-  if (known == nullptr || !known->obstacle.empty()) return std::nullopt;
-  return FitBatch::of(fit).clustering().one_way().totals(known->inverse, fit.residuals());
+  const Context context(fit);
+  const auto* known = context.known<LeaveOutWeights>();
+  if (known == nullptr || !known->obstacle.empty() || !contains(known->reasons, ""))
+    return std::nullopt;
+  Eigen::MatrixXd changes = context.clustering().one_way().totals(known->inverse, fit.residuals());
+  for (Index j = 0; j < changes.cols(); ++j) {
+    if (!known->reasons[j].empty()) changes.col(j).setConstant(std::nan(""));
+  }
+  return changes;
 }
 
 Eigen::VectorXd leave_out_residuals(const Fit& fit, std::string& obstacle) {
-  const Partition& clusters = FitBatch::of(fit).clustering().one_way();
+  const Partition& clusters = Context(fit).clustering().one_way();
   Eigen::VectorXd residuals(fit.rows());
   obstacle = for_each_block(fit, fit.residuals().matrix(), [&](Index g, Index, Lanczos& lanczos) {
     place_part(lanczos.inverse(), clusters[g], residuals.data());
-    return std::string();
+    return true;
   });
   return obstacle.empty() ? residuals : Eigen::VectorXd();
 }

@@ -4,8 +4,10 @@
 // Each cluster's F_gg^+ is applied by Lanczos's method, which needs no matrix of the square of the
 // cluster's size, or of the number of controls. Without clusters, each row is one.
 
-#include <mcsim/fit.hpp>
+#include <mcsim/method.hpp>
 #include <optional>
+
+#include "core/text/names.hpp"
 
 namespace mcsim {
 
@@ -13,15 +15,22 @@ namespace mcsim {
 inline constexpr double kZeroEigenvalue = 1e-9;
 
 struct LeaveOutWeights {
+  static constexpr auto kDependsOn = Context::DependsOn::focus;
+  explicit LeaveOutWeights(const Context& context);
+
   Eigen::MatrixXd inverse;  ///< F_gg^+ A_g, in the rows of each cluster.
   Eigen::MatrixXd root;     ///< (F_gg^+)^(1/2) A_g.
-  /// If not empty: why there are none, or why no estimator may leave a cluster out.
-  std::string obstacle;
+  /// For each column, why no cluster may be left out; empty if any may. The two matrices mean
+  /// nothing in a column that has a reason.
+  Names reasons;
+  std::string obstacle;  ///< If not empty: why they could not be computed at all.
 };
 
-/// They are kept with the regressors.
-const LeaveOutWeights& leave_out_weights(const Fit& fit);
-/// Row g is t_g. Nothing unless those weights have been computed already.
+inline const LeaveOutWeights& leave_out_weights(const Fit& fit) {
+  return Context(fit).get<LeaveOutWeights>();
+}
+/// Row g is t_g, with NaN in a column that has none. Nothing unless those weights have been
+/// computed already.
 std::optional<Eigen::MatrixXd> known_changes(const Fit& fit);
 /// F_gg^+ u_g, in the rows of each cluster. Empty, with the cause in `obstacle`, if that failed.
 Eigen::VectorXd leave_out_residuals(const Fit& fit, std::string& obstacle);

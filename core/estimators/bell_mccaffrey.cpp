@@ -11,19 +11,20 @@
 
 #include "core/accuracy.hpp"
 #include "core/estimators/rules.hpp"
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
+#include "core/projection/hadamard_system.hpp"
 
 namespace mcsim::rules {
 namespace {
 
 double quadratic_form_by_terms(const Fit& fit, const Eigen::ArrayXd& b) {
-  const FitBatch& batch = FitBatch::of(fit);
-  const Eigen::MatrixXd& basis = FitBatch::draw_of(fit).regressors->basis;
-  double sum = (b * batch.hadamard().product(b)).sum();
+  const Context context(fit);
+  const Eigen::MatrixXd& basis = Context(fit).regressors().basis;
+  double sum = (b * context.hadamard().product(b)).sum();
   for (const auto direction : basis.colwise()) {
     Eigen::VectorXd weighted = b * direction.array();
     for (const auto other : basis.colwise()) sum += std::pow(other.dot(weighted), 2);
-    batch.annihilator().annihilate(std::array{weighted.data()});
+    context.annihilator().annihilate(std::array{weighted.data()});
     sum -= 2 * weighted.squaredNorm();
   }
   return sum;
@@ -41,22 +42,28 @@ Eigen::ArrayXd degrees_of_freedom(const Fit& fit) {
   for (const Index i : cancelling) rest.row(i).setZero();
   Eigen::ArrayXd sums(b.cols());
   for (Index j = 0; j < b.cols(); ++j) sums[j] = quadratic_form_by_terms(fit, rest.col(j));
-  FitBatch::draw_of(fit).regressors->for_each_column(
-      FitBatch::of(fit).annihilator(), cancelling, [&](Index i, const auto& column) {
+  Context(fit).regressors().for_each_column(
+      Context(fit).annihilator(), cancelling, [&](Index i, const auto& column) {
         for (Index j = 0; j < b.cols(); ++j)
           sums[j] += b(i, j) * (column.square() * (b.col(j) + rest.col(j))).sum();
       });
   return sums.inverse();
 }
 
+struct BellMcCaffreyDof {
+  static constexpr auto kDependsOn = Context::DependsOn::focus;
+  explicit BellMcCaffreyDof(const Context& context) : values(degrees_of_freedom(context.fit())) {}
+
+  Eigen::ArrayXd values;
+};
+
 }  // namespace
 
 Variance hc2_bell_mccaffrey(const Fit& fit) {
   Variance variance = hc2_full(fit);
   if (!variance.defined()) return variance;
-  if (!FitBatch::of(fit).hadamard().feasible()) return past_hadamard_limit(fit, "HC2-full");
-  variance.dof =
-      FitBatch::draw_of(fit).regressors->remember("dof", [&] { return degrees_of_freedom(fit); });
+  if (!Context(fit).hadamard().feasible()) return past_hadamard_limit(fit, "HC2-full");
+  variance.dof = Context(fit).get<BellMcCaffreyDof>().values;
   if (!lie_between(variance.dof, 1, static_cast<double>(fit.residual_dof())))
     return Variance::undefined(lost_digits("HC2-full"));
   return variance;

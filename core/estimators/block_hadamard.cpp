@@ -16,6 +16,7 @@ namespace {
 
 /// Empty if the iteration fails, as the next is; nothing if the result lacks digits.
 std::optional<Eigen::MatrixXd> by_solved_residuals(const Fit& fit, const BlockSystem& system,
+                                                   const Obstacles& obstacles,
                                                    HadamardSolution blocks, Effort effort) {
   if (!system.solve(blocks, effort)) return Eigen::MatrixXd();
   const Eigen::MatrixXd a = system.whiten(fit.weights());
@@ -23,53 +24,63 @@ std::optional<Eigen::MatrixXd> by_solved_residuals(const Fit& fit, const BlockSy
   Eigen::MatrixXd covariance = symmetric_from(a.cols(), [&](Index j, Index k) {
     const Eigen::ArrayXd weights = system.blocks_of(a.col(j), a.col(k));
     const double entry = (blocks.values * weights).sum();
-    if (j == k && !keeps_digits(fit, j, entry, blocks.error_in(weights))) accurate = false;
+    if (j == k && obstacles.of(j).empty() && !keeps_digits(fit, j, entry, blocks.error_in(weights)))
+      accurate = false;
     return entry;
   });
   return accurate ? std::optional(std::move(covariance)) : std::nullopt;
 }
 
-/// With X fixed, these solutions serve every outcome.
-std::optional<Eigen::MatrixXd> by_solved_weights(const Fit& fit, const BlockSystem& system,
-                                                 const Eigen::ArrayXd& blocks) {
-  const Solutions& solved = FitBatch::draw_of(fit).regressors->remember("CRK", [&] {
-    const Eigen::MatrixXd a = system.whiten(fit.weights());
+/// With X fixed, these solutions serve every outcome. There are none if the iteration fails.
+struct SolvedBlocks {
+  static constexpr auto kDependsOn = Context::DependsOn::focus;
+
+  explicit SolvedBlocks(const Context& context) {
+    const auto& system = context.get<BlockSystem>();
+    const Eigen::MatrixXd a = system.whiten(context.fit().weights());
     Solutions all;
     for (Index j = 0; j < a.cols(); ++j) {
       for (Index k = 0; k <= j; ++k) {
         all.push_back({system.blocks_of(a.col(j), a.col(k))});
-        if (!system.solve(all.back(), Effort::usual)) return Solutions();
+        if (!system.solve(all.back(), Effort::usual)) return;
       }
     }
-    return all;
-  });
+    solutions = std::move(all);
+  }
+
+  Solutions solutions;
+};
+
+std::optional<Eigen::MatrixXd> by_solved_weights(const Fit& fit, const Eigen::ArrayXd& blocks) {
+  const Solutions& solved = Context(fit).get<SolvedBlocks>().solutions;
   return solved.empty() ? Eigen::MatrixXd() : paired_with(fit, solved, blocks);
 }
 
 }  // namespace
 
-Variance crk(const Fit& fit) {
-  const FitBatch& batch = FitBatch::of(fit);
+Covariance crk(const Fit& fit) {
+  const Context context(fit);
   // Its size comes first, so that it is skipped before any work.
-  if (const auto& dimensions = batch.clustering().dimensions(); dimensions.size() == 1) {
+  if (const auto& dimensions = context.clustering().dimensions(); dimensions.size() == 1) {
     const std::string why = BlockSystem::obstacle(fit.rows(), dimensions[0].sum_of_squared_sizes());
     if (!why.empty()) return Variance::undefined("skipped: " + why + "; use LCOCc");
   }
-  if (const std::string why = obstacle_to_leaving_cluster_out(fit); !why.empty())
-    return Variance::undefined(why);
+  const Obstacles obstacles = obstacles_to_leaving_cluster_out(fit);
+  if (obstacles.leave_nothing()) return Covariance(obstacles);
 
-  const BlockSystem& system = BlockSystem::of(fit);
+  const BlockSystem& system = context.get<BlockSystem>();
   const Eigen::VectorXd u = system.whiten(fit.residuals().matrix());
   const Eigen::ArrayXd blocks = system.blocks_of(u, u);
   auto covariance =
-      batch.shares_regressors() && keeps_solved_weights(blocks.size(), fit.estimate().size())
-          ? by_solved_weights(fit, system, blocks)
-          : by_solved_residuals(fit, system, {blocks}, Effort::usual);
+      context.shares_regressors() && keeps_solved_weights(blocks.size(), fit.estimate().size())
+          ? by_solved_weights(fit, blocks)
+          : by_solved_residuals(fit, system, obstacles, {blocks}, Effort::usual);
   if (!covariance) {
-    covariance = by_solved_residuals(fit, system, {blocks}, Effort::closer);
+    covariance = by_solved_residuals(fit, system, obstacles, {blocks}, Effort::closer);
     if (!covariance || covariance->size() == 0) return Variance::undefined(lost_digits("LCOCc"));
   }
-  if (covariance->size() > 0) return unless_zero(fit, std::move(*covariance), kZeroOfSums);
+  if (covariance->size() > 0)
+    return unless_zero(fit, std::move(*covariance), kZeroOfSums, obstacles);
   return Variance::undefined(
       "its iteration did not converge, as happens with few clusters or nearly as many controls as "
       "rows; use LCOCc");

@@ -4,14 +4,14 @@
 #include "core/clusters/leave_cluster_out.hpp"
 #include "core/clusters/obstacles.hpp"
 #include "core/estimators/rules.hpp"
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
 #include "core/fit/symmetric.hpp"
 
 namespace mcsim::rules {
 namespace {
 
 const Clustering& clustering_of(const Fit& fit) {
-  return FitBatch::of(fit).clustering();
+  return Context(fit).clustering();
 }
 
 /// The symmetric part of x'z.
@@ -28,99 +28,99 @@ Eigen::MatrixXd squared_totals(const Fit& fit, const Partition& clusters,
 }
 
 /// Scales it, and gives it the reference t(G - 1).
-Variance with_cluster_dof(Variance variance, const Fit& fit, double factor) {
-  if (!variance.defined()) return variance;
-  variance.covariance *= factor;
-  variance.dof.setConstant(fit.estimate().size(), static_cast<double>(fit.clusters() - 1));
-  return variance;
+Covariance with_cluster_dof(Covariance covariance, const Fit& fit, double factor) {
+  covariance.matrix *= factor;
+  covariance.dof.setConstant(fit.estimate().size(), static_cast<double>(fit.clusters() - 1));
+  return covariance;
 }
 
-Variance scaled_cr0(const Fit& fit, Index uncounted_columns) {
+Covariance scaled_cr0(const Fit& fit, Index uncounted_columns) {
   const auto g = static_cast<double>(fit.clusters());
   const auto freedom = static_cast<double>(fit.residual_dof() + uncounted_columns);
   return with_cluster_dof(cr0(fit), fit,
                           g / (g - 1) * static_cast<double>(fit.rows() - 1) / freedom);
 }
 
-Variance crossfit(const Fit& fit, const Eigen::ArrayXd& outcome) {
-  if (const std::string why = obstacle_to_leaving_cluster_out(fit); !why.empty())
-    return Variance::undefined(why);
+Covariance crossfit(const Fit& fit, const Eigen::ArrayXd& outcome) {
+  const Obstacles obstacles = obstacles_to_leaving_cluster_out(fit);
+  if (obstacles.leave_nothing()) return Covariance(obstacles);
   const Partition& clusters = clustering_of(fit).one_way();
   return unless_zero(fit,
                      paired_sum(clusters.totals(fit.weights(), outcome),
                                 clusters.totals(leave_out_weights(fit).inverse, fit.residuals())),
-                     kZeroOfSums);
+                     kZeroOfSums, obstacles);
 }
 
 }  // namespace
 
-std::string obstacle_to_leaving_cluster_out(const Fit& fit) {
-  return fit.clusters() < 2 ? obstacle_to_clustering(fit) : obstacle_to_leaving_out(fit);
+Obstacles obstacles_to_leaving_cluster_out(const Fit& fit) {
+  return fit.clusters() < 2 ? obstacles_to_clustering(fit) : obstacles_to_leaving_out(fit);
 }
 
-Variance unless_zero(const Fit& fit, Eigen::MatrixXd covariance, double share) {
-  const std::string why = obstacle_of_zero(fit, covariance.diagonal(), share);
-  return why.empty() ? Variance{std::move(covariance)} : Variance::undefined(why);
+Covariance unless_zero(const Fit& fit, Eigen::MatrixXd covariance, double share,
+                       Obstacles obstacles) {
+  add_zero_variances(fit, covariance.diagonal(), share, obstacles);
+  return Covariance(std::move(obstacles), std::move(covariance));
 }
 
 // Liang and Zeger (1986): sum s_g s_g'. In two dimensions, Cameron, Gelbach and Miller (2011) add
 // both such sums, and take off that over the pairs.
-Variance cr0(const Fit& fit) {
-  if (const std::string why = obstacle_to_clustering(fit); !why.empty())
-    return Variance::undefined(why);
+Covariance cr0(const Fit& fit) {
+  const Obstacles obstacles = obstacles_to_clustering(fit);
+  if (obstacles.leave_nothing()) return Covariance(obstacles);
   const Clustering& clustering = clustering_of(fit);
   Eigen::MatrixXd sum = squared_totals(fit, clustering.one_way(), fit.weights());
   if (clustering.dimensions().size() > 1) {
     sum += squared_totals(fit, clustering.dimensions()[1], fit.weights()) -
            squared_totals(fit, clustering.pairs(), fit.weights());
   }
-  return unless_zero(fit, std::move(sum), kZeroOfSquares);
+  return unless_zero(fit, std::move(sum), kZeroOfSquares, obstacles);
 }
 
 // CR0 G / (G - 1) (n - 1) / (n - K), where factors of joint rank d that are nested in the clusters
 // count as one column in K.
-Variance cr1(const Fit& fit) {
-  const Index nested = clustering_of(fit).nested_rank(FitBatch::of(fit).annihilator());
+Covariance cr1(const Fit& fit) {
+  const Index nested = clustering_of(fit).nested_rank(Context(fit).annihilator());
   return scaled_cr0(fit, std::max<Index>(nested - 1, 0));
 }
 
 // The same with K = k + r.
-Variance cr1_full(const Fit& fit) {
+Covariance cr1_full(const Fit& fit) {
   return scaled_cr0(fit, 0);
 }
 
 // Bell and McCaffrey (2002), with the generalised inverse of Pustejovsky and Tipton (2018):
 // sum (C_g'u_g)(C_g'u_g)' for C_g = (F_gg^+)^(1/2) A_g.
-Variance cr2(const Fit& fit) {
-  if (const std::string why = obstacle_to_leaving_cluster_out(fit); !why.empty())
-    return Variance::undefined(why);
-  Variance variance = unless_zero(
+Covariance cr2(const Fit& fit) {
+  const Obstacles obstacles = obstacles_to_leaving_cluster_out(fit);
+  if (obstacles.leave_nothing()) return Covariance(obstacles);
+  Covariance covariance = unless_zero(
       fit, squared_totals(fit, clustering_of(fit).one_way(), leave_out_weights(fit).root),
-      kZeroOfSquares);
-  if (!variance.defined()) return variance;
+      kZeroOfSquares, obstacles);
+  if (covariance.obstacles.leave_nothing()) return covariance;
   const auto& [values, obstacle] = satterthwaite_dof(fit);
-  if (!obstacle.empty()) return Variance::undefined(obstacle);
-  variance.dof = values;
-  return variance;
+  covariance.obstacles.general = obstacle;
+  covariance.dof = values;
+  return covariance;
 }
 
 // The jackknife of MacKinnon, Nielsen and Webb (2023): (G - 1) / G sum t_g t_g'.
-Variance cr3(const Fit& fit) {
-  if (const std::string why = obstacle_to_leaving_cluster_out(fit); !why.empty())
-    return Variance::undefined(why);
+Covariance cr3(const Fit& fit) {
+  const Obstacles obstacles = obstacles_to_leaving_cluster_out(fit);
+  if (obstacles.leave_nothing()) return Covariance(obstacles);
   const Eigen::MatrixXd sum =
       squared_totals(fit, clustering_of(fit).one_way(), leave_out_weights(fit).inverse);
-  return with_cluster_dof(unless_zero(fit, sum, kZeroOfSquares), fit,
+  return with_cluster_dof(unless_zero(fit, sum, kZeroOfSquares, obstacles), fit,
                           1 - 1 / static_cast<double>(fit.clusters()));
 }
 
 // Anatolyev and Ng's leave-cluster-out crossfit: the symmetric part of sum (A_g'y_g) t_g'.
-Variance lcoc(const Fit& fit) {
+Covariance lcoc(const Fit& fit) {
   return crossfit(fit, fit.outcome());
 }
 
 // The same with y centred.
-Variance lcoc_centred(const Fit& fit) {
+Covariance lcoc_centred(const Fit& fit) {
   return crossfit(fit, fit.centred_outcome());
 }
 

@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 
 #include "core/estimators/rules.hpp"
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
 
 namespace mcsim::rules {
 namespace {
@@ -15,7 +15,7 @@ template <class Exponent>
 Variance discounted(const Fit& fit, Discount kind, const Exponent& exponent) {
   const Eigen::ArrayXd& inflation = inverse_f(fit);
   if (inflation.size() == 0) return undefined_at_full_leverage("HC3");
-  Regressors& regressors = *FitBatch::draw_of(fit).regressors;
+  const Regressors& regressors = Context(fit).regressors();
   const auto& factors = regressors.discounts[kind].get([&](Eigen::ArrayXd& values) {
     const double mean_leverage =
         1 - static_cast<double>(fit.residual_dof()) / static_cast<double>(fit.rows());
@@ -28,7 +28,7 @@ Variance discounted(const Fit& fit, Discount kind, const Exponent& exponent) {
 }  // namespace
 
 const Eigen::ArrayXd& inverse_f(const Fit& fit) {
-  return FitBatch::draw_of(fit).regressors->inverse_f.get([&](Eigen::ArrayXd& values) {
+  return Context(fit).regressors().inverse_f.get([&](Eigen::ArrayXd& values) {
     const Eigen::ArrayXd& f = fit.f();
     const bool has_zeros = f.minCoeff() == 0;
     if (has_zeros && (f == 0).count() > fit.perfectly_explained()) return values.resize(0);

@@ -6,9 +6,10 @@
 #include "core/accuracy.hpp"
 #include "core/estimators/rules.hpp"
 #include "core/estimators/solved_weights.hpp"
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
 #include "core/fit/symmetric.hpp"
 #include "core/limits.hpp"
+#include "core/projection/hadamard_system.hpp"
 
 namespace mcsim::rules {
 namespace {
@@ -18,6 +19,10 @@ Variance not_converged() {
       fmt::format("the iteration for it did not converge, and a factorisation is limited to {} "
                   "rows and {:.0f} GiB; use HCA or HCAc",
                   kMostHadamardRows, kMemoryLimit / kGibibyte));
+}
+
+Variance undefined_as_singular(std::string_view cause) {
+  return Variance::undefined(fmt::format("M∘M is singular, because {}; use HCK+ or HCA", cause));
 }
 
 /// With d = rank(M) and n >= d (d + 1) / 2, the rows can fit M diag(x) M = u u' exactly. Then the
@@ -30,13 +35,16 @@ bool vanishes_in_theory(const Variance& variance, const Fit& fit) {
                                               .all();
 }
 
-/// Otherwise a few rows can make HC0 so large that a true variance looks like zero beside it.
+/// Whether no row has a weight or an extreme leverage. A few such rows can make HC0 so large that a
+/// true variance looks like zero beside it.
 bool rows_are_alike(const Fit& fit) {
-  return !FitBatch::of(fit).annihilator().factor().weighted() &&
+  return !Context(fit).annihilator().factor().weighted() &&
          (fit.f() >= kDelicateBelow * fit.m()).all();
 }
 
-/// Nothing if it lacks digits, as with the next. A zero has none, and is held to six of HC0's.
+/// The covariance from a solution for u^2, or nothing if the solution's error leaves it under six
+/// digits. A variance that is zero in theory has no digits to lose, so its error is compared with
+/// HC0.
 std::optional<Variance> from_solved_residuals(const Fit& fit, const HadamardSolution& solution) {
   Variance variance = fit.sandwich(solution.values);
   const Eigen::MatrixXd& a = fit.weights();
@@ -51,21 +59,27 @@ std::optional<Variance> from_solved_residuals(const Fit& fit, const HadamardSolu
 }
 
 /// With X fixed, entry (j, k) is u^2 . (M o M)^+ (A_j o A_k): one solve serves every outcome.
-std::optional<Variance> from_solved_weights(const Fit& fit) {
-  const Eigen::MatrixXd& a = fit.weights();
-  const Index r = a.cols();
-  const auto& solved = FitBatch::draw_of(fit).regressors->remember("HCK", [&] {
-    Solutions products(r * (r + 1) / 2);
+struct SolvedProducts {
+  static constexpr auto kDependsOn = Context::DependsOn::focus;
+
+  explicit SolvedProducts(const Context& context) {
+    const Eigen::MatrixXd& a = context.fit().weights();
+    solutions.resize(a.cols() * (a.cols() + 1) / 2);
     std::vector<HadamardSolution*> columns;
-    for (Index j = 0; j < r; ++j) {
+    for (Index j = 0; j < a.cols(); ++j) {
       for (Index k = 0; k <= j; ++k) {
-        columns.push_back(&products[place_in_triangle(j, k)]);
+        columns.push_back(&solutions[place_in_triangle(j, k)]);
         columns.back()->values = a.col(j).array() * a.col(k).array();
       }
     }
-    if (!FitBatch::of(fit).hadamard().solve(columns)) products.clear();
-    return products;
-  });
+    if (!context.hadamard().solve(columns)) solutions.clear();
+  }
+
+  Solutions solutions;  ///< None if that failed.
+};
+
+std::optional<Variance> from_solved_weights(const Fit& fit) {
+  const Solutions& solved = Context(fit).get<SolvedProducts>().solutions;
   if (solved.empty()) return not_converged();
   auto covariance = paired_with(fit, solved, fit.residuals().square());
   return covariance ? std::optional(Variance{std::move(*covariance)}) : std::nullopt;
@@ -74,7 +88,7 @@ std::optional<Variance> from_solved_weights(const Fit& fit) {
 Variance from_closer_solutions(const Fit& fit) {
   for (const Effort effort : {Effort::closer, Effort::utmost}) {
     HadamardSolution solution{fit.residuals().square()};
-    if (!FitBatch::of(fit).hadamard().solve(std::array{&solution}, effort)) break;
+    if (!Context(fit).hadamard().solve(std::array{&solution}, effort)) break;
     if (auto variance = from_solved_residuals(fit, solution)) return std::move(*variance);
   }
   return Variance::undefined(lost_digits("HCA or HCAc"));
@@ -92,7 +106,7 @@ Variance past_hadamard_limit(const Fit& fit, std::string_view alternative) {
     return Variance::undefined(
         fmt::format("skipped: with its n x n matrix the fit needs about {:.1f} GiB, past the "
                     "memory limit of {:.0f} GiB; use {}",
-                    FitBatch::of(fit).hadamard().memory_if_stored() / kGibibyte,
+                    Context(fit).hadamard().memory_if_stored() / kGibibyte,
                     kMemoryLimit / kGibibyte, alternative));
   }
   return Variance::undefined(
@@ -103,29 +117,32 @@ Variance past_hadamard_limit(const Fit& fit, std::string_view alternative) {
 
 // HCK for any solution s of (M o M) s = u^2. It is in no paper; the argument is above.
 Variance hck_plus(const Fit& fit) {
-  FitBatch& batch = FitBatch::of(fit);
-  if (!batch.hadamard().feasible()) return past_hadamard_limit(fit, "HCA or HCAc");
+  const Context context(fit);
+  if (!context.hadamard().feasible()) return past_hadamard_limit(fit, "HCA or HCAc");
   std::optional<Variance> variance;
-  if (batch.shares_regressors() && keeps_solved_weights(fit.rows(), fit.estimate().size())) {
+  if (context.shares_regressors() && keeps_solved_weights(fit.rows(), fit.estimate().size())) {
     variance = from_solved_weights(fit);
   } else {
-    if (!batch.solve_hadamard()) return not_converged();
-    variance = from_solved_residuals(fit, FitBatch::draw_of(fit).hadamard_solution);
+    const HadamardSolution* solution = context.hadamard_solution();
+    if (solution == nullptr) return not_converged();
+    variance = from_solved_residuals(fit, *solution);
   }
   return without_rounding(variance ? std::move(*variance) : from_closer_solutions(fit), fit);
 }
 
 // Cattaneo, Jansson and Newey (2018), Theorem 4; Jochmans (2022), section 3: s = (M o M)^-1 u^2.
+//
+// That is HCK+ wherever M o M is regular. The leverages often prove it singular at no cost. If they
+// do not, only solving the system tells, so the question is asked again after the solution.
 Variance hck(const Fit& fit) {
-  HadamardSystem& system = FitBatch::of(fit).hadamard();
+  HadamardSystem& system = Context(fit).hadamard();
   if (!system.feasible()) return past_hadamard_limit(fit, "HCA or HCAc");
-  if (system.singularity().empty()) {
-    Variance variance = hck_plus(fit);
-    if (system.singularity().empty()) return variance;
-  }
-  return Variance::undefined(std::string("M∘M is singular, because ")
-                                 .append(system.singularity())
-                                 .append("; use HCK+ or HCA"));
+  if (const auto known_at_once = system.singularity(); !known_at_once.empty())
+    return undefined_as_singular(known_at_once);
+  Variance variance = hck_plus(fit);
+  if (const auto found_by_solving = system.singularity(); !found_by_solving.empty())
+    return undefined_as_singular(found_by_solving);
+  return variance;
 }
 
 }  // namespace mcsim::rules

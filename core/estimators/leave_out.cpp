@@ -1,7 +1,7 @@
 // The outcome times a leave-one-out residual: the two are independent given the row's own error.
 
 #include "core/estimators/rules.hpp"
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
 
 namespace mcsim::rules {
 
@@ -15,7 +15,7 @@ Variance hca_centred(const Fit& fit) {
   const auto with = [&](const auto& y) {
     return fit.sandwich(y * fit.residuals() * fit.inverse_m());
   };
-  if (FitBatch::of(fit).annihilator().factor().weighted()) return with(fit.centred_outcome());
+  if (Context(fit).annihilator().factor().weighted()) return with(fit.centred_outcome());
   return with(fit.outcome() - fit.outcome().mean());  // the same, with nothing to allocate
 }
 

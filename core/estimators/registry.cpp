@@ -4,9 +4,9 @@
 
 #include <deque>
 
+#include "core/bootstrap/methods.hpp"
 #include "core/estimators/rules.hpp"
 #include "core/estimators/unknown_estimator.hpp"
-#include "core/text/names.hpp"
 
 namespace mcsim {
 namespace {
@@ -22,30 +22,31 @@ constexpr Needs with_need(Needs needs, bool Needs::*need) {
 }
 
 /// Those for independent errors, and then those that were registered.
-std::deque<Procedure>& estimator_registry() {
-  static std::deque<Procedure> estimators{
-      {{"HO", "classical: one variance for all rows", rules::ho}, kNoLeverages},
-      {{"HC0", "squared residuals (Eicker, White)", rules::hc0}, kNoLeverages},
-      {{"HC1", "HC0 times n / (n - k - r)", rules::hc1}, kNoLeverages},
-      {{"HC2", "divides by one minus the leverage of the controls", rules::hc2}},
-      {{"HC3", "divides by the square of that; conservative", rules::hc3}},
-      {{"HCK", "Cattaneo, Jansson and Newey (2018); may be undefined", rules::hck}, kHadamard},
-      {{"HCK+", "HCK extended to a singular system; always defined", rules::hck_plus}, kHadamard},
-      {{"HCA", "Jochmans (2022); depends on the level of the outcome", rules::hca}, kOutcomeLevel},
-      {{"HCAc", "HCA with the outcome centred", rules::hca_centred}},
-      {{"KSS", "Kline, Saggio and Sølvsten: leave-out, with full leverage", rules::kss},
-       with_need(kFullLeverage, &Needs::outcome_level)},
-      {{"HC2-full", "HC2 as in R and Stata, with full leverage", rules::hc2_full}, kFullLeverage},
-      {{"HC3-full", "HC3 as in R and Stata, with full leverage", rules::hc3_full}, kFullLeverage},
-      {{"HC4", "inflates high-leverage rows more, up to the fourth power", rules::hc4},
-       kFullLeverage},
-      {{"HC4m", "HC4 with a power of at most 2.5", rules::hc4m}, kFullLeverage},
-      {{"HC5", "HC4 with a cap that follows the largest leverage", rules::hc5}, kFullLeverage},
-      {{"HC2-BM", "HC2-full with Bell-McCaffrey degrees of freedom", rules::hc2_bell_mccaffrey,
-        true},
-       with_need(kFullLeverage, &Needs::hadamard)},
+std::deque<Method>& method_registry() {
+  const auto of = covariance_method;
+  static std::deque<Method> methods{
+      of("HO", "classical: one variance for all rows", {rules::ho}, kNoLeverages),
+      of("HC0", "squared residuals (Eicker, White)", {rules::hc0}, kNoLeverages),
+      of("HC1", "HC0 times n / (n - k - r)", {rules::hc1}, kNoLeverages),
+      of("HC2", "divides by one minus the leverage of the controls", {rules::hc2}, {}),
+      of("HC3", "divides by the square of that; conservative", {rules::hc3}, {}),
+      of("HCK", "Cattaneo, Jansson and Newey (2018); may be undefined", {rules::hck}, kHadamard),
+      of("HCK+", "HCK extended to a singular system; always defined", {rules::hck_plus}, kHadamard),
+      of("HCA", "Jochmans (2022); depends on the level of the outcome", {rules::hca},
+         kOutcomeLevel),
+      of("HCAc", "HCA with the outcome centred", {rules::hca_centred}, {}),
+      of("KSS", "Kline, Saggio and Sølvsten: leave-out, with full leverage", {rules::kss},
+         with_need(kFullLeverage, &Needs::outcome_level)),
+      of("HC2-full", "HC2 as in R and Stata, with full leverage", {rules::hc2_full}, kFullLeverage),
+      of("HC3-full", "HC3 as in R and Stata, with full leverage", {rules::hc3_full}, kFullLeverage),
+      of("HC4", "inflates high-leverage rows more, up to the fourth power", {rules::hc4},
+         kFullLeverage),
+      of("HC4m", "HC4 with a power of at most 2.5", {rules::hc4m}, kFullLeverage),
+      of("HC5", "HC4 with a cap that follows the largest leverage", {rules::hc5}, kFullLeverage),
+      of("HC2-BM", "HC2-full with Bell-McCaffrey degrees of freedom",
+         {rules::hc2_bell_mccaffrey, true}, with_need(kFullLeverage, &Needs::hadamard)),
   };
-  return estimators;
+  return methods;
 }
 
 constexpr Needs kForFewControls{
@@ -55,121 +56,126 @@ constexpr Needs kForManyClusters{.leverages = false,
                                  .many_clusters = true,
                                  .one_way = true,
                                  .controls = false};
-constexpr Needs kForBootstrap{.leverages = false, .few_controls = true, .one_way = true};
 
-const std::vector<Procedure>& clustered_estimators() {
-  static const std::vector<Procedure> estimators{
-      {{"CR0", "clustered: the squared sums of each cluster's scores", rules::cr0},
-       kForFewControls},
-      {{"CR1", "CR0 scaled as in fixest and reghdfe, with t(G - 1)", rules::cr1, true},
-       kForFewControls,
-       JointLaw::f},
-      {{"CR1-full", "the same, counting nested effects as sandwich does", rules::cr1_full, true},
-       kForFewControls,
-       JointLaw::f},
-      {{"CR2", "Bell and McCaffrey (2002), with their degrees of freedom", rules::cr2, true},
-       with_need(kForFewControls, &Needs::one_way),
-       JointLaw::hotelling},
-      {{"CR3", "the cluster jackknife, with t(G - 1); conservative", rules::cr3, true},
-       with_need(kForFewControls, &Needs::one_way),
-       JointLaw::f},
-      {{"LCOC", "leave-cluster-out; depends on the level of the outcome", rules::lcoc},
-       with_need(kForManyClusters, &Needs::outcome_level)},
-      {{"LCOCc", "LCOC with the outcome centred; for many controls", rules::lcoc_centred},
-       kForManyClusters},
-      {{"CRK", "HCK+ for small clusters; for many controls", rules::crk},
-       with_need(with_need(kForManyClusters, &Needs::block_system), &Needs::controls)},
-      {{"WCR", "the restricted wild bootstrap, with or without clusters", {}},
-       kForBootstrap,
-       {},
-       Bootstrap{}},
-      {{"WCR-S", "the same on jackknifed residuals; for few clusters", {}},
-       kForBootstrap,
-       {},
-       Bootstrap{.leaves_out = true}},
+const std::vector<Method>& clustered_methods() {
+  const auto of = covariance_method;
+  static const std::vector<Method> methods{
+      of("CR0", "clustered: the squared sums of each cluster's scores", {rules::cr0},
+         kForFewControls),
+      of("CR1", "CR0 scaled as in fixest and reghdfe, with t(G - 1)",
+         {rules::cr1, true, JointLaw::f}, kForFewControls),
+      of("CR1-full", "the same, counting nested effects as sandwich does",
+         {rules::cr1_full, true, JointLaw::f}, kForFewControls),
+      of("CR2", "Bell and McCaffrey (2002), with their degrees of freedom",
+         {rules::cr2, true, JointLaw::hotelling}, with_need(kForFewControls, &Needs::one_way)),
+      of("CR3", "the cluster jackknife, with t(G - 1); conservative",
+         {rules::cr3, true, JointLaw::f}, with_need(kForFewControls, &Needs::one_way)),
+      of("LCOC", "leave-cluster-out; depends on the level of the outcome", {rules::lcoc},
+         with_need(kForManyClusters, &Needs::outcome_level)),
+      of("LCOCc", "LCOC with the outcome centred; for many controls", {rules::lcoc_centred},
+         kForManyClusters),
+      of("CRK", "HCK+ for small clusters; for many controls", {rules::crk},
+         with_need(with_need(kForManyClusters, &Needs::block_system), &Needs::controls)),
+      wild_bootstrap_method("WCR", "the restricted wild bootstrap, with or without clusters",
+                            false),
+      wild_bootstrap_method("WCR-S", "the same on jackknifed residuals; for few clusters", true),
   };
-  return estimators;
+  return methods;
+}
+
+/// A new method goes here. These are not among "all", so that no config gains rows, and a config's
+/// own estimator may have their names.
+const std::vector<Method>& further_methods() {
+  static const std::vector<Method> methods{
+      pairs_t_method("PAIRS", "resamples clusters or rows; the bootstrap-t with CR1 or HC1"),
+      pairs_se_method("PAIRS-SE", "the standard deviation of those resamples' estimates"),
+  };
+  return methods;
 }
 
 /// A program that registered its own CR1 before there was a built-in one keeps it.
-std::vector<const Procedure*> estimators_by_name() {
-  std::vector<const Procedure*> all;
-  for (const Procedure& procedure : estimator_registry()) all.push_back(&procedure);
-  const Names taken = names_of(estimator_registry());
-  for (const Procedure& procedure : clustered_estimators()) {
-    if (!contains(taken, procedure.name)) all.push_back(&procedure);
+std::vector<const Method*> methods_by_name() {
+  std::vector<const Method*> all;
+  for (const Method& method : method_registry()) all.push_back(&method);
+  const Names taken = names_of(method_registry());
+  for (const auto* built_in : {&clustered_methods(), &further_methods()}) {
+    for (const Method& method : *built_in) {
+      if (!contains(taken, method.name)) all.push_back(&method);
+    }
   }
   return all;
 }
 
-const Procedure& estimator_for(const Fit& fit, std::string_view name) {
-  const Procedure& procedure = find_estimator(name);
-  if (!procedure.needs.clusters || fit.clusters() > 0) return procedure;
-  throw InputError(fmt::format("{} needs clusters; give the fit a Sampling that has them", name));
+const Method* method_named(std::string_view name) {
+  // Among themselves first, so that a registered name fits in any letter case as it always has.
+  if (const auto found = match_name(name, names_of(method_registry())))
+    return &method_registry()[*found];
+  const std::vector<const Method*> all = methods_by_name();
+  Names names;
+  for (const Method* method : all) names.push_back(method->name);
+  const auto found = match_name(name, names);
+  return found ? all[*found] : nullptr;
+}
+
+std::vector<ChosenMethod> methods_named(const Names& names) {
+  std::vector<ChosenMethod> chosen;
+  chosen.reserve(names.size());
+  for (const std::string& name : names) chosen.emplace_back(find_method(name));
+  return chosen;
 }
 
 }  // namespace
 
-std::vector<Procedure> known_estimators() {
-  std::vector<Procedure> all;
-  for (const Procedure* procedure : estimators_by_name()) all.push_back(*procedure);
+std::vector<Method> known_methods() {
+  std::vector<Method> all;
+  for (const Method* method : methods_by_name()) all.push_back(*method);
   return all;
 }
 
-std::vector<Procedure> all_estimators(bool clustered) {
-  if (!clustered) return {estimator_registry().begin(), estimator_registry().end()};
-  std::vector<Procedure> all;
-  for (const Procedure& procedure : clustered_estimators())
-    all.push_back(find_estimator(procedure.name));
-  return all;
+bool is_reserved_method_name(std::string_view name) {
+  return match_name(name, names_of(method_registry())) ||
+         match_name(name, names_of(clustered_methods())) || name == "all";
+}
+
+std::vector<ChosenMethod> all_methods(bool clustered) {
+  return methods_named(clustered ? names_of(clustered_methods()) : names_of(method_registry()));
+}
+
+std::vector<ChosenMethod> default_methods(bool clustered) {
+  return methods_named(
+      clustered ? Names{"CR1", "CR2", "CR3", "LCOCc", "CRK", "WCR-S"}
+                : Names{"HC0", "HC1", "HC2", "HC3", "HCK", "HCK+", "HCA", "HCAc", "KSS"});
+}
+
+void register_method(Method method) {
+  if (method.name.empty() || !method.run) throw InputError("a method needs a name and a function");
+  if (method.fields.variance == method.fields.p) {
+    throw InputError(
+        fmt::format("the method '{}' must give either a variance or p-values; set one "
+                    "of those two in its Fields",
+                    method.name));
+  }
+  if (contains(names_of(method_registry()), method.name)) {
+    throw InputError(
+        fmt::format("there already is an estimator '{}'; choose another name", method.name));
+  }
+  method_registry().push_back(std::move(method));
 }
 
 void register_estimator(Estimator estimator) {
-  if (estimator.name.empty() || !estimator.rule) {
+  if (estimator.name.empty() || !estimator.rule)
     throw InputError("an estimator needs a name and a rule");
-  }
-  if (contains(names_of(estimator_registry()), estimator.name)) {
-    throw InputError(
-        fmt::format("there already is an estimator '{}'; choose another name", estimator.name));
-  }
-  estimator_registry().push_back({std::move(estimator)});
+  register_method(method_of(std::move(estimator)));
 }
 
-const Procedure& find_estimator(std::string_view name) {
-  // Among themselves first, so that a registered name fits in any letter case as it always has.
-  if (const auto found = match_name(name, names_of(estimator_registry())))
-    return estimator_registry()[*found];
-  const std::vector<const Procedure*> all = estimators_by_name();
-  Names names;
-  for (const Procedure* procedure : all) names.push_back(procedure->name);
-  if (const auto found = match_name(name, names)) return *all[*found];
-  throw InputError(
-      fmt::format("unknown estimator '{}'; {}", name, unknown_estimator_advice(name, names)));
+bool is_known_method(std::string_view name) {
+  return method_named(name) != nullptr;
 }
 
-std::vector<Procedure> default_fit_estimators(bool clustered) {
-  std::vector<Procedure> procedures;
-  for (const std::string& name :
-       clustered ? Names{"CR1", "CR2", "CR3", "LCOCc", "CRK", "WCR-S"}
-                 : Names{"HC0", "HC1", "HC2", "HC3", "HCK", "HCK+", "HCA", "HCAc", "KSS"}) {
-    procedures.push_back(find_estimator(name));
-  }
-  return procedures;
-}
-
-Variance Fit::variance(std::string_view estimator) const {
-  const Procedure& procedure = estimator_for(*this, estimator);
-  if (!procedure.bootstrap) return procedure.variance(*this);
-  throw InputError(
-      fmt::format("{} is a bootstrap, and has no covariance; call infer()", estimator));
-}
-
-Inference Fit::infer(std::string_view estimator, const InferenceOptions& options) const {
-  if (!(options.alpha > 0 && options.alpha < 1))
-    throw InputError(fmt::format("'alpha' is {}; give a level between 0 and 1", options.alpha));
-  Procedure procedure = estimator_for(*this, estimator);
-  procedure.set_draws(options.bootstrap_draws);
-  return procedure.infer(*this, options.alpha, options.seed);
+const Method& find_method(std::string_view name) {
+  if (const Method* method = method_named(name)) return *method;
+  throw InputError(fmt::format("unknown estimator '{}'; {}", name,
+                               unknown_estimator_advice(name, names_of(known_methods()))));
 }
 
 }  // namespace mcsim

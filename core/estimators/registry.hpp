@@ -1,20 +1,24 @@
 #pragma once
 
-#include "core/inference/procedure.hpp"
+#include "core/inference/chosen_method.hpp"
 
 namespace mcsim {
 
-/// The built-in ones, and then those that were registered.
-std::vector<Procedure> known_estimators();
+/// The built-in ones and those that were registered.
+std::vector<Method> known_methods();
+/// Whether a config may not give an estimator of its own this name. The list never grows, so that a
+/// name which a config has wins over a later built-in one.
+bool is_reserved_method_name(std::string_view name);
 
-/// What "all" means: without clusters, every estimator for independent errors, and with them every
-/// clustered estimator and both bootstraps.
-std::vector<Procedure> all_estimators(bool clustered = false);
+/// What "all" means. Without clusters, it is every estimator for independent errors and all that
+/// were registered. With them, it is every clustered estimator and both wild bootstraps.
+std::vector<ChosenMethod> all_methods(bool clustered = false);
+/// What a fit and an audit use unless told otherwise; with clusters, a study too.
+std::vector<ChosenMethod> default_methods(bool clustered = false);
 
 /// Letter case is ignored where only one name fits. Throws InputError with a suggestion.
-const Procedure& find_estimator(std::string_view name);
-
-/// What a fit and an audit use unless told otherwise; with clusters, a study too.
-std::vector<Procedure> default_fit_estimators(bool clustered = false);
+const Method& find_method(std::string_view name);
+/// Whether that would find one.
+bool is_known_method(std::string_view name);
 
 }  // namespace mcsim

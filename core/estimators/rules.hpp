@@ -1,6 +1,6 @@
 #pragma once
 
-#include <mcsim/fit.hpp>
+#include "core/inference/covariance_method.hpp"
 
 // Each rule for independent errors is a guess s_i at row i's error variance, in A' diag(s) A.
 // docs/method.md and docs/clusters.md have the notation and the full references.
@@ -39,19 +39,19 @@ Variance undefined_at_full_leverage(std::string_view alternative);
 Variance hc2_bell_mccaffrey(const Fit& fit);
 
 // clustered.cpp
-Variance cr0(const Fit& fit);
-Variance cr1(const Fit& fit);
-Variance cr1_full(const Fit& fit);
-Variance cr2(const Fit& fit);
-Variance cr3(const Fit& fit);
-Variance lcoc(const Fit& fit);
-Variance lcoc_centred(const Fit& fit);
-/// Empty if there is none.
-std::string obstacle_to_leaving_cluster_out(const Fit& fit);
-/// Undefined if a variance is within this share of HC0's.
-Variance unless_zero(const Fit& fit, Eigen::MatrixXd covariance, double share);
+Covariance cr0(const Fit& fit);
+Covariance cr1(const Fit& fit);
+Covariance cr1_full(const Fit& fit);
+Covariance cr2(const Fit& fit);
+Covariance cr3(const Fit& fit);
+Covariance lcoc(const Fit& fit);
+Covariance lcoc_centred(const Fit& fit);
+Obstacles obstacles_to_leaving_cluster_out(const Fit& fit);
+/// With those obstacles, and one more for each variance that is within this share of HC0's.
+Covariance unless_zero(const Fit& fit, Eigen::MatrixXd covariance, double share,
+                       Obstacles obstacles);
 
 // block_hadamard.cpp
-Variance crk(const Fit& fit);
+Covariance crk(const Fit& fit);
 
 }  // namespace mcsim::rules

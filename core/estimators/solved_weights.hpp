@@ -5,8 +5,9 @@
 #include <optional>
 
 #include "core/accuracy.hpp"
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
 #include "core/fit/symmetric.hpp"
+#include "core/projection/hadamard_solution.hpp"
 
 namespace mcsim::rules {
 

@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "core/fit/diagnostics.hpp"
 #include "core/fit/fit_batch.hpp"
 
 namespace mcsim {
@@ -35,11 +36,15 @@ void require_residual_dof(const Annihilator& annihilator, Index focus_columns) {
 
 }  // namespace
 
-CheckedFit checked_fit(const SampleView& sample, std::vector<FocusRole> roles) {
+CheckedFit checked_fit(const SampleView& sample, FitSetup setup) {
   validate_sample(sample);
+  std::vector<FocusRole>& roles = setup.roles;
+  const bool has_names = !roles.empty();
   roles.resize(sample.focus.cols());
   const auto batch = std::make_shared<FitBatch>();
-  batch->set_controls(sample.controls, sample.outcome.size(), sample.sampling);
+  batch->keep_sample(setup.keeps_sample);
+  batch->set_controls(sample.controls, sample.outcome.size(), sample.sampling,
+                      setup.other_clusters);
   if (batch->clustering().count() == 1) {
     throw InputError(
         "all rows in use lie in one cluster, and a variance needs at least two; cluster on "
@@ -71,7 +76,11 @@ CheckedFit checked_fit(const SampleView& sample, std::vector<FocusRole> roles) {
   require_residual_dof(batch->annihilator(), std::ssize(kept));
   Names names;
   for (const Index j : kept) names.push_back(roles[j].name);
-  return {batch->fit(0), names, dropped};
+  batch->set_labels(has_names ? names : Names(), std::move(setup.cluster_labels));
+  const Fit fit = batch->fit(0);
+  if (setup.focus_holds_factors)
+    batch->count_factors_in_focus([&](const Eigen::VectorXd& x) { return is_spanned(fit, x); });
+  return {fit, names, dropped};
 }
 
 }  // namespace mcsim

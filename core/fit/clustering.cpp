@@ -42,21 +42,22 @@ Index joint_rank(std::vector<const Partition*> factors) {
 
 }  // namespace
 
-void Clustering::reset(const Sampling& sampling, const std::vector<int>& absorbed, Index rows) {
+void Clustering::reset(const std::vector<Codes>& clusters, const std::vector<Codes>& factors,
+                       const Codes& absorbed, Index rows) {
   rows_ = rows;
   dimensions_.clear();
   nested_.clear();
   derived_.forget();
   nested_rank_.forget();
-  if (sampling.clusters.empty()) return;
-  for (const std::vector<int>& codes : sampling.clusters) dimensions_.emplace_back(codes);
+  if (clusters.empty()) return;
+  for (const std::vector<int>& codes : clusters) dimensions_.emplace_back(codes);
   const auto keep_if_nested = [&](const std::vector<int>& codes) {
     Partition factor(codes);
     if (dimensions_.front().nests(factor) || dimensions_.back().nests(factor))
       nested_.push_back(std::move(factor));
   };
   if (!absorbed.empty()) keep_if_nested(absorbed);
-  std::for_each(sampling.factors.begin(), sampling.factors.end(), keep_if_nested);
+  std::for_each(factors.begin(), factors.end(), keep_if_nested);
 }
 
 Index Clustering::count() const {

@@ -9,8 +9,11 @@ namespace mcsim {
 /// A sample's clusters, in no, one or two dimensions.
 class Clustering {
  public:
-  /// `absorbed` is Controls::groups.
-  void reset(const Sampling& sampling, const std::vector<int>& absorbed, Index rows);
+  using Codes = std::vector<int>;
+
+  /// `clusters` and `factors` are as in Sampling, and `absorbed` is Controls::groups.
+  void reset(const std::vector<Codes>& clusters, const std::vector<Codes>& factors,
+             const Codes& absorbed, Index rows);
 
   [[nodiscard]] const std::vector<Partition>& dimensions() const { return dimensions_; }
   /// G: the smaller count of two dimensions, and 0 with none.

@@ -3,14 +3,13 @@
 #include <algorithm>
 #include <array>
 
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
 
 namespace mcsim {
 namespace {
 
 void remove_regressors(const Fit& fit, Eigen::VectorXd& column) {
-  FitBatch::draw_of(fit).regressors->annihilate(FitBatch::of(fit).annihilator(),
-                                                std::array{column.data()});
+  Context(fit).regressors().annihilate(Context(fit).annihilator(), std::array{column.data()});
 }
 
 }  // namespace
@@ -30,7 +29,7 @@ LeverageSpread leverage_spread(const Fit& fit) {
 
 Index nearly_explained(const Fit& fit) {
   constexpr double kRoundingOfZero = 1e-12;  // (M x)_i is about sqrt(m_i) for a probe x
-  const Annihilator& annihilator = FitBatch::of(fit).annihilator();
+  const Annihilator& annihilator = Context(fit).annihilator();
   if (annihilator.perfectly_explained().empty() || annihilator.only_dummies()) return 0;
   Eigen::ArrayXd x(fit.rows());
   for (Index i = 0; i < x.size(); ++i) x[i] = probe_value(i);
@@ -40,7 +39,7 @@ Index nearly_explained(const Fit& fit) {
 
 bool is_spanned(const Fit& fit, Eigen::VectorXd column) {
   constexpr double kRoundingShare = 1e-7;  // the tolerance with which R's lm() drops a column
-  FitBatch::of(fit).annihilator().weigh(column);
+  Context(fit).annihilator().weigh(column);
   const double size = column.norm();
   remove_regressors(fit, column);
   return column.norm() <= kRoundingShare * size;
@@ -49,7 +48,7 @@ bool is_spanned(const Fit& fit, Eigen::VectorXd column) {
 bool may_be_lost_to_rounding(const Fit& fit, const Eigen::VectorXd& control, bool is_power) {
   constexpr double kExactWithin = 1e-15;  // an exact combination leaves a few roundings
   if (!is_far_from_zero(control)) return false;
-  const Annihilator& annihilator = FitBatch::of(fit).annihilator();
+  const Annihilator& annihilator = Context(fit).annihilator();
   Eigen::VectorXd remainder = control;
   annihilator.weigh(remainder);
   const auto is_left = [&, size = remainder.norm()] {
@@ -86,7 +85,7 @@ ClusterInformation information_by_cluster(const Fit& fit, const Partition& clust
 
 Eigen::VectorXd roots_of_weights(const Fit& fit) {
   Eigen::VectorXd roots = Eigen::VectorXd::Ones(fit.rows());
-  FitBatch::of(fit).annihilator().weigh(roots);
+  Context(fit).annihilator().weigh(roots);
   return roots;
 }
 
@@ -99,9 +98,9 @@ std::pair<double, double> level_and_spread(const Fit& fit) {
 double level_noise(const Fit& fit, double level, Index coefficient, bool of_clusters) {
   const Eigen::MatrixXd a = fit.weights().col(coefficient).normalized();
   Eigen::VectorXd c = a;
-  FitBatch::of(fit).annihilator().weigh(c);
+  Context(fit).annihilator().weigh(c);
   if (of_clusters) {
-    const Partition& clusters = FitBatch::of(fit).clustering().one_way();
+    const Partition& clusters = Context(fit).clustering().one_way();
     const Eigen::VectorXd sums = clusters.totals(c, Eigen::ArrayXd::Ones(c.size()));
     for (Index i = 0; i < c.size(); ++i) c[i] = sums[clusters.numbers()[i]];
   }

@@ -16,14 +16,14 @@ Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus,
 
 Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Controls& controls,
          const Sampling& sampling)
-    : Fit(checked_fit({outcome, focus, controls, sampling}, {}).fit) {}
+    : Fit(checked_fit({outcome, focus, controls, sampling}, {.keeps_sample = true}).fit) {}
 
 Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus,
          const Eigen::MatrixXd& controls, const Sampling& sampling)
     : Fit(outcome, focus, Controls{{}, {}, controls}, sampling) {}
 
 const Eigen::VectorXd& Fit::estimate() const {
-  return batch_->draw(draw_).estimate;
+  return view_ ? view_->estimate : batch_->draw(draw_).estimate;
 }
 
 Index Fit::rows() const {
@@ -35,7 +35,7 @@ Index Fit::controls_rank() const {
 }
 
 Index Fit::residual_dof() const {
-  return rows() - controls_rank() - estimate().size();
+  return rows() - controls_rank() - batch_->draw(draw_).estimate.size();
 }
 
 Index Fit::perfectly_explained() const {
@@ -43,11 +43,11 @@ Index Fit::perfectly_explained() const {
 }
 
 Index Fit::clusters() const {
-  return batch_->clustering().count();
+  return FitBatch::clusters_of(*this).clustering.count();
 }
 
 Eigen::VectorXd Fit::effective_clusters() const {
-  const Clustering& clustering = batch_->clustering();
+  const Clustering& clustering = FitBatch::clusters_of(*this).clustering;
   Eigen::VectorXd counts(estimate().size());
   for (Index j = 0; j < counts.size(); ++j) {
     counts[j] = information_by_cluster(*this, clustering.one_way(), j).effective_count;
@@ -96,6 +96,7 @@ const Eigen::ArrayXd& Fit::f() const {
 }
 
 const Eigen::MatrixXd& Fit::weights() const {
+  if (view_ && view_->focus->weights.size() > 0) return view_->focus->weights;
   return batch_->draw(draw_).regressors->weights;
 }
 

@@ -2,46 +2,57 @@
 
 namespace mcsim {
 
-void FitBatch::set_controls(const Controls& controls, Index rows, const Sampling& sampling) {
+void FitBatch::set_controls(const Controls& controls, Index rows, const Sampling& sampling,
+                            std::span<const OtherClusters> others) {
   kept_rows_.clear();
   if ((sampling.weights == 0).any()) {
     Sample part{{}, {}, controls, sampling};
     std::vector<int> kept = keep_weighted_rows(part.controls, part.sampling);
-    set_controls(part.controls, std::ssize(kept), part.sampling);
+    std::vector<OtherClusters> others_part(others.begin(), others.end());
+    for (OtherClusters& other : others_part) {
+      for (std::vector<int>& codes : other.codes) {
+        for (std::size_t i = 0; i < kept.size(); ++i) codes[i] = codes[kept[i]];
+        codes.resize(kept.size());
+      }
+    }
+    set_controls(part.controls, std::ssize(kept), part.sampling, others_part);
     kept_rows_ = std::move(kept);
     return;
   }
   if (!controls_ || shares_regressors()) {
     controls_ = std::make_shared<ProjectedControls>();
-    shared_regressors_.reset();
+    source_.reset();
     for (Draw& draw : draws_) draw.regressors.reset();
   }
   controls_->annihilator.reset(controls, rows, sampling.weights, !sampling.clusters.empty());
   controls_->hadamard.reset();
-  controls_->clustering.reset(sampling, controls.groups, rows);
-  controls_->memo.clear();
+  controls_->clusters.clustering.reset(sampling.clusters, sampling.factors, controls.groups, rows);
+  controls_->clusters.pieces.clear();
+  controls_->other_clusters.clear();
+  for (const auto& [columns, codes, labels] : others) {
+    Clustering& clustering = controls_->other_clusters[columns].clustering;
+    clustering.reset(codes, sampling.factors, controls.groups, rows);
+    clustering.labels = labels;
+  }
+  controls_->given.reset();
+  if (keeps_sample_) controls_->given = Sample{{}, {}, controls, sampling};
 }
 
 void FitBatch::set_labels(Names focus, std::vector<Names> clusters) {
   controls_->focus_names = std::move(focus);
-  controls_->clustering.labels = std::move(clusters);
-}
-
-std::string FitBatch::describe_focus(Index column) const {
-  const Names& names = controls_->focus_names;
-  return names.empty() ? "focus column " + std::to_string(column + 1) : "'" + names[column] + "'";
+  controls_->clusters.clustering.labels = std::move(clusters);
 }
 
 void FitBatch::share_regressors(const Fit& source) {
-  controls_ = of(source).controls_;
-  shared_regressors_ = draw_of(source).regressors;
+  controls_ = source.batch_->controls_;
+  source_ = source;
 }
 
 void FitBatch::take_response(std::size_t number, Sample& sample) {
   Draw& draw = draws_[number];
   draw.outcome.swap(sample.outcome);
-  if (shares_regressors()) {
-    draw.regressors = shared_regressors_;
+  if (source_) {
+    draw.regressors = source_->batch_->draw(source_->draw_).regressors;
     return;
   }
   draw.focus.swap(sample.focus);
@@ -61,6 +72,7 @@ void FitBatch::solve() {
   hadamard_solved_.reset();
   columns_.clear();
   for (Draw& draw : draws_) {
+    draw.pieces.reset();
     draw.residuals = draw.outcome;
     columns_.push_back(draw.residuals.data());
     if (shares_regressors()) continue;
@@ -92,20 +104,40 @@ void FitBatch::solve() {
   }
 }
 
-Fit FitBatch::orthonormal_fit(std::size_t draw) const {
-  const Draw& source = draws_[draw];
-  const auto batch = std::make_shared<FitBatch>();
-  batch->controls_ = controls_;
-  batch->draws_[0] = {.focus = {},
-                      .outcome = source.outcome,
-                      .regressors = source.regressors->orthonormal(),
-                      .estimate = source.coordinates,
-                      .coordinates = source.coordinates,
-                      .residuals = source.residuals,
-                      .hadamard_solution = source.hadamard_solution};
-  if (shares_regressors()) batch->shared_regressors_ = batch->draws_[0].regressors;
-  batch->hadamard_solved_ = hadamard_solved_;
-  return batch->fit(0);
+Sample FitBatch::given_sample(const Fit& fit) {
+  const FitBatch& batch = *fit.batch_;
+  if (!batch.controls_->given)
+    throw std::logic_error("a method that reads the sample must set Needs::sample");
+  const Fit& owner = batch.source_ ? *batch.source_ : fit;
+  Sample sample = *batch.controls_->given;
+  sample.outcome = fit.outcome();
+  sample.focus = owner.batch_->draw(owner.draw_).focus;
+  return sample;
+}
+
+ClusterLevel& FitBatch::clusters_of(const Fit& fit) {
+  return fit.view_ ? *fit.view_->clusters : fit.batch_->controls_->clusters;
+}
+
+Pieces& FitBatch::pieces_of(const Fit& fit, Context::DependsOn depends_on) {
+  if (depends_on == Context::DependsOn::controls) return clusters_of(fit).pieces;
+  Draw& draw = fit.batch_->draws_[fit.draw_];
+  if (depends_on == Context::DependsOn::focus)
+    return fit.view_ ? fit.view_->focus->pieces : draw.regressors->pieces;
+  if (fit.view_) return fit.view_->pieces;
+  if (!draw.pieces) draw.pieces = std::make_unique<Pieces>();
+  return *draw.pieces;
+}
+
+Fit FitBatch::view_of(const Fit& fit, ClusterLevel& clusters, ViewedFocus& focus,
+                      Eigen::VectorXd estimate, std::string description) {
+  Fit view = fit;
+  view.view_ = std::make_shared<FitView>();
+  view.view_->clusters = &clusters;
+  view.view_->focus = &focus;
+  view.view_->estimate = std::move(estimate);
+  view.view_->description = std::move(description);
+  return view;
 }
 
 bool FitBatch::identified(std::size_t draw) const {
@@ -121,7 +153,7 @@ bool FitBatch::solve_hadamard() {
       draw.hadamard_solution.values = draw.residuals.square();
       solutions_.push_back(&draw.hadamard_solution);
     }
-    hadamard_solved_ = hadamard().solve(solutions_);
+    hadamard_solved_ = controls_->hadamard.solve(solutions_);
   }
   return *hadamard_solved_;
 }

@@ -6,8 +6,19 @@
 
 #include "core/fit/regressors.hpp"
 #include "core/fit/sample.hpp"
+#include "core/projection/hadamard_system.hpp"
 
 namespace mcsim {
+
+/// All that depends on W, the weights and the clusters alone.
+struct ProjectedControls {
+  Annihilator annihilator;
+  HadamardSystem hadamard{annihilator};
+  ClusterLevel clusters;
+  std::map<Names, ClusterLevel> other_clusters;  ///< By their columns.
+  Names focus_names;                             ///< For messages; may be empty.
+  std::optional<Sample> given;                   ///< Its controls and sampling, if they are kept.
+};
 
 /// Regressions that share their controls, fitted together as matrix products. A Fit is a view of
 /// one of them. Reusing a batch reuses its memory.
@@ -21,10 +32,14 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
     Eigen::VectorXd coordinates;  ///< H'y = R b.
     Eigen::ArrayXd residuals;
     HadamardSolution hadamard_solution;
+    std::unique_ptr<Pieces> pieces;  ///< Null until one is asked for.
   };
 
+  /// Whether set_controls() keeps a copy for Context::sample(); at first it does not.
+  void keep_sample(bool keeps) { keeps_sample_ = keeps; }
   /// Rows of weight zero are left out, here and in the responses that follow.
-  void set_controls(const Controls& controls, Index rows, const Sampling& sampling = {});
+  void set_controls(const Controls& controls, Index rows, const Sampling& sampling = {},
+                    std::span<const OtherClusters> others = {});
   /// Takes X and W from `source` for all draws, so that only outcomes are inputs, and those are
   /// weighted already. Several threads may share a source.
   void share_regressors(const Fit& source);
@@ -36,39 +51,36 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
 
   [[nodiscard]] bool identified(std::size_t draw) const;
   [[nodiscard]] Fit fit(std::size_t draw) { return {shared_from_this(), draw}; }
-  /// The same regression on the focus X R^-1, whose partialled-out columns are orthonormal.
-  [[nodiscard]] Fit orthonormal_fit(std::size_t draw) const;
 
   [[nodiscard]] const Draw& draw(std::size_t number) const { return draws_[number]; }
   [[nodiscard]] const Annihilator& annihilator() const { return controls_->annihilator; }
-  [[nodiscard]] HadamardSystem& hadamard() const { return controls_->hadamard; }
-  [[nodiscard]] const Clustering& clustering() const { return controls_->clustering; }
-  /// For what depends on the controls, the weights and the clusters alone.
-  [[nodiscard]] Memo& memo() const { return controls_->memo; }
+  [[nodiscard]] const Clustering& clustering() const { return controls_->clusters.clustering; }
   /// Names for messages: of the focus columns, and of the clusters by dimension and code.
   void set_labels(Names focus, std::vector<Names> clusters);
   /// For a fit whose focus is the whole model, so that CR1 still knows its nested effects.
   void count_factors_in_focus(const Clustering::SpanTest& is_spanned) {
-    controls_->clustering.count_factors_in_focus(is_spanned);
+    controls_->clusters.clustering.count_factors_in_focus(is_spanned);
   }
-  /// "'union'", or "focus column 2".
-  [[nodiscard]] std::string describe_focus(Index column) const;
-  [[nodiscard]] bool shares_regressors() const { return shared_regressors_ != nullptr; }
+
+  /// For Context::sample(): the fit's data, with the outcome and the focus weighted.
+  static Sample given_sample(const Fit& fit);
+
+ private:
+  friend class Context;
+  friend class Fit;
+
+  static ClusterLevel& clusters_of(const Fit& fit);
+  static Pieces& pieces_of(const Fit& fit, Context::DependsOn depends_on);
+  static Fit view_of(const Fit& fit, ClusterLevel& clusters, ViewedFocus& focus,
+                     Eigen::VectorXd estimate, std::string description);
+
+  [[nodiscard]] bool shares_regressors() const { return source_.has_value(); }
   /// Fills every draw's hadamard_solution with (M o M)^+ u^2. False if that failed.
   bool solve_hadamard();
 
-  /// Gives a covariance's memory to the next one.
-  void recycle(Variance& variance) { spare_covariance_.swap(variance.covariance); }
-
-  static FitBatch& of(const Fit& fit) { return *fit.batch_; }
-  static Fit orthonormal_of(const Fit& fit) { return fit.batch_->orthonormal_fit(fit.draw_); }
-  static const Draw& draw_of(const Fit& fit) { return fit.batch_->draws_[fit.draw_]; }
-
- private:
-  friend class Fit;
-
   std::shared_ptr<ProjectedControls> controls_;
-  std::shared_ptr<Regressors> shared_regressors_;
+  std::optional<Fit> source_;  // of X and W, if they are shared
+  bool keeps_sample_ = false;
   std::vector<Draw> draws_ = std::vector<Draw>(1);
   std::vector<int> kept_rows_;  // if some have no weight
   std::vector<double*> columns_;

@@ -18,7 +18,8 @@ bool is_explained(const Eigen::Ref<const Eigen::VectorXd>& x, double remainder,
 }  // namespace
 
 void Regressors::orthonormalise(const Eigen::MatrixXd& focus, const Eigen::ArrayXd& roots) {
-  clear();
+  pieces.clear();
+  views.clear();
   f.forget();
   inverse_f.forget();
   for (auto& discount : discounts) discount.forget();
@@ -75,15 +76,6 @@ void Regressors::for_each_column(
     x = annihilated(controls, std::move(x));
     for (Index c = 0; c < x.cols(); ++c) visit(some[c], x.col(c));
   }
-}
-
-std::shared_ptr<Regressors> Regressors::orthonormal() {
-  return remember("orthonormal", [this] {
-    auto same = std::make_shared<Regressors>();
-    same->basis = same->weights = basis;
-    same->triangle.setIdentity(basis.cols(), basis.cols());
-    return same;
-  });
 }
 
 double Regressors::largest_inflation() const {

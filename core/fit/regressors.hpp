@@ -1,27 +1,16 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <optional>
 
-#include <functional>
-#include "core/fit/clustering.hpp"
-#include "core/fit/memo.hpp"
-#include "core/projection/hadamard_system.hpp"
+#include "core/fit/fit_view.hpp"
 
 namespace mcsim {
 
-/// All that depends on W, the weights and the clusters alone.
-struct ProjectedControls {
-  Annihilator annihilator;
-  HadamardSystem hadamard{annihilator};
-  Clustering clustering;
-  Memo memo;
-  Names focus_names;  ///< For messages; may be empty.
-};
-
 /// All that depends on X and W but not on y. With V = M X = H R and H'H = I, A = H R^-T.
-class Regressors : public Memo {
+class Regressors {
  public:
   /// Holds X, then V once the caller has applied M, and H after orthonormalise().
   Eigen::MatrixXd basis;
@@ -32,6 +21,8 @@ class Regressors : public Memo {
   std::array<Lazy<Eigen::ArrayXd>, 3> discounts;  ///< The powers of 1 / f for HC4, HC4m and HC5.
   /// The first focus column that the controls and earlier focus columns explain.
   std::optional<Index> explained_column;
+  mutable Pieces pieces;
+  mutable ViewedFoci views;
 
   /// `roots` are those of the weights, or empty.
   void orthonormalise(const Eigen::MatrixXd& focus, const Eigen::ArrayXd& roots);
@@ -44,8 +35,6 @@ class Regressors : public Memo {
   void for_each_column(const Annihilator& controls, std::span<const Index> rows,
                        const std::function<void(Index, const Eigen::ArrayXd&)>& visit) const;
 
-  /// The same for the focus X R^-1, whose weights are H.
-  std::shared_ptr<Regressors> orthonormal();
   /// The largest variance inflation of a focus column by the others.
   [[nodiscard]] double largest_inflation() const;
 };

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <mcsim/fit.hpp>
+#include <mcsim/method.hpp>
+
+#include "core/text/names.hpp"
 
 namespace mcsim {
 
@@ -12,14 +14,15 @@ struct SampleView {
   const Sampling& sampling;
 };
 
-/// The data of one regression, whether a design drew them or a formula made them from a table.
-struct Sample {
-  Eigen::ArrayXd outcome;
-  Eigen::MatrixXd focus;
-  Controls controls;
-  Sampling sampling{};
+inline SampleView view_of(const Sample& sample) {
+  return {sample.outcome, sample.focus, sample.controls, sample.sampling};
+}
 
-  [[nodiscard]] SampleView view() const { return {outcome, focus, controls, sampling}; }
+/// Clusters that some method asks for in place of the sample's own.
+struct OtherClusters {
+  Names columns;                        ///< As the method names them.
+  std::vector<std::vector<int>> codes;  ///< As in Sampling::clusters.
+  std::vector<Names> labels{};          ///< By dimension and code; may be empty.
 };
 
 /// Throws InputError unless the parts fit together, are finite, and are within the limits on size.

@@ -71,9 +71,8 @@ void for_each_node_used(const Formula& formula, const Visitor& visit) {
     visit_term(slope.group, Role::group);
     visit(slope.variable, Role::value);
   }
-  for (const auto& dimension : formula.clusters) {
-    for (const Node& column : dimension) visit(column, Role::group);
-  }
+  for (const Node* column : formula.cluster_columns()) visit(*column, Role::group);
+  if (formula.subset) visit(*formula.subset, Role::value);
   if (formula.weights) visit(*formula.weights, Role::value);
 }
 

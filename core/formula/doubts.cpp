@@ -52,17 +52,14 @@ Names doubts_about_bar(const Formula& formula, const Table& table) {
 
 Names doubts_about_clusters(const Formula& formula, const Table& table) {
   Names doubts;
-  for (const auto& dimension : formula.clusters) {
-    for (const Node& name : dimension) {
-      const Column& column = table.column(name.text);
-      bool are_near = false;
-      if (column.labels.codes.empty()) factor_of_near(column.values, false, are_near);
-      if (!are_near) continue;
-      doubts.push_back(
-          fmt::format("Some values of '{}' differ only by rounding, and count as "
-                      "different clusters. If they are one, round them.",
-                      name.text));
-    }
+  for (const Node* name : formula.cluster_columns()) {
+    const Column& column = table.column(name->text);
+    bool are_near = false;
+    if (column.labels.codes.empty()) factor_of_near(column.values, false, are_near);
+    if (!are_near) continue;
+    add_once(doubts, fmt::format("Some values of '{}' differ only by rounding, and count as "
+                                 "different clusters. If they are one, round them.",
+                                 name->text));
   }
   return doubts;
 }

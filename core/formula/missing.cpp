@@ -11,8 +11,8 @@
 namespace mcsim {
 namespace {
 
-void record_sample_statistics(const Node& node, Table& table) {
-  for (const Node& child : node.children) record_sample_statistics(child, table);
+void record_statistics_in(const Node& node, Table& table) {
+  for (const Node& child : node.children) record_statistics_in(child, table);
   if (is_sample_call(node)) {
     Eigen::ArrayXd column = sample_column_of(node, table);
     table.sample_columns[to_text(node)] = std::move(column);
@@ -52,12 +52,16 @@ void fail_for_missing(const Node& node, const Table& table, Index row) {
                   to_text(node), table.original_row(row)));
 }
 
+void record_sample_statistics(const Formula& formula, Table& table) {
+  for (const Node* node : nodes_used(formula)) record_statistics_in(*node, table);
+}
+
 RowMask incomplete_rows(const Formula& formula, Table& table, Names& warnings) {
+  record_sample_statistics(formula, table);
   // Faults are reported later, and only for the rows that stay.
   const RowMask none = RowMask::Constant(table.rows(), false);
   RowMask missing = none;
   for (const Node* node : nodes_used(formula)) {
-    record_sample_statistics(*node, table);
     missing =
         missing || missing_rows(*node, {.table = table, .needed = &none, .warnings = &warnings});
   }

@@ -9,4 +9,7 @@ namespace mcsim {
 /// not missing, and the table keeps what scale() and cut() take from all rows.
 RowMask incomplete_rows(const Formula& formula, Table& table, Names& warnings);
 
+/// That recording alone.
+void record_sample_statistics(const Formula& formula, Table& table);
+
 }  // namespace mcsim

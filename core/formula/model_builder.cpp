@@ -36,6 +36,8 @@ bool names_intercept(const std::string& name) {
   return lower_case(name) == lower_case(kIntercept);
 }
 
+}  // namespace
+
 std::optional<std::size_t> find_term(const Formula& formula, const std::string& name) {
   Names labels = formula.labels();
   if (const auto found = match_name(name, labels)) return found;
@@ -45,7 +47,18 @@ std::optional<std::size_t> find_term(const Formula& formula, const std::string& 
   return found ? found : match_name(canonical_label("factor(" + name + ")"), labels);
 }
 
-}  // namespace
+ClusterCodes build_clusters(const ClusterColumns& dimensions, const Table& table, bool named) {
+  ClusterCodes result;
+  const Scope exactly{.table = table, .exact_levels = true};
+  for (const auto& dimension : dimensions) {
+    Factor clusters = complete_labels_of(dimension[0], exactly, named);
+    for (const Node& column : std::span(dimension).subspan(1))
+      clusters = cross(clusters, complete_labels_of(column, exactly, named), "^");
+    result.codes.push_back(std::move(clusters.codes));
+    result.labels.push_back(std::move(clusters.levels));
+  }
+  return result;
+}
 
 ModelBuilder::ModelBuilder(Formula formula, Names focus, Index min_count)
     : columns_(std::move(formula)), focus_(std::move(focus)), min_count_(min_count) {
@@ -105,9 +118,8 @@ Names ModelBuilder::response_variables() const {
 
 Names ModelBuilder::sampling_variables() const {
   Names names;
-  for (const auto& dimension : formula().clusters) {
-    for (const Node& column : dimension) names.push_back(column.text);
-  }
+  for (const Node* column : formula().cluster_columns()) names.push_back(column->text);
+  if (const auto& subset = formula().subset) collect_variables(*subset, names);
   if (const auto& weights = formula().weights) names.push_back(weights->text);
   return names;
 }
@@ -117,16 +129,9 @@ std::vector<Names> ModelBuilder::build_sampling(const Table& table, bool named,
   const Formula& parsed = formula();
   sampling = {};
   if (parsed.weights) sampling.weights = complete_numbers_of(*parsed.weights, {table});
-  std::vector<Names> labels;
-  const Scope exactly{.table = table, .exact_levels = true};
-  for (const auto& dimension : parsed.clusters) {
-    Factor clusters = complete_labels_of(dimension[0], exactly, named);
-    for (const Node& column : std::span(dimension).subspan(1))
-      clusters = cross(clusters, complete_labels_of(column, exactly, named), "^");
-    sampling.clusters.push_back(std::move(clusters.codes));
-    labels.push_back(std::move(clusters.levels));
-  }
-  if (labels.empty()) return labels;
+  ClusterCodes clusters = build_clusters(parsed.clusters, table, named);
+  sampling.clusters = std::move(clusters.codes);
+  if (parsed.clusters.empty() && parsed.other_clusters.empty()) return {};
   // On whichever side of the bar they stand, so that one model has one CR1.
   columns_.open(table, false);
   for (const Term& effect : parsed.effects)
@@ -141,7 +146,7 @@ std::vector<Names> ModelBuilder::build_sampling(const Table& table, bool named,
     if (roles_[t] == Role::control && std::all_of(term.begin(), term.end(), gives_dummies))
       sampling.factors.push_back(columns_.levels(term).codes);
   }
-  return labels;
+  return std::move(clusters.labels);
 }
 
 const Term* ModelBuilder::add_effects(const Table& table, Controls& controls) {
@@ -190,7 +195,7 @@ ControlNames ModelBuilder::build_controls(const Table& table, bool named, Contro
   return builder_.finish(controls);
 }
 
-FocusColumns ModelBuilder::build_focus(const Table& table) {
+FocusColumns ModelBuilder::focus_columns(const Table& table, bool with_values) {
   columns_.open(table, true);
   FocusColumns focus;
   std::vector<double> values;
@@ -209,6 +214,7 @@ FocusColumns ModelBuilder::build_focus(const Table& table) {
         if (!whole_term && column.name != focus_[f]) return;
         focus.names.push_back(column.name);
         focus.is_level.push_back(whole_term && column.is_level);
+        if (!with_values) return;
         require_within_limits({.rows = table.rows(), .focus_columns = std::ssize(focus.names)});
         values.resize(values.size() + table.rows(), 0);
         scatter(column, &values[values.size() - table.rows()]);
@@ -216,7 +222,8 @@ FocusColumns ModelBuilder::build_focus(const Table& table) {
     }
     if (focus.names.size() == before) focus.unmatched.push_back(focus_[f]);
   }
-  focus.values = Eigen::MatrixXd::Map(values.data(), table.rows(), std::ssize(focus.names));
+  if (with_values)
+    focus.values = Eigen::MatrixXd::Map(values.data(), table.rows(), std::ssize(focus.names));
   return focus;
 }
 

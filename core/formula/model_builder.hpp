@@ -13,6 +13,17 @@ struct FocusColumns {
   Names unmatched;             ///< Requested names that gave no column in this table.
 };
 
+/// The clusters of one or two dimensions.
+struct ClusterCodes {
+  std::vector<std::vector<int>> codes;
+  std::vector<Names> labels;  ///< By dimension and code.
+};
+/// The labels are filled only if `named`.
+ClusterCodes build_clusters(const ClusterColumns& dimensions, const Table& table, bool named);
+
+/// The term that a user's name stands for, whatever its spaces, letter case and order of factors.
+std::optional<std::size_t> find_term(const Formula& formula, const std::string& name);
+
 /// Turns a table into y, X and W as a formula says. The factor with the most levels is absorbed.
 class ModelBuilder {
  public:
@@ -24,6 +35,8 @@ class ModelBuilder {
   ModelBuilder(Formula formula, Names focus, Index min_count = 0);
 
   [[nodiscard]] const Formula& formula() const { return columns_.formula(); }
+  /// The names that it was given, or the first term.
+  [[nodiscard]] const Names& focus() const { return focus_; }
   [[nodiscard]] Role role_of(std::size_t term) const { return roles_[term]; }
   /// In the table of the latest build.
   [[nodiscard]] bool is_product_of_numbers(const Term& term) const {
@@ -34,14 +47,16 @@ class ModelBuilder {
   /// The variables that the controls read, and those that the focus and the outcome read.
   [[nodiscard]] Names control_variables() const;
   [[nodiscard]] Names response_variables() const;
-  /// Those of the clusters and the weights.
+  /// Those of the clusters, the weights and the subset.
   [[nodiscard]] Names sampling_variables() const;
 
   /// Names cost time, so they are filled only if `named`.
   ControlNames build_controls(const Table& table, bool named, Controls& controls);
   /// Returns the labels of each dimension's clusters, which likewise are filled only if `named`.
   std::vector<Names> build_sampling(const Table& table, bool named, Sampling& sampling);
-  FocusColumns build_focus(const Table& table);
+  FocusColumns build_focus(const Table& table) { return focus_columns(table, true); }
+  /// The same without the values, and so without a limit on their number.
+  FocusColumns name_focus(const Table& table) { return focus_columns(table, false); }
   [[nodiscard]] Eigen::ArrayXd build_outcome(const Table& table) const;
   /// See Scope::shaken.
   void shake(bool shaken) { columns_.shake(shaken); }
@@ -56,6 +71,7 @@ class ModelBuilder {
   std::vector<ImpliedTerm> terms_implied_in_r(const Table& table);
 
  private:
+  FocusColumns focus_columns(const Table& table, bool with_values);
   /// Returns the term that was absorbed, if it stands left of the bar.
   const Term* add_effects(const Table& table, Controls& controls);
 

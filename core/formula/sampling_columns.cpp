@@ -26,6 +26,21 @@ std::vector<Node> columns_named(const std::string& text, const Names& columns,
   return nodes;
 }
 
+ClusterColumns cluster_columns_named(const Names& texts, const Names& columns,
+                                     FormulaSyntax& syntax) {
+  if (texts.size() > 2) {
+    throw InputError(fmt::format(
+        "there are {} dimensions of clusters; give one or two, or join columns as in a^b",
+        texts.size()));
+  }
+  ClusterColumns dimensions;
+  for (const std::string& text : texts)
+    dimensions.push_back(columns_named(text, columns, "clusters", syntax));
+  if (dimensions.size() == 2 && cluster_label(dimensions[0]) == cluster_label(dimensions[1]))
+    throw InputError(fmt::format("the clusters name '{}' twice; name it once", texts[0]));
+  return dimensions;
+}
+
 }  // namespace
 
 Names joined_names(std::string_view text) {
@@ -44,18 +59,11 @@ Names joined_names(std::string_view text) {
 }
 
 void add_sampling_columns(const SamplingColumns& sampling, const Names& columns, Formula& formula) {
-  if (sampling.clusters.size() > 2) {
-    throw InputError(fmt::format(
-        "there are {} dimensions of clusters; give one or two, or join columns as in a^b",
-        sampling.clusters.size()));
-  }
-  for (const std::string& text : sampling.clusters)
-    formula.clusters.push_back(columns_named(text, columns, "clusters", formula.syntax));
-  if (formula.clusters.size() == 2 &&
-      cluster_label(formula.clusters[0]) == cluster_label(formula.clusters[1])) {
-    throw InputError(
-        fmt::format("the clusters name '{}' twice; name it once", sampling.clusters[0]));
-  }
+  if (!sampling.clusters.empty())
+    formula.clusters = cluster_columns_named(sampling.clusters, columns, formula.syntax);
+  for (const Names& texts : sampling.other_clusters)
+    formula.other_clusters.emplace_back(texts,
+                                        cluster_columns_named(texts, columns, formula.syntax));
   if (sampling.weights.empty()) return;
   const std::vector<Node> weights =
       columns_named(sampling.weights, columns, "weights", formula.syntax);

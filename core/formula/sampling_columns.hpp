@@ -8,6 +8,8 @@ namespace mcsim {
 struct SamplingColumns {
   Names clusters{};  ///< None, one or two. Each is a column, or several joined by ^.
   std::string weights{};
+  std::string subset{};                 ///< A condition; see subset.hpp.
+  std::vector<Names> other_clusters{};  ///< Of the methods that have their own.
 
   bool operator==(const SamplingColumns&) const = default;
 };
@@ -15,7 +17,8 @@ struct SamplingColumns {
 /// The names that ^ joins, without their backquotes.
 Names joined_names(std::string_view text);
 
-/// Gives the formula those of its `columns`. Throws InputError if one is not among them.
+/// Gives the formula those of its `columns` that are clusters or weights. Throws InputError if one
+/// is not among them.
 void add_sampling_columns(const SamplingColumns& sampling, const Names& columns, Formula& formula);
 
 /// "state^year".

@@ -218,6 +218,18 @@ std::string Formula::label(const Term& term) const {
   return text;
 }
 
+std::vector<const Node*> Formula::cluster_columns() const {
+  std::vector<const Node*> columns;
+  const auto add = [&](const ClusterColumns& dimensions) {
+    for (const std::vector<Node>& dimension : dimensions) {
+      for (const Node& column : dimension) columns.push_back(&column);
+    }
+  };
+  add(clusters);
+  for (const auto& [names, dimensions] : other_clusters) add(dimensions);
+  return columns;
+}
+
 Formula expand_formula(FormulaSyntax syntax, const Names& columns, const Names& spoken_for) {
   resolve_names(syntax, columns, spoken_for);
   Formula formula;

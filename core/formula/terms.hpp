@@ -14,6 +14,9 @@ struct Slope {
   bool has_intercepts;  ///< id[x] brings the effects of id with it, and id[[x]] does not.
 };
 
+/// In each dimension of some clusters, the columns that are combined.
+using ClusterColumns = std::vector<std::vector<Node>>;
+
 /// A formula with its operators multiplied out.
 struct Formula {
   FormulaSyntax syntax;
@@ -24,9 +27,14 @@ struct Formula {
   std::vector<Slope> slopes;
   bool intercept = true;
   // Columns that are used beside the terms.
-  std::vector<std::vector<Node>> clusters{};  ///< In each dimension, those that are combined.
+  ClusterColumns clusters{};
+  /// Those of methods that have their own, each with the text that names it.
+  std::vector<std::pair<Names, ClusterColumns>> other_clusters{};
   std::optional<Node> weights{};
+  std::optional<Node> subset{};  ///< The condition that a row must meet.
 
+  /// The columns of all those clusters.
+  [[nodiscard]] std::vector<const Node*> cluster_columns() const;
   [[nodiscard]] bool has_constant() const { return intercept || !effects.empty(); }
   [[nodiscard]] std::string label(const Term& term) const;
   /// Of all `terms`.

@@ -109,8 +109,8 @@ std::string further_bars_advice(std::string_view formula) {
   if (parts.size() == 3 || parts[3] == "0")
     return "lfe's further bars are empty here; write " + model;
   return fmt::format(
-      "lfe's last part clusters the errors by {}; give the clusters apart from the formula, with "
-      "--cluster or a design's \"cluster\", and write {}",
+      "lfe's last part clusters the errors by {}; give the clusters apart from the formula, as "
+      "the option, argument or key 'cluster', and write {}",
       parts[3], model);
 }
 

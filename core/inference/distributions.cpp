@@ -1,6 +1,5 @@
 #include "core/inference/distributions.hpp"
 
-#include <Eigen/Cholesky>
 #include <boost/math/distributions/chi_squared.hpp>
 #include <boost/math/distributions/fisher_f.hpp>
 #include <boost/math/distributions/normal.hpp>
@@ -38,13 +37,6 @@ double wald_p_value(double statistic, double restrictions, double dof) {
   if (!std::isinf(dof))
     return cdf(complement(FisherF(restrictions, dof), statistic / restrictions));
   return cdf(complement(ChiSquared(restrictions), statistic));
-}
-
-std::optional<double> wald_statistic(const Eigen::VectorXd& error,
-                                     const Eigen::MatrixXd& covariance) {
-  const Eigen::LLT<Eigen::MatrixXd> factor(covariance);
-  if (factor.info() != Eigen::Success) return std::nullopt;
-  return factor.matrixL().solve(error).squaredNorm();
 }
 
 }  // namespace mcsim

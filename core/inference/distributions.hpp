@@ -2,7 +2,6 @@
 
 #include <Eigen/Core>
 #include <limits>
-#include <optional>
 
 namespace mcsim {
 
@@ -16,9 +15,5 @@ double p_value(double t, double dof = kNormalDof);
 /// From the chi-squared, or with finite `dof` from `restrictions` times the F.
 double wald_critical_value(double alpha, double restrictions, double dof = kNormalDof);
 double wald_p_value(double statistic, double restrictions, double dof = kNormalDof);
-
-/// e' covariance^-1 e; nothing if the covariance is not positive definite.
-std::optional<double> wald_statistic(const Eigen::VectorXd& error,
-                                     const Eigen::MatrixXd& covariance);
 
 }  // namespace mcsim

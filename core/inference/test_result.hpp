@@ -4,6 +4,7 @@
 // stored draws, and a fit to the user's data.
 
 #include <cmath>
+#include <span>
 
 #include "core/inference/distributions.hpp"
 
@@ -56,5 +57,11 @@ struct TestResult {
   /// Half the width of the interval of nulls that are not rejected.
   double margin(Level& level) const;
 };
+
+/// The ends of a set of intervals in order; NaN if it is empty.
+inline std::pair<double, double> hull_of(std::span<const std::pair<double, double>> set) {
+  if (set.empty()) return {std::nan(""), std::nan("")};
+  return {set.front().first, set.back().second};
+}
 
 }  // namespace mcsim

@@ -5,18 +5,19 @@
 
 #include <cmath>
 
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
+#include "core/model/bootstrap_warnings.hpp"
 #include "core/model/cluster_warnings.hpp"
 
 namespace mcsim {
 namespace {
 
-void warn_of_level(const FittedModel& model, const std::vector<Procedure>& procedures,
+void warn_of_level(const FittedModel& model, const std::vector<ChosenMethod>& methods,
                    bool clustered, Names& warnings) {
   constexpr double kLargeMeanInSpreads = 2;  // below it, the level adds little to y's own spread
   constexpr double kNoisyShare = 0.25;       // of the variance: an eighth of the standard error
-  if (std::none_of(procedures.begin(), procedures.end(), [&](const Procedure& procedure) {
-        return procedure.needs.outcome_level && procedure.needs.clusters == clustered;
+  if (std::none_of(methods.begin(), methods.end(), [&](const ChosenMethod& chosen) {
+        return chosen.method.needs.outcome_level && chosen.method.needs.clusters == clustered;
       })) {
     return;
   }
@@ -59,39 +60,73 @@ void warn_of_nearly_explained(const Fit& fit, Names& warnings) {
 void warn_of_concentration(const FittedModel& model, Names& warnings) {
   constexpr Index kFewRows = 5;  // a t with so few degrees of freedom is far from the normal
   const Index informative = model.fit.rows() - model.fit.perfectly_explained();
+  Names named;
   for (Index j = 0; j < model.fit.estimate().size(); ++j) {
     const auto [rows, share] = concentration(model.fit, j);
     // With a normal regressor, about one row in eight holds half of the information.
     if (rows > 2 && (rows > kFewRows || 20 * rows > informative)) continue;
+    named.push_back("'" + model.focus[j] + "'");
+    if (model.focus.size() > kFewCoefficients) continue;
     warnings.push_back(
         fmt::format("Only {} {:.0f}% of the information on '{}', as when one unit is treated. None "
                     "of these standard errors is reliable for it.",
                     rows == 1 ? "one row carries" : fmt::format("{} rows carry", rows), 100 * share,
                     model.focus[j]));
   }
+  if (named.empty() || model.focus.size() <= kFewCoefficients) return;
+  warnings.push_back(
+      fmt::format("Only a few rows carry most of the information on {}, as when one unit is "
+                  "treated. None of these standard errors is reliable there.",
+                  list_some(named, 6)));
+}
+
+/// Adds a hypothesis's restrictions, and their joint test if there are several.
+std::vector<std::size_t> add_targets(const ModelHypothesis& hypothesis, Targets& targets) {
+  std::vector<std::size_t> places;
+  for (Index i = 0; i < hypothesis.null.size(); ++i) {
+    places.push_back(
+        targets.add_single(hypothesis.labels[i], hypothesis.weights.row(i), hypothesis.null[i]));
+  }
+  if (places.size() > 1) targets.add_joint(hypothesis.text, hypothesis.weights, hypothesis.null);
+  return places;
 }
 
 }  // namespace
 
-Analysis analyse(FittedModel model, const std::vector<Procedure>& procedures, double alpha,
+Analysis analyse(FittedModel model, const std::vector<ChosenMethod>& methods, double alpha,
                  std::uint64_t seed, const Monitor& monitor) {
   const Fit fit = model.fit;
   Analysis analysis{std::move(model), alpha, seed};
   if (!fit.variance("HO").defined())
     throw InputError("the variances are beyond floating point; rescale the data");
-  for (const Procedure& procedure : procedures) {
-    monitor.throw_if_cancelled();
-    analysis.results.push_back(procedure.infer(fit, alpha, seed));
-    const auto done = std::ssize(analysis.results);
-    monitor.progress({done, std::ssize(procedures),
-                      static_cast<double>(done) / static_cast<double>(procedures.size())});
+  const Names& focus = analysis.model.focus;
+  Targets targets = Targets::of_focus(focus, std::vector<double>(focus.size()));
+  std::vector<TargetGroup> groups;
+  for (const ModelHypothesis& hypothesis : analysis.model.hypotheses)
+    groups.push_back({add_targets(hypothesis, targets)});
+  std::size_t next_joint = targets.singles().size();
+  for (TargetGroup& group : groups) {
+    if (group.singles.size() > 1) group.joint = next_joint++;
   }
-  add_warnings(analysis, procedures);
+  analysis.tests.resize(groups.size());
+  const Question question{.targets = targets.all(), .alpha = alpha, .seed = seed};
+  for (const ChosenMethod& chosen : methods) {
+    monitor.throw_if_cancelled();
+    Answer answer;
+    chosen.ask(fit, question, answer);
+    analysis.results.push_back(inference_of(chosen, fit, question, answer, focus_group(targets)));
+    for (std::size_t h = 0; h < groups.size(); ++h)
+      analysis.tests[h].push_back(inference_of(chosen, fit, question, answer, groups[h]));
+    const auto done = std::ssize(analysis.results);
+    monitor.progress({done, std::ssize(methods),
+                      static_cast<double>(done) / static_cast<double>(methods.size())});
+  }
+  add_warnings(analysis, methods);
   if (fit.clusters() > 0) analysis.largest_changes = largest_changes(fit);
   return analysis;
 }
 
-void add_warnings(Analysis& analysis, const std::vector<Procedure>& procedures) {
+void add_warnings(Analysis& analysis, const std::vector<ChosenMethod>& methods) {
   const Fit& fit = analysis.model.fit;
   analysis.warnings = analysis.model.warnings;
   if (fits_exactly(fit)) {
@@ -100,19 +135,18 @@ void add_warnings(Analysis& analysis, const std::vector<Procedure>& procedures) 
         "regressor restates the outcome.");
   } else {
     for (const bool clustered : {false, true})
-      warn_of_level(analysis.model, procedures, clustered, analysis.warnings);
+      warn_of_level(analysis.model, methods, clustered, analysis.warnings);
     warn_of_zeros(analysis.results, analysis.warnings);
   }
-  if (FitBatch::of(fit).annihilator().knows_leverages())
+  if (Context(fit).annihilator().knows_leverages())
     warn_of_nearly_explained(fit, analysis.warnings);
-  if (fit.clusters() == 0) {
-    warn_of_concentration(analysis.model, analysis.warnings);
-  } else {
-    for (std::string& warning : cluster_warnings(analysis.model, procedures, analysis.results))
-      analysis.warnings.push_back(std::move(warning));
+  if (fit.clusters() == 0) warn_of_concentration(analysis.model, analysis.warnings);
+  for (const Names& more : {cluster_warnings(analysis.model, methods, analysis.results),
+                            bootstrap_warnings(fit, methods, analysis.alpha)})
+    analysis.warnings.insert(analysis.warnings.end(), more.begin(), more.end());
+  for (const Inference& result : analysis.results) {
+    if (!result.warning.empty()) analysis.warnings.push_back(result.name + ": " + result.warning);
   }
-  for (std::string& warning : bootstrap_warnings(fit, procedures, analysis.alpha))
-    analysis.warnings.push_back(std::move(warning));
 }
 
 }  // namespace mcsim

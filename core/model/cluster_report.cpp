@@ -1,12 +1,12 @@
 #include "core/model/cluster_report.hpp"
 
 #include "core/clusters/leave_cluster_out.hpp"
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
 
 namespace mcsim {
 
 std::vector<ClusterReport> report_clusters(const Fit& fit, const Names& names) {
-  const Clustering& clustering = FitBatch::of(fit).clustering();
+  const Clustering& clustering = Context(fit).clustering();
   std::vector<ClusterReport> reports;
   for (std::size_t d = 0; d < names.size(); ++d) {
     const Partition& clusters = clustering.dimensions()[d];
@@ -30,10 +30,14 @@ std::vector<LargestChange> largest_changes(const Fit& fit) {
       fit.clusters() > 0 ? known_changes(fit) : std::nullopt;
   std::vector<LargestChange> largest;
   for (Index j = 0; changes && j < changes->cols(); ++j) {
+    if (changes->col(j).hasNaN()) {
+      largest.push_back({"", std::nan("")});
+      continue;
+    }
     Index g = 0;
     changes->col(j).cwiseAbs().maxCoeff(&g);
     largest.push_back(
-        {FitBatch::of(fit).clustering().label(0, g), fit.estimate()[j] - (*changes)(g, j)});
+        {Context(fit).clustering().label(0, g), fit.estimate()[j] - (*changes)(g, j)});
   }
   return largest;
 }

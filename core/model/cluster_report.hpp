@@ -27,7 +27,7 @@ std::vector<ClusterReport> report_clusters(const Fit& fit, const Names& names);
 /// The cluster without which an estimate would move the furthest.
 struct LargestChange {
   std::string cluster;
-  double estimate_without;
+  double estimate_without;  ///< NaN, with no cluster, if some cluster cannot be left out.
 };
 
 /// By coefficient; none unless some estimator has left out the clusters already.

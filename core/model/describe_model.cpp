@@ -25,6 +25,14 @@ void describe_clusters(const ClusterReport& clusters, const Names& focus, Names&
                             (clusters.least_size == 1 ? " row each" : " rows each")
                       : fmt::format("{} to {} rows (median {})", count_text(clusters.least_size),
                                     count_text(clusters.greatest_size), clusters.median_size)));
+  if (focus.size() > kFewCoefficients) {
+    const auto [least, most] = std::ranges::minmax_element(
+        clusters.coefficients, {}, &ClusterReport::Coefficient::effective_count);
+    lines.push_back(fmt::format(
+        "Effective number of clusters: from {:.1f}, for {}, to {:.1f}.", least->effective_count,
+        focus[least - clusters.coefficients.begin()], most->effective_count));
+    return;
+  }
   for (std::size_t j = 0; j < focus.size(); ++j) {
     const auto& [effective_count, leading, share] = clusters.coefficients[j];
     lines.push_back(
@@ -70,6 +78,20 @@ Names describe_reading(const DataReport& report) {
   return lines;
 }
 
+std::vector<const ClusterReport*> distinct_clusters(const FittedModel& model) {
+  std::vector<const ClusterReport*> all;
+  Names names;
+  const auto add = [&](const std::vector<ClusterReport>& dimensions) {
+    for (const ClusterReport& clusters : dimensions) {
+      if (!contains(names, clusters.name)) all.push_back(&clusters);
+      names.push_back(clusters.name);
+    }
+  };
+  add(model.clusters);
+  for (const auto& [columns, dimensions] : model.other_clusters) add(dimensions);
+  return all;
+}
+
 Names describe_model(const FittedModel& model) {
   const Fit& fit = model.fit;
   const DataReport& data = model.data;
@@ -78,10 +100,16 @@ Names describe_model(const FittedModel& model) {
   for (const ColumnReport& column : data.columns) {
     if (column.missing > 0) lacking.push_back(fmt::format("{} in {}", column.missing, column.name));
   }
+  if (!data.subset.empty()) {
+    lines.back() += fmt::format(", {} outside the subset {}", count_text(data.rows_outside_subset),
+                                data.subset);
+  }
   if (data.weightless_rows > 0)
     lines.back() +=
         fmt::format(", {} dropped for a weight of zero", count_text(data.weightless_rows));
-  if (const Index incomplete = data.rows - data.weightless_rows - fit.rows(); incomplete > 0) {
+  if (const Index incomplete =
+          data.rows - data.rows_outside_subset - data.weightless_rows - fit.rows();
+      incomplete > 0) {
     lines.back() += fmt::format(", {} dropped for missing values", count_text(incomplete));
     if (!lacking.empty()) lines.back() += fmt::format(" ({})", list_some(lacking, kMostListed));
   }
@@ -110,8 +138,8 @@ Names describe_model(const FittedModel& model) {
       "Leverage of the controls: least {:.3f}, median {:.3f}, greatest {:.3f}; above 1/2 in {} "
       "rows.",
       leverage.least, leverage.median, leverage.greatest, count_text(leverage.above_half)));
-  for (const ClusterReport& clusters : model.clusters)
-    describe_clusters(clusters, model.focus, lines);
+  for (const ClusterReport* clusters : distinct_clusters(model))
+    describe_clusters(*clusters, model.focus, lines);
   return lines;
 }
 

@@ -4,39 +4,24 @@
 #include <fmt/ranges.h>
 
 #include "core/fit/checked_fit.hpp"
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
 #include "core/fit/single_precision.hpp"
 #include "core/formula/contrasts.hpp"
 #include "core/formula/model_builder.hpp"
 #include "core/formula/sampling_columns.hpp"
+#include "core/text/message.hpp"
 
 namespace mcsim {
 namespace {
 
 struct ModelColumns {
-  Sample sample;
-  std::vector<FocusRole> roles;
-  ControlNames names;
-  std::vector<Names> cluster_labels;
-  std::vector<ModelBuilder::ImpliedTerm> implied_in_r;
-  std::vector<Index> kept_rows;
+  FocusChoice choice;
+  Sample sample{};
+  FitSetup setup{};
+  ControlNames names{};
+  std::vector<ModelBuilder::ImpliedTerm> implied_in_r{};
+  std::vector<Index> kept_rows{};
 };
-
-void require_focus_found(const FocusColumns& focus, const Formula& formula) {
-  if (focus.unmatched.empty()) return;
-  const std::string& name = focus.unmatched[0];
-  const Names labels = formula.labels();
-  if (contains(labels, name)) {
-    throw InputError(
-        fmt::format("the focus '{}' has only one level in the rows used, or degree 0, so it has no "
-                    "coefficient; "
-                    "choose another focus",
-                    name));
-  }
-  throw InputError(
-      fmt::format("the focus '{}' is neither a term of the formula nor one of its columns; {}",
-                  name, suggest(name, labels)));
-}
 
 void allow_for_floats(ModelBuilder& builder, const Table& table, ModelColumns& columns,
                       Reading& reading) {
@@ -51,27 +36,31 @@ void allow_for_floats(ModelBuilder& builder, const Table& table, ModelColumns& c
         "seven digits. Leave out any that others determine.");
     return;
   }
-  for (std::size_t j = 0; j < columns.roles.size(); ++j) {
-    columns.roles[j].explained_in_single_precision = verdict->explained_focus[j];
+  for (std::size_t j = 0; j < columns.setup.roles.size(); ++j) {
+    columns.setup.roles[j].explained_in_single_precision = verdict->explained_focus[j];
   }
   if (verdict->dropped_controls > 0) reading.corrects_first_release = true;
 }
 
 /// Takes the table, so that it is freed before the projection takes its memory.
-ModelColumns build_columns(ModelData& data, const Names& focus_names, Index min_count) {
+ModelColumns build_columns(ModelData& data, const FocusRequest& request, Index min_count) {
   const Table table = std::move(data.table);
-  ModelBuilder builder(data.formula, focus_names, min_count);
-  ModelColumns columns;
+  ModelColumns columns{{data.formula, table, request}};
+  ModelBuilder builder(data.formula, columns.choice.names(), min_count);
   columns.sample.outcome = builder.build_outcome(table);
   FocusColumns focus = builder.build_focus(table);
   require_focus_found(focus, data.formula);
   check_contrasts(builder, table, data.report.reading.warnings);
   for (std::size_t j = 0; j < focus.names.size(); ++j) {
-    columns.roles.push_back({focus.names[j], focus.is_level[j]});
+    columns.setup.roles.push_back({focus.names[j], columns.choice.may_drop(focus, j)});
   }
   columns.sample.focus = std::move(focus.values);
   columns.names = builder.build_controls(table, true, columns.sample.controls);
-  columns.cluster_labels = builder.build_sampling(table, true, columns.sample.sampling);
+  columns.setup.cluster_labels = builder.build_sampling(table, true, columns.sample.sampling);
+  for (const auto& [names, dimensions] : data.formula.other_clusters) {
+    auto [codes, labels] = build_clusters(dimensions, table, true);
+    columns.setup.other_clusters.push_back({names, std::move(codes), std::move(labels)});
+  }
   columns.implied_in_r = builder.terms_implied_in_r(table);
   if (std::any_of(table.columns().begin(), table.columns().end(),
                   [](auto& column) { return column.type == Column::Type::single_precision; })) {
@@ -86,7 +75,7 @@ void list_collinear_controls(const ModelColumns& columns, FittedModel& model) {
   const ControlNames& names = columns.names;
   const Controls& controls = columns.sample.controls;
   Names lost;
-  for (const Index j : FitBatch::of(model.fit).annihilator().collinear()) {
+  for (const Index j : Context(model.fit).annihilator().collinear()) {
     if (j >= names.first_effect && j < names.last_effect) {
       ++model.redundant_levels;
       continue;
@@ -124,10 +113,17 @@ void warn_of_other_models(const ModelColumns& columns, FittedModel& model) {
   }
 }
 
-FittedModel fit_data(ModelData& data, const Names& focus, Index min_count) {
-  const ModelColumns columns = build_columns(data, focus, min_count);
-  const CheckedFit checked = checked_fit(columns.sample.view(), columns.roles);
-  FitBatch::of(checked.fit).set_labels(checked.focus, columns.cluster_labels);
+std::vector<ClusterReport> report_on_clusters(const Fit& fit, const ClusterColumns& dimensions) {
+  Names names;
+  for (const auto& dimension : dimensions) names.push_back(cluster_label(dimension));
+  return report_clusters(fit, names);
+}
+
+FittedModel fit_data(ModelData& data, const FocusRequest& focus, Index min_count,
+                     bool keeps_sample) {
+  ModelColumns columns = build_columns(data, focus, min_count);
+  columns.setup.keeps_sample = keeps_sample;
+  const CheckedFit checked = checked_fit(view_of(columns.sample), std::move(columns.setup));
   FittedModel model{.fit = checked.fit,
                     .outcome = to_text(data.formula.syntax.outcome),
                     .focus = checked.focus,
@@ -139,10 +135,12 @@ FittedModel fit_data(ModelData& data, const Names& focus, Index min_count) {
                     .warnings = data.report.reading.warnings};
   model.kept_rows = columns.kept_rows;
   if (data.formula.weights) model.weights = data.formula.weights->text;
-  Names dimensions;
-  for (const auto& dimension : data.formula.clusters)
-    dimensions.push_back(cluster_label(dimension));
-  model.clusters = report_clusters(model.fit, dimensions);
+  model.hypotheses = columns.choice.hypotheses(model.focus);
+  model.clusters = report_on_clusters(model.fit, data.formula.clusters);
+  for (const auto& [names, dimensions] : data.formula.other_clusters) {
+    const Fit clustered = Context(model.fit).clustered_by(names);
+    model.other_clusters[names] = report_on_clusters(clustered, dimensions);
+  }
   list_collinear_controls(columns, model);
   warn_of_other_models(columns, model);
   return model;
@@ -150,13 +148,13 @@ FittedModel fit_data(ModelData& data, const Names& focus, Index min_count) {
 
 }  // namespace
 
-FittedModel fit_model(ModelData data, const Names& focus, Index min_count) {
+FittedModel fit_model(ModelData data, const FocusRequest& focus, Index min_count,
+                      bool keeps_sample) {
   try {
-    return fit_data(data, focus, min_count);
+    return fit_data(data, focus, min_count, keeps_sample);
   } catch (const InputError& error) {
     // A column that was misread is a common cause.
-    throw InputError(
-        fmt::format("{}\n{}", error.what(), fmt::join(describe_reading(data.report), "\n")));
+    rethrow_within("", error, fmt::format("\n{}", fmt::join(describe_reading(data.report), "\n")));
   }
 }
 

@@ -1,9 +1,13 @@
 #pragma once
 
 #include "core/model/cluster_report.hpp"
+#include "core/model/focus_choice.hpp"
 #include "core/model/model_data.hpp"
 
 namespace mcsim {
+
+/// Up to so many coefficients get lines of their own in what a fit prints.
+inline constexpr std::size_t kFewCoefficients = 4;
 
 /// A formula fitted to a user's data, and what became of its rows and columns.
 struct FittedModel {
@@ -21,12 +25,18 @@ struct FittedModel {
   std::string weights{};  ///< Their column, if any.
   std::vector<ClusterReport> clusters{};
   std::vector<Index> kept_rows{};  ///< Of the data, from 0; empty if all were.
+  std::vector<ModelHypothesis> hypotheses{};
+  /// Those of the methods that have their own, by the columns that they name.
+  std::map<Names, std::vector<ClusterReport>> other_clusters{};
 };
 
-/// `focus` names terms or single columns; if it is empty, the first term is the focus. 0/1 controls
-/// that are on in fewer than `min_count` rows are dropped. Throws InputError on a fault in the
-/// model.
-FittedModel fit_model(ModelData data, const Names& focus, Index min_count);
+/// 0/1 controls that are on in fewer than `min_count` rows are dropped. `keeps_sample` is for
+/// Context::sample(). Throws InputError on a fault in the model.
+FittedModel fit_model(ModelData data, const FocusRequest& focus, Index min_count,
+                      bool keeps_sample);
+
+/// Each dimension of its own clusters and of the methods', once.
+std::vector<const ClusterReport*> distinct_clusters(const FittedModel& model);
 
 /// Rows, controls, leverage and clusters, in sentences.
 Names describe_model(const FittedModel& model);

@@ -4,7 +4,7 @@
 
 #include "core/fit/checked_fit.hpp"
 #include "core/fit/diagnostics.hpp"
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
 #include "core/formula/controls_builder.hpp"
 
 namespace mcsim {
@@ -170,7 +170,7 @@ std::vector<Index> MatrixModel::columns_named(const Names& focus) const {
   return all;
 }
 
-FittedModel refit(const MatrixModel& model, const std::vector<Index>& focus) {
+FittedModel refit(const MatrixModel& model, const std::vector<Index>& focus, bool keeps_sample) {
   require_matching_sizes(model);
   const Index rows = model.regressors.rows();
   if (rows == 0 || focus.empty()) throw InputError("the model has no coefficients; add a term");
@@ -179,20 +179,12 @@ FittedModel refit(const MatrixModel& model, const std::vector<Index>& focus) {
   std::erase_if(others, [&](Index j) { return contains(focus, j); });
   const Sample sample{model.outcome, model.regressors(Eigen::seqN(0, rows), focus),
                       controls_of(model, others), sampling_of(model)};
-  std::vector<FocusRole> roles;
-  roles.reserve(focus.size());
-  for (const Index j : focus) roles.push_back({model.names[j]});
-  const CheckedFit checked = checked_fit(sample.view(), roles);
+  FitSetup setup{.keeps_sample = keeps_sample, .focus_holds_factors = others.empty()};
+  for (const Index j : focus) setup.roles.push_back({model.names[j]});
+  for (const auto& dimension : model.clusters)
+    setup.cluster_labels.push_back(dimension.labels.levels);
+  const CheckedFit checked = checked_fit(view_of(sample), std::move(setup));
   require_same_fit(checked.fit, model, focus);
-
-  std::vector<Names> labels;
-  for (const auto& dimension : model.clusters) labels.push_back(dimension.labels.levels);
-  FitBatch::of(checked.fit).set_labels(checked.focus, labels);
-  if (others.empty()) {
-    FitBatch::of(checked.fit).count_factors_in_focus([&](const Eigen::VectorXd& column) {
-      return is_spanned(checked.fit, column);
-    });
-  }
   return {.fit = checked.fit,
           .outcome = model.outcome_name,
           .focus = checked.focus,

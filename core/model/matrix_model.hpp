@@ -35,7 +35,8 @@ struct MatrixModel {
 };
 
 /// Fits it again, with those columns as the focus. Throws InputError unless that gives the model's
-/// own estimates and residuals.
-FittedModel refit(const MatrixModel& model, const std::vector<Index>& focus);
+/// own estimates and residuals. `keeps_sample` is for Context::sample().
+FittedModel refit(const MatrixModel& model, const std::vector<Index>& focus,
+                  bool keeps_sample = false);
 
 }  // namespace mcsim

@@ -7,24 +7,25 @@
 namespace mcsim {
 namespace {
 
-void require_suitable(const Procedure& procedure, bool clustered) {
+void require_suitable(const ChosenMethod& chosen, bool clustered) {
   const auto require = [&](bool holds, std::string_view problem) {
-    if (!holds) throw InputError(fmt::format("{} {}", procedure.name, problem));
+    if (!holds) throw InputError(fmt::format("{} {}", chosen.name, problem));
   };
-  require(!procedure.bootstrap,
+  require(chosen.method.fields.variance,
           "is a bootstrap, and has no covariance; for its interval, fit the formula with mcsim");
-  require(clustered || !procedure.needs.clusters, "needs clusters; give them as 'cluster'");
-  require(!clustered || procedure.needs.clusters,
+  require(own_clusters_of({&chosen, 1}).empty(), "has clusters of its own; give them as 'cluster'");
+  require(clustered || !chosen.method.needs.clusters, "needs clusters; give them as 'cluster'");
+  require(!clustered || chosen.allows_for_clusters(),
           "ignores clusters; leave 'cluster' out, or use one such as CR2 or LCOCc");
 }
 
-std::vector<Index> all_columns_for(const Procedure& procedure, const MatrixModel& model) {
-  if (procedure.needs.controls) {
+std::vector<Index> all_columns_for(const ChosenMethod& chosen, const MatrixModel& model) {
+  if (chosen.method.needs.controls) {
     throw InputError(fmt::format(
         "{} depends on which columns are controls; name the coefficients of interest in 'focus'{}",
-        procedure.name,
-        procedure.name == "HC2" || procedure.name == "HC3"
-            ? fmt::format(", or use {}-full for the version of R and Stata", procedure.name)
+        chosen.name,
+        chosen.name == "HC2" || chosen.name == "HC3"
+            ? fmt::format(", or use {}-full for the version of R and Stata", chosen.name)
             : ""));
   }
   std::vector<Index> columns = model.estimated_columns();
@@ -36,30 +37,38 @@ std::vector<Index> all_columns_for(const Procedure& procedure, const MatrixModel
 
 }  // namespace
 
-Analysis covariance_of(const MatrixModel& model, const Procedure& procedure, const Names& focus) {
+Analysis covariance_of(const MatrixModel& model, const ChosenMethod& chosen, const Names& focus) {
   constexpr double kAnyLevel = 0.05;  // the intervals are not used
-  require_suitable(procedure, !model.clusters.empty());
+  require_suitable(chosen, !model.clusters.empty());
   const bool whole = focus.empty();
   Analysis analysis{
-      refit(model, whole ? all_columns_for(procedure, model) : model.columns_named(focus)),
+      refit(model, whole ? all_columns_for(chosen, model) : model.columns_named(focus),
+            chosen.needs(&Needs::sample)),
       kAnyLevel, 0};
   const Inference& result =
-      analysis.results.emplace_back(procedure.infer_each(analysis.model.fit, kAnyLevel));
-  if (!result.variance.defined()) {
+      analysis.results.emplace_back(infer(chosen, analysis.model.fit, kAnyLevel, 1, false));
+  if (!result.variance.defined() || (whole && result.status == "partial")) {
     throw InputError(fmt::format(
-        "{} is undefined: {}{}", procedure.name, result.reason,
+        "{} is undefined: {}{}", chosen.name, result.reason,
         whole ? ". For some coefficients alone it may be defined; name them in 'focus'" : ""));
   }
-  if (!whole) add_warnings(analysis, {procedure});
-  Names negative;
-  for (std::size_t j = 0; j < result.intervals.size(); ++j) {
-    if (!result.intervals[j]) negative.push_back("'" + analysis.model.focus[j] + "'");
+  if (!whole) add_warnings(analysis, {chosen});
+  Names troubles;
+  for (const bool undefined : {false, true}) {
+    Names names;
+    std::string reason;
+    for (Index j = 0; j < std::ssize(result.intervals); ++j) {
+      if (result.intervals[j] || std::isnan(result.variance.covariance(j, j)) != undefined)
+        continue;
+      names.push_back("'" + analysis.model.focus[j] + "'");
+      if (reason.empty()) reason = result.reasons[j];
+    }
+    if (names.empty()) continue;
+    troubles.push_back(fmt::format("{} is {} for {}: {}.", chosen.name,
+                                   undefined ? "undefined" : "negative", list_some(names, 6),
+                                   reason));
   }
-  if (!negative.empty()) {
-    analysis.warnings.insert(analysis.warnings.begin(),
-                             fmt::format("{} is negative for {}: {}.", procedure.name,
-                                         list_some(negative, 6), result.reason));
-  }
+  analysis.warnings.insert(analysis.warnings.begin(), troubles.begin(), troubles.end());
   return analysis;
 }
 

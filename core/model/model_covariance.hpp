@@ -5,9 +5,9 @@
 
 namespace mcsim {
 
-/// One estimator's covariance, which is defined, as the only result. With no `focus` it is that of
-/// all coefficients, and the only warning is of a negative variance. Throws InputError if the
-/// estimator is undefined, does not suit the model's clusters, or needs a focus.
-Analysis covariance_of(const MatrixModel& model, const Procedure& procedure, const Names& focus);
+/// One estimator's covariance as the only result. It is defined for all coefficients if there is no
+/// `focus`, and then the only warning is of a negative variance; else it is for some. Throws
+/// InputError if the estimator is undefined, does not suit the model's clusters, or needs a focus.
+Analysis covariance_of(const MatrixModel& model, const ChosenMethod& chosen, const Names& focus);
 
 }  // namespace mcsim

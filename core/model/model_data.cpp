@@ -9,6 +9,7 @@
 #include "core/formula/doubts.hpp"
 #include "core/formula/evaluation.hpp"
 #include "core/formula/missing.hpp"
+#include "core/formula/subset.hpp"
 
 namespace mcsim {
 namespace {
@@ -57,9 +58,23 @@ Index leave_out_weightless(const Column& weights, RowMask& used) {
   return complete - used.count();
 }
 
+/// A row outside the subset counts as that, whatever values it lacks.
+void leave_out_of_subset(const Node& subset, ModelData& data, RowMask& used) {
+  const RowMask none = RowMask::Constant(used.size(), false);
+  data.report.subset = to_text(subset);
+  data.report.rows_outside_subset =
+      (numbers_of(subset, {.table = data.table, .needed = &none}).values == 0).count();
+  const bool had_rows = used.any();
+  apply_subset(data.formula, data.table, used);
+  if (used.any() || !had_rows) return;
+  throw InputError(fmt::format("no complete row meets the subset {}; change that condition",
+                               data.report.subset));
+}
+
 void drop_missing(ModelData& data) {
   Reading& reading = data.report.reading;
   RowMask used = !incomplete_rows(data.formula, data.table, reading.warnings);
+  if (const auto& subset = data.formula.subset) leave_out_of_subset(*subset, data, used);
   if (const auto& weights = data.formula.weights)
     data.report.weightless_rows = leave_out_weightless(data.table.column(weights->text), used);
   data.table.keep_rows(used);

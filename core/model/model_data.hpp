@@ -21,6 +21,8 @@ struct DataReport {
   std::vector<ColumnReport> columns;
   Reading reading;
   Index weightless_rows = 0;  ///< Complete, but of weight zero.
+  std::string subset{};
+  Index rows_outside_subset = 0;
 };
 
 /// The columns that a formula uses, in the rows that it can use.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/text/message.hpp"
 #include "core/text/names.hpp"
 
 namespace mcsim {
@@ -14,6 +15,11 @@ struct Reading {
   bool corrects_first_release = false;
   /// Whether numbers that agree in 15 digits became one level, which has the same effect.
   bool merges_near_values = false;
+  /// Whose words the warnings have. Only the program's own data file has an option for missing
+  /// words.
+  Front front = Front::program;
+
+  void warn(const Message& warning) { warnings.push_back(warning.worded(front)); }
 };
 
 }  // namespace mcsim

@@ -92,8 +92,8 @@ bool Annihilator::try_null_space(const Controls& controls) {
   if (controls.dense.cols() > 0 || !null_space_.reset(sparse_.columns(), size_.gram, fallback))
     return false;
   top_ = &null_space_;
-  dummies_.sparse = controls.sparse;
-  in_factors_.forget();
+  kept_dummies_.sparse = controls.sparse;
+  stacked_twin_.forget();
   for (Index j = 0; j < controls.sparse.cols(); ++j) {
     if (sparse_.columns().column(j).empty()) collinear_.push_back(j);
   }
@@ -102,9 +102,9 @@ bool Annihilator::try_null_space(const Controls& controls) {
 
 const Annihilator& Annihilator::in_factors() const {
   if (top_ != &null_space_) return *this;
-  return *in_factors_.get([this](std::unique_ptr<Annihilator>& other) {
+  return *stacked_twin_.get([this](std::unique_ptr<Annihilator>& other) {
     if (!other) other = std::make_unique<Annihilator>();
-    other->reset(dummies_, rows(), {}, true);
+    other->reset(kept_dummies_, rows(), {}, true);
   });
 }
 

@@ -89,14 +89,19 @@ class Annihilator {
   void settle_leverages(Leverages& values) const;
 
   ProblemSize size_;
+  // M is usually a stack of these three, each of which takes its columns out of what the one before
+  // leaves. One that has no columns is passed over.
   GroupedProjection grouped_;
   SparseProjection sparse_;
   DenseProjection dense_;
+  bool has_sparse_ = false;  // whether sparse_ is in the stack
+  // With nearly as many dummies as rows, M = Q Q' for a narrow Q is quicker, and replaces the
+  // stack. The clustered estimators still need a stack. So the dummies are kept, and in_factors()
+  // builds a second Annihilator from them if it is called.
   NullSpaceProjection null_space_;
-  Controls dummies_;  // of that, for in_factors()
-  Lazy<std::unique_ptr<Annihilator>> in_factors_;
-  Projection* top_ = &grouped_;
-  bool has_sparse_ = false;
+  Controls kept_dummies_;
+  Lazy<std::unique_ptr<Annihilator>> stacked_twin_;
+  Projection* top_ = &grouped_;  // the last of the stack, or null_space_: it applies the whole of M
   bool has_pair_ = false;
   Lazy<Leverages> leverages_;
   std::vector<Index> collinear_;

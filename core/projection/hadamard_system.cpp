@@ -1,7 +1,5 @@
 #include "core/projection/hadamard_system.hpp"
 
-#include <utility>
-
 #include "core/cancellation.hpp"
 #include "core/kernels/conjugate_gradients.hpp"
 #include "core/limits.hpp"
@@ -48,12 +46,15 @@ double least_eigenvalue(const Cholesky& cholesky, Index order) {
 
 void HadamardSystem::reset() {
   singularity_ = {};
-  examined_ = decided_ = probe_failed_ = has_factor_ = false;
+  regularity_ = Regularity::unexamined;
+  probe_failed_ = false;
+  factor_ = Factor::none;
   matrix_.reset();
 }
 
 void HadamardSystem::examine() {
-  if (std::exchange(examined_, true)) return;
+  if (regularity_ != Regularity::unexamined) return;
+  regularity_ = Regularity::open;
   const Index dimension = annihilator_.rows() - annihilator_.rank();
   if (!annihilator_.perfectly_explained().empty()) {
     note_singular("the controls explain some rows perfectly");
@@ -61,14 +62,18 @@ void HadamardSystem::examine() {
     note_singular(kProportionalColumns);
   } else if (dimension * (dimension + 1) / 2 < annihilator_.rows()) {
     note_singular(kDependentColumns);
-  } else {
-    decided_ = annihilator_.only_factor() || annihilator_.m().minCoeff() > kDominantM;
+  } else if (annihilator_.only_factor() || annihilator_.m().minCoeff() > kDominantM) {
+    note_regular();
   }
+}
+
+void HadamardSystem::note_regular() {
+  if (regularity_ == Regularity::open) regularity_ = Regularity::regular;
 }
 
 void HadamardSystem::note_singular(std::string_view reason) {
   if (singularity_.empty()) singularity_ = reason;
-  decided_ = true;
+  regularity_ = Regularity::singular;
 }
 
 void HadamardSystem::note_proportional_columns() {
@@ -123,13 +128,13 @@ bool HadamardSystem::iterate(HadamardSolution& column, Effort effort) {
   const auto run = [&](ConjugateGradients& iteration, ConjugateGradients* other) {
     return stored == nullptr ? iteration.run(unstored) : iteration.run(*stored, other);
   };
-  if (!decided_) {
+  if (regularity_ == Regularity::open) {
     for (Index i = 0; i < n; ++i) b[i] = probe_value(i);
     ConjugateGradients probe(b, kProbeTolerance, limit);
     probe_failed_ = !run(probe, &own) ||
                     probe.solution().matrix().norm() > kLargestProbeGain * b.matrix().norm();
     if (probe_failed_) return false;
-    decided_ = true;
+    note_regular();
   }
   if (!run(own, nullptr)) return false;
   column.values = own.solution().head(n) * annihilator_.inverse_m();
@@ -154,21 +159,21 @@ void HadamardSystem::factorise() {
   const Index n = annihilator_.rows();
   const bool may_skip = annihilator_.only_dummies();
   bool doubtful = false;
-  if (may_skip || singularity_.empty()) {
+  if (may_skip || regularity_ != Regularity::singular) {
     factorise_with_ridge(0, kLeastEigenvalue);
     for (Index j = 0; j < n; ++j)
       doubtful = doubtful || (!cholesky_.skipped(j) && cholesky_.pivot(j) < kDoubtfulPivot);
     // Pivots bound the least eigenvalue only from above, so a smallish one is looked into.
-    if (!decided_ && (cholesky_.rank() < n ||
-                      (doubtful && least_eigenvalue(cholesky_, n) <= kLeastEigenvalue))) {
+    if (regularity_ == Regularity::open &&
+        (cholesky_.rank() < n ||
+         (doubtful && least_eigenvalue(cholesky_, n) <= kLeastEigenvalue))) {
       note_singular(kDependentColumns);
     }
   }
-  decided_ = true;
-  const bool needs_ridge = !singularity_.empty() && (doubtful || !may_skip);
+  note_regular();
+  const bool needs_ridge = regularity_ == Regularity::singular && (doubtful || !may_skip);
   if (needs_ridge) factorise_with_ridge(kRidge, 0);
-  needs_refinement_ = doubtful || needs_ridge;
-  has_factor_ = true;
+  factor_ = doubtful || needs_ridge ? Factor::rough : Factor::accurate;
 }
 
 // Each step x += (C + ridge)^-1 (b - C x) shrinks the error along an eigenvalue e of C by the
@@ -183,7 +188,7 @@ void HadamardSystem::solve_by_factor(std::span<HadamardSolution* const> columns,
   const int rounds = effort == Effort::utmost ? kMostRefinements : kRefinements;
   Buffer steps;
   Eigen::ArrayXd image;
-  for (int round = 1; needs_refinement_ && round <= rounds; ++round) {
+  for (int round = 1; factor_ == Factor::rough && round <= rounds; ++round) {
     CancellableWork::check();
     Lanes step = zero_lanes(steps, n);
     for (Index c = 0; c < count; ++c) {
@@ -227,7 +232,7 @@ bool HadamardSystem::solve(std::span<HadamardSolution* const> columns, Effort ef
     while (solved < count && !probe_failed_ && iterate(*columns[solved], effort)) ++solved;
   }
   if (solved < count && !can_store()) return false;
-  if (solved < count && !has_factor_) factorise();
+  if (solved < count && factor_ == Factor::none) factorise();
   for (; solved < count; solved += kLanes)
     solve_by_factor(columns.subspan(solved, std::min(kLanes, count - solved)), effort);
   return true;

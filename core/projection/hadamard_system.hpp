@@ -46,8 +46,24 @@ class HadamardSystem {
   Eigen::ArrayXd product(const Eigen::ArrayXd& z);
 
  private:
+  /// How far the question whether C is regular has come.
+  enum class Regularity : std::uint8_t {
+    unexamined,
+    open,  ///< The leverages do not tell, so a probe or a factorisation must.
+    regular,
+    singular
+  };
+  /// What cholesky_ holds.
+  enum class Factor : std::uint8_t {
+    none,
+    accurate,  ///< One solve with it gives the solution.
+    rough      ///< It has a ridge or a small pivot, so a solution must be refined.
+  };
+
   /// Applies the arguments that need only the leverages, once.
   void examine();
+  /// Settles an open question in favour of regularity. A later proof of singularity still counts.
+  void note_regular();
   [[nodiscard]] bool can_store() const;
   [[nodiscard]] Index iterations_worth_a_factorisation() const;
   bool iterate(HadamardSolution& column, Effort effort);
@@ -61,12 +77,10 @@ class HadamardSystem {
   const Annihilator& annihilator_;
   HadamardMatrix matrix_;
   std::mutex mutex_;
-  std::string_view singularity_;
-  bool examined_ = false;
-  bool decided_ = false;
-  bool probe_failed_ = false;
-  bool has_factor_ = false;
-  bool needs_refinement_ = false;
+  Regularity regularity_ = Regularity::unexamined;
+  std::string_view singularity_;  // its cause
+  bool probe_failed_ = false;     // so the iteration is not tried again on these controls
+  Factor factor_ = Factor::none;
   Cholesky cholesky_;
 };
 

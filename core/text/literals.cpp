@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 #include <chrono>
+#include <cmath>
 
 namespace mcsim {
 namespace {
@@ -55,6 +56,14 @@ std::optional<double> seconds_of_day(std::string_view text) {
 
 bool all_digits(std::string_view text) {
   return std::all_of(text.begin(), text.end(), [](char c) { return c >= '0' && c <= '9'; });
+}
+
+std::optional<double> parse_plain_number(std::string_view text) {
+  double value = 0;
+  const char* end = text.data() + text.size();
+  const auto read = fast_float::from_chars(text.data(), end, value);
+  if (read.ptr != end || read.ec != std::errc() || !std::isfinite(value)) return std::nullopt;
+  return value;
 }
 
 std::optional<std::string> whole_number_digits(std::string_view text) {

@@ -1,6 +1,6 @@
 #pragma once
 
-// Whole numbers and dates, read exactly from text.
+// Numbers and dates, read exactly from text.
 
 #include <optional>
 #include <string>
@@ -12,6 +12,9 @@ namespace mcsim {
 inline constexpr double kFirstInexactWhole = 9007199254740992.0;
 
 bool all_digits(std::string_view text);
+
+/// A finite number such as 999 or 1e-3, with nothing around it.
+std::optional<double> parse_plain_number(std::string_view text);
 
 /// The plain digits of a whole number of any length, so "1", "1.0" and "1e+00" all give "1".
 /// Nothing for a fraction, and for a code with leading zeros.

@@ -43,6 +43,23 @@ Names without_outer_spaces(Names names) {
   return names;
 }
 
+Names split_list(std::string_view text, char separator) {
+  Names pieces{""};
+  int depth = 0;
+  bool quoted = false;
+  for (const char c : text) {
+    if (c == '`') quoted = !quoted;
+    if ((c == '(' || c == '[') && !quoted) ++depth;
+    if ((c == ')' || c == ']') && !quoted) --depth;
+    if (c == separator && depth <= 0 && !quoted) {
+      pieces.emplace_back();
+    } else {
+      pieces.back() += c;
+    }
+  }
+  return without_outer_spaces(std::move(pieces));
+}
+
 std::string lower_case(std::string_view text) {
   std::string lowered(text);
   for (std::size_t i = 0; i < text.size(); ++i) {

@@ -30,6 +30,9 @@ inline void add_once(Names& names, const std::string& name) {
 /// Each name without the spaces at its ends.
 Names without_outer_spaces(Names names);
 
+/// Splits at each separator that is outside brackets and backquotes, and trims the pieces.
+Names split_list(std::string_view text, char separator = ',');
+
 /// Lowers ASCII and Latin-1 letters in UTF-8 text.
 std::string lower_case(std::string_view text);
 

@@ -84,8 +84,9 @@ void require_writable_folder(const Path& folder) {
   std::error_code error;
   std::filesystem::create_directories(folder, error);
   if (!error && access(folder.c_str(), W_OK | X_OK) == 0) return;
-  throw InputError(fmt::format("{}: cannot write in this folder ({}); choose another with --out",
-                               folder.string(), error ? error.message() : last_system_error()));
+  throw RemediableError(fmt::format("{}: cannot write in this folder ({}); ", folder.string(),
+                                    error ? error.message() : last_system_error()) +
+                        Message(Remedy{"choose another with {}", "out"}));
 }
 
 }  // namespace mcsim

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "core/text/message.hpp"
+
 namespace mcsim {
 
 using Path = std::filesystem::path;
@@ -23,5 +25,9 @@ void require_writable_folder(const Path& folder);
 std::string last_system_error();
 /// Writes and flushes. If that fails, last_system_error() tells why.
 bool write_fully(std::FILE* file, std::string_view content);
+
+inline Remedy other_folder_remedy() {
+  return {"choose another folder with {}", "out"};
+}
 
 }  // namespace mcsim

@@ -106,10 +106,12 @@ double Field::number(double least, double most, bool whole) const {
   return value;
 }
 
-void Field::fail(std::string_view problem) const {
+void Field::fail(const Message& problem) const {
   const std::string value = value_->dump(-1, ' ', false, Json::error_handler_t::replace);
-  throw InputError(fmt::format("{} is {:.60}{}: {}", key_.empty() ? "the config" : "'" + key_ + "'",
-                               value, display_width(value) > 60 ? "..." : "", problem));
+  throw RemediableError(
+      fmt::format("{} is {:.60}{}: ", key_.empty() ? "the config" : "'" + key_ + "'", value,
+                  display_width(value) > 60 ? "..." : "") +
+      problem);
 }
 
 }  // namespace mcsim

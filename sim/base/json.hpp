@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 #include <string>
 
+#include "core/text/message.hpp"
 #include "core/text/names.hpp"
 
 namespace mcsim {
@@ -35,7 +36,7 @@ class Field {
   [[nodiscard]] double number(double least, double most, bool whole = false) const;
 
   /// Throws "'key' is value: problem".
-  [[noreturn]] void fail(std::string_view problem) const;
+  [[noreturn]] void fail(const Message& problem) const;
 
  private:
   [[nodiscard]] std::string key_of(const std::string& member) const;

@@ -12,10 +12,13 @@ inline constexpr int kDrawingScheme = 1;
 inline constexpr std::uint64_t kControlsPurpose = 0;
 inline constexpr std::uint64_t kResponsePurpose = 1;
 inline constexpr std::uint64_t kFixedPurpose = 2;  ///< For what is drawn once for a study.
-inline constexpr std::uint64_t kSignsPurpose = 3;  ///< For the bootstraps of a replication.
+inline constexpr std::uint64_t kSignsPurpose = 3;  ///< For the seed of a replication's methods.
 
 /// The key of a cell's streams: XXH3-128 of the text "seed;name=value;...", names in sorted order.
 Stream::Key stream_key(std::uint64_t seed, const Parameters& parameters);
+
+/// The first word of a stream, without the work of filling its buffer.
+std::uint64_t first_word(const Stream::Key& key, std::uint64_t replication, std::uint64_t purpose);
 
 /// XXH3-128, as 32 hexadecimal digits.
 std::string digest(std::string_view bytes);

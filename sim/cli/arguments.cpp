@@ -27,11 +27,12 @@ Count parse_whole_option(const std::string& option, const std::string& text, dou
 }
 
 std::string sampling_options(const SamplingColumns& sampling) {
-  const auto& [clusters, weights] = sampling;
+  const auto& [clusters, weights, subset, of_methods] = sampling;
   return (clusters.empty()
               ? ""
               : " --cluster " + quote_shell(fmt::format("{}", fmt::join(clusters, ",")))) +
-         (weights.empty() ? "" : " --weights " + quote_shell(weights));
+         (weights.empty() ? "" : " --weights " + quote_shell(weights)) +
+         (subset.empty() ? "" : " --subset " + quote_shell(subset));
 }
 
 Config Arguments::load_config() const {

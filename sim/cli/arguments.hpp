@@ -16,6 +16,10 @@ struct Arguments {
   std::string data;
   std::string formula;
   Names focus;
+  std::optional<std::string> keep;
+  std::optional<std::string> drop;
+  Names tests;
+  std::optional<std::string> subset;
   Names estimators;
   Names missing_words;
   Names clusters;
@@ -42,7 +46,7 @@ struct Arguments {
   [[nodiscard]] RunOptions run_options(const std::string& name) const;
 };
 
-/// The options that give a fit these clusters and weights, each after a space.
+/// The options that give a fit these clusters, weights and subset, each after a space.
 std::string sampling_options(const SamplingColumns& sampling);
 
 /// Reads an option's value as a config's would be, so that both have the same rules and messages.

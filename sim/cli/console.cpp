@@ -57,7 +57,7 @@ Callbacks warnings_only() {
 
 void publish(const Summary& summary, const Path& folder, bool figures, bool quiet) {
   const StudyTables tables(summary);
-  const std::string hint = write_outputs(summary, tables, folder, figures);
+  const std::string hint = write_outputs(summary, tables, folder, figures).worded(Front::program);
   std::string text = to_terminal(tables.brief(), output_width());
   if (!tables.verdict.empty()) text += '\n';
   for (const std::string& line : tables.verdict) text += wrap_paragraph(line, output_width(), 2);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "core/bootstrap/sign_vectors.hpp"
 #include "sim/cli/commands.hpp"
 #include "sim/cli/console.hpp"
 #include "sim/cli/process.hpp"
@@ -22,10 +23,15 @@ Names split_lists(const Names& lists) {
 }
 
 ModelSource model_source(const Arguments& arguments) {
-  ModelSource model{arguments.data, arguments.formula, split_lists(arguments.focus),
+  ModelSource model{arguments.data,
+                    arguments.formula,
+                    {split_lists(arguments.focus), arguments.keep, arguments.drop, arguments.tests},
                     parse_whole_option("--min-count", arguments.min_count, 0, 1e9)};
   if (!arguments.missing_words.empty()) model.missing_words = split_lists(arguments.missing_words);
-  model.sampling = {split_lists(arguments.clusters), arguments.weights.value_or("")};
+  model.sampling = {split_lists(arguments.clusters), arguments.weights.value_or(""),
+                    arguments.subset.value_or("")};
+  if (arguments.subset == "")
+    throw InputError("--subset: it is empty; write a condition, or leave the option out");
   if (arguments.weights == "" || contains(model.sampling.clusters, "")) {
     throw InputError(fmt::format("{}: a name is empty; name a column, or leave the option out",
                                  arguments.weights == "" ? "--weights" : "--cluster"));
@@ -40,20 +46,10 @@ FitOptions fit_options(const Arguments& arguments) {
     options.seed = parse_option("--seed", *seed, parse_seed);
   if (!arguments.estimators.empty())
     options.choose_estimators(split_lists(arguments.estimators), "--estimators");
-  const Index draws = arguments.bootstrap_draws
-                          ? parse_whole_option("--bootstrap-draws", *arguments.bootstrap_draws, 1,
-                                               kMostBootstrapDraws)
-                          : Bootstrap().draws;
-  for (Procedure& procedure : options.procedures) procedure.set_draws(draws);
+  if (const auto& draws = arguments.bootstrap_draws)
+    options.set_bootstrap_draws(
+        parse_whole_option("--bootstrap-draws", *draws, 1, kMostBootstrapDraws));
   return options;
-}
-
-/// 0 if there is no bootstrap.
-Index bootstrap_draws_of(const FitOptions& options) {
-  for (const Procedure& procedure : options.procedures) {
-    if (procedure.bootstrap) return procedure.bootstrap->draws;
-  }
-  return 0;
 }
 
 /// "wages" for wages.csv or wages.csv.gz.
@@ -67,14 +63,18 @@ std::string audit_command_line(const std::string& data, const AuditOptions& opti
   const auto listed = [](const Names& names) {
     return quote_shell(fmt::format("{}", fmt::join(names, ",")));
   };
-  const Index draws = bootstrap_draws_of(options.fit);
+  const Index draws = options.fit.bootstrap_draws();
+  const auto& [names, keep, drop, tests] = model.focus;
+  std::string focus = names.empty() ? "" : " --focus " + listed(names);
+  if (keep) focus += " --keep=" + quote_shell(*keep);
+  if (drop) focus += " --drop=" + quote_shell(*drop);
+  for (const std::string& test : tests) focus += " --test=" + quote_shell(test);
   return fmt::format(
       "mcsim audit {} {}{} --min-count {} --estimators {} --replications {} --alpha {} --seed "
       "{}{}{}{}",
-      quote_shell(data), quote_shell(model.formula),
-      model.focus.empty() ? "" : " --focus " + listed(model.focus), model.min_count,
-      listed(names_of(options.fit.procedures)), options.replications, options.fit.alpha,
-      options.seed, model.missing_words ? " --na " + listed(*model.missing_words) : "",
+      quote_shell(data), quote_shell(model.formula), focus, model.min_count,
+      listed(names_of(options.fit.methods)), options.replications, options.fit.alpha, options.seed,
+      model.missing_words ? " --na " + listed(*model.missing_words) : "",
       sampling_options(model.sampling),
       draws > 0 ? fmt::format(" --bootstrap-draws {}", draws) : "");
 }
@@ -110,10 +110,10 @@ int audit_command(const Arguments& arguments) {
   options.run.command = audit_command_line(arguments.data, options);
   options.on_fitted = [&](const FittedModel& model) {
     print_lines(arguments.quiet ? describe_reading(model.data) : describe_model(model));
-    const Index clusters = signs_in_a_draw(model.fit);
-    const Index draws = bootstrap_draws_of(options.fit);
-    if (arguments.quiet || arguments.bootstrap_draws || draws == 0 || enumerates(clusters, draws) ||
-        model.clusters.size() > 1)
+    const Index clusters = clusters_or_rows(model.fit);
+    const Index draws = options.fit.bootstrap_draws();
+    if (arguments.quiet || arguments.bootstrap_draws || draws == 0 ||
+        SignPlan{clusters, draws}.enumerates() || model.clusters.size() > 1)
       return;
     print_note(
         fmt::format("The bootstrap takes most of the time. With --bootstrap-draws {} it is up to "

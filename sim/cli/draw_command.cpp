@@ -23,12 +23,12 @@ void require_one_cell(const Config& config) {
       fmt::format("{}: its grid has several cells; choose one, as with{}", config.source, choice));
 }
 
-/// For the signs of the config's first bootstrap, if it has one.
+/// For the draws of the config's first bootstrap, if it has one.
 std::string bootstrap_options(const Config& config, Count replication) {
-  for (const StudyProcedure& chosen : config.procedures) {
-    if (const auto& bootstrap = chosen.procedure.bootstrap)
-      return fmt::format(" --bootstrap-draws {} --seed {}", bootstrap->draws,
-                         plan_samples(config).sign_seed(replication));
+  for (const ChosenMethod& chosen : config.methods) {
+    if (chosen.draws() == 0) continue;
+    return fmt::format(" --bootstrap-draws {} --seed {}", chosen.draws(),
+                       plan_samples(config).method_seed(replication));
   }
   return "";
 }

@@ -33,15 +33,29 @@ int list_command(const Arguments& /*arguments*/) {
   add_parameter(rows_parameter());
   add(4, "variables",
       "a list of {name, value}, each with an optional per, columns, within and fixed");
-  add(4, "data", "{file, rows, by}: a file whose columns are variables");
+  add(4, "data", "{file, rows, by, groups}: a file whose columns are variables");
   add(4, "formula", "the regression, as for mcsim fit");
-  add(4, "truth", "the focus regressors and their true coefficients");
+  add(4, "truth", "the focus regressors, whole terms or combinations, and their true values");
+  add(4, "joint", "names for joint tests, each with a list of the truth's keys");
+  add(4, "subset", "a condition that the rows must meet to be fitted");
   add(4, "cluster", "the variable that gives the clusters, or a list of two for two-way");
   add(4, "weights", "the variable that gives the weights");
 
   text += "\nEstimators\n";
-  for (const Estimator& estimator : known_estimators()) add(2, estimator.name, estimator.summary);
+  for (const Method& method : known_methods()) {
+    add(2, method.name, method.summary);
+    for (const Argument& argument : method.arguments) {
+      if (argument.name == "draws") continue;
+      add(4, argument.name,
+          fmt::format("{} (default {})",
+                      argument.choices.empty() ? "a number" : list_some(argument.choices, 20),
+                      argument.value));
+    }
+  }
   add(2, "your own", "{name, row_variance} or {name, as}, each with an optional dof");
+  add(2, "arguments",
+      "as in CR1(cluster = county): cluster; draws, for a bootstrap; fallback; and negative, which "
+      "is reject, drop or fallback");
 
   Names random;
   Names plain = expression_function_names();

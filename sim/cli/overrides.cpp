@@ -1,11 +1,10 @@
 #include "sim/cli/overrides.hpp"
 
-#include <fast_float/fast_float.h>
 #include <fmt/format.h>
 
 #include <charconv>
-#include <cmath>
 
+#include "core/text/literals.hpp"
 #include "sim/designs/registry.hpp"
 
 namespace mcsim {
@@ -54,7 +53,8 @@ bool picks_cases(const std::string& key, const Json& json) {
 }
 
 bool is_sampling_key(const std::string& key, const Json& json) {
-  return json.at("design").at("type") == kCustomType && (key == "cluster" || key == "weights");
+  return json.at("design").at("type") == kCustomType &&
+         (key == "cluster" || key == "weights" || key == "subset");
 }
 
 void set_parameter(const std::string& key, const Json& values, Json& json) {
@@ -79,9 +79,8 @@ Json as_listed(Json names, const Json& json) {
   if (names.size() == 1 && names[0] == "all") return "all";
   if (!json.contains("estimators")) return names;
   for (Json& name : names) {
-    for (const Json& entry : json.at("estimators")) {
-      if (entry.contains("name") && entry.at("name") == name) name = entry;
-    }
+    if (auto entry = standalone_entry(json.at("estimators"), name.get<std::string>()))
+      name = std::move(*entry);
   }
   return names;
 }
@@ -129,27 +128,8 @@ Json value_from_text(const std::string& text) {
       read.ptr == end && read.ec == std::errc()) {
     return whole;
   }
-  double value = 0;
-  const auto read = fast_float::from_chars(text.data(), end, value);
-  return read.ptr == end && read.ec == std::errc() && std::isfinite(value) ? Json(value)
-                                                                           : Json(text);
-}
-
-Names split_list(std::string_view text) {
-  Names pieces{""};
-  int depth = 0;
-  bool quoted = false;
-  for (const char c : text) {
-    if (c == '`') quoted = !quoted;
-    if ((c == '(' || c == '[') && !quoted) ++depth;
-    if ((c == ')' || c == ']') && !quoted) --depth;
-    if (c == ',' && depth <= 0 && !quoted) {
-      pieces.emplace_back();
-    } else {
-      pieces.back() += c;
-    }
-  }
-  return without_outer_spaces(std::move(pieces));
+  const std::optional<double> value = parse_plain_number(text);
+  return value ? Json(*value) : Json(text);
 }
 
 Config Overrides::load(const std::string& path_or_name) const {

@@ -19,7 +19,4 @@ struct Overrides {
 /// A command-line value as a number if it reads as one, and otherwise as text.
 Json value_from_text(const std::string& text);
 
-/// The pieces of `text` between commas, trimmed. Commas in parentheses or backquotes do not count.
-Names split_list(std::string_view text);
-
 }  // namespace mcsim

@@ -16,9 +16,10 @@ constexpr const char* kExamples = R"(Examples:
   mcsim configs/designA.json                      run a study; results go to results/designA/
   mcsim designA --replications 1000 --set q=351   a bundled config, one cell of it
   mcsim check my_study.json                       validate it, and estimate time and memory
-  mcsim draw wages > wages.csv                    made-up data for the next three
+  mcsim draw wages > wages.csv                    made-up data for the next four
   mcsim fit wages.csv 'log(wage) ~ union + age | firm'
   mcsim fit wages.csv 'log(wage) ~ union + age | year' --cluster state --weights hours
+  mcsim fit wages.csv 'log(wage) ~ union + age | year' --test 'union = 10 * age'
   mcsim audit wages.csv 'log(wage) ~ union + age | firm'
   mcsim designA --shard 3/10                      one part of a job array; then mcsim merge
 
@@ -189,14 +190,19 @@ class CommandLine {
         ->type_name("");
     list(app, "--focus", arguments_.focus, "A,B",
          "The regressors of interest (default: the first term)");
+    value(app, "--keep", arguments_.keep, "REGEX", "Narrow the focus to the columns that match");
+    value(app, "--drop", arguments_.drop, "REGEX", "Make the focus columns that match controls");
+    list(app, "--test", arguments_.tests, "HYPOTHESIS",
+         "Such as 'a - b = 0.5', or 'a = 0, b = 0' for a joint test; may be repeated");
+    value(app, "--subset", arguments_.subset, "CONDITION", "Fit only the rows that meet it");
     list(app, "--estimators", arguments_.estimators, "A,B|all",
          "Default: HC0-HC3, HCK, HCK+, HCA, HCAc and KSS; with --cluster, CR1-CR3, LCOCc, CRK and "
-         "WCR-S");
+         "WCR-S. A name may have arguments, as in 'CR1(cluster = county)'");
     list(app, "--cluster", arguments_.clusters, "A[,B]",
          "The clusters' column, or two for two-way; A^B combines two");
     value(app, "--weights", arguments_.weights, "W", "The column of weights");
     value(app, "--bootstrap-draws", arguments_.bootstrap_draws, "B",
-          "Sign vectors for WCR and WCR-S (default: 9999)");
+          "Draws for the bootstraps (default: 9999)");
     seed_option(app);
     list(app, "--na", arguments_.missing_words, "A,B",
          "What means missing, in place of NA, #N/A, NULL and the like");

@@ -4,6 +4,7 @@
 
 #include <mcsim/error.hpp>
 
+#include "core/text/message.hpp"
 #include "generated/bundled_configs.hpp"
 
 namespace mcsim {
@@ -25,10 +26,11 @@ ConfigText read_config(const std::string& path_or_name, std::size_t most_bytes) 
     if (name == path_or_name || last == path_or_name) return {last, std::string(text)};
   }
   if (is_folder) throw InputError(path_or_name + ": this is a folder; name a config file");
-  throw InputError(
-      fmt::format("{}: no such file, command or bundled config; check the path, or see mcsim "
-                  "--help\nFor a bundled config, {}",
-                  path_or_name, suggest(stem, bundled_configs())));
+  throw RemediableError(
+      path_or_name + ": no such file" +
+      Message(Remedy{", command or bundled config; check the path, or see mcsim {}", "help",
+                     " or bundled config; check the path"}) +
+      ("\nFor a bundled config, " + suggest(stem, bundled_configs())));
 }
 
 }  // namespace mcsim

@@ -72,6 +72,7 @@ void apply_case(const Case& one, DerivedParameters& derived, CellDesign& cell) {
   }
   if (one.formula) cell.custom->regression.formula = *one.formula;
   if (one.truth) cell.custom->regression.truth = *one.truth;
+  if (one.joints) cell.custom->regression.joints = *one.joints;
   one.sampling.apply(cell.custom->regression.sampling);
 }
 
@@ -80,7 +81,7 @@ void require_rows_of_file(const DesignData& data, double rows) {
   throw InputError(fmt::format(
       "'n' is {}, but {}; remove 'n', or resample single rows", rows,
       data.resampled
-          ? "as many groups are drawn as the file has"
+          ? R"(whole groups are drawn, and "groups" in "data" says how many)"
           : fmt::format("the file has {} rows, and all are used", data.file->table.rows())));
 }
 
@@ -108,10 +109,12 @@ CellDesign design_at(const Config& config, const std::vector<std::size_t>& place
   for (const auto& [name, text] : derived) solver.solve(name);
   if (data != nullptr) require_rows_of_file(*data, cell.parameters.at("n"));
 
+  cell.for_methods = cell.parameters;
   if (config.compiled) {
     const Names own = names_of(config.compiled->parameters);
     std::erase_if(cell.parameters, [&](const auto& entry) { return !contains(own, entry.first); });
   } else if (cell.custom) {
+    cell.custom->regression.sampling.other_clusters = own_clusters_of(config.methods);
     const Regression& own = cell.custom->regression;
     const Regression drawn_for{own.formula, own.truth};
     for (const Case* one : analyses) apply_case(*one, derived, cell);

@@ -9,6 +9,7 @@ struct CellDesign {
   Parameters parameters;  ///< Of a compiled design, only its own.
   std::optional<CustomDefinition> custom;
   Names doubts;
+  Parameters for_methods{};  ///< All of them, whatever the design.
 };
 
 /// `place` has a position on each axis. Throws InputError if a parameter has no valid value there.

@@ -20,7 +20,8 @@ std::string parse_name(const Field& field) {
       std::any_of(name.begin(), name.end(), is_unfit)) {
     field.fail(
         "it becomes a folder inside results/, so it must be a plain name of up to 200 bytes with "
-        "no slash; use --out to write elsewhere");
+        "no slash; " +
+        Message(Remedy{"use {} to write elsewhere", "out"}));
   }
   return name;
 }
@@ -47,9 +48,17 @@ Config parse_config(const Json& json, const std::string& default_name, const Pat
   settings.name = parse_name(or_default("name"));
   settings.title = root.has("title") ? root.at("title").text() : settings.name;
   if (display_width(settings.title) > 500) root.at("title").fail("shorten it to 500 characters");
-  parse_design_and_grid(root, folder, config);
-  if (config.has_clusters()) defaults["estimators"] = names_of(default_fit_estimators(true));
-  config.procedures = parse_estimators(or_default("estimators"), config.has_clusters());
+  config.estimator_parameters = parameters_in_estimators(or_default("estimators").json());
+  parse_design_and_grid(root, config);
+  if (config.has_clusters()) defaults["estimators"] = names_of(default_methods(true));
+  config.methods =
+      parse_estimators(or_default("estimators"), config.has_clusters(), config.parameter_names());
+  if (config.custom) {
+    complete_custom(root.at("design"), folder, config);
+  } else if (!own_clusters_of(config.methods).empty()) {
+    root.at("estimators")
+        .fail("a 'cluster' names a variable, and only a custom design has those; remove it");
+  }
   if (root.has("replications")) settings.replications = parse_replications(root.at("replications"));
   if (root.has("alpha")) settings.alpha = parse_alpha(root.at("alpha"));
   if (root.has("seed")) settings.seed = parse_seed(root.at("seed"));
@@ -77,7 +86,7 @@ Config read_config_text(ConfigText text, const std::string& source, const Config
     }
     return config;
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", source, error.what()));
+    rethrow_within(source + ": ", error);
   }
 }
 
@@ -134,7 +143,7 @@ Json to_json(const Config& config) {
   for (const auto& [name, text] : config.derived) json["design"][name] = text;
   if (config.custom) json["design"].update(custom_to_json(*config.custom));
   if (!settings.grid.empty()) json["grid"] = grid_to_json(config);
-  json["estimators"] = estimators_to_json(config.procedures);
+  json["estimators"] = estimators_to_json(config.methods);
   json["replications"] = settings.replications;
   json["alpha"] = settings.alpha;
   json["seed"] = settings.seed;

@@ -3,20 +3,23 @@
 #include <mcsim/design.hpp>
 #include <optional>
 
-#include "sim/config/study_procedure.hpp"
+#include "sim/config/estimators_section.hpp"
 #include "sim/designs/custom_definition.hpp"
+#include "sim/study/settings.hpp"
 
 namespace mcsim {
 
 /// Parameters that are expressions in the others.
 using DerivedParameters = std::map<std::string, std::string>;
 
-/// What a design, or a case, says of the clusters and the weights. Empty means that there are none.
+/// What a design, or a case, says of the clusters, the weights and the subset. Empty means that
+/// there are none.
 struct SamplingChange {
   std::optional<Names> clusters;
   std::optional<std::string> weights;
+  std::optional<std::string> subset;
 
-  /// `key` is "cluster" or "weights".
+  /// `key` is "cluster", "weights" or "subset".
   void parse(const std::string& key, const Field& field);
   void apply(SamplingColumns& sampling) const;
   void write(Json& json) const;
@@ -30,17 +33,19 @@ struct Case {
   std::optional<std::string> formula;
   std::optional<Truth> truth;
   SamplingChange sampling;
+  std::optional<JointTests> joints;
 
   [[nodiscard]] bool sets_only_analysis() const {
     return numbers.empty() && derived.empty() && variables.empty();
   }
 };
 
-/// A study as its config states it. It owns its design and its procedures.
+/// A study as its config states it. It owns its design and its methods.
 struct Config {
   std::string source;  ///< The file, for messages.
-  Settings settings;   ///< But for the estimators, which planning takes from `procedures`.
-  std::vector<StudyProcedure> procedures;
+  Settings settings;   ///< But for the estimators, which planning takes from `methods`.
+  std::vector<ChosenMethod> methods;
+  Names estimator_parameters;          ///< Those that the expressions of its own estimators use.
   std::optional<DesignType> compiled;  ///< It has this, or else `custom`.
   std::optional<CustomDefinition> custom;
   Parameters fixed;  ///< Every number that is not on the grid, defaults included.
@@ -50,6 +55,8 @@ struct Config {
 
   /// The design's own parameter of that name, or else one that may be any number.
   [[nodiscard]] Parameter parameter(const std::string& name) const;
+  /// Of those that some cell has.
+  [[nodiscard]] Names parameter_names() const;
   /// Whether its custom design, or one of the cases, names clusters.
   [[nodiscard]] bool has_clusters() const;
   /// Leaves only these cases on their axis. Throws InputError if it lacks one.
@@ -70,6 +77,7 @@ Json to_json(const Config& config);
 /// The keys of a "design" that are not parameters.
 Json custom_to_json(const CustomDefinition& custom);
 Json truth_to_json(const Truth& truth);
+Json joints_to_json(const JointTests& joints);
 /// The design in words, by paragraph.
 Names describe_design(const Config& config);
 

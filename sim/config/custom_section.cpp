@@ -1,14 +1,18 @@
 // The variables, the regression and the data of a "custom" design.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include "core/formula/subset.hpp"
 #include "core/formula/tokens.hpp"
+#include "core/inference/targets.hpp"
 #include "sim/config/sections.hpp"
 
 namespace mcsim {
 namespace {
 
 constexpr std::size_t kMostVariables = 1000;
+constexpr std::size_t kMostListed = 200;  // true values of one key, or keys of one joint test
 
 void parse_variable_keys(const Field& field, VariableDefinition& variable) {
   if (field.has("value")) variable.value = expression_text(field.at("value"));
@@ -43,7 +47,7 @@ Json variable_to_json(const VariableDefinition& variable, const VariableDefiniti
 }
 
 DesignData parse_data(const Field& field) {
-  field.allow_only({"file", "rows", "by"});
+  field.allow_only({"file", "rows", "by", "groups"});
   DesignData data{field.at("file", "\"wages.csv\"").text()};
   const std::string rows = field.has("rows") ? field.at("rows").text() : "all";
   if (rows != "all" && rows != "resample")
@@ -52,6 +56,9 @@ DesignData parse_data(const Field& field) {
   if (field.has("by")) data.by = field.at("by").text();
   if (field.has("by") && !data.resampled)
     field.at("by").fail(R"(it names the groups to resample; add "rows": "resample", or remove it)");
+  if (field.has("groups")) data.groups = expression_text(field.at("groups"));
+  if (field.has("groups") && data.by.empty())
+    field.at("groups").fail(R"(it counts the groups to resample; name their column in "by")");
   return data;
 }
 
@@ -90,6 +97,7 @@ struct DataNeeds {
     for (const std::string& text : sampling.clusters) {
       for (const std::string& name : joined_names(text)) groups.push_back(name);
     }
+    if (!sampling.subset.empty()) expressions.push_back(parse_subset(sampling.subset).outcome);
     if (!sampling.weights.empty())
       expressions.push_back({.kind = Node::Kind::name, .text = joined_names(sampling.weights)[0]});
   }
@@ -108,25 +116,18 @@ void read_design_data(const Field& field, const Path& folder, CustomDefinition& 
   DataNeeds needs{.formulas = {}, .expressions = {}, .groups = {data.by}};
   needs.add(custom.variables, custom.regression.formula, custom.regression.truth);
   needs.add_sampling(custom.regression.sampling);
-  Names hidden = names_of(custom.variables);
-  hidden.insert(hidden.end(), {"i", "n"});
-  const auto hide = [&](const auto& parameters) {
-    for (const auto& [name, value] : parameters) hidden.push_back(name);
-  };
-  hide(config.fixed);
-  hide(config.derived);
-  for (const GridAxis& axis : config.settings.grid) {
-    if (!axis.categorical) hidden.push_back(axis.name);
-  }
+  for (const Names& columns : own_clusters_of(config.methods)) needs.add_sampling({columns});
   for (const auto& [axis, cases] : config.cases) {
     for (const Case& one : cases) {
       needs.add(one.variables, one.formula, one.truth.value_or(Truth()));
-      needs.add_sampling(
-          {one.sampling.clusters.value_or(Names()), one.sampling.weights.value_or("")});
-      hide(one.numbers);
-      hide(one.derived);
+      SamplingColumns sampling;
+      one.sampling.apply(sampling);
+      needs.add_sampling(sampling);
     }
   }
+  Names hidden = config.parameter_names();
+  hidden.emplace_back("i");
+  for (const VariableDefinition& variable : custom.variables) hidden.push_back(variable.name);
   std::erase(needs.groups, "");
   try {
     data.file = std::make_shared<const DataFile>(read_data_file(
@@ -145,7 +146,8 @@ void read_design_data(const Field& field, const Path& folder, CustomDefinition& 
 bool is_custom_section(const Field& member, const Json& root) {
   const std::string& name = member.name();
   return name == "variables" || name == "formula" || name == "truth" ||
-         (name == "data" && member.json().is_object()) || names_sampling(name, member.json(), root);
+         (name == "data" && member.json().is_object()) || names_joint_tests(name, member.json()) ||
+         names_sampling(name, member.json(), root);
 }
 
 CustomDefinition parse_custom(const Field& design, const Json& root) {
@@ -164,6 +166,8 @@ CustomDefinition parse_custom(const Field& design, const Json& root) {
   SamplingChange sampling;
   for (const Field& member : design.members()) {
     if (names_sampling(member.name(), member.json(), root)) sampling.parse(member.name(), member);
+    if (names_joint_tests(member.name(), member.json()))
+      custom.regression.joints = parse_joint_tests(member);
   }
   sampling.apply(custom.regression.sampling);
   return custom;
@@ -171,10 +175,45 @@ CustomDefinition parse_custom(const Field& design, const Json& root) {
 
 Truth parse_truth(const Field& field) {
   Truth truth;
-  for (const Field& member : field.members())
-    truth.emplace_back(member.name(), expression_text(member));
+  for (const Field& member : field.members()) {
+    if (!member.json().is_array()) {
+      truth.emplace_back(member.name(), expression_text(member));
+      continue;
+    }
+    Names values;
+    for (const Field& value : member.elements(kMostListed))
+      values.push_back(expression_text(value));
+    truth.emplace_back(member.name(), values.size() == 1
+                                          ? values[0]
+                                          : fmt::format("c({})", fmt::join(values, ", ")));
+  }
   if (truth.empty()) field.fail("name a focus regressor and its value, as in {\"x\": 1}");
   return truth;
+}
+
+bool names_joint_tests(const std::string& key, const Json& value) {
+  return key == "joint" && (value.is_object() || value.is_null());
+}
+
+JointTests parse_joint_tests(const Field& field) {
+  JointTests joints;
+  if (field.json().is_null()) return joints;
+  for (const Field& member : field.members()) {
+    require_label(member, member.name());
+    if (member.name() == kImpliedJointName)
+      member.fail("that is the name of the test of all coefficients; choose another");
+    Names& keys = joints.emplace_back(member.name(), Names()).second;
+    for (const Field& key :
+         member.json().is_string() ? std::vector{member} : member.elements(kMostListed))
+      keys.push_back(key.text());
+  }
+  return joints;
+}
+
+Json joints_to_json(const JointTests& joints) {
+  Json json = Json::object();
+  for (const auto& [name, keys] : joints) json[name] = keys;
+  return json;
 }
 
 Json truth_to_json(const Truth& truth) {
@@ -219,13 +258,16 @@ Json custom_to_json(const CustomDefinition& custom) {
             {"truth", truth_to_json(custom.regression.truth)}};
   for (const VariableDefinition& variable : custom.variables)
     json["variables"].push_back(variable_to_json(variable, {}));
-  const auto& [clusters, weights] = custom.regression.sampling;
+  const auto& [clusters, weights, subset, of_methods] = custom.regression.sampling;
   if (!clusters.empty())
     json["cluster"] = clusters.size() == 1 ? Json(clusters[0]) : Json(clusters);
   if (!weights.empty()) json["weights"] = weights;
+  if (!subset.empty()) json["subset"] = subset;
+  if (!custom.regression.joints.empty()) json["joint"] = joints_to_json(custom.regression.joints);
   if (const auto& data = custom.data) {
     json["data"] = {{"file", data->path}, {"rows", data->resampled ? "resample" : "all"}};
     if (!data->by.empty()) json["data"]["by"] = data->by;
+    if (!data->groups.empty()) json["data"]["groups"] = data->groups;
   }
   return json;
 }

@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include "sim/config/config.hpp"
+#include "sim/config/stored_methods.hpp"
 
 namespace mcsim {
 namespace {
@@ -31,6 +32,16 @@ Names describe_sampling(const SamplingChange& sampling) {
                                                     fmt::join(*clusters, " and of ")));
   if (const auto& weights = sampling.weights)
     parts.push_back(weights->empty() ? "there are no weights" : "the weights are " + *weights);
+  if (const auto& subset = sampling.subset)
+    parts.push_back(subset->empty() ? "there is no subset"
+                                    : "the rows fitted are those where " + *subset);
+  return parts;
+}
+
+Names describe_joint_tests(const JointTests& joints) {
+  Names parts;
+  for (const auto& [name, keys] : joints)
+    parts.push_back(fmt::format("the joint test {} is of {}", name, fmt::join(keys, ", ")));
   return parts;
 }
 
@@ -39,6 +50,9 @@ std::string describe_rows(const std::optional<DesignData>& data) {
   std::string file = fmt::format("the {} rows of {}", count_text(data->file->table.rows()),
                                  Path(data->path).filename().string());
   if (!data->resampled) return file;
+  if (!data->groups.empty())
+    return fmt::format("{} whole groups of {}, drawn with replacement from {}", data->groups,
+                       data->by, file);
   return data->by.empty() ? "n rows drawn with replacement from " + file
                           : fmt::format("{} resampled in whole groups of {}", file, data->by);
 }
@@ -52,11 +66,14 @@ Names describe_custom(const CustomDefinition& custom) {
                                    custom.regression.formula,
                                    describe_truth(custom.regression.truth)));
   SamplingChange sampling;
-  const auto& [clusters, weights] = custom.regression.sampling;
+  const auto& [clusters, weights, subset, of_methods] = custom.regression.sampling;
   if (!clusters.empty()) sampling.clusters = clusters;
   if (!weights.empty()) sampling.weights = weights;
-  for (const std::string& part : describe_sampling(sampling))
-    paragraphs.back() += " T" + part.substr(1) + '.';
+  if (!subset.empty()) sampling.subset = subset;
+  for (const Names& parts :
+       {describe_sampling(sampling), describe_joint_tests(custom.regression.joints)}) {
+    for (const std::string& part : parts) paragraphs.back() += " T" + part.substr(1) + '.';
+  }
   return paragraphs;
 }
 
@@ -76,19 +93,12 @@ void describe_cases(const GridAxis& axis, const std::vector<Case>& cases, Names&
     if (one.formula) parts.push_back("the regression is " + *one.formula);
     if (one.truth) parts.push_back("the true coefficient is " + describe_truth(*one.truth));
     for (const std::string& part : describe_sampling(one.sampling)) parts.push_back(part);
+    for (const std::string& part : describe_joint_tests(one.joints.value_or(JointTests())))
+      parts.push_back(part);
     const std::string name = fmt::format("{} = {}", axis.name, axis.labels[k]);
     if (!parts.empty() && parts != Names{name})
       paragraphs.push_back(fmt::format("With {}: {}.", name, fmt::join(parts, "; ")));
   }
-}
-
-std::string describe_estimator(const StudyProcedure& chosen) {
-  const auto& [as, row_variance, dof] = chosen.definition;
-  return fmt::format("{} {}{}.", chosen.procedure.name,
-                     as.empty() ? "takes each row's variance to be " + row_variance : "is " + as,
-                     dof.empty()    ? ""
-                     : dof == "inf" ? ", with normal critical values"
-                                    : ", with " + dof + " degrees of freedom");
 }
 
 }  // namespace
@@ -111,12 +121,9 @@ Names describe_design(const Config& config) {
         fmt::format("Varied: {} = {}.", axis.name, list_some(labels, kMostDescribed)));
     if (axis.categorical) describe_cases(axis, config.cases.at(axis.name), paragraphs);
   }
-  for (const StudyProcedure& chosen : config.procedures) {
-    if (chosen.procedure.bootstrap) {
-      paragraphs.push_back(describe_bootstrap(chosen.procedure, chosen.definition.as));
-    } else if (!chosen.is_built_in()) {
-      paragraphs.push_back(describe_estimator(chosen));
-    }
+  for (const ChosenMethod& chosen : config.methods) {
+    if (std::string sentence = describe_method(chosen); !sentence.empty())
+      paragraphs.push_back(std::move(sentence));
   }
   return paragraphs;
 }

@@ -62,7 +62,8 @@ std::vector<Parameter> own_parameters(const Config& config) {
 }
 
 Names design_keys(const Config& config) {
-  Names keys = config.custom ? Names{"variables", "formula", "truth", "data", "cluster", "weights"}
+  Names keys = config.custom ? Names{"variables", "formula", "truth",  "data",
+                                     "cluster",   "weights", "subset", "joint"}
                              : Names();
   for (const Parameter& parameter : own_parameters(config)) keys.push_back(parameter.name);
   keys.emplace_back("type");
@@ -74,6 +75,25 @@ Parameter Config::parameter(const std::string& name) const {
     if (own.name == name) return own;
   }
   return {name, ""};
+}
+
+Names Config::parameter_names() const {
+  Names names = names_of(own_parameters(*this));
+  const auto add = [&](const auto& parameters) {
+    for (const auto& [name, value] : parameters) add_once(names, name);
+  };
+  add(fixed);
+  add(derived);
+  for (const GridAxis& axis : settings.grid) {
+    if (!axis.categorical) add_once(names, axis.name);
+  }
+  for (const auto& [axis, some] : cases) {
+    for (const Case& one : some) {
+      add(one.numbers);
+      add(one.derived);
+    }
+  }
+  return names;
 }
 
 std::string expression_text(const Field& field) {
@@ -113,7 +133,7 @@ void parse_parameter(const Field& field, const Parameter& parameter, Parameters&
   }
 }
 
-void parse_design_and_grid(const Field& root, const Path& folder, Config& config) {
+void parse_design_and_grid(const Field& root, Config& config) {
   const Field design = root.at("design", R"({"type": "dummies"})");
   parse_type(design, config);
   const std::vector<Field> in_design = parameter_fields(design, root.json(), config);
@@ -132,7 +152,6 @@ void parse_design_and_grid(const Field& root, const Path& folder, Config& config
   require_use(in_design, in_grid, config);
   warn_of_unused(in_design, in_grid, config);
   settle_fixed_parameters(root, config);
-  if (config.custom) complete_custom(design, folder, config);
 }
 
 }  // namespace mcsim

@@ -29,7 +29,8 @@ class GridParser {
   /// On an axis that is named after a parameter, a case labelled 71 gives it that value.
   void take_labels_as_values(const Field& cases) {
     axis_.name = cases.name();
-    if (!cases.json().is_object() || !is_parameter(axis_.name, cases) ||
+    if (!cases.json().is_object() ||
+        !(is_parameter(axis_.name, cases) || is_joint(axis_.name, cases)) ||
         !uses_parameter(config_, axis_.name))
       return;
     auto one = config_.cases.at(axis_.name).begin();
@@ -54,9 +55,13 @@ class GridParser {
     return config_.custom && names_sampling(key, field.json(), root_) &&
            !(field.json().is_string() && variable_named(key) != nullptr);
   }
+  [[nodiscard]] bool is_joint(const std::string& key, const Field& field) const {
+    return config_.custom && names_joint_tests(key, field.json()) && variable_named(key) == nullptr;
+  }
   [[nodiscard]] bool is_parameter(const std::string& key, const Field& field) const {
-    return !config_.custom || (key != "formula" && key != "truth" &&
-                               variable_named(key) == nullptr && !is_sampling(key, field));
+    return !config_.custom ||
+           (key != "formula" && key != "truth" && variable_named(key) == nullptr &&
+            !is_sampling(key, field) && !is_joint(key, field));
   }
 
   void claim(const std::string& key, const Field& field) {
@@ -72,6 +77,8 @@ class GridParser {
       parse_parameter(field, config_.parameter(key), one.numbers, one.derived);
     } else if (is_sampling(key, field)) {
       one.sampling.parse(key, field);
+    } else if (is_joint(key, field)) {
+      one.joints = parse_joint_tests(field);
     } else if (key == "formula") {
       one.formula = field.text();
     } else if (key == "truth") {
@@ -168,6 +175,7 @@ Json grid_to_json(const Config& config) {
       }
       if (one.formula) json["formula"] = *one.formula;
       if (one.truth) json["truth"] = truth_to_json(*one.truth);
+      if (one.joints) json["joint"] = joints_to_json(*one.joints);
       one.sampling.write(json);
     }
   }

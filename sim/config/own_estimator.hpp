@@ -1,8 +1,11 @@
 #pragma once
 
-// Estimators that a config defines. A faulty expression is an InputError with its place marked.
+// Estimators that a config defines. Beside the letters named below, an expression may use the
+// study's `parameters`. A faulty one is an InputError with its place marked.
 
-#include "core/inference/procedure.hpp"
+#include <mcsim/design.hpp>
+
+#include "core/inference/chosen_method.hpp"
 
 namespace mcsim {
 
@@ -15,10 +18,14 @@ struct FitSizes {
 };
 
 /// The sandwich with this expression in u, y, m, f, n, k and r as each row's variance.
-Procedure row_variance_estimator(const std::string& source);
+ChosenMethod row_variance_estimator(const std::string& name, const std::string& source,
+                                    const Names& parameters = {});
 
-/// The same covariance with other degrees of freedom: an expression in n, k, r and G, or "inf".
-Procedure with_dof(Procedure procedure, const std::string& source);
-double dof_for(const std::string& source, const FitSizes& sizes);
+/// Gives it other degrees of freedom: an expression in n, k, r and G, or "inf".
+void set_dof(ChosenMethod& chosen, const std::string& source, const Names& parameters = {});
+double dof_for(const std::string& source, const FitSizes& sizes, const Parameters& values);
+
+/// The names in either kind of expression that are neither its letters nor constants.
+Names parameters_in_rule(const std::string& source, bool is_dof);
 
 }  // namespace mcsim

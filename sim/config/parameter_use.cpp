@@ -24,7 +24,7 @@ bool has_word(std::string_view text, std::string_view word) {
 
 /// All the expressions and formulas of a config, in which a parameter may be used.
 Names all_texts(const Config& config) {
-  Names texts;
+  Names texts = config.estimator_parameters;
   const auto add = [&](const auto& pairs) {
     for (const auto& [name, text] : pairs) texts.push_back(text);
   };
@@ -36,11 +36,15 @@ Names all_texts(const Config& config) {
     add(truth);
   };
   add(config.derived);
-  if (const auto& custom = config.custom)
+  if (const auto& custom = config.custom) {
     add_custom(custom->variables, custom->regression.formula, custom->regression.truth);
+    texts.push_back(custom->regression.sampling.subset);
+    if (custom->data) texts.push_back(custom->data->groups);
+  }
   for (const auto& [axis, cases] : config.cases) {
     for (const Case& one : cases) {
       add(one.derived);
+      texts.push_back(one.sampling.subset.value_or(""));
       add_custom(one.variables, one.formula.value_or(""), one.truth.value_or(Truth()));
     }
   }
@@ -49,6 +53,10 @@ Names all_texts(const Config& config) {
 
 /// For a parameter that nothing uses, if its name is that of another key.
 void refuse_as_sampling(const std::string& name, const Field& field, const Config& config) {
+  if (name == "subset") {
+    field.fail(config.custom ? "a subset must use a variable; write a condition, such as \"x > 0\""
+                             : "only a custom design has a subset; write the design as one");
+  }
   if (name != "cluster" && name != "weights") return;
   field.fail(config.custom
                  ? "it must name a variable; define one in \"variables\", and give its name here"

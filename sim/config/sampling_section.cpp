@@ -1,9 +1,12 @@
-// The keys "cluster" and "weights" of a custom design, and of its cases. A parameter may have
-// either name too; it is told apart by its value, which can only be made of numbers and parameters.
+// The keys "cluster", "weights" and "subset" of a custom design, and of its cases. A parameter may
+// have one of those names too; it is told apart by its value, which can only be made of numbers and
+// parameters.
 
 #include <cctype>
 
+#include "core/formula/tokens.hpp"
 #include "sim/config/sections.hpp"
+#include "sim/expression/expression.hpp"
 
 namespace mcsim {
 namespace {
@@ -16,6 +19,27 @@ bool defines_parameter(const Json& root, const std::string& name) {
             return std::any_of(axis.begin(), axis.end(),
                                [&](const Json& one) { return one.contains(name); });
           }));
+}
+
+/// Whether an expression reads something that is no parameter and no constant.
+bool uses_variable(const std::string& text, const Json& root) {
+  try {
+    const std::vector<Token> tokens = tokenise(text);
+    int depth = 0;
+    for (std::size_t t = 0; t + 1 < tokens.size(); ++t) {
+      const std::string& name = tokens[t].text;
+      const std::string& next = tokens[t + 1].text;
+      if (tokens[t].kind == Token::Kind::symbol) depth += name == "(" ? 1 : name == ")" ? -1 : 0;
+      if (tokens[t].kind != Token::Kind::name || next == "(" || (next == "=" && depth > 0))
+        continue;
+      if (name == "subset" || defines_variable(root.at("design"), name) ||
+          !(defines_parameter(root, name) || is_named_constant(name)))
+        return true;
+    }
+    return false;
+  } catch (const SyntaxError&) {
+    return true;  // Either way it is an error, and a subset is the likelier meaning.
+  }
 }
 
 std::string column_text(const Field& field) {
@@ -43,12 +67,13 @@ bool defines_variable(const Json& design, const std::string& name) {
 }
 
 bool names_sampling(const std::string& key, const Json& value, const Json& root) {
-  if (key != "cluster" && key != "weights") return false;
+  if (key != "cluster" && key != "weights" && key != "subset") return false;
   if (value.is_array())
     return std::all_of(value.begin(), value.end(),
                        [&](const Json& one) { return names_sampling(key, one, root); });
   if (!value.is_string()) return value.is_null();
   const auto text = value.get<std::string>();
+  if (key == "subset") return uses_variable(text, root);
   if (contains(text, '`')) return true;
   if (text.find_first_of("()+-*/<>=?") != text.npos ||
       std::isdigit(static_cast<unsigned char>(text[0])) != 0)
@@ -63,19 +88,21 @@ void SamplingChange::parse(const std::string& key, const Field& field) {
     clusters = parse_columns(field, 2);
   } else {
     const Names names = parse_columns(field, 1);
-    weights = names.empty() ? "" : names[0];
+    (key == "weights" ? weights : subset) = names.empty() ? "" : names[0];
   }
 }
 
 void SamplingChange::apply(SamplingColumns& sampling) const {
   if (clusters) sampling.clusters = *clusters;
   if (weights) sampling.weights = *weights;
+  if (subset) sampling.subset = *subset;
 }
 
 // As lists, which no variable of the same name could be taken to get.
 void SamplingChange::write(Json& json) const {
   if (clusters) json["cluster"] = *clusters;
   if (weights) json["weights"] = weights->empty() ? Names() : Names{*weights};
+  if (subset) json["subset"] = subset->empty() ? Names() : Names{*subset};
 }
 
 bool Config::has_clusters() const {

@@ -7,8 +7,8 @@
 namespace mcsim {
 
 // design_section.cpp
-/// The path of a data file is relative to `folder`.
-void parse_design_and_grid(const Field& root, const Path& folder, Config& config);
+/// A custom design is then still to be completed.
+void parse_design_and_grid(const Field& root, Config& config);
 /// A number as text, or text that is not empty.
 std::string expression_text(const Field& field);
 /// Each throws InputError about the field unless the text will do.
@@ -29,15 +29,19 @@ bool is_custom_section(const Field& member, const Json& root);
 /// The formula and the truth may be empty, and the data file is not read yet.
 CustomDefinition parse_custom(const Field& design, const Json& root);
 Truth parse_truth(const Field& field);
+/// Whether this member of a custom design, or of a case, names joint tests.
+bool names_joint_tests(const std::string& key, const Json& value);
+JointTests parse_joint_tests(const Field& field);
 /// A case's value for a variable: an expression, or an object with other keys too.
 VariableDefinition parse_changed_variable(const Field& field, const VariableDefinition& variable);
 Json changed_variable_to_json(const VariableDefinition& changed,
                               const VariableDefinition& variable);
-/// Takes a formula or a truth that the design lacks from the cases, and reads the data file.
+/// Takes a formula or a truth that the design lacks from the cases, and reads the data file,
+/// whose path is relative to `folder`. The estimators must be known.
 void complete_custom(const Field& design, const Path& folder, Config& config);
 
 // sampling_section.cpp
-/// Whether this member of a custom design, or of a case, names clusters or weights.
+/// Whether this member of a custom design, or of a case, names clusters, weights or a subset.
 bool names_sampling(const std::string& key, const Json& value, const Json& root);
 
 // grid_section.cpp

@@ -70,12 +70,13 @@ bool ColumnReader::has_decimal_commas() const {
   return !is_text() && seen(Kind::comma).count > 0;
 }
 
-void ColumnReader::fail(std::initializer_list<Kind> kinds, std::string_view problem) const {
+void ColumnReader::fail(std::initializer_list<Kind> kinds, const Message& problem) const {
   const Sighting& first = seen(*std::find_if(kinds.begin(), kinds.end(),
                                              [this](Kind kind) { return seen(kind).count > 0; }));
   const std::string line = first.line > 0 ? fmt::format(" (line {})", first.line) : "";
-  throw InputError(fmt::format("row {}{}, column '{}': '{:.40}' {}", first.row, line, use_.name,
-                               first.text, problem));
+  throw RemediableError(
+      fmt::format("row {}{}, column '{}': '{:.40}' ", first.row, line, use_.name, first.text) +
+      problem);
 }
 
 void ColumnReader::settle(bool decimal_commas) {
@@ -100,9 +101,8 @@ void ColumnReader::check_numbers() const {
   }
   if (count({Kind::word, Kind::date}) > 0 || markers_are_labels_) {
     fail({Kind::word, Kind::date, Kind::marker},
-         "is not a number, though most of the column is; correct it, or list it after --na if it "
-         "means missing" +
-             as_labels);
+         "is not a number, though most of the column is; correct it, or " +
+             Message(missing_word_remedy()) + " if it means missing" + as_labels);
   }
   const auto points = {Kind::point, Kind::point_or_group};
   const auto commas = {Kind::comma, Kind::comma_or_group};
@@ -134,22 +134,24 @@ void ColumnReader::add_label(std::string_view text) {
   labels_.add(entry.kind != Kind::logical ? text : entry.value != 0 ? "TRUE" : "FALSE");
 }
 
-void ColumnReader::warn_of_missing_words(const Column& column, Names& warnings) const {
+void ColumnReader::warn_of_missing_words(const Column& column, Reading& reading) const {
   const Names& levels = column.labels.levels;
   if (markers_are_labels_ && !missing_.given()) {
-    warnings.push_back(
-        fmt::format("In '{}', '{}' stands among words, so it is a level like any other. If it "
-                    "means missing, list it after --na.",
-                    use_.name, seen(Kind::marker).text));
+    reading.warn(
+        fmt::format("In '{}', '{}' stands among words, so it is a level like any other. If "
+                    "it means missing, ",
+                    use_.name, seen(Kind::marker).text) +
+        Message(missing_word_remedy()) + ".");
   }
   const auto is_country_code = [](const std::string& label) {
     return label.size() == 2 && label.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ") == label.npos;
   };
   if (na_count_ > 0 && !declared_text_ && !levels.empty() &&
       std::all_of(levels.begin(), levels.end(), is_country_code)) {
-    warnings.push_back(fmt::format(
-        "In '{}', NA is taken for missing in {} row(s). If it is a code like {}, add --na ''.",
-        use_.name, na_count_, levels[0]));
+    reading.warn(
+        fmt::format("In '{}', NA is taken for missing in {} row(s). If it is a code like {}, ",
+                    use_.name, na_count_, levels[0]) +
+        Message(Remedy{"add {} ''.", "na", "spell it otherwise."}));
   }
 }
 
@@ -163,7 +165,7 @@ Column ColumnReader::finish(Reading& reading) {
   }
   column.is_factor = column.values.size() == 0 || holds_codes();
   if (column.is_factor || use_.as_group) check_levels(column.labels.levels, use_, reading);
-  warn_of_missing_words(column, reading.warnings);
+  warn_of_missing_words(column, reading);
   const bool padded = count({Kind::padded}) > 0;
   if (holds_codes() && use_.as_term) {
     reading.warnings.push_back(fmt::format(

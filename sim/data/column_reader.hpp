@@ -60,8 +60,8 @@ class ColumnReader {
   [[nodiscard]] bool is_text() const;
   [[nodiscard]] bool holds_codes() const;
   void check_numbers() const;
-  void warn_of_missing_words(const Column& column, Names& warnings) const;
-  [[noreturn]] void fail(std::initializer_list<Kind> kinds, std::string_view problem) const;
+  void warn_of_missing_words(const Column& column, Reading& reading) const;
+  [[noreturn]] void fail(std::initializer_list<Kind> kinds, const Message& problem) const;
 
   ColumnUse use_;
   MissingList missing_;

@@ -41,13 +41,13 @@ class RowReader {
   }
 
   /// The complete row, valid until the next is fed; empty if it is blank.
-  Fields take() {
+  CsvFields take() {
     if (std::exchange(state_, State::empty) != State::split) fields_.clear();
     for (std::size_t i = 0, start = 0; i < ends_.size(); start = ends_[i++])
       fields_.push_back(trimmed({bytes_.data() + start, ends_[i] - start}));
     ends_.clear();
     const bool blank = std::ranges::all_of(fields_, [](auto field) { return field.empty(); });
-    return blank ? Fields() : Fields(fields_);
+    return blank ? CsvFields() : CsvFields(fields_);
   }
 
  private:
@@ -106,7 +106,7 @@ void parse_csv(std::string_view text, char delimiter,
     }
     at = end + 1;
     if (!reader.feed(piece)) continue;
-    const Fields entries = reader.take();
+    const CsvFields entries = reader.take();
     if (!entries.empty() &&
         !visit({entries, row_line, line, text.substr(row_start, at - row_start)}))
       return;
@@ -116,7 +116,7 @@ void parse_csv(std::string_view text, char delimiter,
     throw InputError(
         fmt::format("line {}: a quote is opened and never closed; close or remove it", row_line));
   }
-  if (const Fields entries = reader.take(); !entries.empty()) {
+  if (const CsvFields entries = reader.take(); !entries.empty()) {
     visit({entries, row_line, line - 1, text.substr(row_start)});
   }
 }

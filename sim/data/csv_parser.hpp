@@ -6,10 +6,10 @@
 
 namespace mcsim {
 
-using Fields = std::span<const std::string_view>;
+using CsvFields = std::span<const std::string_view>;
 
 struct CsvRow {
-  Fields entries;  ///< Trimmed.
+  CsvFields entries;  ///< Trimmed.
   std::size_t line;
   std::size_t last_line;
   std::string_view text;  ///< As it stands in the file.

@@ -51,6 +51,7 @@ DataFile read_data_file(const Path& path, const std::vector<ColumnUse>& uses, co
     bytes = without_gzip(std::move(bytes), kLargestDataFile);
     DataFile file{.table = Table(), .names = {}, .digest = digest(bytes), .warnings = {}};
     Reading reading;
+    reading.front = Front::package;  // no front has an option for a design's missing words
     const auto reader = open_data(std::move(bytes), names_of(uses), reading);
     for (const std::string& name : reader->names()) {
       if (contains(hidden, name)) {
@@ -78,7 +79,7 @@ DataFile read_data_file(const Path& path, const std::vector<ColumnUse>& uses, co
       file.warnings.push_back(path.string() + ": " + warning);
     return file;
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+    throw InputError(path.string() + ": " + message_of(error).worded(Front::package));
   }
 }
 

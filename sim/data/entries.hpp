@@ -3,12 +3,18 @@
 #include <optional>
 #include <string_view>
 
+#include "core/text/message.hpp"
 #include "core/text/names.hpp"
 
 namespace mcsim {
 
 /// The words that mean missing in place of the usual ones, if the user gave any.
 using MissingWords = std::optional<Names>;
+
+/// For a word that may mean missing.
+inline Remedy missing_word_remedy() {
+  return {"list it after {}", "na", "empty those cells"};
+}
 
 /// What one entry of a text file holds.
 struct ParsedEntry {

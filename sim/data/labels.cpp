@@ -108,22 +108,24 @@ void check_units(const Names& words, const std::string& column, Names& warnings)
 
 /// Many numbers and a word or two: the words are likely to mean missing.
 void check_stray_words(const Names& numbers, const Names& words, const ColumnUse& use,
-                       Names& warnings) {
+                       Reading& reading) {
   if (words.empty() || words.size() > 3 || numbers.size() <= 5) return;
   const std::string listed = fmt::format("{:.40}", fmt::join(words, ","));
   const bool has_decimals = std::any_of(
       numbers.begin(), numbers.end(),
       [](const std::string& label) { return std::fmod(parse_entry(label).value, 1) != 0; });
   if (use.as_value && has_decimals) {
-    throw InputError(fmt::format(
-        "column '{0}' has {1} different numbers, and otherwise only '{2}'; if that means missing, "
-        "list it after --na, and if the column holds labels, write factor({0})",
-        use.name, numbers.size(), listed));
+    throw RemediableError(
+        fmt::format("column '{}' has {} different numbers, and otherwise only '{}'; if that means "
+                    "missing, ",
+                    use.name, numbers.size(), listed) +
+        Message(missing_word_remedy()) +
+        fmt::format(", and if the column holds labels, write factor({})", use.name));
   }
-  warnings.push_back(
-      fmt::format("'{}' holds numbers, and '{}' as a level like any other. If that means missing, "
-                  "list it after --na.",
-                  use.name, listed));
+  reading.warn(
+      fmt::format("'{}' holds numbers, and '{}' as a level like any other. If that means missing, ",
+                  use.name, listed) +
+      Message(missing_word_remedy()) + ".");
 }
 
 }  // namespace
@@ -185,7 +187,7 @@ void check_levels(const Names& levels, const ColumnUse& use, Reading& reading) {
   for (const std::string& label : levels)
     (std::isnan(parse_entry(label).value) ? words : numbers).push_back(label);
   if (use.as_value) check_units(words, use.name, reading.warnings);
-  check_stray_words(numbers, words, use, reading.warnings);
+  check_stray_words(numbers, words, use, reading);
   warn_of_look_alikes(words, use.name, reading.warnings);
   if (use.as_group) warn_of_rounded_ids(numbers, use.name, reading.warnings);
 }

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "core/formula/calls.hpp"
+#include "core/formula/subset.hpp"
 #include "core/text/literals.hpp"
 #include "sim/base/encoding.hpp"
 #include "sim/base/files.hpp"
@@ -48,7 +49,13 @@ std::string digest_of_table(const Table& table) {
   return digest(text);
 }
 
-Formula formula_among(Names names, FormulaSyntax syntax, const ModelSource& source) {
+Names all_normalised(Names texts) {
+  for (std::string& text : texts) text = normalised(text);
+  return texts;
+}
+
+Formula formula_among(Names names, FormulaSyntax syntax, const ModelSource& source,
+                      const std::vector<Names>& other_clusters) {
   std::erase(names, "");
   Names usable = names;
   const Names typed = variables_of(syntax);
@@ -56,18 +63,25 @@ Formula formula_among(Names names, FormulaSyntax syntax, const ModelSource& sour
     return contains(source.extras, name) && !contains(typed, name);
   });
   Formula formula = expand_formula(std::move(syntax), usable, source.extras);
-  SamplingColumns sampling{{}, normalised(source.sampling.weights)};
-  for (const std::string& text : source.sampling.clusters)
-    sampling.clusters.push_back(normalised(text));
+  SamplingColumns sampling{all_normalised(source.sampling.clusters),
+                           normalised(source.sampling.weights)};
+  for (const Names& texts : other_clusters)
+    sampling.other_clusters.push_back(all_normalised(texts));
   add_sampling_columns(sampling, names, formula);
+  // A method finds its clusters by the text that it has.
+  for (std::size_t k = 0; k < other_clusters.size(); ++k)
+    formula.other_clusters[k].first = other_clusters[k];
+  if (!source.sampling.subset.empty())
+    add_subset(parse_subset(normalised(source.sampling.subset)), names, formula);
   return formula;
 }
 
 /// Takes the reader, so that a file's bytes are freed with it.
 ModelData read_model_data(std::unique_ptr<TableReader> reader, FormulaSyntax syntax,
-                          const ModelSource& source, Reading reading) {
+                          const ModelSource& source, const std::vector<Names>& other_clusters,
+                          Reading reading) {
   const Names typed = variables_of(syntax);
-  Formula formula = formula_among(reader->names(), std::move(syntax), source);
+  Formula formula = formula_among(reader->names(), std::move(syntax), source, other_clusters);
   Table table = reader->read(columns_used(formula), source.missing_words, reading);
   reader.reset();
   if (!reading.guessed_encoding.empty()) {
@@ -80,7 +94,8 @@ ModelData read_model_data(std::unique_ptr<TableReader> reader, FormulaSyntax syn
   return prepare_model_data(std::move(formula), std::move(table), std::move(reading));
 }
 
-ModelData load_model_data(const ModelSource& source, std::string* data_digest) {
+ModelData load_model_data(const ModelSource& source, const std::vector<Names>& other_clusters,
+                          std::string* data_digest) {
   FormulaSyntax syntax = parse_formula(normalised(source.formula));
   const auto* path = std::get_if<std::string>(&source.data);
   std::string bytes;
@@ -91,7 +106,10 @@ ModelData load_model_data(const ModelSource& source, std::string* data_digest) {
   try {
     if (const auto* table = std::get_if<Table>(&source.data)) {
       if (data_digest != nullptr) *data_digest = digest_of_table(*table);
-      return read_model_data(open_table(*table), std::move(syntax), source, {});
+      Reading reading;
+      reading.front = Front::package;
+      return read_model_data(open_table(*table), std::move(syntax), source, other_clusters,
+                             reading);
     }
     bytes = without_gzip(std::move(bytes), kLargestDataFile);
     if (data_digest != nullptr) *data_digest = digest(bytes);
@@ -99,9 +117,10 @@ ModelData load_model_data(const ModelSource& source, std::string* data_digest) {
     std::erase(wanted, ".");
     Reading reading;
     auto reader = open_data(std::move(bytes), wanted, reading);
-    return read_model_data(std::move(reader), std::move(syntax), source, reading);
+    return read_model_data(std::move(reader), std::move(syntax), source, other_clusters, reading);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", source.data_name(), error.what()));
+    if (path == nullptr) throw;
+    rethrow_within(source.data_name() + ": ", error);
   }
 }
 
@@ -113,18 +132,25 @@ std::string ModelSource::data_name() const {
   return *path == "-" ? "standard input" : *path;
 }
 
-std::vector<ColumnUse> columns_wanted(const ModelSource& source, const Names& names) {
-  return columns_used(formula_among(names, parse_formula(normalised(source.formula)), source));
+std::vector<ColumnUse> columns_wanted(const ModelSource& source,
+                                      std::span<const ChosenMethod> methods, const Names& names) {
+  return columns_used(formula_among(names, parse_formula(normalised(source.formula)), source,
+                                    own_clusters_of(methods)));
 }
 
-FittedModel fit_source(const ModelSource& source, const Monitor& monitor,
-                       std::string* data_digest) {
+FittedModel fit_source(const ModelSource& source, std::span<const ChosenMethod> methods,
+                       const Monitor& monitor, std::string* data_digest) {
   if (source.min_count < 0) throw InputError("'min_count' is negative; write 0 to drop nothing");
-  ModelData data = load_model_data(source, data_digest);
+  FocusRequest focus = source.focus;
+  focus.names = all_normalised(focus.names);
+  focus.tests = all_normalised(focus.tests);
+  for (std::optional<std::string>* pattern : {&focus.keep, &focus.drop}) {
+    if (*pattern) *pattern = normalised(**pattern);
+  }
+  focus.validate();
+  ModelData data = load_model_data(source, own_clusters_of(methods), data_digest);
   monitor.throw_if_cancelled();
-  Names focus;
-  for (const std::string& name : source.focus) focus.push_back(normalised(name));
-  return fit_model(std::move(data), focus, source.min_count);
+  return fit_model(std::move(data), focus, source.min_count, any_needs(methods, &Needs::sample));
 }
 
 }  // namespace mcsim

@@ -4,6 +4,7 @@
 
 #include "core/formula/column_uses.hpp"
 #include "core/formula/sampling_columns.hpp"
+#include "core/inference/chosen_method.hpp"
 #include "core/model/fitted_model.hpp"
 #include "core/monitor.hpp"
 #include "sim/data/entries.hpp"
@@ -14,7 +15,7 @@ namespace mcsim {
 struct ModelSource {
   std::variant<std::string, Table> data;  ///< A path, "-" for standard input, or a table.
   std::string formula;
-  Names focus{};        ///< Terms or single columns; if empty, the first term.
+  FocusRequest focus{};
   Index min_count = 0;  ///< 0/1 controls that are on in fewer rows are dropped.
   MissingWords missing_words{};
   SamplingColumns sampling{};
@@ -24,12 +25,15 @@ struct ModelSource {
   [[nodiscard]] std::string data_name() const;
 };
 
-/// The columns that the model would read from data with these, whose names are normalised.
-std::vector<ColumnUse> columns_wanted(const ModelSource& source, const Names& names);
+/// The columns that the model and the methods would read from data with these, whose names are
+/// normalised.
+std::vector<ColumnUse> columns_wanted(const ModelSource& source,
+                                      std::span<const ChosenMethod> methods, const Names& names);
 
-/// Throws InputError on any fault in the data, the formula or the model. If `data_digest` is not
-/// null, it gets a hash that tells these data from any others.
-FittedModel fit_source(const ModelSource& source, const Monitor& monitor,
-                       std::string* data_digest = nullptr);
+/// A fit that has all that the methods need. Throws InputError on any fault in the data, the
+/// formula or the model. If `data_digest` is not null, it gets a hash that tells these data from
+/// any others.
+FittedModel fit_source(const ModelSource& source, std::span<const ChosenMethod> methods,
+                       const Monitor& monitor, std::string* data_digest = nullptr);
 
 }  // namespace mcsim

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/fit/diagnostics.hpp"
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/regressors.hpp"
 #include "sim/base/draws.hpp"
 
 namespace mcsim {
@@ -34,7 +34,7 @@ Eigen::ArrayXd relative_variances(const Fit& fit, Spread spread, const Eigen::Ar
 }
 
 const std::vector<Partition>& dimensions_of(const Fit& fit) {
-  return FitBatch::of(fit).clustering().dimensions();
+  return Context(fit).clustering().dimensions();
 }
 
 }  // namespace
@@ -82,7 +82,7 @@ AuditDesign::AuditDesign(Fit fit, Names focus, const ErrorPattern& pattern, bool
   if (wrong_weights) variances *= roots.array().square();
   if (law_ == Law::shock) loadings_.setOnes(fit_.rows(), 1);
   if (law_ == Law::slopes) {
-    loadings_ = FitBatch::draw_of(fit_).regressors->basis.array().colwise() / roots.array();
+    loadings_ = Context(fit_).regressors().basis.array().colwise() / roots.array();
     loadings_ *= std::sqrt(scale_to_unit_mean(fit_, loadings_.squaredNorm()));
   }
   double total = variances.sum();

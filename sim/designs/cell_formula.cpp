@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/formula/calls.hpp"
+#include "core/formula/subset.hpp"
 
 namespace mcsim {
 namespace {
@@ -100,6 +101,14 @@ Formula cell_formula(const std::string& text, const Variables& variables,
   Names columns = variables.all_column_names();
   if (!contains(variables_of(syntax), "i")) columns.erase(columns.begin());
   return expand_formula(std::move(syntax), columns);
+}
+
+void add_cell_subset(const std::string& text, const Variables& variables,
+                     const Parameters& parameters, Formula& formula) {
+  if (text.empty()) return;
+  FormulaSyntax subset = parse_subset(text);
+  Substitution{subset, variables, parameters}.apply(subset.outcome, true);
+  add_subset(std::move(subset), variables.all_column_names(), formula);
 }
 
 }  // namespace mcsim

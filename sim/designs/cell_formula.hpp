@@ -10,4 +10,8 @@ namespace mcsim {
 Formula cell_formula(const std::string& text, const Variables& variables,
                      const Parameters& parameters);
 
+/// Gives the formula the cell's subset in the same way, unless its text is empty.
+void add_cell_subset(const std::string& text, const Variables& variables,
+                     const Parameters& parameters, Formula& formula);
+
 }  // namespace mcsim

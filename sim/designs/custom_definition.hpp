@@ -17,19 +17,26 @@ struct VariableDefinition {
   bool fixed = false;     ///< Drawn once for the study.
 };
 
-/// Each focus regressor, and its true value as an expression.
+/// Each focus regressor or combination of them, and its true value as an expression.
 using Truth = std::vector<std::pair<std::string, std::string>>;
+
+/// Each joint test's name, and the keys of the truth that it tests.
+using JointTests = std::vector<std::pair<std::string, Names>>;
 
 struct Regression {
   std::string formula;
   Truth truth;
   SamplingColumns sampling{};
+  JointTests joints{};
 };
 
 struct DesignData {
   std::string path;  ///< As the config gives it.
   bool resampled = false;
   std::string by{};  ///< The column whose groups are resampled whole; may be empty.
+  /// How many of those are drawn, as an expression in the parameters; if empty, as many as there
+  /// are.
+  std::string groups{};
   std::shared_ptr<const DataFile> file{};
 
   /// Whether the config's `n` says how many rows are drawn.

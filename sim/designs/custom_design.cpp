@@ -6,7 +6,10 @@
 #include "core/formula/column_uses.hpp"
 #include "core/formula/doubts.hpp"
 #include "core/formula/model_plan.hpp"
+#include "core/formula/subset.hpp"
+#include "core/text/message.hpp"
 #include "sim/designs/cell_formula.hpp"
+#include "sim/designs/design_targets.hpp"
 #include "sim/designs/draw_order.hpp"
 #include "sim/designs/true_values.hpp"
 
@@ -19,23 +22,44 @@ auto under_key(std::string_view key, const Step& step) {
   try {
     return step();
   } catch (const InputError& error) {
-    throw InputError(fmt::format("'design.{}': {}", key, error.what()));
+    rethrow_within(fmt::format("'design.{}': ", key), error);
   }
 }
 
-ModelBuilder model_of(const Regression& regression, const Variables& variables,
-                      const Parameters& parameters) {
-  const Names focus = under_key("truth", [&] { return focus_of(regression.truth, variables); });
+Formula formula_of(const Regression& regression, const Variables& variables,
+                   const Parameters& parameters) {
   Formula formula =
       under_key("formula", [&] { return cell_formula(regression.formula, variables, parameters); });
-  const auto& [clusters, weights] = regression.sampling;
-  const auto add_columns = [&](std::string_view key, const SamplingColumns& part) {
-    under_key(key, [&] { add_sampling_columns(part, variables.all_column_names(), formula); });
+  const SamplingColumns& sampling = regression.sampling;
+  const auto add_columns = [&](const SamplingColumns& part) {
+    add_sampling_columns(part, variables.all_column_names(), formula);
   };
-  if (!clusters.empty()) add_columns("cluster", {.clusters = clusters});
-  if (!weights.empty()) add_columns("weights", {.weights = weights});
-  return under_key("formula", [&] { return ModelBuilder(std::move(formula), focus); });
+  under_key("cluster", [&] { add_columns({.clusters = sampling.clusters}); });
+  under_key("weights", [&] { add_columns({.weights = sampling.weights}); });
+  under_key("subset", [&] { add_cell_subset(sampling.subset, variables, parameters, formula); });
+  try {
+    add_columns({.other_clusters = sampling.other_clusters});
+  } catch (const InputError& error) {
+    rethrow_within("an estimator's 'cluster': ", error);
+  }
+  return formula;
 }
+
+/// A regression in one cell: what it asks for, and how its columns are built.
+struct CellModel {
+  CellModel(const Regression& regression, const Variables& variables, const Parameters& parameters)
+      : CellModel(regression, variables, formula_of(regression, variables, parameters)) {}
+
+  DesignTargets targets;
+  ModelBuilder builder;
+
+ private:
+  CellModel(const Regression& regression, const Variables& variables, Formula formula)
+      : targets(under_key("truth",
+                          [&] { return DesignTargets(regression.truth, variables, formula); })),
+        builder(under_key("formula",
+                          [&] { return ModelBuilder(std::move(formula), targets.columns()); })) {}
+};
 
 /// The groups that have a row, and the columns that are not all zero.
 Index controls_in_use(const Controls& controls) {
@@ -56,26 +80,27 @@ class CustomDesign : public Sampler {
                              [&] { return Variables(definition, parameters, seed, *log_, rows); })),
         truth_(under_key("truth",
                          [&] { return TrueValues(definition.regression.truth, variables_); })),
-        model_(model_of(definition.regression, variables_, parameters)),
-        focus_(focus_of(definition.regression.truth, variables_)),
-        sampling_(definition.regression.sampling),
-        order_(definition.drawn_for
-                   ? DrawOrder(variables_, model_of(*definition.drawn_for, variables_, parameters),
-                               model_)
-                   : DrawOrder(variables_, model_, model_)) {
+        cell_model_(definition.regression, variables_, parameters),
+        regression_(definition.regression),
+        draws_other_groups_(definition.data && !definition.data->groups.empty()),
+        order_(variables_,
+               definition.drawn_for
+                   ? CellModel(*definition.drawn_for, variables_, parameters).builder
+                   : model_,
+               model_) {
     for (const std::string& doubt : doubts_about(model_.formula().syntax)) log_->add(doubt);
   }
 
   /// The columns of the controls depend on the data, so they are counted in a trial draw.
   CellShape shape() override {
     CellShape shape{{.rows = rows_,
-                     .focus = focus_,
+                     .focus = cell_model_.targets.keys(),
                      .truth = truth_.values(),
                      .fixed_controls = order_.controls.empty() && !order_.controls_need_response,
                      .obstacle_to_reuse = order_.obstacle_to_reuse},
                     truth_.vary()};
     shape.bytes = static_cast<double>(sizeof(double) * rows_ * variables_.table().columns().size());
-    if (shape.varying_truth) shape.truth.assign(focus_.size(), 0);
+    if (shape.varying_truth) shape.truth.assign(shape.focus.size(), 0);
     try {
       draw_constants(nullptr);
       if (!shape.varying_truth) {
@@ -85,12 +110,18 @@ class CustomDesign : public Sampler {
     } catch (const std::domain_error& error) {
       throw InputError(error.what());
     }
+    shape.targets = cell_model_.targets.targets(shape.truth, regression_.joints);
     try {
       Stream stream({0, 0}, 0, 0);
       draw_all(stream, stream, nullptr);
     } catch (const std::domain_error&) {
       return shape;  // The run reports it, with the replication in which it happens.
     }
+    under_key("subset", [&] {
+      take_subset();
+      if (table().rows() == 0) throw InputError("no row of a trial draw meets it; widen it");
+    });
+    if (subset_ || draws_other_groups_) shape.rows = table().rows();
     Controls controls = count_controls(shape);
     count_sampling(std::move(controls), shape);
     under_key("truth", [&] { check_focus(); });
@@ -104,7 +135,7 @@ class CustomDesign : public Sampler {
     Stream stream({0, 0}, 0, 0);
     draw_all(stream, stream, nullptr);
     Controls controls;
-    model_.build_controls(variables_.table(), false, controls);
+    model_.build_controls(table(), false, controls);
     return (controls.dense.array() != 0).colwise().all().count();
   }
 
@@ -112,17 +143,24 @@ class CustomDesign : public Sampler {
     draw_constants(nullptr);
     draw_variables(order_.controls, streams.controls);
     if (order_.controls_need_response) draw_variables(order_.response, streams.response);
+    take_subset();
     build_controls(sample);
   }
 
-  [[nodiscard]] std::optional<Index> rows() const override { return variables_.table().rows(); }
+  [[nodiscard]] std::optional<Index> rows() const override {
+    return std::max<Index>(table().rows(), 1);
+  }
+  [[nodiscard]] std::span<const OtherClusters> other_clusters() const override {
+    return other_clusters_;
+  }
   [[nodiscard]] std::span<const double> truth() const override { return truth_.values(); }
 
   DataSet draw_data_set(const Streams& streams) override {
     DataSet data{.columns = {},
                  .formula = to_text(model_.formula().syntax),
-                 .focus = focus_,
-                 .sampling = sampling_};
+                 .focus = focus(),
+                 .sampling = regression_.sampling};
+    if (const auto& subset = model_.formula().subset) data.sampling.subset = to_text(*subset);
     Streams own = streams;
     draw_all(own.controls, own.response, &data.fault);
     const auto& columns = variables_.table().columns();
@@ -131,9 +169,11 @@ class CustomDesign : public Sampler {
     if (!data.fault.empty()) return data;
     try {
       Sample sample;
-      sample.focus.resize(variables_.table().rows(), std::ssize(focus_));
+      take_subset();
+      const Index fitted = rows().value_or(0);
+      sample.focus.resize(fitted, std::ssize(focus()));
       build_controls(sample);
-      validate_sampling(sample.sampling, variables_.table().rows());
+      validate_sampling(sample.sampling, fitted);
       build_response(sample.focus, sample.outcome);
       if (truth_.vary()) data.truth = truth_.values();
     } catch (const std::exception& error) {
@@ -148,21 +188,53 @@ class CustomDesign : public Sampler {
     build_response(focus, outcome);
   }
 
+  [[nodiscard]] const Names& focus() const { return cell_model_.targets.columns(); }
+  /// The rows that are fitted.
+  [[nodiscard]] const Table& table() const { return subset_ ? *subset_ : variables_.table(); }
+  void take_subset() {
+    if (model_.formula().subset) subset_ = rows_of_subset(model_.formula(), variables_.table());
+  }
+
+  // An empty subset stands as one row of zeros, whose focus is not identified.
   void build_controls(Sample& sample) {
-    plan_.write_controls(sample.controls);
-    model_.build_sampling(variables_.table(), false, sample.sampling);
+    other_clusters_.clear();
+    if (table().rows() == 0) {
+      sample.controls = {};
+      sample.sampling = {};
+      return;
+    }
+    if (subset_) {
+      model_.build_controls(table(), false, sample.controls);
+    } else {
+      plan_.write_controls(sample.controls);
+    }
+    model_.build_sampling(table(), false, sample.sampling);
+    for (const auto& [names, dimensions] : model_.formula().other_clusters)
+      other_clusters_.push_back({names, build_clusters(dimensions, table(), false).codes});
   }
 
   void build_response(Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) {
     // If a level was not drawn, the focus is not identified.
-    if (!plan_.write_response(focus, outcome)) focus.setZero();
+    if (!(subset_ ? write_response_of_subset(focus, outcome)
+                  : plan_.write_response(focus, outcome)))
+      focus.setZero();
     if (truth_.vary()) truth_.update();
+  }
+
+  bool write_response_of_subset(Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) {
+    outcome.setZero();
+    if (table().rows() == 0) return false;
+    outcome = model_.build_outcome(table());
+    FocusColumns columns = model_.build_focus(table());
+    if (!columns.unmatched.empty() || columns.values.cols() != focus.cols()) return false;
+    focus = std::move(columns.values);
+    return true;
   }
 
   Controls count_controls(Shape& shape) {
     Controls controls;
-    const ControlNames names = under_key(
-        "formula", [&] { return model_.build_controls(variables_.table(), false, controls); });
+    const ControlNames names =
+        under_key("formula", [&] { return model_.build_controls(table(), false, controls); });
     const auto& terms = model_.formula().terms;
     const bool interacts =
         std::any_of(terms.begin(), terms.end(), [](auto& t) { return t.size() > 1; });
@@ -176,10 +248,10 @@ class CustomDesign : public Sampler {
   }
 
   void count_sampling(Controls controls, CellShape& shape) {
-    const Index rows = variables_.table().rows();
+    const Index rows = table().rows();
     Sampling sampling;
     under_key("weights", [&] {
-      model_.build_sampling(variables_.table(), false, sampling);
+      model_.build_sampling(table(), false, sampling);
       validate_sampling(sampling, rows);
     });
     if (sampling.weights.size() > 0) {
@@ -190,33 +262,33 @@ class CustomDesign : public Sampler {
       shape.weight_ratio = sampling.weights.maxCoeff() / sampling.weights.minCoeff();
     }
     Clustering clustering;
-    clustering.reset({.clusters = sampling.clusters}, {}, rows);
+    for (const auto& [names, dimensions] : model_.formula().other_clusters) {
+      clustering.reset(build_clusters(dimensions, table(), false).codes, {}, {}, rows);
+      shape.other_clusters[names] = clustering.count();
+    }
+    clustering.reset(sampling.clusters, {}, {}, rows);
     shape.clusters = clustering.count();
     shape.two_way = sampling.clusters.size() > 1;
     if (sampling.clusters.size() == 1)
       shape.squared_cluster_sizes = clustering.one_way().sum_of_squared_sizes();
   }
 
-  [[nodiscard]] bool has_level(const std::string& column, const std::string& level) const {
-    const Column* found = find_named(variables_.table().columns(), column);
-    return found != nullptr && contains(found->labels.levels, level);
+  /// Of an i() whose factor is drawn at random.
+  [[nodiscard]] bool is_level_of_indicators(const std::string& name) const {
+    const Variable* factor = variables_.find(name.substr(0, name.find("::")));
+    return factor != nullptr && factor->random && factor->name != name;
   }
 
   void check_focus() {
     const Formula& formula = model_.formula();
-    const FocusColumns columns = model_.build_focus(variables_.table());
+    const FocusColumns columns = model_.build_focus(table());
     for (const std::string& name : columns.unmatched) {
-      const Names labels = formula.labels();
       // A factor's level may be missing from one draw and present in the next.
-      const auto is_level = [&](const std::string& label) {
-        return name.starts_with(label) &&
-               (label.ends_with(')') || has_level(label, name.substr(label.size())));
-      };
-      if (std::any_of(labels.begin(), labels.end(), is_level)) return;
-      throw InputError(
-          fmt::format("'{}' is not a term of the formula; {}", name, suggest(name, labels)));
+      if (may_name_a_level(name, formula, table()) || is_level_of_indicators(name)) return;
+      throw InputError(fmt::format("'{}' is not a term of the formula; {}", name,
+                                   suggest(name, formula.labels())));
     }
-    if (columns.names.size() != focus_.size()) {
+    if (columns.names.size() != focus().size()) {
       throw InputError(fmt::format("the focus has the columns {}; give each its own true value",
                                    list_some(columns.names, 8)));
     }
@@ -244,13 +316,16 @@ class CustomDesign : public Sampler {
   Index rows_;
   Variables variables_;
   TrueValues truth_;
-  ModelBuilder model_;
+  CellModel cell_model_;
+  ModelBuilder& model_ = cell_model_.builder;
   ModelPlan plan_{model_, variables_.table(), [this](const std::string& column) {
                     return !variables_.all()[variables_.owner(column)].random;
                   }};
-  Names focus_;
-  SamplingColumns sampling_;
+  Regression regression_;
+  bool draws_other_groups_;  // than the file has
   DrawOrder order_;
+  std::optional<Table> subset_;
+  std::vector<OtherClusters> other_clusters_;
   bool has_constants_ = false;
 };
 
@@ -267,7 +342,8 @@ std::optional<Shape> least_custom_shape(const CustomDefinition& definition,
                                         const Parameters& parameters, std::uint64_t seed) {
   constexpr Index kTrialRows = 1000;
   const auto rows = static_cast<Index>(parameters.at("n"));
-  if (rows < 20 * kTrialRows || (definition.data && !definition.data->takes_n()))
+  if (rows < 20 * kTrialRows || (definition.data && !definition.data->takes_n()) ||
+      !definition.regression.sampling.subset.empty())
     return std::nullopt;
   try {
     CustomDesign trial(definition, parameters, seed, std::make_shared<WarningLog>(), kTrialRows);

@@ -33,6 +33,10 @@ DrawOrder::DrawOrder(const Variables& variables, const ModelBuilder& drawn_for,
         "fixed)",
         column);
   }
+  if (model.formula().subset) {
+    controls_need_response = true;
+    obstacle_to_reuse = "the subset picks its rows from each whole sample";
+  }
   for (const std::string& column : model.response_variables()) {
     const std::size_t owner = variables.owner(column);
     if (!contains(controls, owner)) continue;

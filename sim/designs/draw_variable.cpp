@@ -46,13 +46,14 @@ void store_values(Values result, const RowLayout& layout, Eigen::ArrayXd& column
   }
 }
 
-void check_finite(const Eigen::ArrayXd& values, std::string* fault) {
+void check_finite(const Eigen::ArrayXd& values, const Expression& expression, std::string* fault) {
   if (std::isfinite((values * 0).sum())) return;
   const auto found = std::find_if(values.begin(), values.end(),
                                   [](double value) { return !std::isfinite(value); });
-  const std::string problem =
-      fmt::format("its value in row {} is not finite ({})", found - values.begin() + 1,
-                  std::isnan(*found) ? "not a number" : "infinite");
+  const std::string problem = fmt::format(
+      "its value in row {} is not finite ({}){}", found - values.begin() + 1,
+      std::isnan(*found) ? "not a number" : "infinite",
+      expression.looks_up_rows ? ", as when at() is given no whole number from 1 to n" : "");
   if (fault == nullptr) throw std::domain_error(problem);
   if (fault->empty()) *fault = problem;
 }
@@ -136,7 +137,7 @@ void VariableDrawer::draw(Variable& variable, Table& table, Stream& stream, std:
       continue;
     }
     store_values(evaluate(variable, table, j, &source, fault), variable.layout, column.values);
-    check_finite(column.values, fault);
+    check_finite(column.values, variable.expression, fault);
   }
 }
 

@@ -5,14 +5,26 @@
 #include <boost/random/uniform_int_distribution.hpp>
 
 #include "sim/designs/registry.hpp"
+#include "sim/expression/expression.hpp"
 #include "sim/expression/row_layout.hpp"
 
 namespace mcsim {
 
-Resampler::Resampler(const DesignData& data, Index rows)
+Resampler::Resampler(const DesignData& data, Index rows, const Parameters& parameters)
     : file_(data.file), by_(data.by), drawn_(rows) {
   if (!by_.empty())
     groups_ = layout_of(file_->table.rows(), nullptr, &file_->table.column(by_), true).samples;
+  groups_drawn_ = groups_.size();
+  if (data.groups.empty()) return;
+  Names doubts;
+  const double count = evaluate_constant(data.groups, parameters, doubts);
+  const double most = std::floor(kMostRows * static_cast<double>(groups_.size()) /
+                                 static_cast<double>(file_->table.rows()));
+  if (count < 1 || count > most || count != std::floor(count)) {
+    throw InputError(
+        fmt::format("the data's 'groups' is {}; make it a whole number from 1 to {}", count, most));
+  }
+  groups_drawn_ = static_cast<std::size_t>(count);
 }
 
 Index Resampler::draw(Stream& stream, std::span<Column> columns) {
@@ -25,7 +37,7 @@ Index Resampler::draw(Stream& stream, std::span<Column> columns) {
     drawn_.clear();
     copies_.clear();
   }
-  for (std::size_t copy = 1; copy <= groups_.size(); ++copy) {
+  for (std::size_t copy = 1; copy <= groups_drawn_; ++copy) {
     const std::vector<int>& group = groups_[pick(stream)];
     drawn_.insert(drawn_.end(), group.begin(), group.end());
     copies_.resize(drawn_.size(), static_cast<double>(copy));

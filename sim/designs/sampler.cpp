@@ -7,7 +7,13 @@ class CompiledSampler : public Sampler {
  public:
   explicit CompiledSampler(std::unique_ptr<Design> design) : design_(std::move(design)) {}
 
-  CellShape shape() override { return {design_->shape()}; }
+  CellShape shape() override {
+    CellShape shape{design_->shape()};
+    if (shape.focus.empty() || shape.truth.size() != shape.focus.size())
+      throw InputError("the design's shape needs a true value for each of its focus regressors");
+    shape.targets = Targets::of_focus(shape.focus, shape.truth);
+    return shape;
+  }
   void draw_controls(Streams streams, Sample& sample) override {
     design_->draw_controls(streams.controls, sample.controls);
     design_->draw_sampling(streams.controls, sample.sampling);
@@ -39,10 +45,10 @@ void Sampler::draw_response(Stream stream, Index rows, Index focus_columns, Samp
 }
 
 Sample Sampler::draw_sample(const Streams& streams) {
-  const Shape of_cell = shape();
+  const CellShape of_cell = shape();
   Sample sample;
   draw_controls(streams, sample);
-  draw_response(streams.response, rows().value_or(of_cell.rows), std::ssize(of_cell.focus), sample);
+  draw_response(streams.response, rows().value_or(of_cell.rows), of_cell.focus_columns(), sample);
   return sample;
 }
 

@@ -4,10 +4,12 @@
 #include <span>
 
 #include "core/fit/sample.hpp"
+#include "core/inference/targets.hpp"
 #include "sim/designs/data_set.hpp"
 
 namespace mcsim {
 
+/// Its `focus` and `truth` are those of the single targets.
 struct CellShape : Shape {
   bool varying_truth = false;        ///< Each replication has its own, and `truth` is zero.
   double squared_cluster_sizes = 0;  ///< Their sum, if it is known.
@@ -16,6 +18,11 @@ struct CellShape : Shape {
   Index weightless_controls = 0;  ///< That are zero in all other rows.
   double weight_ratio = 1;        ///< The largest over the smallest that is not zero.
   double bytes = 0;               ///< That the sampler itself holds.
+  Targets targets{};
+  std::map<Names, Index> other_clusters{};  ///< How many there are, by the columns that name them.
+
+  /// r.
+  [[nodiscard]] Index focus_columns() const { return targets.all()[0].weights.cols(); }
 };
 
 struct Streams {
@@ -37,6 +44,8 @@ class Sampler {
   void draw_response(Stream stream, Index rows, Index focus_columns, Sample& sample);
   /// Of the latest controls, if that differs between replications.
   [[nodiscard]] virtual std::optional<Index> rows() const { return std::nullopt; }
+  /// Of the latest controls, for the methods that have their own.
+  [[nodiscard]] virtual std::span<const OtherClusters> other_clusters() const { return {}; }
   /// Of the latest response, if that differs between replications.
   [[nodiscard]] virtual std::span<const double> truth() const { return {}; }
 

@@ -4,17 +4,6 @@
 
 namespace mcsim {
 
-Names focus_of(const Truth& truth, const Variables& variables) {
-  Names focus;
-  for (const auto& [name, value] : truth) {
-    const Variable* variable = name.empty() ? nullptr : variables.find(name);
-    for (const auto& column : variable != nullptr ? variables.column_names(*variable) : Names{name})
-      focus.push_back(column);
-  }
-  if (focus.empty()) throw InputError("it names no column; name a focus regressor");
-  return focus;
-}
-
 TrueValues::TrueValues(const Truth& truth, Variables& variables) : variables_(variables) {
   for (const auto& [name, value] : truth) {
     figures_.push_back(

@@ -4,10 +4,7 @@
 
 namespace mcsim {
 
-/// The columns that a truth names: a variable with several stands for them all.
-Names focus_of(const Truth& truth, const Variables& variables);
-
-/// The true coefficients of a custom design, in the order of focus_of().
+/// The true values of a custom design, in the order of DesignTargets::keys().
 class TrueValues {
  public:
   /// Throws InputError on a faulty expression. `variables` must outlive it.

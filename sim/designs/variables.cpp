@@ -194,7 +194,7 @@ void Variables::add_file(const DesignData& data) {
     vocabulary_.variables.push_back(column.name);
     table_.add(column);
   }
-  if (data.resampled) resampler_.emplace(data, table_.rows());
+  if (data.resampled) resampler_.emplace(data, table_.rows(), parameters_);
   if (!rows_vary()) return;
   depend(variables_[0], kFile);
   vocabulary_.parameters.erase("n");

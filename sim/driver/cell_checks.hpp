@@ -8,17 +8,17 @@
 namespace mcsim {
 
 /// Null if none has this need.
-const StudyProcedure* first_that_needs(const Study& study, bool Needs::*need);
+const ChosenMethod* first_that_needs(const Study& study, bool Needs::*need);
 
-void require_few_coefficients(const Names& focus);
+void require_few_targets(std::size_t singles, std::size_t joints);
 /// Where only some cells have none, the estimator is undefined in those.
 void require_clusters_somewhere(const Study& study, const std::string& source);
 /// Returns the bytes that the clustered estimators take beside the fit.
 double check_clusters(const CellShape& shape, const Study& study);
 /// The limits on size alone.
-ProblemSize check_size(const Shape& shape, const Study& study);
-/// Those, and that the regression can be estimated.
-ProblemSize check_shape(const Shape& shape, const Study& study);
+ProblemSize check_size(const Shape& shape, Index focus_columns, const Study& study);
+/// Those, and that the regression and the methods can be computed in the study's last cell.
+ProblemSize check_shape(const CellShape& shape, const Study& study);
 
 /// Of the estimators that will be undefined in every draw, or can never reject.
 Names futile_estimator_warnings(const CellShape& shape, const Study& study);

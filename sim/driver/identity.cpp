@@ -3,6 +3,7 @@
 #include "core/formula/calls.hpp"
 #include "core/formula/tokens.hpp"
 #include "sim/base/keys.hpp"
+#include "sim/config/stored_methods.hpp"
 #include "sim/designs/registry.hpp"
 #include "sim/designs/variables.hpp"
 
@@ -59,7 +60,7 @@ Json without_white_space(Json identity) {
 }
 
 struct StoredConfig {  // NOLINT(bugprone-exception-escape): Json's destructor may allocate
-  std::vector<StudyProcedure> procedures;
+  std::vector<ChosenMethod> methods;
   Json custom_design;  ///< Its identity; null for any other design, and for an audit.
 };
 
@@ -80,16 +81,16 @@ std::optional<StoredConfig> read_stored_config(const std::string& text) {
 
 }  // namespace
 
-std::string DrawIdentity::fingerprint(const std::vector<StudyProcedure>& procedures,
+std::string DrawIdentity::fingerprint(const std::vector<ChosenMethod>& methods,
                                       const Settings& settings) const {
-  const std::vector<EstimatorChoice> choices = choices_of(procedures, settings);
+  const std::vector<StoredMethod> choices = stored_methods(methods, settings);
   Json estimators = Json::array();
-  for (std::size_t e = 0; e < procedures.size(); ++e) {
-    const auto& [procedure, fallback, definition] = procedures[e];
-    estimators.push_back({choices[e].name, procedure.version, choices[e].has_dof,
-                          choices[e].fallback, fallback ? fallback->version : 0});
-    if (!procedures[e].is_built_in() || procedure.bootstrap)
-      estimators.back().push_back(choices[e].identity);
+  for (std::size_t e = 0; e < methods.size(); ++e) {
+    const ChosenMethod& chosen = methods[e];
+    estimators.push_back({chosen.name, chosen.method.version, choices[e].has(kDofField),
+                          choices[e].fallback,
+                          chosen.fallback ? chosen.fallback->method.version : 0});
+    if (!is_told_by_names(chosen)) estimators.back().push_back(choices[e].identity);
   }
   const std::string plain =
       digest(json_text({kDrawingScheme, key, design, estimators, redraw_controls_every}));
@@ -102,23 +103,36 @@ std::string DrawIdentity::draws() const {
 }
 
 Json design_identity(const Config& config, const CellDesign& cell) {
-  if (config.compiled) return {config.compiled->name, config.compiled->version};
+  if (config.compiled) {
+    Json identity{config.compiled->name, config.compiled->version};
+    // The streams' key holds only the design's own parameters.
+    for (const std::string& name : config.estimator_parameters) {
+      if (cell.for_methods.contains(name) && !cell.parameters.contains(name))
+        identity.push_back(Json::array({"parameter", name, cell.for_methods.at(name)}));
+    }
+    return identity;
+  }
   const CustomDefinition& custom = cell.custom.value();
   Json identity = custom_identity(custom_to_json(custom));
   if (const auto& data = custom.data)
     identity.push_back(Json::array({"data", data->file->digest, data->resampled, data->by}));
   if (const auto& other = custom.drawn_for)
     identity.push_back(Json::array({"drawn for", other->formula, truth_to_json(other->truth)}));
-  const auto& [clusters, weights] = custom.regression.sampling;
+  const auto& [clusters, weights, subset, of_methods] = custom.regression.sampling;
   if (!clusters.empty()) identity.push_back(Json::array({"cluster", clusters}));
   if (!weights.empty()) identity.push_back(Json::array({"weights", weights}));
+  if (!subset.empty()) identity.push_back(Json::array({"subset", canonical_tokens(subset)}));
+  if (custom.data && !custom.data->groups.empty())
+    identity.push_back(Json::array({"groups", canonical_tokens(custom.data->groups)}));
+  if (const JointTests& joints = custom.regression.joints; !joints.empty())
+    identity.push_back(Json::array({"joint", joints_to_json(joints)}));
   return identity;
 }
 
 std::string fingerprint_of(const Series& series) {
   std::string text = series.draws;
-  for (const EstimatorChoice& estimator : series.estimators)
-    text += estimator.identity + (estimator.has_dof ? "t" : "z");
+  for (const StoredMethod& estimator : series.estimators)
+    text += estimator.identity + (estimator.has(kDofField) ? "t" : "z");
   return digest(text);
 }
 
@@ -129,9 +143,9 @@ void recognise_first_format(Store& store, const std::vector<const DrawIdentity*>
     for (const DrawIdentity* cell : cells) {
       DrawIdentity stored = *cell;
       if (!config->custom_design.is_null()) stored.design = config->custom_design;
-      const std::string fingerprint = stored.fingerprint(config->procedures);
+      const std::string fingerprint = stored.fingerprint(config->methods);
       if (std::binary_search(fingerprints.begin(), fingerprints.end(), fingerprint))
-        store.set_series(fingerprint, {stored.draws(), choices_of(config->procedures)});
+        store.set_series(fingerprint, {stored.draws(), stored_methods(config->methods)});
     }
   }
 }

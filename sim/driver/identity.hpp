@@ -15,7 +15,7 @@ struct DrawIdentity {  // NOLINT(bugprone-exception-escape): Json's destructor m
   Count redraw_controls_every = 1;
   bool stores_wald = false;
 
-  [[nodiscard]] std::string fingerprint(const std::vector<StudyProcedure>& procedures,
+  [[nodiscard]] std::string fingerprint(const std::vector<ChosenMethod>& methods,
                                         const Settings& settings = {}) const;
   /// White space in the design does not enter it.
   [[nodiscard]] std::string draws() const;

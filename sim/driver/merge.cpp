@@ -22,7 +22,7 @@ std::set<std::string> contents_of(const Manifest& manifest) {
   std::set<std::string> contents;
   for (const CellInfo& cell : manifest.cells)
     contents.insert(cell.draws.empty() ? cell.fingerprint : cell.draws);
-  for (const EstimatorChoice& estimator : manifest.settings.estimators)
+  for (const StoredMethod& estimator : manifest.settings.estimators)
     contents.insert(estimator.identity);
   return contents;
 }

@@ -14,7 +14,7 @@ namespace mcsim {
 namespace {
 
 struct MessageHeader {
-  Message::Kind kind;
+  RankMessage::Kind kind;
   std::int64_t status;
   Task task;
   double seconds;
@@ -49,7 +49,7 @@ std::vector<Assignment> gather_assignments(const Assignment& own) {
   return all;
 }
 
-void send_message(int rank, const Message& message) {
+void send_message(int rank, const RankMessage& message) {
   const MessageHeader header{message.kind, message.status, message.result.task,
                              message.result.seconds};
   std::string bytes(sizeof header, '\0');
@@ -58,7 +58,8 @@ void send_message(int rank, const Message& message) {
   MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, rank, 0, MPI_COMM_WORLD);
 }
 
-std::optional<Message> receive_message(const std::function<bool()>& interrupted, double patience) {
+std::optional<RankMessage> receive_message(const std::function<bool()>& interrupted,
+                                           double patience) {
   const Stopwatch waiting;
   Stopwatch since_interrupt;
   MPI_Status status{};
@@ -78,10 +79,10 @@ std::optional<Message> receive_message(const std::function<bool()>& interrupted,
   MPI_Recv(bytes.data(), size, MPI_BYTE, status.MPI_SOURCE, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
   MessageHeader header{};
   std::memcpy(&header, bytes.data(), sizeof header);
-  return Message{header.kind,
-                 static_cast<int>(header.status),
-                 {header.task, bytes.substr(sizeof header), header.seconds},
-                 status.MPI_SOURCE};
+  return RankMessage{header.kind,
+                     static_cast<int>(header.status),
+                     {header.task, bytes.substr(sizeof header), header.seconds},
+                     status.MPI_SOURCE};
 }
 
 }  // namespace mcsim
@@ -101,9 +102,9 @@ void end_messaging() {}
 std::vector<Assignment> gather_assignments(const Assignment& own) {
   return {own};
 }
-void send_message(int /*rank*/, const Message& /*message*/) {}
-std::optional<Message> receive_message(const std::function<bool()>& /*interrupted*/,
-                                       double /*patience*/) {
+void send_message(int /*rank*/, const RankMessage& /*message*/) {}
+std::optional<RankMessage> receive_message(const std::function<bool()>& /*interrupted*/,
+                                           double /*patience*/) {
   return std::nullopt;
 }
 

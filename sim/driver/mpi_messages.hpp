@@ -22,7 +22,7 @@ void end_messaging();
 /// Every rank's assignment, once all have called it.
 std::vector<Assignment> gather_assignments(const Assignment& own);
 
-struct Message {
+struct RankMessage {
   enum class Kind : std::int64_t {
     work,      ///< To the leader: a result, which may be empty. From it: the next task.
     stopping,  ///< To the leader: a result from a rank that was asked to stop.
@@ -34,9 +34,10 @@ struct Message {
   int sender = 0;
 };
 
-void send_message(int rank, const Message& message);
+void send_message(int rank, const RankMessage& message);
 /// Waits without spinning, so that the core is free to compute. Nothing once `interrupted` has
 /// held for `patience` seconds, since the sender may then be dead.
-std::optional<Message> receive_message(const std::function<bool()>& interrupted, double patience);
+std::optional<RankMessage> receive_message(const std::function<bool()>& interrupted,
+                                           double patience);
 
 }  // namespace mcsim

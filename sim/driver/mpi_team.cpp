@@ -29,7 +29,7 @@ std::uint64_t folder_checksum(const Path& folder) {
 /// The kind of error that ended a rank's work, which the leader throws again.
 enum Failure : int { kNoFailure, kInputFailure, kMemoryFailure, kOtherFailure };
 
-void rethrow_failure(const Message& last_word) {
+void rethrow_failure(const RankMessage& last_word) {
   if (last_word.status == kNoFailure) return;
   if (last_word.status == kMemoryFailure) throw std::bad_alloc();
   const std::string message =
@@ -46,11 +46,11 @@ class RemoteScheduler : public WorkSource {
   std::optional<Task> exchange(const TaskResult* finished) override {
     const std::scoped_lock lock(mutex_);
     if (abandoned_) return std::nullopt;
-    Message request{.kind = stopped() ? Message::Kind::stopping : Message::Kind::work};
+    RankMessage request{.kind = stopped() ? RankMessage::Kind::stopping : RankMessage::Kind::work};
     if (finished != nullptr) request.result = *finished;
     send_message(leader_, request);
-    const std::optional<Message> reply = await_leader();
-    if (!reply || reply->kind != Message::Kind::work) return std::nullopt;
+    const std::optional<RankMessage> reply = await_leader();
+    if (!reply || reply->kind != RankMessage::Kind::work) return std::nullopt;
     return reply->result.task;
   }
 
@@ -58,15 +58,15 @@ class RemoteScheduler : public WorkSource {
   std::optional<int> report(Failure failure, const std::string& message) {
     if (abandoned_) return std::nullopt;
     send_message(leader_,
-                 {.kind = Message::Kind::done, .status = failure, .result = {{}, message}});
-    const std::optional<Message> dismissal = await_leader();
+                 {.kind = RankMessage::Kind::done, .status = failure, .result = {{}, message}});
+    const std::optional<RankMessage> dismissal = await_leader();
     return dismissal ? std::optional(dismissal->status) : std::nullopt;
   }
 
  private:
-  std::optional<Message> await_leader() {
+  std::optional<RankMessage> await_leader() {
     constexpr double kPatienceSeconds = 30;  // the leader may be writing the tables
-    std::optional<Message> message =
+    std::optional<RankMessage> message =
         receive_message([this] { return monitor().cancelled(); }, kPatienceSeconds);
     abandoned_ = !message;
     return message;
@@ -77,16 +77,16 @@ class RemoteScheduler : public WorkSource {
   bool abandoned_ = false;
 };
 
-Message answer(const Message& request, Scheduler& scheduler) {
-  if (request.kind == Message::Kind::stopping) scheduler.stop();
-  if (request.kind != Message::Kind::done) {
+RankMessage answer(const RankMessage& request, Scheduler& scheduler) {
+  if (request.kind == RankMessage::Kind::stopping) scheduler.stop();
+  if (request.kind != RankMessage::Kind::done) {
     if (const auto task = scheduler.exchange(&request.result)) {
-      return {.kind = Message::Kind::work, .result = {*task, {}}};
+      return {.kind = RankMessage::Kind::work, .result = {*task, {}}};
     }
   } else {
     rethrow_failure(request);
   }
-  return {.kind = Message::Kind::done};
+  return {.kind = RankMessage::Kind::done};
 }
 
 }  // namespace
@@ -118,18 +118,18 @@ void MpiTeam::agree(const Manifest& manifest, const Path& folder, bool fresh) {
 void MpiTeam::serve(Scheduler* scheduler) {
   std::exception_ptr failure;
   while (unreported_ > 0 && !lost_contact_) {
-    const std::optional<Message> request =
+    const std::optional<RankMessage> request =
         receive_message([this] { return interrupted_ && interrupted_(); }, kGraceSeconds);
     lost_contact_ = !request;
     if (!request) break;
-    Message reply{.kind = Message::Kind::done};
+    RankMessage reply{.kind = RankMessage::Kind::done};
     try {
       if (scheduler != nullptr) reply = answer(*request, *scheduler);
     } catch (...) {
       scheduler->stop();
       if (!failure) failure = std::current_exception();
     }
-    if (request->kind == Message::Kind::done) {
+    if (request->kind == RankMessage::Kind::done) {
       --unreported_;
     } else {
       send_message(request->sender, reply);
@@ -175,7 +175,7 @@ void MpiTeam::leave(int status) {
   serve(nullptr);
   if (lost_contact_) return;
   for (std::size_t member = 1; leads() && member < team_.size(); ++member) {
-    send_message(team_[member], {.kind = Message::Kind::done, .status = status});
+    send_message(team_[member], {.kind = RankMessage::Kind::done, .status = status});
   }
   end_messaging();
 }

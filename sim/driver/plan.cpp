@@ -2,10 +2,14 @@
 
 #include <fmt/format.h>
 
+#include "core/bootstrap/bootstrap_base.hpp"
+#include "core/inference/wald.hpp"
 #include "sim/base/keys.hpp"
+#include "sim/config/stored_methods.hpp"
 #include "sim/designs/audit.hpp"
 #include "sim/designs/custom_design.hpp"
 #include "sim/designs/registry.hpp"
+#include "sim/designs/term_truth.hpp"
 #include "sim/driver/cell_checks.hpp"
 #include "sim/driver/replicator.hpp"
 
@@ -16,6 +20,10 @@ namespace {
 // with too few digits. Such a cell's identity has this mark, so that those results are not reused.
 constexpr double kWideWeightRatio = 1e3;
 constexpr const char* kMended = "mended";
+
+// Formats 1 and 2 left a method undefined for all coefficients if it was for one. A cell in which
+// that shows has this mark, likewise.
+constexpr const char* kPartlyDefined = "partly defined";
 
 constexpr Count kAuditBatch = 8;  // one outcome for each vector lane
 
@@ -41,11 +49,11 @@ GridAxis axis_of_cases(const std::string& name, const Names& labels) {
   return axis;
 }
 
-Study start_study(const Settings& settings, const std::vector<StudyProcedure>& procedures) {
+Study start_study(const Settings& settings, const std::vector<ChosenMethod>& methods) {
   kernels();  // A bad MCSIM_KERNELS is refused before a folder is touched.
-  Study study{{}, procedures, {}};
+  Study study{{}, methods, {}};
   study.manifest.settings = settings;
-  study.manifest.settings.estimators = choices_of(procedures, settings);
+  study.manifest.settings.estimators = stored_methods(methods, settings);
   validate(study.manifest.settings);
   return study;
 }
@@ -93,10 +101,13 @@ CellPlan plan_sampler(const Config& config, const CellDesign& design,
       return sampler_of(make(parameters));
     };
   } else {
-    cell.make_sampler = [design, seed, log] {
-      return make_custom_design(design.custom.value(), design.parameters, seed, log);
+    CustomDefinition custom = design.custom.value();
+    expand_whole_terms(custom, design.parameters, seed);
+    cell.make_sampler = [custom, parameters = design.parameters, seed, log] {
+      return make_custom_design(custom, parameters, seed, log);
     };
   }
+  cell.parameters = design.for_methods;
   cell.identity.key =
       stream_key(seed, config.compiled ? keyed_parameters(*config.compiled, design.parameters)
                                        : design.parameters);
@@ -112,13 +123,63 @@ bool has_extreme_leverage(const Fit& fit) {
   return (fit.f() > 0 && fit.f() < 1 / kWideWeightRatio).any();
 }
 
-/// Gives the study's last cell its fingerprint.
-void identify_cell(Study& study, Json design, bool stores_wald) {
+/// Whether the clustered methods are undefined for some of the coefficients, but not for all.
+bool is_partly_defined(const Fit& fit, const Study& study) {
+  if (!(fit.clusters() > 0 && any_needs(study.methods, &Needs::clusters)) &&
+      !any_needs(study.methods, &Needs::resampling))
+    return false;
+  const Obstacles& obstacles = Context(fit).get<BootstrapBase>().obstacles;
+  return !obstacles.first().empty() && !obstacles.leave_nothing();
+}
+
+/// Gives the study's last cell its targets, and the manifest their names.
+void set_targets(Study& study, Targets targets) {
+  Manifest& manifest = study.manifest;
+  CellInfo& info = manifest.cells.back();
+  for (const Target& target : targets.singles()) {
+    info.focus.push_back(target.name);
+    info.truth.push_back(target.null[0]);
+    add_once(manifest.focus, target.name);
+    if (target.kind == Target::Kind::combination) add_once(manifest.combinations, target.name);
+  }
+  for (const Target& target : targets.joints())
+    info.joints.push_back({target.name, target.weights.rows(), target.implied});
+  require_few_targets(manifest.focus.size(), info.joints.size());
+  study.cells.back().targets = std::move(targets);
+}
+
+void name_only_other_foci(Manifest& manifest) {
+  for (CellInfo& cell : manifest.cells) {
+    if (cell.focus == manifest.focus) cell.focus.clear();
+  }
+}
+
+/// The focus and the hypotheses of a model, with its estimates as the truth.
+Targets audit_targets(const FittedModel& model) {
+  const Eigen::VectorXd& truth = model.fit.estimate();
+  Targets targets = Targets::of_focus(model.focus, {truth.data(), model.focus.size()});
+  for (const ModelHypothesis& hypothesis : model.hypotheses) {
+    if (contains(names_of(targets.all()), hypothesis.label())) continue;
+    const Eigen::VectorXd values = hypothesis.weights * truth;
+    if (values.size() == 1) {
+      targets.add_single(hypothesis.label(), hypothesis.weights, values[0]);
+    } else {
+      targets.add_joint(hypothesis.label(), hypothesis.weights, values);
+    }
+  }
+  return targets;
+}
+
+/// Gives the study's last cell its fingerprint. `first` is its first draw's fit, if it has one and
+/// several coefficients.
+void identify_cell(Study& study, Json design, const std::optional<Fit>& first) {
+  const bool stores_wald = first && !is_well_conditioned(*first);
+  if (first && is_partly_defined(*first, study)) design.push_back(kPartlyDefined);
   DrawIdentity& identity = study.cells.back().identity;
   CellInfo& info = study.manifest.cells.back();
   identity.design = std::move(design);
   identity.stores_wald = info.stores_wald = stores_wald;
-  info.fingerprint = identity.fingerprint(study.procedures, study.manifest.settings);
+  info.fingerprint = identity.fingerprint(study.methods, study.manifest.settings);
   info.draws = identity.draws();
 }
 
@@ -131,7 +192,7 @@ void add_cell(const Config& config, const std::shared_ptr<WarningLog>& log, Stud
   const std::unique_ptr<Sampler> sampler = cell.make_sampler();
   if (design.custom) {
     const auto least = least_custom_shape(*design.custom, design.parameters, config.settings.seed);
-    if (least) check_size(*least, study);
+    if (least) check_size(*least, 1, study);
   }
   const CellShape shape = sampler->shape();
   cell.memory = check_clusters(shape, study);
@@ -143,20 +204,16 @@ void add_cell(const Config& config, const std::shared_ptr<WarningLog>& log, Stud
   cell.operations = operations_of(size);
   cell.fixed_controls = shape.fixed_controls;
 
-  for (const std::string& name : shape.focus) add_once(manifest.focus, name);
-  require_few_coefficients(manifest.focus);
-  info = {.fingerprint = "",
-          .place = info.place,
-          .rows = shape.rows - shape.weightless_rows,
-          .controls = shape.controls() - shape.weightless_controls,
-          .truth = shape.truth,
-          .focus = shape.focus,
-          .varying_truth = shape.varying_truth,
-          .clusters = shape.clusters};
+  info.rows = shape.rows - shape.weightless_rows;
+  info.controls = shape.controls() - shape.weightless_controls;
+  info.varying_truth = shape.varying_truth;
+  info.clusters = shape.clusters;
+  set_targets(study, shape.targets);
   Json identity = design_identity(config, design);
   if (shape.weight_ratio > kWideWeightRatio && solves_hadamard(study)) identity.push_back(kMended);
   identify_cell(study, std::move(identity),
-                shape.focus.size() > 1 && Replicator(study).needs_wald(study.cells.size() - 1));
+                shape.focus_columns() > 1 ? Replicator(study).first_fit(study.cells.size() - 1)
+                                          : std::nullopt);
 }
 
 }  // namespace
@@ -171,7 +228,7 @@ Study plan_study(const Config& config, const Monitor& monitor) {
         monitor.warn(source + ": " + warning);
       });
   for (const std::string& warning : config.warnings) log->add(warning);
-  Study study = start_study(config.settings, config.procedures);
+  Study study = start_study(config.settings, config.methods);
   Manifest& manifest = study.manifest;
   manifest.config = to_json(config);
   manifest.description = describe_design(config);
@@ -182,14 +239,11 @@ Study plan_study(const Config& config, const Monitor& monitor) {
       add_cell(config, log, study);
     } catch (const InputError& error) {
       const std::string cell = manifest.cell_name(manifest.cells.size() - 1);
-      throw InputError(fmt::format("{}: {}{}", config.source,
-                                   cell.empty() ? "" : "in the cell " + cell + ", ", error.what()));
+      rethrow_within(config.source + (cell.empty() ? ": " : ": in the cell " + cell + ", "), error);
     }
   }
   require_clusters_somewhere(study, config.source);
-  for (CellInfo& cell : manifest.cells) {
-    if (cell.focus == manifest.focus) cell.focus.clear();
-  }
+  name_only_other_foci(manifest);
   return study;
 }
 
@@ -199,18 +253,19 @@ CellPlan plan_samples(const Config& config) {
                       std::make_shared<WarningLog>());
 }
 
-Study plan_audit(const Fit& fit, const Names& focus, const Settings& settings,
-                 const std::vector<StudyProcedure>& procedures, Json identity) {
-  require_few_coefficients(focus);
-  Study study = start_study(settings, procedures);
+Study plan_audit(const FittedModel& model, const Settings& settings,
+                 const std::vector<ChosenMethod>& methods, Json identity) {
+  const Fit& fit = model.fit;
+  const Names& focus = model.focus;
+  require_few_targets(focus.size(), 0);
+  Study study = start_study(settings, methods);
   Manifest& manifest = study.manifest;
-  manifest.focus = focus;
   manifest.is_audit = true;
   if (solves_hadamard(study) && has_extreme_leverage(fit)) identity.push_back(kMended);
   const std::vector<ErrorPattern>& patterns = error_patterns(fit.clusters() > 0);
   std::vector<GridAxis>& grid =
       manifest.settings.grid = {axis_of_cases("errors", names_of(patterns))};
-  if (FitBatch::of(fit).annihilator().factor().weighted())
+  if (Context(fit).annihilator().factor().weighted())
     grid.push_back(axis_of_cases("weights", {"right", "wrong"}));
   for (const std::vector<std::size_t>& place : grid_places(grid)) {
     Parameters numbers;
@@ -225,20 +280,22 @@ Study plan_audit(const Fit& fit, const Names& focus, const Settings& settings,
         .shared_regressors = fit,
         .batch = kAuditBatch,
         .memory = audit_memory(fit, study)};
-    const CellShape shape = cell.make_sampler()->shape();
-    manifest.cells.push_back({"", place, shape.rows, shape.controls(), shape.truth});
-    manifest.cells.back().clusters = shape.clusters;
+    manifest.cells.push_back({"", place, fit.rows(), fit.controls_rank(), {}});
+    manifest.cells.back().clusters = fit.clusters();
     study.cells.push_back(std::move(cell));
-    identify_cell(study, identity, needs_wald_curve(fit));
+    set_targets(study, audit_targets(model));
+    identify_cell(study, identity, focus.size() > 1 ? std::optional(fit) : std::nullopt);
   }
+  name_only_other_foci(manifest);
+  manifest.combinations.assign(manifest.focus.begin() + std::ssize(focus), manifest.focus.end());
   // One draw fills what the shared fit computes on first use, so that the threads' timings, which
   // size their blocks, leave it out.
   Replicator(study).run({0, {0, 1}});
   return study;
 }
 
-std::uint64_t CellPlan::sign_seed(Count replication) const {
-  return Stream(identity.key, static_cast<std::uint64_t>(replication + 1), kSignsPurpose)();
+std::uint64_t CellPlan::method_seed(Count replication) const {
+  return first_word(identity.key, static_cast<std::uint64_t>(replication + 1), kSignsPurpose);
 }
 
 Streams CellPlan::streams(Count replication) const {

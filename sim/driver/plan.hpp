@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/model/fitted_model.hpp"
 #include "core/monitor.hpp"
 #include "sim/designs/sampler.hpp"
 #include "sim/driver/identity.hpp"
@@ -10,6 +11,8 @@ namespace mcsim {
 struct CellPlan {  // NOLINT(bugprone-exception-escape): Json's destructor may allocate
   std::function<std::unique_ptr<Sampler>()> make_sampler;
   DrawIdentity identity{};
+  Targets targets{};        ///< With the true values as their nulls, unless those vary.
+  Parameters parameters{};  ///< For the methods.
   bool fixed_controls = false;
   /// If set, all draws have this fit's X and W, and the design draws outcomes alone.
   std::optional<Fit> shared_regressors{};
@@ -22,14 +25,14 @@ struct CellPlan {  // NOLINT(bugprone-exception-escape): Json's destructor may a
   /// Of a replication, counted from 0.
   [[nodiscard]] Streams streams(Count replication) const;
   [[nodiscard]] Stream response_stream(Count replication) const;
-  /// The seed of its bootstraps' signs.
-  [[nodiscard]] std::uint64_t sign_seed(Count replication) const;
+  /// The seed of its methods' random numbers.
+  [[nodiscard]] std::uint64_t method_seed(Count replication) const;
 };
 
 /// A study that has been checked and is ready to run.
 struct Study {  // NOLINT(bugprone-exception-escape): Json's destructor may allocate
   Manifest manifest;
-  std::vector<StudyProcedure> procedures;
+  std::vector<ChosenMethod> methods;
   std::vector<CellPlan> cells;
 };
 
@@ -37,9 +40,9 @@ struct Study {  // NOLINT(bugprone-exception-escape): Json's destructor may allo
 /// of doubtful expressions, now or while the study runs.
 Study plan_study(const Config& config, const Monitor& monitor = Monitor());
 
-/// An audit of `fit`. `identity` must tell apart any two fits, and is part of the fingerprint.
-Study plan_audit(const Fit& fit, const Names& focus, const Settings& settings,
-                 const std::vector<StudyProcedure>& procedures, Json identity);
+/// An audit of a model. `identity` must tell apart any two, and is part of the fingerprint.
+Study plan_audit(const FittedModel& model, const Settings& settings,
+                 const std::vector<ChosenMethod>& methods, Json identity);
 
 /// Only what it takes to draw the samples of the config's first cell, which need not be fit to run.
 CellPlan plan_samples(const Config& config);

@@ -7,21 +7,23 @@
 
 namespace mcsim {
 
-std::vector<EstimatorChoice> Task::estimators(const Manifest& manifest) const {
-  std::vector<EstimatorChoice> choices;
+std::vector<StoredMethod> Task::estimators(const Manifest& manifest) const {
+  std::vector<StoredMethod> choices;
   for (std::size_t e = 0; e < manifest.settings.estimators.size(); ++e) {
     if (!skipped[e]) choices.push_back(manifest.settings.estimators[e]);
   }
   return choices;
 }
 
-Replicator::Replicator(const Study& study) : study_(study), layout_(study.manifest.layout(0)) {}
+Replicator::Replicator(const Study& study) : study_(study), layout_(study.manifest.layout(0)) {
+  batch_->keep_sample(any_needs(study.methods, &Needs::sample));
+}
 
 TaskResult Replicator::run(const Task& task, const std::function<bool()>& stopped) {
   layout_ = study_.manifest.layout(task.cell, task.estimators(study_.manifest));
-  procedures_.clear();
-  for (std::size_t e = 0; e < study_.procedures.size(); ++e) {
-    if (!task.skipped[e]) procedures_.push_back(&study_.procedures[e]);
+  methods_.clear();
+  for (std::size_t e = 0; e < study_.methods.size(); ++e) {
+    if (!task.skipped[e]) methods_.push_back(&study_.methods[e]);
   }
   TaskResult result{task, std::string(layout_.size() * task.range.size(), '\0')};
   const Count batch = study_.cells[task.cell].batch;
@@ -57,14 +59,14 @@ TaskResult Replicator::run(const Task& task, const std::function<bool()>& stoppe
   return result;
 }
 
-bool Replicator::needs_wald(std::size_t cell) {
+std::optional<Fit> Replicator::first_fit(std::size_t cell) {
   try {
     enter(cell);
     fit_batch(0, 1);
   } catch (const std::exception&) {
-    return false;  // The run reports it, with the replication.
+    return std::nullopt;  // The run reports it, with the replication.
   }
-  return batch_->identified(0) && needs_wald_curve(batch_->fit(0));
+  return batch_->identified(0) ? std::optional(batch_->fit(0)) : std::nullopt;
 }
 
 void Replicator::enter(std::size_t cell) {
@@ -85,6 +87,7 @@ void Replicator::enter(std::size_t cell) {
   sample_.controls = {};
   sample_.sampling = {};
   const CellPlan& plan = study_.cells[cell];
+  targets_ = plan.targets;
   has_controls_ = plan.shared_regressors.has_value();
   if (plan.shared_regressors) batch_->share_regressors(*plan.shared_regressors);
 }
@@ -101,14 +104,14 @@ void Replicator::fit_batch(Count first, Count count) {
     rows_ = sampler_->rows().value_or(info.rows);
     validate_controls(sample_.controls, rows_);
     validate_sampling(sample_.sampling, rows_);
-    batch_->set_controls(sample_.controls, rows_, sample_.sampling);
-    if (std::any_of(procedures_.begin(), procedures_.end(),
+    batch_->set_controls(sample_.controls, rows_, sample_.sampling, sampler_->other_clusters());
+    if (std::any_of(methods_.begin(), methods_.end(),
                     [](auto* chosen) { return chosen->needs(&Needs::leverages); })) {
       batch_->annihilator().expect_leverages();
     }
     has_controls_ = cell.fixed_controls;
   }
-  const Index focus_columns = cell.shared_regressors ? 0 : std::ssize(info.truth);
+  const Index focus_columns = cell.shared_regressors ? 0 : targets_.all()[0].weights.cols();
   batch_->resize(count);
   truths_.resize(info.varying_truth ? count : 0);
   for (; replication_ < first + count; ++replication_) {
@@ -123,38 +126,28 @@ void Replicator::fit_batch(Count first, Count count) {
 }
 
 void Replicator::write_record(std::size_t draw, char* record) {
-  const std::vector<double>& truth =
-      truths_.empty() ? study_.manifest.cells[cell_].truth : truths_[draw];
-  layout_.write_truth(record, truth);
+  if (!truths_.empty()) {
+    layout_.write_truth(record, truths_[draw]);
+    targets_.set_nulls(truths_[draw]);
+  }
   if (!batch_->identified(draw)) return;
   const Fit fit = batch_->fit(draw);
   if (!fit.estimate().allFinite()) {
     throw std::domain_error(
         "the outcome or the focus is not finite, or too large; check the design");
   }
-  layout_.write_estimate(record, fit.estimate());
-  for (std::size_t e = 0; e < procedures_.size(); ++e) {
-    const auto& [procedure, fallback, definition] = *procedures_[e];
-    if (procedure.bootstrap) {
-      const std::uint64_t seed = study_.cells[cell_].sign_seed(replication_);
-      layout_.write_bootstrap(record, e, wild_bootstrap(fit, *procedure.bootstrap, seed).tests,
-                              truth, study_.manifest.settings);
-      continue;
-    }
-    const Procedure* used = &procedure;
-    Variance variance = used->variance(fit);
-    if (!variance.defined() && fallback) {
-      used = &*fallback;
-      variance = used->variance(fit);
-    }
-    const Status found = used == &procedure ? Status::ok : Status::fallback;
-    layout_.write_variance(record, e, variance.defined() ? found : Status::undefined, variance);
-    if (!variance.defined()) continue;
-    batch_->recycle(variance);
-    if (!(layout_.has_wald() || layout_.has_joint_reference(e))) continue;
-    const JointTest joint = joint_test(fit, *used, truth);
-    if (layout_.has_wald()) layout_.write_wald(record, e, joint.curve);
-    if (layout_.has_joint_reference(e)) layout_.write_joint_reference(record, e, joint);
+  layout_.write_estimates(record, targets_.singles(), fit.estimate());
+  const CellPlan& cell = study_.cells[cell_];
+  const Question question{.targets = targets_.all(),
+                          .shifts = study_.manifest.settings.alternatives,
+                          .alpha = study_.manifest.settings.alpha,
+                          .seed = cell.method_seed(replication_),
+                          .parameters = &cell.parameters,
+                          .well_conditioned = !cell.identity.stores_wald};
+  for (std::size_t e = 0; e < methods_.size(); ++e) {
+    methods_[e]->ask(fit, question, answer_);
+    for (std::size_t t = 0; t < answer_.findings.size(); ++t)
+      layout_.write_finding(record, e, t, answer_.findings[t]);
   }
 }
 

@@ -13,7 +13,7 @@ struct Task {
   Range range;
   EstimatorSet skipped{};  ///< Stored already, and so left out of the records.
 
-  [[nodiscard]] std::vector<EstimatorChoice> estimators(const Manifest& manifest) const;
+  [[nodiscard]] std::vector<StoredMethod> estimators(const Manifest& manifest) const;
 };
 
 /// A task's records. The range is shorter than the task's if the run was stopped.
@@ -30,8 +30,8 @@ class Replicator {
 
   /// Checks `stopped` between batches. An error names the cell and the replication.
   TaskResult run(const Task& task, const std::function<bool()>& stopped = {});
-  /// Whether the cell's first replication has a focus that calls for CellInfo::stores_wald.
-  bool needs_wald(std::size_t cell);
+  /// Of the cell's first replication; nothing if that fails, or does not identify the focus.
+  std::optional<Fit> first_fit(std::size_t cell);
 
  private:
   void enter(std::size_t cell);
@@ -40,7 +40,9 @@ class Replicator {
 
   const Study& study_;
   RecordLayout layout_;
-  std::vector<const StudyProcedure*> procedures_;  // of the task
+  std::vector<const ChosenMethod*> methods_;  // of the task
+  Targets targets_;                           // of the cell
+  Answer answer_;
   std::map<std::size_t, std::unique_ptr<Sampler>> samplers_;
   std::shared_ptr<FitBatch> batch_ = std::make_shared<FitBatch>();
   Sample sample_;

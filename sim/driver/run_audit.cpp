@@ -3,7 +3,10 @@
 #include <fmt/format.h>
 
 #include "core/cancellation.hpp"
-#include "core/model/cluster_warnings.hpp"
+#include "core/formula/tokens.hpp"
+#include "core/model/bootstrap_warnings.hpp"
+#include "sim/base/keys.hpp"
+#include "sim/config/stored_methods.hpp"
 #include "sim/designs/audit.hpp"
 
 namespace mcsim {
@@ -17,6 +20,13 @@ Json audit_identity(const ModelSource& source, const std::string& data_digest,
   if (source.missing_words) identity.push_back(*source.missing_words);
   if (!model.clusters.empty()) identity.push_back(Json{{"cluster", names_of(model.clusters)}});
   if (!model.weights.empty()) identity.push_back(Json{{"weights", model.weights}});
+  if (!model.data.subset.empty()) identity.push_back(Json{{"subset", model.data.subset}});
+  for (const ModelHypothesis& hypothesis : model.hypotheses)
+    identity.push_back(Json{{"test", canonical_tokens(hypothesis.text)}});
+  // Rows that lack a method's own cluster are left out for all methods.
+  const auto& columns = model.data.columns;
+  if (!model.other_clusters.empty() && std::ranges::any_of(columns, &ColumnReport::missing))
+    identity.push_back(Json{{"rows", digest(Json(model.kept_rows).dump())}});
   return identity;
 }
 
@@ -28,9 +38,7 @@ Study plan_audit_of(const AuditOptions& options, const FittedModel& model,
   settings.replications = options.replications;
   settings.alpha = options.fit.alpha;
   settings.seed = options.seed;
-  std::vector<StudyProcedure> procedures;
-  for (const Procedure& procedure : options.fit.procedures) procedures.push_back({procedure});
-  return plan_audit(model.fit, model.focus, settings, procedures,
+  return plan_audit(model, settings, options.fit.methods,
                     audit_identity(options.fit.model, data_digest, model));
 }
 
@@ -50,13 +58,20 @@ void describe_audit(const FitOptions& options, const FittedModel& model, Manifes
   if (source.missing_words) manifest.config["na"] = *source.missing_words;
   if (!model.clusters.empty()) manifest.config["cluster"] = names_of(model.clusters);
   if (!model.weights.empty()) manifest.config["weights"] = model.weights;
+  if (!source.sampling.subset.empty()) manifest.config["subset"] = source.sampling.subset;
+  if (!source.focus.tests.empty()) manifest.config["test"] = source.focus.tests;
+  if (options.bootstrap_draws() > 0) manifest.config["bootstrap_draws"] = options.bootstrap_draws();
   manifest.description = describe_model(model);
   manifest.description.insert(manifest.description.begin(),
                               "The regression is " + source.formula + ".");
-  for (const Procedure& procedure : options.procedures) {
-    if (!procedure.bootstrap) continue;
-    manifest.config["bootstrap_draws"] = procedure.bootstrap->draws;
-    manifest.description.push_back(describe_bootstrap(procedure, ""));
+  if (!model.hypotheses.empty()) {
+    manifest.description.emplace_back(
+        "A hypothesis is tested where it is true: its right side is the value that the fit gives "
+        "its left side.");
+  }
+  for (const ChosenMethod& chosen : options.methods) {
+    if (std::string sentence = describe_method(chosen); !sentence.empty())
+      manifest.description.push_back(std::move(sentence));
   }
   manifest.description.push_back(fmt::format(
       "The regressors stay as they are. Each outcome is the fitted values plus {} errors "
@@ -80,7 +95,8 @@ StudyResult run_audit(const AuditOptions& options, const Callbacks& callbacks) {
   const Monitor monitor(callbacks);
   std::optional<CancellableWork> cancellable(monitor);
   std::string data_digest;
-  const FittedModel model = fit_source(options.fit.model, monitor, &data_digest);
+  const FittedModel model =
+      fit_source(options.fit.model, options.fit.methods, monitor, &data_digest);
   if (fits_exactly(model.fit)) {
     throw InputError(
         "the model fits exactly, so there are no errors to imitate; check that no regressor "
@@ -88,7 +104,7 @@ StudyResult run_audit(const AuditOptions& options, const Callbacks& callbacks) {
   }
   for (const std::string& warning : model.warnings) monitor.warn(warning);
   for (const std::string& warning :
-       bootstrap_warnings(model.fit, options.fit.procedures, options.fit.alpha))
+       bootstrap_warnings(model.fit, options.fit.methods, options.fit.alpha))
     monitor.warn(warning);
   if (options.on_fitted) options.on_fitted(model);
   monitor.throw_if_cancelled();

@@ -3,25 +3,36 @@
 #include <fmt/format.h>
 
 #include "core/cancellation.hpp"
-#include "sim/config/study_procedure.hpp"
+#include "sim/config/estimators_section.hpp"
 
 namespace mcsim {
 
 void FitOptions::choose_estimators(const Names& names, const std::string& key) {
   const Json list = names == Names{"all"} ? Json("all") : Json(names);
-  procedures.clear();
-  for (const StudyProcedure& chosen :
-       parse_estimators(Field(list, key), !model.sampling.clusters.empty()))
-    procedures.emplace_back(chosen.procedure).set_draws(Bootstrap().draws);
+  methods = parse_estimators(Field(list, key), !model.sampling.clusters.empty());
+  set_bootstrap_draws(InferenceOptions().bootstrap_draws);
+}
+
+void FitOptions::set_bootstrap_draws(Index draws) {
+  for (ChosenMethod& chosen : methods) chosen.set_default_draws(draws);
+}
+
+Index FitOptions::bootstrap_draws() const {
+  for (const ChosenMethod& first : methods) {
+    for (const ChosenMethod* one = &first; one != nullptr; one = one->fallback.get()) {
+      if (one->draws() > 0 && !contains(one->given, "draws")) return one->draws();
+    }
+  }
+  return 0;
 }
 
 void FitOptions::validate() const {
-  require_estimators(names_of(procedures));
+  require_estimators(names_of(methods));
   require_range("alpha", alpha, kLeastAlpha, kMostAlpha);
-  for (const Procedure& procedure : procedures) {
-    if (!procedure.needs.clusters || !model.sampling.clusters.empty()) continue;
-    throw InputError(fmt::format(
-        "the estimator '{}' needs clusters; name their column with --cluster", procedure.name));
+  for (const ChosenMethod& chosen : methods) {
+    if (!chosen.needs_sample_clusters() || !model.sampling.clusters.empty()) continue;
+    throw RemediableError(fmt::format("the estimator '{}' needs clusters; ", chosen.name) +
+                          Message(Remedy{"name their column with {}", "cluster"}));
   }
 }
 
@@ -29,8 +40,8 @@ Analysis run_fit(const FitOptions& options, const Callbacks& callbacks) {
   options.validate();
   const Monitor monitor(callbacks);
   const CancellableWork cancellable(monitor);
-  Analysis analysis = analyse(fit_source(options.model, monitor), options.procedures, options.alpha,
-                              options.seed, monitor);
+  Analysis analysis = analyse(fit_source(options.model, options.methods, monitor), options.methods,
+                              options.alpha, options.seed, monitor);
   for (const std::string& warning : analysis.warnings) monitor.warn(warning);
   return analysis;
 }

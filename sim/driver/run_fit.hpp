@@ -9,12 +9,16 @@ namespace mcsim {
 
 struct FitOptions {
   ModelSource model;
-  std::vector<Procedure> procedures = default_fit_estimators(!model.sampling.clusters.empty());
+  std::vector<ChosenMethod> methods = default_methods(!model.sampling.clusters.empty());
   double alpha = kDefaultAlpha;
-  std::uint64_t seed = 1;  ///< Of the bootstraps' signs. An audit has its own.
+  std::uint64_t seed = 1;  ///< Of the bootstraps' draws. An audit has its own.
 
-  /// By their names, or "all". An error names `key`.
+  /// By their names, which may have arguments, or "all". An error names `key`.
   void choose_estimators(const Names& names, const std::string& key);
+  /// For the bootstraps that do not say how many.
+  void set_bootstrap_draws(Index draws);
+  /// That number; 0 if there is no such bootstrap.
+  [[nodiscard]] Index bootstrap_draws() const;
   /// Throws InputError, naming the member.
   void validate() const;
 };

@@ -32,7 +32,7 @@ void Scheduler::count_stored(const CellState& cell) {
   for (const auto& [range, held] : cell.open) {
     if (held.none()) continue;
     statistics_.extended += range.size();
-    for (const EstimatorChoice& added : Task{0, range, held}.estimators(study_.manifest))
+    for (const StoredMethod& added : Task{0, range, held}.estimators(study_.manifest))
       add_once(added_estimators_, added.name);
   }
 }

@@ -1,6 +1,6 @@
 // Fits of a host's data frame.
 
-#include "core/fit/fit_batch.hpp"
+#include "core/fit/diagnostics.hpp"
 #include "core/inference/test_result.hpp"
 #include "sim/base/encoding.hpp"
 #include "sim/config/config.hpp"
@@ -39,7 +39,15 @@ Column column_of(const Field& field, const Request& request) {
 }
 
 ModelSource model_without_data(const Request& request) {
-  ModelSource model{Table(), request.at("formula").text(), texts_of(request, "focus")};
+  ModelSource model{Table(), request.at("formula").text(), {texts_of(request, "focus")}};
+  if (request.has("keep")) model.focus.keep = request.at("keep").text();
+  if (request.has("drop")) model.focus.drop = request.at("drop").text();
+  model.focus.tests = texts_of(request, "test");
+  if (request.has("subset")) {
+    model.sampling.subset = request.at("subset").text();
+    if (model.sampling.subset.empty())
+      request.at("subset").fail("write a condition, or leave it out");
+  }
   if (request.has("min_count"))
     model.min_count = static_cast<Index>(request.at("min_count").number(0, 1e9, true));
   for (const std::string& name : texts_of(request, "extras"))
@@ -52,19 +60,24 @@ ModelSource model_without_data(const Request& request) {
   return model;
 }
 
+FitOptions options_without_data(const Request& request) {
+  FitOptions options{model_without_data(request)};
+  if (request.has("estimators"))
+    options.choose_estimators(texts_of(request, "estimators"), "estimators");
+  return options;
+}
+
 /// What a method such as vcov() uses unless it is told: the first that was asked for, and else the
 /// one that the manual advises.
 std::string preferred_estimator(const Request& request, const FitOptions& options) {
   if (request.has("estimators") && texts_of(request, "estimators") != Names{"all"})
-    return options.procedures[0].name;
+    return options.methods[0].name;
   return Names{"HCAc", "CR2", "CR1"}.at(options.model.sampling.clusters.size());
 }
 
 /// For each row of the data, without its weight; NaN where the row was not used.
 Json by_row_of_data(const Eigen::ArrayXd& weighted, const FittedModel& model) {
-  Eigen::VectorXd roots = Eigen::VectorXd::Ones(weighted.size());
-  FitBatch::of(model.fit).annihilator().weigh(roots);
-  Eigen::ArrayXd values = weighted / roots.array();
+  Eigen::ArrayXd values = weighted / roots_of_weights(model.fit).array();
   if (!model.kept_rows.empty()) {
     const Eigen::ArrayXd used =
         std::exchange(values, Eigen::ArrayXd::Constant(model.data.rows, std::nan("")));
@@ -76,18 +89,16 @@ Json by_row_of_data(const Eigen::ArrayXd& weighted, const FittedModel& model) {
 }  // namespace
 
 FitOptions fit_options_of(const Request& request) {
-  FitOptions options{model_without_data(request)};
+  FitOptions options = options_without_data(request);
   Table table(request.at("rows").json().get<Index>());
   for (const Field& field : each_of(request, "columns")) table.add(column_of(field, request));
   table.contrasts = contrasts_of(request);
   options.model.data = std::move(table);
   if (request.has("alpha")) options.alpha = parse_alpha(request.at("alpha"));
   if (request.has("seed")) options.seed = parse_seed(request.at("seed"));
-  if (request.has("estimators"))
-    options.choose_estimators(texts_of(request, "estimators"), "estimators");
   if (request.has("bootstrap_draws")) {
     const double draws = request.at("bootstrap_draws").number(1, kMostBootstrapDraws, true);
-    for (Procedure& procedure : options.procedures) procedure.set_draws(static_cast<Index>(draws));
+    options.set_bootstrap_draws(static_cast<Index>(draws));
   }
   return options;
 }
@@ -96,7 +107,8 @@ Json answer_columns(const Request& request) {
   Names names = texts_of(request, "names");
   for (std::string& name : names) name = normalised(name);
   Json uses = Json::array();
-  for (const ColumnUse& use : columns_wanted(model_without_data(request), names)) {
+  const FitOptions options = options_without_data(request);
+  for (const ColumnUse& use : columns_wanted(options.model, options.methods, names)) {
     uses.push_back({{"place", std::ranges::find(names, use.name) - names.begin()},
                     {"as_label", use.as_label}});
   }

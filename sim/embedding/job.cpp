@@ -6,7 +6,6 @@
 
 #include "sim/base/ample_stack.hpp"
 #include "sim/embedding/requests.hpp"
-#include "sim/embedding/wording.hpp"
 #include "sim/report/progress_text.hpp"
 
 namespace mcsim {
@@ -36,8 +35,8 @@ Json answer(const Request& request) {
   return kAnswers.at(request.at("work").text())(request);
 }
 
-Json failure(std::string_view cause, const std::string& message) {
-  return {{"error", in_terms_of_arguments(message)}, {"cause", cause}};
+Json failure(std::string_view cause, const Message& message) {
+  return {{"error", message.worded(Front::package)}, {"cause", cause}};
 }
 
 }  // namespace
@@ -79,8 +78,7 @@ Json Job::work(const Json& request, const std::vector<HostArray>& arrays) {
             const std::scoped_lock lock(mutex_);
             progress_ = progress;
           },
-      .on_warning =
-          [&](const std::string& text) { add_once(warnings, in_terms_of_arguments(text)); },
+      .on_warning = [&](const std::string& text) { add_once(warnings, text); },
       .is_cancelled = [this] { return cancelled_.load(); }};
   try {
     Json reply;
@@ -91,7 +89,7 @@ Json Job::work(const Json& request, const std::vector<HostArray>& arrays) {
     reply["warnings"] = warnings;
     return reply;
   } catch (const InputError& error) {
-    return failure("input", error.what());
+    return failure("input", message_of(error));
   } catch (const std::bad_alloc&) {
     return failure("memory", "out of memory; use fewer rows, columns or threads");
   } catch (const std::exception& error) {

@@ -4,7 +4,6 @@
 #include "sim/driver/run_audit.hpp"
 #include "sim/embedding/replies.hpp"
 #include "sim/embedding/requests.hpp"
-#include "sim/embedding/wording.hpp"
 #include "sim/report/csv_outputs.hpp"
 #include "sim/report/outputs.hpp"
 
@@ -26,7 +25,8 @@ RunOptions run_options_of(const Request& request, Names& notes) {
   options.folder = folder;
   options.on_finish = [folder, &notes](const StudyResult& result) {
     const std::string hint =
-        write_outputs(result.summary, StudyTables(result.summary), folder, !result.stopped);
+        write_outputs(result.summary, StudyTables(result.summary), folder, !result.stopped)
+            .worded(Front::package);
     if (!hint.empty()) notes.push_back(hint);
     notes.push_back("Results are in " + folder.string() + "; start with report.html.");
   };
@@ -37,11 +37,11 @@ Json study_reply(const StudyResult& result, const Names& preface, const Names& n
                  std::size_t width) {
   if (result.stopped) throw Cancelled();
   const Summary& summary = result.summary;
-  const StudyTables tables(summary);
-  const Names verdict = in_terms_of_arguments(tables.verdict);
+  const StudyTables tables(summary, Front::package);
+  const Names& verdict = tables.verdict;
   Document document = tables.brief();
   document.preface.insert(document.preface.begin(), preface.begin(), preface.end());
-  for (const Names& more : {verdict, in_terms_of_arguments(notes)})
+  for (const Names& more : {verdict, notes})
     document.notes.insert(document.notes.end(), more.begin(), more.end());
   Json reply = shown(document, width);
   reply["summary"] = typed_columns(summary_table(summary));

@@ -1,4 +1,5 @@
 #include "core/cancellation.hpp"
+#include "core/estimators/method_text.hpp"
 #include "core/model/model_covariance.hpp"
 #include "sim/embedding/requests.hpp"
 
@@ -34,9 +35,9 @@ MatrixModel matrix_model_of(const Request& request) {
 Json answer_vcov(const Request& request) {
   const Monitor monitor(request.callbacks);
   const CancellableWork cancellable(monitor);
-  const Procedure& procedure = find_estimator(request.at("estimator").text());
+  const ChosenMethod chosen = choose_method(request.at("estimator").text());
   const Analysis analysis =
-      covariance_of(matrix_model_of(request), procedure, texts_of(request, "focus"));
+      covariance_of(matrix_model_of(request), chosen, texts_of(request, "focus"));
   for (const std::string& warning : analysis.warnings) monitor.warn(warning);
   const Variance& variance = analysis.results[0].variance;
   const auto entries = variance.covariance.reshaped();
@@ -45,7 +46,7 @@ Json answer_vcov(const Request& request) {
   return {{"names", analysis.model.focus},
           {"covariance", std::vector<double>(entries.begin(), entries.end())},
           {"dof", dof},
-          {"estimator", procedure.name}};
+          {"estimator", chosen.name}};
 }
 
 }  // namespace mcsim

@@ -11,8 +11,8 @@ const Names& expression_function_names() {
   static const Names all = [] {
     Names names;
     for (const Names& some : {names_of(distributions()), names_of(sample_functions()),
-                              Names{"scale", "lag", "left", "ifelse"}, names_of(row_functions()),
-                              names_of(scalar_functions())}) {
+                              Names{"scale", "lag", "left", "at", "ifelse"},
+                              names_of(row_functions()), names_of(scalar_functions())}) {
       names.insert(names.end(), some.begin(), some.end());
     }
     return names;
@@ -43,7 +43,7 @@ std::string unknown_function_advice(const std::string& name) {
       {"clip clamp", "write min(max(x, low), high)"},
       {"diff", "write x - lag(x, first)"},
       {"cumsum", "define the sum s as lag(s, 0) + x"},
-      {"lead", "only the row before can be read, with lag(x, first)"},
+      {"lead", "for the row after, write i < n ? at(x, i + 1) : 0"},
       {"c seq", "it lists values only after %in%"},
       {"factor poly bins cut relevel", "it gives several columns, so it belongs in the formula"},
       {"is.na as.date", "it belongs in a formula on a data file"},

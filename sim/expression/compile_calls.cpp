@@ -13,6 +13,7 @@ Operation Compiler::call(const Node& node) {
   if (const auto* found = find_named(sample_functions(), name)) return sample_call(node, *found);
   if (name == "scale") return standardised(node);
   if (name == "lag" || name == "left") return neighbour(node);
+  if (name == "at") return lookup(node);
   if (name != "ifelse") fail(node, unknown_function_advice(name));
   Operation result{node.is_lazy ? Kind::conditional : Kind::ifelse};
   for (const Node* argument : checked(node, arguments_of(node)).nodes)
@@ -101,7 +102,8 @@ Operation Compiler::sample_call(const Node& call, const SampleFunction& function
     const Operation& p = operands[1] = compile_in(inside, *arguments[1]);
     const bool varies = any_operation(p, [&](const Operation& part) {
       return part.kind == Kind::draw || part.kind == Kind::slot ||
-             (part.kind == Kind::input && expression_.inputs[part.number].name != "j");
+             (part.kind == Kind::input && expression_.inputs[part.number].name != "j" &&
+              !contains(vocabulary_.scalars, expression_.inputs[part.number].name));
     });
     if (varies || p.kind == Kind::negate || p.value > 1)
       fail(*arguments[1], "write a probability from 0 to 1 here, or a parameter");
@@ -180,6 +182,18 @@ Operation Compiler::neighbour(const Node& call) {
   }
   result.operands.push_back(compile(*arguments[1]));
   return result;
+}
+
+// Its values may come from any row, so only the row's number can tell one row from another.
+Operation Compiler::lookup(const Node& call) {
+  const CallArguments arguments = checked(
+      call, arguments_of(call, {"at", {"v", "row"}, 2, "at(v, row), where the first row is 1"}));
+  expression_.reads_sample = expression_.looks_up_rows = true;
+  Operation values =
+      compile_in({.columns_back = context_.columns_back, .reduced = true}, *arguments[0]);
+  Context of_row = context_;
+  of_row.lagged = false;
+  return expression_.program.add_lookup_step(std::move(values), compile_in(of_row, *arguments[1]));
 }
 
 }  // namespace mcsim

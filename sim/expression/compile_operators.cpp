@@ -35,7 +35,19 @@ double is_listed(std::span<const double> values) {
   return contains(values.subspan(1), values[0]) ? 1 : 0;
 }
 
+const Parameters& named_constants() {
+  static const Parameters constants{{"_e", std::numbers::e},
+                                    {"_pi", std::numbers::pi},
+                                    {"pi", std::numbers::pi},
+                                    {"Inf", HUGE_VAL}};
+  return constants;
+}
+
 }  // namespace
+
+bool is_named_constant(const std::string& name) {
+  return named_constants().contains(name);
+}
 
 Expression::Expression(std::string text, const Vocabulary& vocabulary) : source(std::move(text)) {
   constexpr std::size_t kLongest = 4000;
@@ -87,10 +99,7 @@ Operation Compiler::compile_in(const Context& context, const Node& node) {
 }
 
 Operation Compiler::named(const Node& node) {
-  static const Parameters constants{{"_e", std::numbers::e},
-                                    {"_pi", std::numbers::pi},
-                                    {"pi", std::numbers::pi},
-                                    {"Inf", HUGE_VAL}};
+  const Parameters& constants = named_constants();
   const std::string& name = node.text;
   if (vocabulary_.parameters.contains(name)) return {.value = vocabulary_.parameters.at(name)};
   if (constants.contains(name) && !contains(vocabulary_.variables, name))

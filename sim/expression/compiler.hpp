@@ -47,6 +47,7 @@ class Compiler {
   Operation standardised(const Node& call);
   void doubt_order(const Node& call, const Node& variable, const Node& first);
   Operation neighbour(const Node& call);
+  Operation lookup(const Node& call);
   void note_row_dependence() { expression_.tells_rows_apart |= !context_.reduced; }
 
   Expression& expression_;

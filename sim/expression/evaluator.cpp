@@ -46,6 +46,7 @@ Values Evaluator::run(const Expression& expression, std::span<const Values> inpu
     if (step.kind == Step::Kind::columns) run_columns(step, frame);
     if (step.kind == Step::Kind::rows) run_rows(step, frame, *stream, fault);
     if (step.kind == Step::Kind::sample) run_sample(step, frame);
+    if (step.kind == Step::Kind::lookup) run_lookup(step, frame);
   }
   return leaf_values(expression.result, frame);
 }
@@ -78,6 +79,21 @@ void Evaluator::run_rows(const Step& step, const Frame& frame, Stream& stream, s
     }
   }
   decided_by_nan_ = decided_by_nan_ || rows.decided_by_nan();
+}
+
+// A row that does not exist gives NaN, so that a condition can guard the call.
+void Evaluator::run_lookup(const Step& step, const Frame& frame) {
+  const Values values = leaf_values(step.operations[0], frame);
+  const Values rows = leaf_values(step.operations[1], frame);
+  const Index count = frame.layout.rows;
+  Eigen::ArrayXd& column = storage_[step.first_slot];
+  column.resize(count);
+  for (Index i = 0; i < count; ++i) {
+    const double row = rows[i];
+    const bool exists = row >= 1 && row <= static_cast<double>(count) && row == std::floor(row);
+    column[i] = exists ? values[static_cast<Index>(row) - 1] : std::nan("");
+  }
+  slots_[step.first_slot] = {column.data()};
 }
 
 void Evaluator::run_sample(const Step& step, const Frame& frame) {

@@ -23,6 +23,7 @@ class Evaluator {
  private:
   void run_columns(const Step& step, const Frame& frame);
   void run_rows(const Step& step, const Frame& frame, Stream& stream, std::string* fault);
+  void run_lookup(const Step& step, const Frame& frame);
   void run_sample(const Step& step, const Frame& frame);
 
   ColumnInterpreter columns_;

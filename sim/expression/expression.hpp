@@ -30,6 +30,7 @@ struct Vocabulary {
   Names wide{};        ///< The variables with several columns.
   std::string self{};  ///< The variable being defined, if lag() is allowed.
   bool self_is_wide = false;
+  Names scalars{};  ///< Inputs that have one value for all rows.
 };
 
 /// A compiled expression, which any number of threads may evaluate.
@@ -46,6 +47,7 @@ struct Expression {
   bool random = false;
   bool reads_sample = false;  ///< It has a function of the sample.
   bool has_lag = false;
+  bool looks_up_rows = false;  ///< It has at().
   /// Outside mean() and its like, it draws, ranks or lags: equal inputs may give unequal values.
   bool tells_rows_apart = false;
   Names doubts;  ///< What is allowed but may not mean what the user thinks.
@@ -58,6 +60,9 @@ double evaluate_constant(const std::string& source, const Parameters& parameters
 /// The names in an expression or a formula, but for those of functions and of their arguments.
 /// None if it is malformed.
 Names names_in(std::string_view source);
+
+/// Whether it is pi or the like, unless a parameter or a variable hides that.
+bool is_named_constant(const std::string& name);
 
 /// A letter, then letters, digits and underscores; at most 64 in all.
 bool is_identifier(std::string_view text);

@@ -92,7 +92,8 @@ struct Step {
   enum class Kind {
     columns,  ///< One operation without draws, a whole column at a time.
     rows,     ///< Operations that draw or read their own past, in turn in each row.
-    sample    ///< A function of the sample; its operations are its arguments.
+    sample,   ///< A function of the sample; its operations are its arguments.
+    lookup    ///< Its first operation, in the rows whose numbers the second gives.
   };
   Kind kind;
   std::vector<Operation> operations;
@@ -107,6 +108,7 @@ class Program {
   /// Adds the steps that compute `operation`, and returns a leaf that stands for its result.
   Operation add(Operation operation);
   Operation add_sample_step(const SampleFunction& function, std::vector<Operation> arguments);
+  Operation add_lookup_step(Operation values, Operation rows);
 
   [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
   [[nodiscard]] std::size_t slots() const { return slots_; }

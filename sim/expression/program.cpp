@@ -40,6 +40,10 @@ Operation Program::add_sample_step(const SampleFunction& function,
       {.kind = Step::Kind::sample, .operations = std::move(arguments), .function = &function});
 }
 
+Operation Program::add_lookup_step(Operation values, Operation rows) {
+  return add_step({Step::Kind::lookup, {add(std::move(values)), add(std::move(rows))}});
+}
+
 // Conditions stay, so that each is judged together with what guards it.
 void Program::hoist_from(Operation& operation) {
   using Kind = Operation::Kind;

@@ -1,135 +1,115 @@
 #include "sim/report/analysis_formats.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include "sim/report/analysis_json.hpp"
+#include "sim/report/analysis_sheets.hpp"
 #include "sim/report/analysis_table.hpp"
-#include "sim/report/csv_outputs.hpp"
 
 namespace mcsim {
 namespace {
 
-using SheetLine = Sheet::Row::Kind;
+/// Says why results are missing. A reason that was given already is only referred to.
+class ReasonNotes {
+ public:
+  ReasonNotes(Names& notes, bool refers_back) : notes_(notes), refers_back_(refers_back) {}
 
-/// Writes numbers to the decimals that give the largest standard error five digits.
-auto number_writer(const Analysis& analysis, Index j) {
-  double se = 0;
-  for (const Inference& result : analysis.results) {
-    const auto& interval = result.intervals[j];
-    // A bootstrap has none, but a quarter of its width is of that size.
-    const double size = !interval             ? 0
-                        : result.is_bootstrap ? (interval->high - interval->low) / 4
-                                              : interval->se;
-    if (std::isfinite(size)) se = std::max(se, size);
-  }
-  const bool plain = se >= 1e-6 && se < 1e9 && std::abs(analysis.model.fit.estimate()[j]) < 1e12;
-  const int decimals = plain ? std::max(0, 4 - static_cast<int>(std::floor(std::log10(se)))) : 0;
-  return [=](double value) {
-    if (!std::isfinite(value)) return std::isnan(value) ? "–" : csv_bound(value);
-    return plain ? fmt::format("{:.{}f}", value, decimals) : fmt::format("{:.6g}", value);
-  };
-}
-
-std::string p_text(double p) {
-  return p < 1e-4 ? "<0.0001" : fmt::format("{:.4f}", p);
-}
-
-std::string dof_text(double dof) {
-  const std::string text = fmt::format("{:.1f}", dof);
-  return text.ends_with(".0") ? text.substr(0, text.size() - 2) : text;
-}
-
-std::string estimator_label(const Inference& result, const std::string& detail) {
-  Names details;
-  if (!detail.empty()) details.push_back(detail);
-  if (result.ignores_clusters) details.emplace_back("ignores the clusters");
-  return details.empty() ? result.name
-                         : fmt::format("{} ({})", result.name, fmt::join(details, ", "));
-}
-
-Sheet coefficient_sheet(const Analysis& analysis, Index j) {
-  const auto number = number_writer(analysis, j);
-  Sheet sheet{fmt::format("Coefficient on {}: {}", analysis.model.focus[j],
-                          number(analysis.model.fit.estimate()[j]))};
-  sheet.add(SheetLine::header, "Estimator",
-            {"Std. error", fmt::format("{:.6g}% interval", 100 * (1 - analysis.alpha)), "p-value"});
-  for (const Inference& result : analysis.results) {
-    const auto& interval = result.intervals[j];
-    const std::string detail = result.variance.dof.size() > 0
-                                   ? dof_text(result.variance.dof[j]) + " dof"
-                               : result.draws > 0 ? count_text(result.draws) + " draws"
-                                                  : "";
-    sheet.add(SheetLine::body, estimator_label(result, detail),
-              interval
-                  ? Names{number(interval->se),
-                          fmt::format("[{}, {}]", number(interval->low), number(interval->high)),
-                          p_text(interval->p)}
-                  : Names{result.status, "", ""});
-  }
-  return sheet;
-}
-
-Sheet wald_sheet(const Analysis& analysis) {
-  Sheet sheet{
-      fmt::format("Wald test that all {} coefficients are zero", analysis.model.focus.size())};
-  const auto is_f = [](const Inference& result) {
-    return result.wald && std::isfinite(result.wald->denominator_dof);
-  };
-  const bool has_f = std::any_of(analysis.results.begin(), analysis.results.end(), is_f);
-  sheet.add(SheetLine::header, "Estimator", {has_f ? "Statistic" : "Chi-squared", "p-value"});
-  const std::size_t r = analysis.model.focus.size();
-  for (const Inference& result : analysis.results) {
-    if (result.is_bootstrap) continue;
-    Names entries{result.variance.defined() && result.wald_reason.empty() ? "not positive definite"
-                                                                          : "undefined",
-                  ""};
-    if (const auto& wald = result.wald) {
-      entries = {is_f(result) ? fmt::format("F({}, {}) = {:.5g}", r,
-                                            dof_text(wald->denominator_dof), wald->f)
-                 : has_f      ? fmt::format("chi-squared({}) = {:.5g}", r, wald->statistic)
-                              : fmt::format("{:.5g}", wald->statistic),
-                 p_text(wald->p)};
+  void add(const AnalysisSection& section) {
+    for (const Inference& result : section.results) {
+      if (section.hypothesis == nullptr) {
+        add_of_focus(section, result);
+      } else {
+        add_of_hypothesis(section, result);
+      }
     }
-    sheet.add(SheetLine::body, estimator_label(result, ""), entries);
   }
-  return sheet;
-}
 
-Names reason_notes(const Analysis& analysis) {
-  Names notes;
-  std::map<std::string, std::string> first_with;
-  for (const Inference& result : analysis.results) {
-    if (!result.wald_reason.empty() && !result.is_bootstrap)
-      notes.push_back(
-          fmt::format("The joint test by {} is undefined: {}.", result.name, result.wald_reason));
-    if (result.reason.empty()) continue;
-    const auto [first, is_new] = first_with.try_emplace(result.reason, result.name);
-    notes.push_back(is_new || analysis.model.clusters.empty()
-                        ? fmt::format("{} is {}: {}.", result.name, result.status, result.reason)
-                        : fmt::format("{} is {} for the same reason as {}.", result.name,
-                                      result.status, first->second));
+ private:
+  void say(const std::string& subject, const std::string& method, const std::string& reason) {
+    const auto [first, is_new] = first_with_.try_emplace(reason, method);
+    if (is_new || !refers_back_) return add_once(notes_, fmt::format("{}: {}.", subject, reason));
+    add_once(notes_, fmt::format("{} for the same reason{}.", subject,
+                                 first->second == method ? "" : " as " + first->second));
   }
-  return notes;
+
+  void add_of_focus(const AnalysisSection& section, const Inference& result) {
+    if (result.status != "partial" && section.has_joint_test(result) && !result.wald_reason.empty())
+      add_once(notes_, fmt::format("The joint test by {} is undefined: {}.", result.name,
+                                   result.wald_reason));
+    if (result.status == "ok") return;
+    if (result.status == "undefined") ruled_out_[result.name] = result.reason;
+    if (result.status == "undefined" || result.status == "negative")
+      return say(fmt::format("{} is {}", result.name, result.status), result.name, result.reason);
+    for (const std::string status : {"undefined", "negative", "fallback"}) {
+      Names names;
+      std::string reason;
+      for (Index j = 0; j < section.size(); ++j) {
+        if (status_of(result, j) != status) continue;
+        names.push_back(section.names[j]);
+        if (reason.empty()) reason = result.reasons[j];
+      }
+      if (names.empty()) continue;
+      say(fmt::format("{} is {} for {}", result.name, status == "fallback" ? "replaced" : status,
+                      list_some(names, 6)),
+          result.name, reason);
+    }
+  }
+
+  void add_of_hypothesis(const AnalysisSection& section, const Inference& result) {
+    const std::string& reason =
+        section.size() == 1 || result.status == "undefined" ? result.reason : result.wald_reason;
+    const auto said = ruled_out_.find(result.name);
+    if (reason.empty() || (said != ruled_out_.end() && said->second == reason)) return;
+    const std::string status = section.size() == 1 ? status_of(result, 0) : "undefined";
+    say(fmt::format("The test of {} by {} is {}", section.hypothesis->label(), result.name,
+                    status == "fallback" ? "replaced" : status),
+        result.name, reason);
+  }
+
+  Names& notes_;
+  bool refers_back_;
+  std::map<std::string, std::string> first_with_;  // the method, by the reason
+  std::map<std::string, std::string> ruled_out_;   // the reason, by a method that has no answer
+};
+
+/// Of many coefficients, only the one that moves by the most standard errors.
+void add_largest_changes(const Analysis& analysis, const AnalysisSection& focus, Names& notes) {
+  std::vector<Index> shown;
+  for (Index j = 0; j < std::ssize(analysis.largest_changes); ++j) {
+    if (!std::isnan(analysis.largest_changes[j].estimate_without)) shown.push_back(j);
+  }
+  if (focus.names.size() > kFewCoefficients && !shown.empty()) {
+    shown = {std::ranges::max(shown, {}, [&](Index j) {
+      return std::abs(analysis.largest_changes[j].estimate_without - focus.estimate[j]) /
+             analysis.model.fit.weights().col(j).norm();
+    })};
+  }
+  for (const Index j : shown) {
+    const auto& [cluster, estimate] = analysis.largest_changes[j];
+    notes.push_back(
+        fmt::format("The coefficient on {} moves furthest without the cluster '{}': to {}.",
+                    focus.names[j], cluster, number_like(focus, j, estimate)));
+  }
 }
 
 }  // namespace
 
 Document analysis_document(const Analysis& analysis) {
-  const Names& focus = analysis.model.focus;
-  Document document{"Regression of " + analysis.model.outcome,
-                    describe_model(analysis.model),
-                    {},
-                    reason_notes(analysis)};
-  for (Index j = 0; j < std::ssize(focus); ++j) {
-    document.sheets.push_back(coefficient_sheet(analysis, j));
+  Document document{
+      "Regression of " + analysis.model.outcome, describe_model(analysis.model), {}, {}};
+  const std::vector<AnalysisSection> sections = sections_of(analysis);
+  ReasonNotes reasons(document.notes, !distinct_clusters(analysis.model).empty());
+  for (const AnalysisSection& section : sections) {
+    for (Sheet& sheet : section_sheets(section, analysis.alpha))
+      document.sheets.push_back(std::move(sheet));
+    reasons.add(section);
   }
-  if (focus.size() > 1) document.sheets.push_back(wald_sheet(analysis));
-  for (Index j = 0; j < std::ssize(analysis.largest_changes); ++j) {
-    const auto& [cluster, estimate] = analysis.largest_changes[j];
-    document.notes.push_back(
-        fmt::format("The coefficient on {} moves furthest without the cluster '{}': to {}.",
-                    focus[j], cluster, number_writer(analysis, j)(estimate)));
+  add_largest_changes(analysis, sections[0], document.notes);
+  if (analysis.model.focus.size() > kFewCoefficients) {
+    document.notes.push_back(fmt::format(
+        "Intervals and degrees of freedom are shown for up to {} coefficients, and are always in "
+        "the CSV, the JSON and a package's table.",
+        kFewCoefficients));
   }
   if (const Names names = names_of(analysis.results);
       contains(names, "HC2") || contains(names, "HC3")) {

@@ -1,13 +1,26 @@
 #include "sim/report/analysis_json.hpp"
 
+#include "sim/report/analysis_sections.hpp"
+
 namespace mcsim {
 namespace {
 
 constexpr int kFitFormat = 1;
 
+Json number_or_null(double value) {
+  return std::isfinite(value) ? Json(value) : Json();
+}
+
+template <class Values>
+Json numbers_json(const Values& values) {
+  Json list = Json::array();
+  for (const double value : values) list.push_back(number_or_null(value));
+  return list;
+}
+
 Json wald_json(const Inference& result, bool clustered) {
   const std::optional<WaldTest>& wald = result.wald;
-  Json json{{"statistic", wald ? Json(wald->statistic) : Json()},
+  Json json{{"statistic", wald ? number_or_null(wald->statistic) : Json()},
             {"dof", result.intervals.size()},
             {"p", wald ? Json(wald->p) : Json()}};
   if (wald && std::isfinite(wald->denominator_dof))
@@ -21,27 +34,42 @@ Json wald_json(const Inference& result, bool clustered) {
   return json;
 }
 
-Json estimator_json(const Inference& result, bool clustered) {
-  const auto end = [](double value) { return std::isfinite(value) ? Json(value) : Json(); };
+Json estimator_json(const AnalysisSection& section, const Inference& result, bool clustered) {
   Json json{{"status", result.status}};
   if (!result.reason.empty()) json["reason"] = result.reason;
   if (result.ignores_clusters) json["ignores_clusters"] = true;
   if (result.status == "undefined") return json;
+  if (result.estimate.size() > 0) json["estimate"] = numbers_json(result.estimate);
   const Variance& variance = result.variance;
-  for (Index j = 0; j < std::ssize(result.intervals); ++j) {
+  const bool has_pieces = std::ranges::any_of(result.sets, [&](const auto& set) {
+    return set.size() != 1 && result.intervals[&set - result.sets.data()];
+  });
+  for (Index j = 0; j < section.size(); ++j) {
     const auto& interval = result.intervals[j];
     if (!result.is_bootstrap) {
-      const auto column = variance.covariance.col(j);
-      json["covariance"].push_back(std::vector<double>(column.begin(), column.end()));
+      json["covariance"].push_back(numbers_json(variance.covariance.col(j)));
       json["se"].push_back(interval ? Json(interval->se) : Json());
     }
-    json["ci"].push_back(interval ? Json::array({end(interval->low), end(interval->high)})
+    json["ci"].push_back(interval ? numbers_json(std::array{interval->low, interval->high})
                                   : Json());
     json["p"].push_back(interval ? Json(interval->p) : Json());
-    if (variance.dof.size() > 0) json["dof"].push_back(variance.dof[j]);
+    if (variance.dof.size() > 0) json["dof"].push_back(number_or_null(variance.dof[j]));
+    if (result.status == "partial")
+      json["reasons"].push_back(result.reasons[j].empty() ? Json() : Json(result.reasons[j]));
+    if (!has_pieces) continue;
+    json["set"].push_back(Json::array());
+    for (const auto& [low, high] : result.sets[j])
+      json["set"].back().push_back(numbers_json(std::array{low, high}));
   }
-  if (result.is_bootstrap) json["draws"] = result.draws;
-  if (variance.covariance.rows() > 1) json["wald"] = wald_json(result, clustered);
+  if (result.draws > 0) json["draws"] = result.draws;
+  if (section.has_joint_test(result)) json["wald"] = wald_json(result, clustered);
+  return json;
+}
+
+Json estimators_json(const AnalysisSection& section, bool clustered) {
+  Json json = Json::object();
+  for (const Inference& result : section.results)
+    json[result.name] = estimator_json(section, result, clustered);
   return json;
 }
 
@@ -57,21 +85,32 @@ void add_reading(const DataReport& data, Json& json) {
   json["remarks"] = data.reading.remarks;
 }
 
+Json clusters_json(const ClusterReport& clusters) {
+  Json entry{{"name", clusters.name},
+             {"count", clusters.count},
+             {"sizes",
+              {{"min", clusters.least_size},
+               {"median", clusters.median_size},
+               {"max", clusters.greatest_size}}}};
+  for (const auto& [effective_count, leading, share] : clusters.coefficients) {
+    entry["effective"].push_back(effective_count);
+    entry["most_influential"].push_back({{"cluster", leading}, {"share", share}});
+  }
+  return entry;
+}
+
 void add_clusters(const Analysis& analysis, Json& json) {
-  for (const ClusterReport& clusters : analysis.model.clusters) {
-    Json entry{{"name", clusters.name},
-               {"count", clusters.count},
-               {"sizes",
-                {{"min", clusters.least_size},
-                 {"median", clusters.median_size},
-                 {"max", clusters.greatest_size}}}};
-    for (const auto& [effective_count, leading, share] : clusters.coefficients) {
-      entry["effective"].push_back(effective_count);
-      entry["most_influential"].push_back({{"cluster", leading}, {"share", share}});
+  const std::vector<const ClusterReport*> all = distinct_clusters(analysis.model);
+  const std::size_t own = analysis.model.clusters.size();
+  for (std::size_t d = 0; d < all.size(); ++d) {
+    Json entry = clusters_json(*all[d]);
+    for (const auto& [cluster, estimate] : analysis.largest_changes) {
+      if (d >= own) break;
+      entry["largest_change"].push_back(
+          std::isnan(estimate) ? Json()
+                               : Json{{"cluster", cluster}, {"estimate_without", estimate}});
     }
-    for (const auto& [cluster, estimate] : analysis.largest_changes)
-      entry["largest_change"].push_back({{"cluster", cluster}, {"estimate_without", estimate}});
-    json["clusters"].push_back(entry);
+    json[d < own ? "clusters" : "other_clusters"].push_back(entry);
   }
 }
 
@@ -103,9 +142,21 @@ Json analysis_json(const Analysis& analysis) {
   if (!model.weights.empty())
     json["weights"] = {{"name", model.weights}, {"zero_rows", model.data.weightless_rows}};
   add_clusters(analysis, json);
-  for (const Inference& result : analysis.results) {
-    if (result.is_bootstrap) json["seed"] = analysis.seed;
-    json["estimators"][result.name] = estimator_json(result, !model.clusters.empty());
+  if (!model.data.subset.empty())
+    json["subset"] = {{"condition", model.data.subset},
+                      {"rows_outside", model.data.rows_outside_subset}};
+  if (std::ranges::any_of(analysis.results, &Inference::resamples)) json["seed"] = analysis.seed;
+  for (const AnalysisSection& section : sections_of(analysis)) {
+    Json estimators = estimators_json(section, !model.clusters.empty());
+    if (section.hypothesis == nullptr) {
+      json["estimators"] = std::move(estimators);
+      continue;
+    }
+    json["tests"].push_back({{"hypothesis", section.hypothesis->text},
+                             {"restrictions", section.names},
+                             {"null", numbers_json(section.hypothesis->null)},
+                             {"estimate", numbers_json(section.estimate)},
+                             {"estimators", std::move(estimators)}});
   }
   json["warnings"] = analysis.warnings;
   return json;

@@ -1,5 +1,6 @@
 #include "sim/report/analysis_table.hpp"
 
+#include "sim/report/analysis_sections.hpp"
 #include "sim/report/csv_outputs.hpp"
 
 namespace mcsim {
@@ -15,17 +16,16 @@ struct AnalysisRow {
   std::string status = "ok";
   std::string reason{};
   double denominator_dof = kNone;
+  double null = 0;
 };
 
-AnalysisRow coefficient_row(const Analysis& analysis, const Inference& result, Index j) {
-  AnalysisRow row{analysis.model.fit.estimate()[j]};
+AnalysisRow coefficient_row(const AnalysisSection& section, const Inference& result, Index j) {
+  AnalysisRow row{.estimate = section.estimate_by(result, j),
+                  .status = status_of(result, j),
+                  .reason = result.reasons[j]};
   if (result.variance.dof.size() > 0) row.dof = result.variance.dof[j];
-  if (const auto& interval = result.intervals[j]) {
-    row.interval = *interval;
-  } else {
-    row.status = result.status;
-    row.reason = result.reason;
-  }
+  if (const auto& interval = result.intervals[j]) row.interval = *interval;
+  if (section.hypothesis != nullptr) row.null = section.hypothesis->null[j];
   return row;
 }
 
@@ -37,7 +37,7 @@ AnalysisRow joint_row(const Inference& result) {
     row.interval.p = wald->p;
     return row;
   }
-  if (result.variance.defined() && result.wald_reason.empty())
+  if (is_indefinite(result))
     return {.status = "negative", .reason = "the covariance is not positive definite"};
   return {.status = "undefined",
           .reason = result.wald_reason.empty() ? result.reason : result.wald_reason};
@@ -47,11 +47,12 @@ AnalysisRow joint_row(const Inference& result) {
 
 TidyTable analysis_table(const Analysis& analysis) {
   using Entry = TidyTable::Entry;
-  const Names& focus = analysis.model.focus;
-  const bool clustered = !analysis.model.clusters.empty();
+  const bool clustered = !distinct_clusters(analysis.model).empty();
+  const bool has_tests = !analysis.tests.empty();
   TidyTable table{{"coefficient", "estimator", "estimate", "se", "ci_low", "ci_high", "p", "dof",
                    "wald", "status", "reason"}};
   if (clustered) table.columns.insert(table.columns.end(), {"denominator_dof", "ignores_clusters"});
+  if (has_tests) table.columns.emplace_back("null");
   const auto add = [&](const std::string& name, const Inference& result, const AnalysisRow& row) {
     const auto number = [](double value) { return Entry::of_number(csv_number(value)); };
     const auto& [se, low, high, p] = row.interval;
@@ -59,16 +60,26 @@ TidyTable analysis_table(const Analysis& analysis) {
         Entry::of_text(name), Entry::of_text(result.name), number(row.estimate), number(se),
         Entry::of_number(csv_bound(low)), Entry::of_number(csv_bound(high)), number(p),
         number(row.dof), number(row.wald), Entry::of_text(row.status), Entry::of_text(row.reason)});
-    if (!clustered) return;
-    entries.push_back(number(row.denominator_dof));
-    entries.push_back(Entry::of_flag(result.ignores_clusters));
+    if (clustered)
+      entries.insert(entries.end(),
+                     {number(row.denominator_dof), Entry::of_flag(result.ignores_clusters)});
+    if (has_tests) entries.push_back(number(row.null));
   };
-  for (Index j = 0; j < std::ssize(focus); ++j) {
-    for (const Inference& result : analysis.results)
-      add(focus[j], result, coefficient_row(analysis, result, j));
-  }
-  for (const Inference& result : analysis.results) {
-    if (focus.size() > 1 && !result.is_bootstrap) add("(joint)", result, joint_row(result));
+  for (const AnalysisSection& section : sections_of(analysis)) {
+    const ModelHypothesis* hypothesis = section.hypothesis;
+    for (Index j = 0; j < section.size() && (hypothesis == nullptr || section.size() == 1); ++j) {
+      for (const Inference& result : section.results) {
+        add(hypothesis == nullptr ? section.names[j] : hypothesis->label(), result,
+            coefficient_row(section, result, j));
+      }
+    }
+    for (const Inference& result : section.results) {
+      if (!section.has_joint_test(result)) continue;
+      AnalysisRow row = joint_row(result);
+      row.null = AnalysisRow::kNone;
+      add(hypothesis == nullptr ? std::string(kImpliedJointName) : hypothesis->label(), result,
+          row);
+    }
   }
   return table;
 }

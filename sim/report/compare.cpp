@@ -92,7 +92,8 @@ class RunFigures {
     const bool is_coverage = measure == "coverage";
     std::string column = is_coverage ? "rejection_rate" : measure;
     while (contains(axes_, column)) column += '_';
-    const std::string error_column = (is_coverage ? column : measure) + "_mcse";
+    std::string error_column = (is_coverage ? column : measure) + "_mcse";
+    while (contains(axes_, error_column)) error_column += '_';
     if (!summary_.has(column) || !summary_.has(error_column)) {
       throw InputError(fmt::format("{}: it has no column '{}'; rebuild it with mcsim report",
                                    summary_.path().string(), measure));

@@ -9,19 +9,32 @@
 namespace mcsim {
 namespace {
 
-const Names& summary_columns() {
-  static const Names columns{"coefficient",         "estimator",
-                             "replications",        "rejection_rate",
-                             "rejection_rate_mcse", "ci_width",
-                             "ci_width_mcse",       "undefined_rate",
-                             "negative_rate",       "bias",
-                             "empirical_se",        "se_ratio",
-                             "bias_mcse",           "empirical_se_mcse",
-                             "se_ratio_mcse",       "undefined_rate_mcse",
-                             "negative_rate_mcse",  "replications_used",
-                             "unidentified_rate",   "coverage",
-                             "coverage_mcse",       "median_ci_width",
-                             "median_ci_width_mcse"};
+/// The measures that follow "unidentified_rate" and the coverage, each beside its Monte Carlo
+/// error.
+constexpr std::array<std::pair<const char*, Measure Performance::*>, 7> kPairedMeasures{{
+    {"median_ci_width", &Performance::median_ci_width},
+    {"rmse", &Performance::rmse},
+    {"median_bias", &Performance::median_bias},
+    {"median_abs_error", &Performance::median_abs_error},
+    {"error_q25", &Performance::error_q25},
+    {"error_q75", &Performance::error_q75},
+    {"mean_se", &Performance::mean_se},
+}};
+
+Names summary_columns() {
+  Names columns{"coefficient",         "estimator",
+                "replications",        "rejection_rate",
+                "rejection_rate_mcse", "ci_width",
+                "ci_width_mcse",       "undefined_rate",
+                "negative_rate",       "bias",
+                "empirical_se",        "se_ratio",
+                "bias_mcse",           "empirical_se_mcse",
+                "se_ratio_mcse",       "undefined_rate_mcse",
+                "negative_rate_mcse",  "replications_used",
+                "unidentified_rate",   "coverage",
+                "coverage_mcse"};
+  for (const auto& [name, measure] : kPairedMeasures)
+    columns.insert(columns.end(), {name, name + std::string("_mcse")});
   return columns;
 }
 
@@ -80,31 +93,27 @@ void for_each_test(const Summary& summary, const Visit& visit) {
 
 /// The columns from "estimate" on.
 std::string draw_columns(const Record& record, const HypothesisTest& test) {
-  const std::size_t e = test.estimator();
-  const Index j = test.coefficient();
   if (!record.identified()) return ",,,,unidentified";
-  if (record.status(e) == Status::undefined)
-    return csv_number(record.estimate(j)) + ",,,,undefined";
-  if (test.is_bootstrap()) return csv_number(record.estimate(j)) + ",,,,ok";
-  const double variance = record.variance(e, j);
-  const char* status = record.status(e) == Status::fallback ? "fallback"
-                       : variance < 0                       ? "negative"
-                                                            : "ok";
-  return fmt::format("{},{},{},{},{}", record.estimate(j), std::sqrt(std::max(variance, 0.0)),
-                     variance, csv_number(record.dof(e, j)), status);
+  const Status status = test.status(record);
+  const std::string estimate = csv_number(test.estimate(record));
+  if (status == Status::undefined)
+    return (test.has_own_estimate() ? "" : estimate) + ",,,,undefined";
+  if (!test.has_variance()) return estimate + ",,,,ok";
+  const double variance = test.variance(record);
+  if (status == Status::negative_dropped)
+    return fmt::format("{},,{},,negative", estimate, variance);
+  return fmt::format("{},{},{},{},{}", estimate, std::sqrt(std::max(variance, 0.0)), variance,
+                     csv_number(test.dof(record)),
+                     status != Status::ok ? "fallback"
+                     : variance < 0       ? "negative"
+                                          : "ok");
 }
 
-/// The columns that a study with a bootstrap has after those.
+/// The columns that a study has after those if some method stores p-values.
 std::string test_columns(const Record& record, HypothesisTest& test) {
   if (!test.applies(record)) return ",,,";
-  const Index j = test.coefficient();
-  const double margin = test.width(record) / 2;
-  const auto [low, high] =
-      test.is_bootstrap() ? record.interval(test.estimator(), j)
-                          : std::pair(record.estimate(j) - margin, record.estimate(j) + margin);
-  return fmt::format(",{},{},{}",
-                     test.is_bootstrap() ? record.p(test.estimator(), j, 0) : test.on(record).p(),
-                     csv_bound(low), csv_bound(high));
+  const auto [low, high] = test.interval(record);
+  return fmt::format(",{},{},{}", test.p(record), csv_bound(low), csv_bound(high));
 }
 
 }  // namespace
@@ -130,9 +139,10 @@ TidyTable summary_table(const Summary& summary) {
                 row);
     row.push_back(TidyEntry::of_count(p.used));
     add_figures({static_cast<double>(cell.unidentified) / static_cast<double>(cell.replications),
-                 1 - p.rejection_rate.value, p.rejection_rate.mcse, p.median_ci_width.value,
-                 p.median_ci_width.mcse},
+                 1 - p.rejection_rate.value, p.rejection_rate.mcse},
                 row);
+    for (const auto& [name, measure] : kPairedMeasures)
+      add_figures({(p.*measure).value, (p.*measure).mcse}, row);
   });
   return table;
 }
@@ -157,28 +167,26 @@ void export_draws(const Store& store, const std::function<void(std::string_view)
   constexpr std::size_t kPiece = 1U << 16U;
   const Manifest& manifest = store.manifest();
   const auto& estimators = manifest.settings.estimators;
-  const bool has_bootstrap = std::any_of(estimators.begin(), estimators.end(),
-                                         [](auto& one) { return one.is_bootstrap(); });
+  const bool has_p_values =
+      std::any_of(estimators.begin(), estimators.end(), [](auto& one) { return one.has(kPField); });
   Names columns = export_columns();
-  if (has_bootstrap) columns.insert(columns.end(), {"p", "ci_low", "ci_high"});
+  if (has_p_values) columns.insert(columns.end(), {"p", "ci_low", "ci_high"});
   std::string csv = to_csv(TidyTable{column_names(manifest.settings.grid, columns)});
   for (std::size_t cell = 0; cell < manifest.cells.size(); ++cell) {
-    const CellInfo& info = manifest.cells[cell];
     const std::string start =
         manifest.settings.grid.empty() ? "" : to_csv(grid_entries(manifest, cell)) + ',';
     Names middles;
     for (const std::string& coefficient : manifest.focus_of(cell)) {
-      for (const EstimatorChoice& estimator : estimators)
+      for (const StoredMethod& estimator : estimators)
         middles.push_back(quote_csv(coefficient) + ',' + quote_csv(estimator.name));
     }
     std::vector<HypothesisTest> tests = tests_of(manifest, cell, manifest.settings.alpha);
     const Range range{0, StoppingRule(manifest, cell).update(store)};
     CellDraws(store, manifest, cell).for_each_record(range, [&](const Record& record) {
       for (std::size_t t = 0; t < middles.size(); ++t) {
-        const Index j = tests[t].coefficient();
         csv += fmt::format("{}{},{},{},{}{}\n", start, record.replication() + 1, middles[t],
-                           record.truth(j, info.truth[j]), draw_columns(record, tests[t]),
-                           has_bootstrap ? test_columns(record, tests[t]) : "");
+                           tests[t].truth(record), draw_columns(record, tests[t]),
+                           has_p_values ? test_columns(record, tests[t]) : "");
       }
       if (csv.size() < kPiece) return;
       write(csv);

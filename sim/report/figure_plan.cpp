@@ -120,8 +120,8 @@ class FigurePlanner {
       return static_cast<double>(result.t_counts[bin]) / static_cast<double>(result.used) /
              kBinWidth;
     });
-    for (const EstimatorChoice& estimator : summary_.settings().estimators) {
-      if (estimator.is_bootstrap())
+    for (const StoredMethod& estimator : summary_.settings().estimators) {
+      if (!estimator.has(kVarianceField))
         std::erase_if(chart.lines,
                       [&](const ChartLine& line) { return line.estimator == estimator.name; });
     }
@@ -130,6 +130,37 @@ class FigurePlanner {
     chart.background =
         "exp(-x**2 / 2) / sqrt(2 * pi) with filledcurves y=0 fillcolor rgb \"#dddddd\" title "
         "\"normal\",";
+    add(chart);
+  }
+
+  void add_estimates(const ResultPanel& panel, std::size_t place, const std::string& suffix) {
+    const std::size_t cell = panel.cells[place];
+    const Performance* first = &summary_.at(cell, panel.coefficient, 0);
+    const Performance* counted = std::find_if(first, first + styles_.size(),
+                                              [](auto& one) { return !one.errors.counts.empty(); });
+    if (counted == first + styles_.size()) return;
+    Chart chart = in_cell(panel, place, "estimates", suffix, "Distribution of the estimates");
+    chart.x_label = "Estimate minus truth";
+    chart.y_label = "Density";
+    const Histogram& bins = counted->errors;
+    for (std::size_t bin = 0; bin < bins.counts.size(); ++bin)
+      chart.x.push_back(bins.origin + bins.width * (static_cast<double>(bin) + 0.5));
+    // One line stands for all the methods that take the estimate of least squares.
+    const auto least_squares = summary_.least_squares_method(cell, panel.coefficient);
+    fill(chart, panel, place, [&](const Performance& result, std::size_t bin) {
+      const auto e = static_cast<std::size_t>(&result - first);
+      if (result.errors.counts.empty() ||
+          !(e == least_squares || summary_.settings().estimators[e].has(kEstimateField)))
+        return std::nan("");
+      return static_cast<double>(result.errors.counts[bin]) / static_cast<double>(result.used) /
+             bins.width;
+    });
+    for (ChartLine& line : chart.lines) {
+      if (least_squares && line.estimator == summary_.settings().estimators[*least_squares].name)
+        line.estimator = "least squares";
+    }
+    chart.marker_interval = 2;
+    chart.settings = "set yrange [0:*]\nset yzeroaxis linecolor rgb \"#777777\" dashtype solid\n";
     add(chart);
   }
 
@@ -225,6 +256,7 @@ std::vector<Chart> plan_charts(const Summary& summary, std::size_t most, bool& t
   for_each_panel([&](const ResultPanel& panel, const std::string& suffix) {
     for (std::size_t place = 0; place < panel.cells.size(); ++place) {
       if (has_cases || place == 0 || place + 1 == panel.cells.size()) {
+        planner.add_estimates(panel, place, suffix);
         planner.add_t_statistics(panel, place, suffix);
       }
     }

@@ -76,7 +76,7 @@ Gnuplot run_gnuplot(const Path& folder, Names arguments) {
 }
 
 /// Draws into an empty folder, and leaves only whole pictures there. Returns why some are missing.
-std::string draw_drafts(const std::vector<const Figure*>& figures, const Path& drafts) {
+Message draw_drafts(const std::vector<const Figure*>& figures, const Path& drafts) {
   const auto attempt = [&](std::string Figure::*script) {
     Names scripts;
     for (const Figure* figure : figures) {
@@ -91,15 +91,17 @@ std::string draw_drafts(const std::vector<const Figure*>& figures, const Path& d
     }
     return result;
   };
+  const Message redraw = Remedy{"run mcsim report on this folder.", "", "repeat the call."};
   const Gnuplot result = attempt(&Figure::script);
   if (result == Gnuplot::done) return "";
   if (result == Gnuplot::not_found) {
-    return "No figures, since gnuplot was not found: install it (gnuplot-nox on Debian), then run "
-           "mcsim report on this folder.";
+    return "No figures, since gnuplot was not found: install it (gnuplot-nox on Debian), then " +
+           redraw;
   }
   if (attempt(&Figure::svg_script) == Gnuplot::done) {
     return "The figures are SVG only, since this gnuplot could not write PDF: install one with the "
-           "pdfcairo terminal, then run mcsim report on this folder.";
+           "pdfcairo terminal, then " +
+           redraw;
   }
   return "gnuplot failed, so figures are missing; run it on a script in the figures folder to see "
          "why.";
@@ -137,9 +139,9 @@ Drawings draw_figures(const Summary& summary, const Path& folder) {
       drawings.images.push_back({figure.caption, read_file(svg, kLargestFigureFile), figure.panel});
   }
   if (truncated && drawings.hint.empty()) {
-    drawings.hint =
-        fmt::format("Only the first {} figures are drawn; for others, narrow the grid with --set.",
-                    kMostFigures);
+    drawings.hint = fmt::format("Only the first {} figures are drawn; for others, narrow the grid",
+                                kMostFigures) +
+                    Message(Remedy{" with {}.", "set", "."});
   }
   return drawings;
 }

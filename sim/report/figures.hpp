@@ -26,7 +26,7 @@ struct Drawings {
     std::size_t panel;
   };
   std::vector<Image> images;
-  std::string hint;  ///< Why some or all are missing.
+  Message hint;  ///< Why some or all are missing.
 };
 
 /// Brings the folder up to date: draws what changed, and removes figures that no longer apply.

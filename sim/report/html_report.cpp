@@ -6,6 +6,7 @@
 #include <boost/archive/iterators/transform_width.hpp>
 
 #include "sim/report/escape.hpp"
+#include "sim/report/estimate_tables.hpp"
 
 namespace mcsim {
 namespace {
@@ -88,7 +89,8 @@ std::string html_figures(const Drawings& drawings) {
         escape_html(image.caption), base64(image.svg),
         opens_panel ? fmt::format(" id=\"figures-{}\"", image.panel + 1) : "");
   }
-  return drawings.hint.empty() ? html : html + html_paragraphs({drawings.hint});
+  return drawings.hint.empty() ? html
+                               : html + html_paragraphs({drawings.hint.worded(Front::program)});
 }
 
 }  // namespace
@@ -114,6 +116,8 @@ std::string html_report(const Summary& summary, const StudyTables& tables,
 
   html += "<h2>Coverage, bias and standard errors</h2>\n" +
           html_paragraphs({std::string(kDetailsNote)}) + html_panels(tables.details, "coverage");
+  html +=
+      html_paragraphs({std::string(kEstimatesNote)}) + html_panels(tables.estimates, "estimates");
 
   html += "<h2>Undefined and negative estimates</h2>\n";
   for (const Sheet& sheet : tables.events) html += to_html(sheet);

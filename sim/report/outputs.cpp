@@ -28,8 +28,8 @@ Json run_json(const Summary& summary) {
 
 }  // namespace
 
-std::string write_outputs(const Summary& summary, const StudyTables& tables, const Path& folder,
-                          bool figures) {
+Message write_outputs(const Summary& summary, const StudyTables& tables, const Path& folder,
+                      bool figures) {
   replace_file(folder / "summary.csv", summary_csv(summary));
   replace_file(folder / "table.tex", to_latex(tables.results));
   replace_file(folder / "table.md", to_markdown(tables.full()));
@@ -42,7 +42,7 @@ std::string write_outputs(const Summary& summary, const StudyTables& tables, con
   const Drawings drawings =
       figures ? draw_figures(summary, folder / "figures") : skip_figures(folder / "figures");
   replace_file(folder / "report.html", html_report(summary, tables, drawings));
-  return figures ? drawings.hint : "";
+  return figures ? drawings.hint : Message();
 }
 
 }  // namespace mcsim

@@ -26,8 +26,10 @@ class ReferenceReader {
  public:
   ReferenceReader(const Path& path, const Names& settings) : file_(path, {"estimator"}) {
     Names known = settings;
-    const Names measures{"rejection_rate", "coverage",     "ci_width", "median_ci_width",
-                         "bias",           "empirical_se", "se_ratio"};
+    const Names measures{"rejection_rate", "coverage",         "ci_width",  "median_ci_width",
+                         "bias",           "empirical_se",     "se_ratio",  "rmse",
+                         "median_bias",    "median_abs_error", "error_q25", "error_q75",
+                         "mean_se"};
     known.insert(known.end(), measures.begin(), measures.end());
     known.insert(known.end(),
                  {"estimator", "coefficient", "replications", "config", "parameter", "value"});

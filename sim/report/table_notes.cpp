@@ -62,7 +62,15 @@ void add_event_notes(const Summary& summary, Names& notes) {
         negatives = std::fmax(negatives, cell.tests[t].negative_rate.value);
       }
     }
-    if (negatives > 0) negative.push_back(estimators[e].name);
+    if (negatives > 0 && estimators[e].negative == "reject") {
+      negative.push_back(estimators[e].name);
+    } else if (negatives > 0) {
+      notes.push_back(fmt::format("Where {} is negative (up to {:.3g}% of a cell's draws), {}.",
+                                  estimators[e].name, 100 * negatives,
+                                  estimators[e].negative == "drop"
+                                      ? "the draw is left out of its figures"
+                                      : estimators[e].fallback + " stands in"));
+    }
     if (undefined == 0) continue;
     notes.push_back(fmt::format("Where {} is undefined (up to {:.3g}% of a cell's draws), {}.",
                                 estimators[e].name, 100 * undefined,
@@ -101,14 +109,15 @@ void add_caution_notes(const Summary& summary, Names& notes) {
                   list_some(wild, 8)));
 }
 
-/// Says what a bootstrap lacks, and which estimators ignore the clusters.
+/// Says what the methods without a variance lack, and which estimators ignore the clusters.
 void add_estimator_notes(const Summary& summary, Names& notes) {
   const auto& estimators = summary.settings().estimators;
   Names bootstraps;
   Names ignoring;
   for (std::size_t e = 0; e < estimators.size(); ++e) {
-    if (!estimators[e].clustered)
-      (estimators[e].is_bootstrap() ? bootstraps : ignoring).push_back(estimators[e].name);
+    if (estimators[e].has(kIntervalField)) bootstraps.push_back(estimators[e].name);
+    if (!estimators[e].clustered && !estimators[e].resamples)
+      ignoring.push_back(estimators[e].name);
     double unbounded = 0;
     for (const CellSummary& cell : summary.cells) {
       for (std::size_t t = e; t < cell.tests.size(); t += estimators.size())

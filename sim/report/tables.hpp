@@ -7,19 +7,21 @@ namespace mcsim {
 
 /// What all of a study's outputs are made from.
 struct StudyTables {
-  explicit StudyTables(const Summary& summary);
+  explicit StudyTables(const Summary& summary, Front front = Front::program);
 
   std::vector<ResultPanel> panels;
   Document results;  ///< The paper's layout, with the Monte Carlo error in the notes.
-  /// Coverage, bias and their like, for each panel.
+  /// Coverage and its like, for each panel.
   std::vector<Sheet> details;
+  /// Bias and its like, for each panel of a single target.
+  std::vector<Sheet> estimates;
   /// How often each estimator was undefined or negative; no sheet for a panel where none was.
   std::vector<Sheet> events;
   Names verdict;  ///< An audit's findings in plain words.
 
   /// The results and the events.
   [[nodiscard]] Document brief() const;
-  /// The same, with the details between them.
+  /// The same, with the details and the estimates between them.
   [[nodiscard]] Document full() const;
 };
 
@@ -30,6 +32,6 @@ inline constexpr std::string_view kDetailsNote =
 
 /// How many draws the figures rest on, how precise they are, and how odd draws were treated.
 Names table_notes(const Summary& summary);
-Names audit_verdict(const Summary& summary);
+Names audit_verdict(const Summary& summary, Front front);
 
 }  // namespace mcsim

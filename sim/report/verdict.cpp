@@ -49,7 +49,7 @@ void judge_panel(const Summary& summary, const ResultPanel& panel, Names& lines)
 
 }  // namespace
 
-Names audit_verdict(const Summary& summary) {
+Names audit_verdict(const Summary& summary, Front front) {
   Count fewest = summary.settings().replications;
   for (const CellSummary& cell : summary.cells) fewest = std::min(fewest, cell.replications);
   Names lines;
@@ -68,14 +68,15 @@ Names audit_verdict(const Summary& summary) {
         "The weights are right when each error's variance is its pattern's over the weight, and "
         "wrong when it is the pattern's whatever the weight, as with a survey's weights.");
   }
-  lines.emplace_back(summary.manifest.cells[0].clusters > 0
-                         ? "This audit draws errors that are independent across your clusters, "
-                           "around a model that is "
-                           "right. It cannot show whether those are the right clusters."
-                         : "This audit draws every row's error independently, around a model that "
-                           "is right. It cannot "
-                           "show what errors correlated across rows (clusters, time series) would "
-                           "do; for that, give --cluster.");
+  const Message scope =
+      summary.manifest.cells[0].clusters > 0
+          ? "This audit draws errors that are independent across your clusters, around a model "
+            "that "
+            "is right. It cannot show whether those are the right clusters."
+          : "This audit draws every row's error independently, around a model that is right. It "
+            "cannot show what errors correlated across rows (clusters, time series) would do; " +
+                Message(Remedy{"for that, give {}.", "cluster"});
+  lines.push_back(scope.worded(front));
   return lines;
 }
 

@@ -3,10 +3,15 @@
 #include <numeric>
 #include <set>
 
+#include "sim/store/earlier_records.hpp"
+
 namespace mcsim {
 
 CellDraws::CellDraws(const Store& store, const Manifest& manifest, std::size_t cell)
-    : store_(store), layout_(manifest.layout(cell)) {
+    : store_(store),
+      manifest_(manifest),
+      cell_(manifest.cells[cell]),
+      layout_(manifest.layout(cell)) {
   const std::string& fingerprint = manifest.cells[cell].fingerprint;
   const std::size_t count = manifest.settings.estimators.size();
   std::vector<std::size_t> in_order(count);
@@ -21,9 +26,9 @@ CellDraws::CellDraws(const Store& store, const Manifest& manifest, std::size_t c
     Source source{other, manifest.layout(cell, theirs), {}, {}};
     for (std::size_t e = 0; e < count; ++e) {
       const auto found =
-          std::find_if(theirs.begin(), theirs.end(), [&](const EstimatorChoice& choice) {
+          std::find_if(theirs.begin(), theirs.end(), [&](const StoredMethod& choice) {
             return choice.identity == own->estimators.at(e).identity &&
-                   choice.has_dof == own->estimators[e].has_dof;
+                   choice.fields == own->estimators[e].fields;
           });
       source.holds[e] = found != theirs.end();
       source.positions.push_back(found - theirs.begin());
@@ -80,12 +85,28 @@ void CellDraws::read(Range range, const std::function<void(const Block&)>& visit
   const auto step = static_cast<Count>(std::max<std::size_t>(kMostBytes / layout_.size(), 1));
   for (const auto& [part, held] : stretches(range)) {
     if (covers(sources_[0], part)) {
-      store_.read(sources_[0].fingerprint, part, layout_.size(), visit);
+      read_source(sources_[0], part, visit);
     } else if (held == all_) {
       for (Count first = part.first; first < part.end; first += step)
         assemble({first, std::min(first + step, part.end)}, visit);
     }
   }
+}
+
+void CellDraws::read_source(const Source& source, Range range,
+                            const std::function<void(const Block&)>& visit) const {
+  store_.read(source.fingerprint, range, [&](const Block& block) {
+    if (!block.is_earlier) {
+      store_.require_record_size(block, source.layout.size());
+      return visit(block);
+    }
+    const Series* series = store_.series(source.fingerprint);
+    const EarlierRecords earlier(
+        cell_, series != nullptr ? series->estimators : manifest_.settings.estimators,
+        source.layout);
+    store_.require_record_size(block, earlier.size());
+    visit({block.range, earlier.converted(block.records), block.seconds});
+  });
 }
 
 void CellDraws::assemble(Range range, const std::function<void(const Block&)>& visit) const {
@@ -95,17 +116,15 @@ void CellDraws::assemble(Range range, const std::function<void(const Block&)>& v
   for (const Source& source : sources_) {
     const EstimatorSet taken = source.holds & missing;
     if (taken.none() || !covers(source, range)) continue;
-    store_.read(source.fingerprint, range, source.layout.size(), [&](const Block& block) {
+    read_source(source, range, [&](const Block& block) {
       seconds += block.seconds;
       for (Count i = 0; i < block.range.size(); ++i) {
         char* record = &records[(block.range.first - range.first + i) * layout_.size()];
         const char* theirs = &block.records[i * source.layout.size()];
         // Machines may differ on a focus that is barely identified; then it counts as not.
-        if (missing == all_ || !Record(source.layout, theirs, 0).identified())
-          layout_.copy_estimate(record, theirs);
+        if (missing == all_ || !Record(theirs, 0).identified()) layout_.copy_header(record, theirs);
         for (std::size_t e = 0; e < source.positions.size(); ++e) {
-          if (taken[e])
-            layout_.copy_variance(record, e, source.layout, theirs, source.positions[e]);
+          if (taken[e]) layout_.copy_part(record, e, source.layout, theirs, source.positions[e]);
         }
       }
     });

@@ -33,7 +33,7 @@ class CellDraws {
   void for_each_record(Range range, const Visit& visit) const {
     read(range, [&](const Block& block) {
       for (Count i = 0; i < block.range.size(); ++i)
-        visit(Record(layout_, &block.records[i * layout_.size()], block.range.first + i));
+        visit(Record(&block.records[i * layout_.size()], block.range.first + i));
     });
   }
 
@@ -48,9 +48,14 @@ class CellDraws {
   /// Cuts `range` wherever a source begins or ends.
   [[nodiscard]] std::vector<Stretch> stretches(Range range) const;
   [[nodiscard]] bool covers(const Source& source, Range stretch) const;
+  /// Visits a source's blocks with their records in its layout, whichever format wrote them.
+  void read_source(const Source& source, Range range,
+                   const std::function<void(const Block&)>& visit) const;
   void assemble(Range range, const std::function<void(const Block&)>& visit) const;
 
   const Store& store_;
+  const Manifest& manifest_;
+  const CellInfo& cell_;
   RecordLayout layout_;
   EstimatorSet all_;
   std::vector<Source> sources_;  // the cell's own fingerprint first

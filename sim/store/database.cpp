@@ -37,10 +37,10 @@ void Database::execute(const char* sql) {
 }
 
 void Database::report_damage(std::string_view detail) const {
-  throw InputError(
-      fmt::format("{}: the store is damaged ({}), and was left as it is; restore a copy, choose "
-                  "another folder with --out, or discard it with --fresh",
-                  path_.string(), detail));
+  throw RemediableError(
+      fmt::format("{}: the store is damaged ({}), and was left as it is; restore a copy, ",
+                  path_.string(), detail) +
+      Message(other_folder_remedy()) + Remedy{", or discard it with {}", "fresh"});
 }
 
 void Database::check(int status) const {
@@ -50,9 +50,8 @@ void Database::check(int status) const {
     report_damage(cause);
   }
   if (status == SQLITE_CANTOPEN || status == SQLITE_READONLY) {
-    throw InputError(
-        fmt::format("{}: {}; check its permissions, or choose another folder with --out",
-                    path_.string(), cause));
+    throw RemediableError(fmt::format("{}: {}; check its permissions, or ", path_.string(), cause) +
+                          Message(other_folder_remedy()));
   }
   throw std::runtime_error(fmt::format(
       "{}: {}. What was saved is intact; {}, and run the same command again to resume",

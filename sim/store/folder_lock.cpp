@@ -39,8 +39,9 @@ FolderLock::FolderLock(const Path& folder, bool exclusive)
     : descriptor_(open((folder / kLockName).c_str(),
                        O_CLOEXEC | (exclusive ? O_RDWR | O_CREAT : O_RDONLY), 0666)) {
   if (descriptor_ < 0 && exclusive) {
-    throw InputError(folder.string() + ": cannot write in this folder (" + last_system_error() +
-                     "); choose another with --out");
+    throw RemediableError(folder.string() + ": cannot write in this folder (" +
+                          last_system_error() + "); " +
+                          Message(Remedy{"choose another with {}", "out"}));
   }
   if (descriptor_ < 0) return;
   // Some network file systems have only the second kind of lock, or neither.
@@ -48,9 +49,9 @@ FolderLock::FolderLock(const Path& folder, bool exclusive)
           (errno != EWOULDBLOCK && lock_first_byte(descriptor_, exclusive));
   if (held_ || !is_held_by_another()) return;
   close(descriptor_);
-  throw InputError(folder.string() +
-                   ": in use by another mcsim process; wait for it, stop it, or choose another "
-                   "folder with --out");
+  throw RemediableError(folder.string() +
+                        ": in use by another mcsim process; wait for it, stop it, or " +
+                        Message(other_folder_remedy()));
 }
 
 FolderLock::~FolderLock() {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/text/message.hpp"
 #include "sim/base/keys.hpp"
 
 namespace mcsim {
@@ -23,6 +24,11 @@ constexpr const char* kSeriesSchema = R"sql(
   CREATE TABLE series (
     fingerprint TEXT PRIMARY KEY REFERENCES cells, checksum INTEGER NOT NULL, json TEXT NOT NULL);
 )sql";
+
+/// All that format 3 adds. The blocks that are there already keep their records as they are.
+constexpr const char* kLayoutSchema =
+    "ALTER TABLE blocks ADD COLUMN layout INTEGER NOT NULL DEFAULT 2;";
+constexpr std::int64_t kRecordLayout = 3;
 
 bool creates(Store::Access access) {
   return access == Store::Access::create || access == Store::Access::fresh;
@@ -57,10 +63,12 @@ bool holds_nothing(const Database& database) {
          database.integer("PRAGMA user_version") == 0;
 }
 
-/// Covers the block's place as well as its content.
-std::int64_t block_checksum(std::string_view fingerprint, Range range, std::string_view records) {
-  const auto place = fmt::format("{} {} {}", fingerprint, range.first + 1, range.size());
-  return static_cast<std::int64_t>(checksum(records, checksum(place, 0)));
+/// Covers the block's place and layout as well as its content.
+std::int64_t block_checksum(std::string_view fingerprint, const Block& block) {
+  std::string place =
+      fmt::format("{} {} {}", fingerprint, block.range.first + 1, block.range.size());
+  if (!block.is_earlier) place += fmt::format(" {}", kRecordLayout);
+  return static_cast<std::int64_t>(checksum(block.records, checksum(place, 0)));
 }
 
 std::string config_text(const Manifest& manifest) {
@@ -73,14 +81,19 @@ Block part_of(const Block& block, Range range) {
   const std::size_t size = block.records.size() / block.range.size();
   return {
       range, block.records.substr((range.first - block.range.first) * size, range.size() * size),
-      block.seconds * static_cast<double>(range.size()) / static_cast<double>(block.range.size())};
+      block.seconds * static_cast<double>(range.size()) / static_cast<double>(block.range.size()),
+      block.is_earlier};
 }
 
-/// From the columns first, count, seconds and records. The store counts replications from 1.
+/// From the columns first, count, seconds, records and layout. The store counts replications
+/// from 1.
 Block block_in(const Database::Statement& row) {
   const auto most = static_cast<Count>(kMostReplications);
   const Count first = std::clamp<Count>(row.integer(0), 1, most) - 1;
-  return {{first, first + std::clamp<Count>(row.integer(1), 1, most)}, row.bytes(3), row.real(2)};
+  return {{first, first + std::clamp<Count>(row.integer(1), 1, most)},
+          row.bytes(3),
+          row.real(2),
+          row.integer(4) < kRecordLayout};
 }
 
 }  // namespace
@@ -131,8 +144,8 @@ void Store::create_tables() {
   // Large pages suit blocks of many kilobytes.
   database_.execute("PRAGMA page_size = 16384");
   begin();
-  database_.execute(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}; {} {}",
-                                kApplicationId, kStoreFormat, kSchema, kSeriesSchema)
+  database_.execute(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}; {} {} {}",
+                                kApplicationId, kStoreFormat, kSchema, kSeriesSchema, kLayoutSchema)
                         .c_str());
   never_committed_ = true;
 }
@@ -143,10 +156,11 @@ void Store::check_format() {
   }
   format_ = database_.integer("PRAGMA user_version");
   if (format_ > kStoreFormat) {
-    throw InputError(
+    throw RemediableError(
         fmt::format("{}: it has the newer format {}, and this mcsim reads up to {}; it was left as "
-                    "it is. Upgrade mcsim, or choose another folder with --out",
-                    database_.path().string(), format_, kStoreFormat));
+                    "it is. Upgrade mcsim, or ",
+                    database_.path().string(), format_, kStoreFormat) +
+        Message(other_folder_remedy()));
   }
   auto verdict = database_.query("PRAGMA integrity_check(1)");
   if (!verdict.step() || verdict.bytes(0) != "ok") database_.report_damage("SQLite's check fails");
@@ -159,16 +173,21 @@ void Store::check_format() {
   manifest_ = std::move(*manifest);
 }
 
+std::string Store::block_columns() const {
+  return fmt::format("first, count, seconds, records, {}", format_ < 3 ? "2" : "layout");
+}
+
 void Store::load_index() {
   auto rows = database_.query(
-      "SELECT first, count, seconds, records, fingerprint, checksum FROM blocks ORDER BY "
-      "fingerprint, first");
+      fmt::format("SELECT {}, fingerprint, checksum FROM blocks ORDER BY fingerprint, first",
+                  block_columns())
+          .c_str());
   while (rows.step()) {
     const Block block = block_in(rows);
-    if (block_checksum(rows.bytes(4), block.range, block.records) != rows.integer(5)) {
+    if (block_checksum(rows.bytes(5), block) != rows.integer(6)) {
       database_.report_damage("a block does not match its checksum");
     }
-    CellEntry& cell = cells_[std::string(rows.bytes(4))];
+    CellEntry& cell = cells_[std::string(rows.bytes(5))];
     if (cell.stored.count(block.range) > 0) database_.report_damage("two blocks overlap");
     cell.stored.add(block.range);
     cell.seconds += block.seconds;
@@ -230,9 +249,9 @@ Count Store::add(const std::string& fingerprint, const Block& block) {
     const Block part = part_of(block, gap);
     begin();
     database_
-        .query("INSERT INTO blocks VALUES (?, ?, ?, ?, ?, ?)", fingerprint, gap.first + 1,
-               gap.size(), part.seconds, block_checksum(fingerprint, gap, part.records),
-               Blob{part.records})
+        .query("INSERT INTO blocks VALUES (?, ?, ?, ?, ?, ?, ?)", fingerprint, gap.first + 1,
+               gap.size(), part.seconds, block_checksum(fingerprint, part), Blob{part.records},
+               kRecordLayout)
         .step();
     cell.stored.add(gap);
     cell.seconds += part.seconds;
@@ -246,8 +265,9 @@ void Store::begin() {
   in_transaction_ = true;
   if (format_ == kStoreFormat) return;
   // Inside the transaction, so that a kill leaves the one format or the other.
-  database_.execute(
-      fmt::format("{} PRAGMA user_version = {}", kSeriesSchema, kStoreFormat).c_str());
+  database_.execute(fmt::format("{} {} PRAGMA user_version = {}", format_ < 2 ? kSeriesSchema : "",
+                                kLayoutSchema, kStoreFormat)
+                        .c_str());
   format_ = kStoreFormat;
 }
 
@@ -259,10 +279,11 @@ void Store::commit() {
 void Store::read(const std::string& fingerprint, Range range,
                  const std::function<void(const Block&)>& visit) const {
   auto rows = database_.query(
-      "SELECT first, count, seconds, records FROM blocks WHERE fingerprint = ?1 AND first <= ?3 "
-      "AND first >= coalesce((SELECT max(first) FROM blocks WHERE fingerprint = ?1 AND first <= "
-      "?2), 0) "
-      "ORDER BY first",
+      fmt::format("SELECT {} FROM blocks WHERE fingerprint = ?1 AND first <= ?3 AND first >= "
+                  "coalesce((SELECT max(first) FROM blocks WHERE fingerprint = ?1 AND first <= "
+                  "?2), 0) ORDER BY first",
+                  block_columns())
+          .c_str(),
       fingerprint, range.first + 1, range.end);
   while (rows.step()) {
     const Block block = block_in(rows);
@@ -272,14 +293,9 @@ void Store::read(const std::string& fingerprint, Range range,
   }
 }
 
-void Store::read(const std::string& fingerprint, Range range, std::size_t record_size,
-                 const std::function<void(const Block&)>& visit) const {
-  read(fingerprint, range, [&](const Block& block) {
-    if (block.records.size() != record_size * block.range.size()) {
-      database_.report_damage("a block does not have the size that its study implies");
-    }
-    visit(block);
-  });
+void Store::require_record_size(const Block& block, std::size_t size) const {
+  if (block.records.size() == size * block.range.size()) return;
+  database_.report_damage("a block does not have the size that its study implies");
 }
 
 }  // namespace mcsim

@@ -10,13 +10,14 @@
 
 namespace mcsim {
 
-inline constexpr int kStoreFormat = 2;
+inline constexpr int kStoreFormat = 3;
 
 /// Consecutive replications of one series.
 struct Block {
   Range range;
   std::string_view records;
-  double seconds = 0;  ///< That one thread spent on them.
+  double seconds = 0;       ///< That one thread spent on them.
+  bool is_earlier = false;  ///< Its records have the layout of formats 1 and 2.
 };
 
 /// A folder's draws.sqlite. Opening it locks the folder and verifies every block. Changes form one
@@ -66,9 +67,8 @@ class Store {
   /// Visits the stored parts of `range` in order.
   void read(const std::string& fingerprint, Range range,
             const std::function<void(const Block&)>& visit) const;
-  /// The same, for records that must have this size.
-  void read(const std::string& fingerprint, Range range, std::size_t record_size,
-            const std::function<void(const Block&)>& visit) const;
+  /// Throws InputError unless the block's records have this size.
+  void require_record_size(const Block& block, std::size_t size) const;
 
  private:
   struct CellEntry {
@@ -81,6 +81,8 @@ class Store {
   void check_format();
   void load_index();
   void load_series();
+  /// The columns that block_in() reads.
+  [[nodiscard]] std::string block_columns() const;
   void insert_cell(const std::string& fingerprint, const std::string& name,
                    const std::string& config);
   void begin();

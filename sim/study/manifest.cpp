@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "core/inference/targets.hpp"
+
 // The members named here are the stored format. One that a store lacks keeps its default, and one
 // that is unknown is passed over, so a later member needs no new format if its default says what
 // earlier stores meant.
@@ -15,21 +17,44 @@
   }                                                                            \
   static void from_json(const Json& json, Type& value) {                       \
     NLOHMANN_JSON_EXPAND(NLOHMANN_JSON_PASTE(MCSIM_READ_MEMBER, __VA_ARGS__))  \
+    fill_in_for_earlier_formats(json, value);                                  \
   }
 
 namespace mcsim {
 
+namespace {
+
+template <class Type>
+void fill_in_for_earlier_formats(const Json& /*json*/, Type& /*value*/) {}
+
+// Formats 1 and 2 knew covariances, with or without degrees of freedom, and the wild bootstraps.
+void fill_in_for_earlier_formats(const Json& json, StoredMethod& method) {
+  if (json.contains("fields")) return;
+  method.resamples = method.nulls > 0;
+  if (method.resamples) method.fields = {std::string(kIntervalField), std::string(kPField)};
+  if (json.value("has_dof", false)) method.fields.emplace_back(kDofField);
+}
+
+// Their only joint test was that of all coefficients.
+void fill_in_for_earlier_formats(const Json& json, CellInfo& cell) {
+  if (json.contains("joints") || cell.truth.size() < 2) return;
+  cell.joints = {{std::string(kImpliedJointName), std::ssize(cell.truth), true}};
+}
+
+}  // namespace
+
 MCSIM_STORED_MEMBERS(GridAxis, name, values, labels, categorical)
-MCSIM_STORED_MEMBERS(EstimatorChoice, name, fallback, has_dof, joint_is_f, identity, clustered,
-                     nulls)
+MCSIM_STORED_MEMBERS(JointTest, name, restrictions, implied)
+MCSIM_STORED_MEMBERS(StoredMethod, name, fallback, identity, fields, nulls, clustered, resamples,
+                     negative, joint_is_f)
 MCSIM_STORED_MEMBERS(Settings, name, title, grid, estimators, replications, alpha, seed,
                      target_mcse, redraw_controls_every, alternatives)
 MCSIM_STORED_MEMBERS(CellInfo, fingerprint, place, rows, controls, truth, stores_wald, draws, focus,
-                     varying_truth, clusters)
+                     varying_truth, clusters, joints)
 MCSIM_STORED_MEMBERS(Series, draws, estimators)
 MCSIM_STORED_MEMBERS(Shard, number, of)
-MCSIM_STORED_MEMBERS(Manifest, settings, focus, cells, description, command, is_audit, shard,
-                     config, run)
+MCSIM_STORED_MEMBERS(Manifest, settings, focus, combinations, cells, description, command, is_audit,
+                     shard, config, run)
 
 namespace {
 
@@ -63,6 +88,18 @@ Range Manifest::replications_of(Shard part) const {
     return std::min(settings.replications, (groups * parts + part.of - 1) / part.of * group);
   };
   return {boundary(part.number - 1), boundary(part.number)};
+}
+
+Names Manifest::joint_names() const {
+  Names names;
+  for (const bool implied : {false, true}) {
+    for (const CellInfo& cell : cells) {
+      for (const JointTest& joint : cell.joints) {
+        if (joint.implied == implied) add_once(names, joint.name);
+      }
+    }
+  }
+  return names;
 }
 
 std::string Manifest::cell_name(std::size_t cell, std::size_t first_axis) const {

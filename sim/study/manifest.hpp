@@ -12,18 +12,19 @@ struct CellInfo {
   std::vector<std::size_t> place;  ///< Its position on each axis of the grid.
   Index rows = 0;
   Index controls = 0;
-  std::vector<double> truth;
-  bool stores_wald = false;  ///< Its focus is too ill-conditioned to test from the covariance.
+  std::vector<double> truth;  ///< Of each single target.
+  bool stores_wald = false;   ///< Its focus is too ill-conditioned to test from the covariance.
   std::string draws{};  ///< A digest of all that determines its samples, whatever the estimators.
-  Names focus{};        ///< If it is not the study's.
+  Names focus{};        ///< The names of its single targets, if they are not the study's.
   bool varying_truth = false;  ///< Each record holds its own, and `truth` is zero.
   Index clusters = 0;          ///< In a trial draw.
+  std::vector<JointTest> joints{};
 };
 
 /// What the records under one fingerprint hold: some estimators' results on some draws.
 struct Series {
   std::string draws;
-  std::vector<EstimatorChoice> estimators;
+  std::vector<StoredMethod> estimators;
 };
 
 /// Part `number` (from 1) of `of`.
@@ -36,7 +37,8 @@ struct Shard {
 /// without the design or the estimators that made them.
 struct Manifest {  // NOLINT(bugprone-exception-escape): Json's destructor may allocate
   Settings settings;
-  Names focus;  ///< Of all cells together.
+  Names focus;         ///< The single targets of all cells together.
+  Names combinations;  ///< Those of them that are not a coefficient under its own name.
   std::vector<CellInfo> cells;
   Names description;    ///< The design in words, by paragraph.
   std::string command;  ///< That reproduces the study.
@@ -52,9 +54,17 @@ struct Manifest {  // NOLINT(bugprone-exception-escape): Json's destructor may a
     return layout(cell, settings.estimators);
   }
   [[nodiscard]] RecordLayout layout(std::size_t cell,
-                                    const std::vector<EstimatorChoice>& estimators) const {
-    return {cells[cell].truth.size(), estimators, cells[cell].stores_wald,
-            cells[cell].varying_truth};
+                                    const std::vector<StoredMethod>& estimators) const {
+    const CellInfo& info = cells[cell];
+    return {{info.truth.size(), info.joints, info.varying_truth}, estimators};
+  }
+  /// Those of all cells together, with the implied one last.
+  [[nodiscard]] Names joint_names() const;
+  /// Of one of a cell's targets, single or joint.
+  [[nodiscard]] const std::string& target_name(std::size_t cell, std::size_t target) const {
+    const Names& singles = focus_of(cell);
+    return target < singles.size() ? singles[target]
+                                   : cells[cell].joints[target - singles.size()].name;
   }
   /// A shard's replications in every cell. They never split a group that shares its controls.
   [[nodiscard]] Range replications_of(Shard part) const;

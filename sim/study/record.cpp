@@ -1,124 +1,103 @@
 #include "sim/study/record.hpp"
 
-#include "core/fit/symmetric.hpp"
-#include "core/inference/distributions.hpp"
+#include <utility>
+
+#include "core/inference/targets.hpp"
+#include "core/inference/test_result.hpp"
 
 namespace mcsim {
 namespace {
 
-constexpr double kInfiniteStatistic = std::numeric_limits<double>::infinity();
-
-void put_number(char*& at, double value) {
-  std::memcpy(at, &value, sizeof(double));
-  at += sizeof(double);
+template <class... Numbers>
+void put_numbers(char* record, std::size_t field, Numbers... numbers) {
+  const std::array<double, sizeof...(numbers)> values{numbers...};
+  if (field != 0) std::memcpy(record + field, values.data(), sizeof(values));
 }
 
 }  // namespace
 
-RecordLayout::RecordLayout(std::size_t coefficients, const std::vector<EstimatorChoice>& estimators,
-                           bool has_wald, bool has_truth)
-    : coefficients_(static_cast<Index>(coefficients)),
-      has_wald_(has_wald),
-      has_truth_(has_truth),
-      starts_{1 + sizeof(double) * coefficients * (has_truth ? 2 : 1)} {
-  for (const EstimatorChoice& estimator : estimators) {
-    const Part part{estimator.has_dof, estimator.clustered && coefficients > 1,
-                    2 + estimator.nulls};
-    const Index numbers =
-        estimator.is_bootstrap()
-            ? coefficients_ * part.bootstrap_numbers
-            : triangle() + (part.has_dof ? coefficients_ : 0) + (part.has_joint_reference ? 2 : 0);
-    parts_.push_back(part);
-    starts_.push_back(starts_.back() + 1 + sizeof(double) * numbers);
+RecordLayout::RecordLayout(const RecordShape& shape, const std::vector<StoredMethod>& methods)
+    : singles_(shape.singles),
+      targets_(singles_ + shape.joints.size()),
+      has_truth_(shape.has_truth),
+      starts_{1 + sizeof(double) * singles_ * (has_truth_ ? 2 : 1)} {
+  for (const StoredMethod& method : methods) {
+    std::size_t end = starts_.back();
+    for (std::size_t t = 0; t < targets_; ++t) {
+      const bool is_asked = t < singles_ || method.is_asked(shape.joints[t - singles_]);
+      slots_.push_back(is_asked ? place_slot(method, t, end) : Slot());
+    }
+    starts_.push_back(end);
   }
 }
 
-void RecordLayout::write_estimate(char* record, const Eigen::VectorXd& estimate) const {
-  *record++ = 1;
-  for (Index j = 0; j < coefficients_; ++j) put_number(record, estimate[j]);
+RecordLayout::Slot RecordLayout::place_slot(const StoredMethod& method, std::size_t target,
+                                            std::size_t& end) const {
+  const auto take = [&](std::size_t numbers) {
+    return std::exchange(end, end + sizeof(double) * numbers);
+  };
+  Slot slot{.status = end++};
+  const bool is_single = target < singles_;
+  if (is_single) {
+    slot.estimate = 1 + sizeof(double) * target;
+    if (has_truth_) slot.truth = slot.estimate + sizeof(double) * singles_;
+  }
+  for (const std::string& field : method.fields) {
+    if (field == kPField) {
+      slot.p = take(method.nulls);
+    } else if (field == kVarianceField && !is_single) {
+      slot.wald = take(4);
+      slot.dof = take(1);
+    } else if (!is_single) {
+      continue;
+    } else if (field == kEstimateField) {
+      slot.estimate = take(1);
+      slot.has_own_estimate = true;
+    } else if (field == kIntervalField) {
+      slot.interval = take(2);
+    } else {
+      (field == kVarianceField ? slot.variance : slot.dof) = take(1);
+    }
+  }
+  return slot;
+}
+
+void RecordLayout::write_estimates(char* record, std::span<const Target> singles,
+                                   const Eigen::VectorXd& estimate) const {
+  record[0] = 1;
+  for (std::size_t t = 0; t < singles_; ++t)
+    put_numbers(record, 1 + sizeof(double) * t, value_of(singles[t], estimate));
 }
 
 void RecordLayout::write_truth(char* record, std::span<const double> truth) const {
-  char* at = record + 1 + sizeof(double) * coefficients_;
-  for (Index j = 0; has_truth_ && j < coefficients_; ++j) put_number(at, truth[j]);
+  if (has_truth_)
+    std::memcpy(record + 1 + sizeof(double) * singles_, truth.data(), truth.size_bytes());
 }
 
-void RecordLayout::write_variance(char* record, std::size_t estimator, Status status,
-                                  const Variance& variance) const {
-  char* at = record + starts_[estimator];
-  *at++ = static_cast<char>(status);
-  if (status == Status::undefined) return;
-  for (Index j = 0; j < coefficients_; ++j) {
-    for (Index k = 0; k <= j; ++k) put_number(at, variance.covariance(j, k));
-  }
-  for (Index j = 0; has_dof(estimator) && j < coefficients_; ++j) {
-    put_number(at, variance.dof.size() > 0 ? variance.dof[j] : kNormalDof);
-  }
+void RecordLayout::write_finding(char* record, std::size_t method, std::size_t target,
+                                 const Finding& finding) const {
+  const Slot& place = slot(method, target);
+  record[place.status] = static_cast<char>(finding.status);
+  if (finding.status == Status::undefined) return;
+  if (place.has_own_estimate) put_numbers(record, place.estimate, finding.estimate);
+  put_numbers(record, place.variance, finding.variance);
+  put_numbers(record, place.dof, finding.dof);
+  const auto& [constant, linear, quadratic] = finding.wald;
+  put_numbers(record, place.wald, constant, linear, quadratic, finding.wald_scale);
+  if (place.p == 0) return;
+  std::memcpy(record + place.p, finding.p.data(), sizeof(double) * finding.p.size());
+  const auto [low, high] = hull_of(finding.set);
+  put_numbers(record, place.interval, low, high);
 }
 
-void RecordLayout::write_joint_reference(char* record, std::size_t estimator,
-                                         const JointTest& test) const {
-  const JointReference stored = test.obstacle.empty()
-                                    ? test.reference
-                                    : JointReference{std::numeric_limits<double>::quiet_NaN(), 0};
-  std::memcpy(record + joint_reference_start(estimator), &stored, sizeof(stored));
-}
-
-void RecordLayout::write_bootstrap(char* record, std::size_t estimator,
-                                   const std::vector<BootstrapTest>& tests,
-                                   std::span<const double> truth, const Settings& settings) const {
-  char* at = record + starts_[estimator];
-  *at++ = static_cast<char>(tests.empty() ? Status::undefined : Status::ok);
-  for (std::size_t j = 0; j < tests.size(); ++j) {
-    const auto [low, high] = tests[j].interval(settings.alpha);
-    for (const double value : {low, high, tests[j].p(truth[j])}) put_number(at, value);
-    for (const double shift : settings.alternatives) put_number(at, tests[j].p(truth[j] + shift));
-  }
-}
-
-void RecordLayout::write_wald(char* record, std::size_t estimator,
-                              const std::optional<WaldCurve>& curve) const {
-  const WaldCurve stored = curve.value_or(WaldCurve{kInfiniteStatistic, 0, 0});
-  std::memcpy(record + wald_start(estimator), &stored, sizeof(stored));
-}
-
-void RecordLayout::copy_estimate(char* record, const char* source) const {
+void RecordLayout::copy_header(char* record, const char* source) const {
   std::memcpy(record, source, starts_[0]);
 }
 
-void RecordLayout::copy_variance(char* record, std::size_t estimator,
-                                 const RecordLayout& source_layout, const char* source,
-                                 std::size_t source_estimator) const {
-  std::memcpy(record + starts_[estimator], source + source_layout.starts_[source_estimator],
-              starts_[estimator + 1] - starts_[estimator]);
-  if (!has_wald_) return;
-  std::memcpy(record + wald_start(estimator), source + source_layout.wald_start(source_estimator),
-              sizeof(WaldCurve));
-}
-
-double Record::wald(std::size_t estimator, std::span<const double> of_cell, double shift) const {
-  if (layout_.has_wald()) {
-    WaldCurve curve{};
-    std::memcpy(&curve, bytes_ + layout_.wald_start(estimator), sizeof(curve));
-    return curve.at(shift);
-  }
-  Eigen::VectorXd errors(layout_.coefficients());
-  for (Index j = 0; j < errors.size(); ++j) errors[j] = estimate(j) - truth(j, of_cell[j]) - shift;
-  return wald_statistic(errors, covariance(estimator)).value_or(kInfiniteStatistic);
-}
-
-JointReference Record::joint_reference(std::size_t estimator, bool dof_applies) const {
-  if (!layout_.has_joint_reference(estimator))
-    return {1, dof_applies ? dof(estimator, 0) : kNormalDof};
-  JointReference reference;
-  std::memcpy(&reference, bytes_ + layout_.joint_reference_start(estimator), sizeof(reference));
-  return reference;
-}
-
-Eigen::MatrixXd Record::covariance(std::size_t estimator) const {
-  return symmetric_from(layout_.coefficients(), [&](Index j, Index k) {
-    return number(layout_.starts_[estimator], place_in_triangle(j, k));
-  });
+void RecordLayout::copy_part(char* record, std::size_t method, const RecordLayout& source_layout,
+                             const char* source, std::size_t source_method) const {
+  std::memcpy(record + starts_[method], source + source_layout.starts_[source_method],
+              starts_[method + 1] - starts_[method]);
 }
 
 }  // namespace mcsim

@@ -28,18 +28,35 @@ struct GridAxis {
   bool categorical = false;
 };
 
-struct EstimatorChoice {
+/// One of a cell's joint tests.
+struct JointTest {
   std::string name;
-  std::string fallback{};   ///< Stands in where the estimator is undefined; may be empty.
-  bool has_dof = false;     ///< Whether either of the two has degrees of freedom.
-  bool joint_is_f = false;  ///< They apply to the joint test too.
-  std::string identity{};   ///< Equal for estimators that give the same results.
-  /// Either needs clusters. Each draw then has its own reference for the joint test.
-  bool clustered = false;
-  /// For a bootstrap, the nulls whose p-values it stores: the truth, and each alternative.
-  int nulls = 0;
+  std::ptrdiff_t restrictions = 0;
+  bool implied = false;  ///< Nobody named it.
+};
 
-  [[nodiscard]] bool is_bootstrap() const { return nulls > 0; }
+// The fields that a method may store for each target. They are members of a Finding.
+inline constexpr std::string_view kEstimateField = "estimate";
+inline constexpr std::string_view kVarianceField = "variance";
+inline constexpr std::string_view kDofField = "dof";
+inline constexpr std::string_view kIntervalField = "interval";
+inline constexpr std::string_view kPField = "p";
+
+/// All that the store, the summary and the reports know of a method.
+struct StoredMethod {
+  std::string name;
+  std::string fallback{};  ///< Stands in where the method is undefined; may be empty.
+  std::string identity{};  ///< Equal for methods that give the same results.
+  Names fields{std::string(kVarianceField)};  ///< In the order in which they are stored.
+  std::size_t nulls = 0;   ///< The p-values for a target: of the truth, and of each alternative.
+  bool clustered = false;  ///< It or its fallback needs clusters.
+  bool resamples = false;
+  std::string negative = "reject";  ///< Or "drop" or "fallback": what a negative variance does.
+  /// Only in format 2: its degrees of freedom apply to the joint test too.
+  bool joint_is_f = false;
+
+  [[nodiscard]] bool has(std::string_view field) const { return contains(fields, field); }
+  [[nodiscard]] bool is_asked(const JointTest& joint) const { return !joint.implied || !resamples; }
 };
 
 /// All of a study but its design.
@@ -47,7 +64,7 @@ struct Settings {
   std::string name;
   std::string title;
   std::vector<GridAxis> grid;
-  std::vector<EstimatorChoice> estimators;
+  std::vector<StoredMethod> estimators;
   Count replications = 10'000;
   double alpha = kDefaultAlpha;
   std::uint64_t seed = 1;

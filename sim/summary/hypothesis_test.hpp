@@ -5,97 +5,107 @@
 
 namespace mcsim {
 
-/// One of the tests that a study reports: a coefficient, or all of them jointly, by one estimator.
+/// One of the tests that a study reports: one of a cell's targets, by one method. It reads whatever
+/// fields the method stores.
 class HypothesisTest {
  public:
-  static constexpr Index kJoint = -1;
-
   /// A false null: the truth plus `shift`, which is the study's alternative of this number, from 1.
   struct Null {
     double shift;
-    Index number;
+    std::size_t number;
   };
   static constexpr Null kTrueNull{0, 0};
 
   struct Decision {
-    double statistic;  ///< The larger, the more against the null; for a bootstrap, 1 - p.
+    double statistic;  ///< The larger, the more against the null; from a stored p, 1 - p.
     bool rejects;
   };
 
-  HypothesisTest(Index coefficient, std::size_t estimator, std::vector<double> truth, double alpha,
-                 const Settings& settings)
-      : coefficient_(coefficient),
-        estimator_(estimator),
-        truth_(std::move(truth)),
-        alpha_(alpha),
-        level_(alpha),
-        joint_is_f_(settings.estimators[estimator].joint_is_f),
-        is_bootstrap_(settings.estimators[estimator].is_bootstrap()),
-        has_widths_(!joint() && (!is_bootstrap_ || alpha == settings.alpha)) {}
+  /// `is_own_level` says that alpha is the one at which the study was run.
+  HypothesisTest(const CellInfo& cell, const RecordLayout& layout, std::size_t target,
+                 std::size_t method, double alpha, bool is_own_level);
 
-  [[nodiscard]] Index coefficient() const { return coefficient_; }
-  [[nodiscard]] std::size_t estimator() const { return estimator_; }
-  [[nodiscard]] bool joint() const { return coefficient_ == kJoint; }
-  [[nodiscard]] bool is_bootstrap() const { return is_bootstrap_; }
-  /// A bootstrap stores its intervals at the run's own level alone.
+  [[nodiscard]] std::size_t target() const { return target_; }
+  [[nodiscard]] std::size_t method() const { return method_; }
+  [[nodiscard]] bool joint() const { return restrictions_ > 0; }
+  /// Otherwise it stores p-values.
+  [[nodiscard]] bool has_variance() const { return slot_.p == 0; }
+  [[nodiscard]] bool has_own_estimate() const { return slot_.has_own_estimate; }
+  /// A method without a variance stores its intervals at the run's own level alone.
   [[nodiscard]] bool has_widths() const { return has_widths_; }
 
+  [[nodiscard]] Status status(const Record& record) const { return record.status(slot_); }
   [[nodiscard]] bool applies(const Record& record) const {
-    return record.identified() && record.status(estimator_) != Status::undefined &&
-           !(joint() && std::isnan(record.joint_reference(estimator_, joint_is_f_).scale));
+    return record.identified() && status(record) != Status::undefined &&
+           status(record) != Status::negative_dropped;
+  }
+  [[nodiscard]] double estimate(const Record& record) const {
+    return record.number(slot_.estimate);
+  }
+  [[nodiscard]] double truth(const Record& record) const {
+    return record.number_or(slot_.truth, truth_);
   }
   [[nodiscard]] double error(const Record& record) const {
-    return record.estimate(coefficient_) - record.truth(coefficient_, truth_[coefficient_]);
+    return estimate(record) - truth(record);
   }
-  /// A negative variance counts as zero.
+  /// It may be negative.
   [[nodiscard]] double variance(const Record& record) const {
-    return std::max(record.variance(estimator_, coefficient_), 0.0);
+    return record.number(slot_.variance);
+  }
+  /// Infinite for the normal distribution.
+  [[nodiscard]] double dof(const Record& record) const {
+    return record.number_or(slot_.dof, kNormalDof);
+  }
+  /// For the true null.
+  [[nodiscard]] double p(const Record& record) const {
+    return has_variance() ? on(record).p() : record.number(slot_.p);
   }
   /// For the true null. It spares the critical value, which may differ in every draw.
   [[nodiscard]] double statistic(const Record& record) const {
-    return is_bootstrap_ ? 1 - record.p(estimator_, coefficient_, kTrueNull.number)
-                         : on(record).statistic;
+    return has_variance() ? on(record).statistic : 1 - p(record);
   }
   /// It rejects where the variance is zero or negative, or the covariance not positive definite.
   Decision decide(const Record& record, Null null = kTrueNull) {
-    if (is_bootstrap_) {
-      const double p = record.p(estimator_, coefficient_, null.number);
+    if (!has_variance()) {
+      const double p = record.number(slot_.p, null.number);
       return {1 - p, p <= alpha_};
     }
     const TestResult test = on(record, null.shift);
     return {test.statistic, test.rejects(level_)};
   }
-  /// Of the interval; a bootstrap's may be infinite.
-  double width(const Record& record) {
-    if (!is_bootstrap_) return 2 * on(record).margin(level_);
-    const auto [low, high] = record.interval(estimator_, coefficient_);
-    return high - low;
+  /// The hull of the nulls that are not rejected. An end may be infinite; both are NaN if none is.
+  std::pair<double, double> interval(const Record& record) {
+    if (!has_variance()) return {record.number(slot_.interval), record.number(slot_.interval, 1)};
+    const double margin = on(record).margin(level_);
+    return {estimate(record) - margin, estimate(record) + margin};
   }
-  /// Not for a bootstrap.
+  double width(const Record& record) {
+    if (has_variance()) return 2 * on(record).margin(level_);
+    const auto [low, high] = interval(record);
+    return std::isnan(low) ? 0 : high - low;
+  }
+  /// Only with a variance.
   [[nodiscard]] TestResult on(const Record& record, double shift = 0) const {
-    if (joint()) {
-      const auto [scale, dof] = record.joint_reference(estimator_, joint_is_f_);
-      return TestResult::joint(scale * record.wald(estimator_, truth_, shift), std::ssize(truth_),
-                               dof);
-    }
-    return TestResult::of_coefficient(error(record) - shift, variance(record),
-                                      record.dof(estimator_, coefficient_));
+    if (!joint())
+      return TestResult::of_coefficient(error(record) - shift, variance(record), dof(record));
+    const auto wald = [&](std::size_t position) { return record.number(slot_.wald, position); };
+    return TestResult::joint(wald(3) * WaldCurve{wald(0), wald(1), wald(2)}.at(shift),
+                             restrictions_, dof(record));
   }
   Level& level() { return level_; }
 
  private:
-  Index coefficient_;
-  std::size_t estimator_;
-  std::vector<double> truth_;
+  std::size_t target_;
+  std::size_t method_;
+  RecordLayout::Slot slot_;
+  Index restrictions_ = 0;  // of a joint test
+  double truth_ = 0;
   double alpha_;
   Level level_;
-  bool joint_is_f_;
-  bool is_bootstrap_;
   bool has_widths_;
 };
 
-/// By coefficient of the cell, with the joint test last if there are several, and then by
-/// estimator. A bootstrap has no joint test.
+/// By target of the cell, with the joint tests last, and then by method.
 std::vector<HypothesisTest> tests_of(const Manifest& manifest, std::size_t cell, double alpha);
 
 }  // namespace mcsim

@@ -7,11 +7,11 @@
 namespace mcsim {
 
 /// Finds the values of given ranks exactly, in constant memory, from repeated passes over the same
-/// values. Doubles that are not negative sort as their bits do, so each pass narrows a range of bit
-/// patterns around each rank, until few enough values lie in it to be kept.
+/// values. Each double has a whole number as its key, and each pass narrows a range of keys around
+/// each rank, until few enough values lie in it to be kept.
 class OrderStatistics {
  public:
-  /// Rank 0 is the least. They must not fall, and must be below the number of values.
+  /// Rank 0 is the least. They must be below the number of values, of which none may be NaN.
   explicit OrderStatistics(const std::vector<Count>& ranks);
 
   void add(double value);
@@ -26,21 +26,23 @@ class OrderStatistics {
     Count rank;  ///< Among the values of its search.
   };
 
-  /// Ranks whose values are known to lie between the same two bit patterns.
+  /// Ranks whose values are known to lie between the same two keys.
   struct Search {
-    std::uint64_t low = 0;
-    std::uint64_t high = ~std::uint64_t{0};
+    std::uint64_t low;
+    std::uint64_t high;
     std::vector<Target> targets{};
     std::vector<std::uint64_t> kept{};
-    /// Once there are too many to keep: counts in equal bins from `origin`, and one at each end for
-    /// all that lies beyond.
+    /// Once there are too many to keep. The bins are equal in the values from `origin` on, with all
+    /// that lies beyond in the outer two; or, without `bins_per_unit`, equal in the keys.
     std::vector<Count> counts{};
-    std::uint64_t origin = 0;
+    double origin = 0;
+    double bins_per_unit = 0;
     unsigned bin_bits = 0;
 
-    void count(std::uint64_t bits);
+    [[nodiscard]] std::size_t bin_of(std::uint64_t key) const;
     void start_counting();
-    [[nodiscard]] Search narrowed_to(std::size_t bin) const;
+    /// The least key that lies in none of the first so many bins.
+    [[nodiscard]] std::uint64_t first_key_past(std::size_t bins) const;
   };
 
   std::vector<Search> searches_;

@@ -25,8 +25,9 @@ std::vector<Count> ranks_around_critical(Count used, double alpha) {
 /// One test's power, from passes that find its critical values and then one that applies them.
 class PowerCurve {
  public:
-  PowerCurve(HypothesisTest test, const Settings& settings, double alpha, Performance& result)
-      : test_(std::move(test)),
+  PowerCurve(const HypothesisTest& test, const Settings& settings, double alpha,
+             Performance& result)
+      : test_(test),
         settings_(settings),
         result_(result),
         quantiles_(ranks_around_critical(result.used, alpha)),
@@ -39,8 +40,7 @@ class PowerCurve {
     const double null = test_.statistic(record);
     if (!quantiles_.done()) return quantiles_.add(null);
     for (std::size_t a = 0; a < moments_.size(); ++a) {
-      const auto shifted =
-          test_.decide(record, {settings_.alternatives[a], static_cast<Index>(a + 1)});
+      const auto shifted = test_.decide(record, {settings_.alternatives[a], a + 1});
       moments_[a].add(record.replication() / settings_.redraw_controls_every,
                       {shifted.rejects ? 1.0 : 0.0, above(shifted.statistic, kMiddle),
                        above(null, kMiddle), near(shifted.statistic), near(null)});

@@ -1,8 +1,9 @@
 #include "sim/summary/summary.hpp"
 
 #include "core/inference/distributions.hpp"
-#include "sim/summary/median_width.hpp"
+#include "sim/summary/error_histograms.hpp"
 #include "sim/summary/power.hpp"
+#include "sim/summary/quantiles.hpp"
 #include "sim/summary/stopping.hpp"
 
 namespace mcsim {
@@ -14,16 +15,15 @@ constexpr double kMarkingLevel = 0.01;  // in a table of 60 exact tests, less th
 std::vector<Performance> in_study_order(std::vector<Performance> results,
                                         const std::vector<HypothesisTest>& tests,
                                         const Summary& study, std::size_t cell) {
-  const Names& focus = study.manifest.focus;
+  const Names& names = study.coefficients;
   const std::size_t estimators = study.settings().estimators.size();
   std::vector<Performance> placed(study.coefficients.size() * estimators);
   for (std::size_t t = 0; t < tests.size(); ++t) {
-    std::size_t j = focus.size();
-    if (!tests[t].joint())
-      j = std::find(focus.begin(), focus.end(),
-                    study.manifest.focus_of(cell)[tests[t].coefficient()]) -
-          focus.begin();
-    placed[j * estimators + tests[t].estimator()] = std::move(results[t]);
+    const auto first = names.begin() + (tests[t].joint() ? std::ssize(study.manifest.focus) : 0);
+    const std::size_t j =
+        std::find(first, names.end(), study.manifest.target_name(cell, tests[t].target())) -
+        names.begin();
+    placed[j * estimators + tests[t].method()] = std::move(results[t]);
   }
   return placed;
 }
@@ -45,13 +45,26 @@ CellSummary summarise_cell(const Store& store, const Summary& study, std::size_t
   });
   for (const Tally& tally : tallies) summary.tests.push_back(tally.result());
   const std::vector<HypothesisTest> tests = tests_of(manifest, cell, alpha);
-  add_median_widths(tests, manifest.settings, pass, summary.tests);
+  add_quantiles(tests, manifest.settings, summary.replications - summary.unidentified, pass,
+                summary.tests);
+  add_error_histograms(tests, pass, summary.tests);
   add_power(tests, manifest.settings, alpha, pass, summary.tests);
   summary.tests = in_study_order(std::move(summary.tests), tests, study, cell);
   return summary;
 }
 
 }  // namespace
+
+std::optional<std::size_t> Summary::least_squares_method(std::size_t cell,
+                                                         std::size_t coefficient) const {
+  std::optional<std::size_t> best;
+  for (std::size_t e = 0; e < settings().estimators.size(); ++e) {
+    if (!settings().estimators[e].has(kEstimateField) &&
+        (!best || at(cell, coefficient, e).used > at(cell, coefficient, *best).used))
+      best = e;
+  }
+  return best;
+}
 
 bool Summary::complete() const {
   return std::all_of(cells.begin(), cells.end(),
@@ -66,10 +79,7 @@ bool Summary::has_equal_counts() const {
 
 Summary summarise(const Store& store, const Manifest& manifest, double alpha) {
   Summary summary{manifest, alpha, manifest.focus, {}};
-  if (std::any_of(manifest.cells.begin(), manifest.cells.end(),
-                  [](const CellInfo& cell) { return cell.truth.size() > 1; })) {
-    summary.coefficients.emplace_back("(joint)");
-  }
+  for (std::string& name : manifest.joint_names()) summary.coefficients.push_back(std::move(name));
   for (std::size_t cell = 0; cell < manifest.cells.size(); ++cell) {
     summary.cells.push_back(summarise_cell(store, summary, cell));
   }

@@ -16,7 +16,7 @@ struct CellSummary {
 struct Summary {
   Manifest manifest;
   double alpha = 0;
-  Names coefficients;  ///< The focus, and "(joint)" if it has several regressors.
+  Names coefficients;  ///< The single targets of all cells, and then the joint ones.
   std::vector<CellSummary> cells;
 
   [[nodiscard]] const Settings& settings() const { return manifest.settings; }
@@ -31,8 +31,16 @@ struct Summary {
                        [](auto& one) { return one.asked; });
   }
   [[nodiscard]] bool is_joint(std::size_t coefficient) const {
-    return coefficient == manifest.focus.size();
+    return coefficient >= manifest.focus.size();
   }
+  [[nodiscard]] bool has_own_estimates() const {
+    return std::ranges::any_of(settings().estimators,
+                               [](auto& method) { return method.has(kEstimateField); });
+  }
+  /// Of the methods that take the estimate of least squares, the one that has it from the most
+  /// draws.
+  [[nodiscard]] std::optional<std::size_t> least_squares_method(std::size_t cell,
+                                                                std::size_t coefficient) const;
   [[nodiscard]] bool complete() const;
   [[nodiscard]] bool has_equal_counts() const;
 };

@@ -5,10 +5,15 @@ namespace mcsim {
 void Tally::add(const Record& record) {
   if (!record.identified()) return;
   const Count group = group_size_ == 1 ? record.replication() : record.replication() / group_size_;
-  if (!test_.applies(record)) return events_.add(group, {1, 0});
-  const double undefined = record.status(test_.estimator()) == Status::ok ? 0 : 1;
-  if (test_.is_bootstrap()) {
+  const Status status = test_.status(record);
+  const double undefined = status == Status::undefined || status == Status::fallback ? 1 : 0;
+  const bool was_negative =
+      status == Status::negative_dropped || status == Status::negative_replaced;
+  if (!test_.applies(record)) return events_.add(group, {undefined, was_negative ? 1 : 0});
+  if (!test_.has_variance()) {
     events_.add(group, {0, 0});
+    if (test_.joint())
+      return moments_.add(group, {test_.decide(record).rejects ? 1.0 : 0.0, 0, 0, 0, 0});
     const double width = test_.width(record);
     unbounded_ += std::isinf(width) ? 1 : 0;
     return add_estimate(record, group, test_.decide(record).rejects ? 1 : 0,
@@ -18,13 +23,14 @@ void Tally::add(const Record& record) {
   const TestResult test = test_.on(record);
   const double rejects = test.rejects(test_.level()) ? 1 : 0;
   if (test_.joint()) {
-    events_.add(group, {undefined, std::isinf(test.statistic) ? 1 : 0});
+    events_.add(group, {undefined, was_negative || std::isinf(test.statistic) ? 1 : 0});
     return moments_.add(group, {rejects, 0, 0, 0, 0});
   }
-  const bool negative = record.variance(test_.estimator(), test_.coefficient()) < 0;
-  events_.add(group, {undefined, negative ? 1 : 0});
+  const double variance = test_.variance(record);
+  events_.add(group, {undefined, was_negative || variance < 0 ? 1 : 0});
+  standard_errors_.add(group, GroupedMoments<1>::Vector(test.se));
 
-  add_estimate(record, group, rejects, 2 * test.margin(test_.level()), test_.variance(record));
+  add_estimate(record, group, rejects, 2 * test.margin(test_.level()), std::max(variance, 0.0));
   const double bin =
       (std::copysign(test.statistic, test_.error(record)) + kWidestT) * (kTBins / (2 * kWidestT));
   if (bin >= 0 && bin < kTBins) ++t_counts_[static_cast<std::size_t>(bin)];
@@ -56,8 +62,19 @@ Performance Tally::result() const {
   }
   result.bias = {first_error_ + moments_.mean(kError), moments_.standard_error(kError)};
   if (moments_.count() > 1) add_spread(result);
-  if (test_.is_bootstrap()) result.se_ratio = {};
+  result.rmse = root_mean_squared_error();
+  result.mean_se = {standard_errors_.mean(0), standard_errors_.standard_error(0)};
+  if (!test_.has_variance()) result.se_ratio = {};
   return result;
+}
+
+// The errors are kept less the first one, e, so their mean square is m2 + 2 e m1 + e^2. The root's
+// Monte Carlo error follows by the delta method.
+Measure Tally::root_mean_squared_error() const {
+  const double mean = first_error_ + moments_.mean(kError);
+  const double spread = moments_.mean(kSquaredError) - std::pow(moments_.mean(kError), 2);
+  const double root = std::sqrt(mean * mean + std::max(spread, 0.0));
+  return {root, moments_.standard_error({0, 0, 2 * first_error_, 1, 0}) / (2 * root)};
 }
 
 /// The empirical standard error s, and the ratio c = sqrt(mean variance) / s.
@@ -86,8 +103,8 @@ void Tally::add_spread(Performance& result) const {
 
 std::vector<Tally> tallies_of(const Manifest& manifest, std::size_t cell, double alpha) {
   std::vector<Tally> tallies;
-  for (HypothesisTest& test : tests_of(manifest, cell, alpha)) {
-    tallies.emplace_back(std::move(test), manifest.settings.redraw_controls_every);
+  for (const HypothesisTest& test : tests_of(manifest, cell, alpha)) {
+    tallies.emplace_back(test, manifest.settings.redraw_controls_every);
   }
   return tallies;
 }

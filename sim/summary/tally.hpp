@@ -17,9 +17,16 @@ struct PowerPoint {
   Measure size_adjusted;
 };
 
+/// Counts in bins of equal width. There are none unless they are wanted.
+struct Histogram {
+  double origin = 0;
+  double width = 0;
+  std::vector<Count> counts{};
+};
+
 /// How one test fared in one cell.
 struct Performance {
-  /// False for a coefficient that only other cells have, and for a bootstrap's joint test.
+  /// False for a target that only other cells have, and for a bootstrap's implied joint test.
   bool asked = false;
   Count used = 0;  ///< Replications in which the test exists.
   Measure rejection_rate;
@@ -31,6 +38,14 @@ struct Performance {
   Measure bias;
   Measure empirical_se;
   Measure se_ratio;
+  Measure mean_se;
+  // Of the estimate's errors.
+  Measure rmse;
+  Measure median_bias;
+  Measure median_abs_error;
+  Measure error_q25;
+  Measure error_q75;
+  Histogram errors;
   std::array<Count, kTBins> t_counts{};
   std::vector<PowerPoint> power;
 };
@@ -38,7 +53,7 @@ struct Performance {
 /// Accumulates one test over a cell's replications, in constant memory.
 class Tally {
  public:
-  Tally(HypothesisTest test, Count group_size) : test_(std::move(test)), group_size_(group_size) {}
+  Tally(const HypothesisTest& test, Count group_size) : test_(test), group_size_(group_size) {}
 
   void add(const Record& record);
   [[nodiscard]] Performance result() const;
@@ -49,11 +64,13 @@ class Tally {
   void add_estimate(const Record& record, Count group, double rejects, double width,
                     double variance);
   void add_spread(Performance& result) const;
+  [[nodiscard]] Measure root_mean_squared_error() const;
 
   HypothesisTest test_;
   Count group_size_;
   GroupedMoments<kMeasures> moments_;
   GroupedMoments<kEvents> events_;
+  GroupedMoments<1> standard_errors_;
   double first_error_ = 0;
   Count unbounded_ = 0;
   std::array<Count, kTBins> t_counts_{};

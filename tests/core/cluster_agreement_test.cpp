@@ -2,10 +2,11 @@
 
 #include <iostream>
 
+#include "core/bootstrap/sign_vectors.hpp"
 #include "core/clusters/cluster_basis.hpp"
 #include "core/formula/table.hpp"
-#include "core/inference/wild_bootstrap.hpp"
 #include "tests/core/agreement.hpp"
+#include "tests/support/asking.hpp"
 #include "tests/support/linked_samples.hpp"
 
 namespace mcsim::test {
@@ -47,18 +48,23 @@ void check_bootstrap(const Sample& sample, bool leaves_out, Index draws) {
   CAPTURE(leaves_out, draws);
   const Fit fit = fit_of(sample);
   const auto reference = clustered_reference(sample);
-  const auto tests = wild_bootstrap(fit, {leaves_out, draws}, 7).tests;
-  REQUIRE(tests.empty() == !reference->identified());
+  const auto found_at = [&](Index j, double null, std::span<const double> shifts = {}) {
+    return finding_of_coefficient(
+        fit, std::string(leaves_out ? "WCR-S" : "WCR") + "(draws = " + std::to_string(draws) + ")",
+        j, null, {.targets = {}, .shifts = shifts, .alpha = kAlpha, .seed = 7});
+  };
+  REQUIRE((found_at(0, 0).status == Status::ok) == reference->identified());
+  if (!reference->identified()) return;
   const Eigen::MatrixXd signs =
       documented_signs(fit.clusters() > 0 ? fit.clusters() : fit.rows(), draws, 7);
-  const int itself = signs.cols() == draws && !enumerates(signs.rows(), draws) ? 1 : 0;
-  for (Index j = 0; j < std::ssize(tests); ++j) {
+  const int itself = signs.cols() == draws && !SignPlan{signs.rows(), draws}.enumerates() ? 1 : 0;
+  for (Index j = 0; j < sample.focus.cols(); ++j) {
     const auto p = [&](double null) {
       return (itself + reference->bootstrap_count(j, null, leaves_out, signs)) /
              static_cast<double>(itself + signs.cols());
     };
-    for (const double null : {0.0, 1.0}) CHECK(tests[j].p(null) == p(null));
-    const auto [low, high] = tests[j].interval(kAlpha);
+    for (const double null : {0.0, 1.0}) CHECK(found_at(j, null).p.at(0) == p(null));
+    const auto [low, high] = found_at(j, 0).set.at(0);
     for (const double end : {low, high}) {
       const double reach = end - fit.estimate()[j];
       if (std::isinf(end)) {
@@ -68,10 +74,10 @@ void check_bootstrap(const Sample& sample, bool leaves_out, Index draws) {
       CHECK(p(end - 1e-7 * reach) > kAlpha);
       CHECK(p(end + 1e-7 * reach) <= kAlpha);
       // It is the hull: nothing further out is accepted.
-      double beyond = 0;
-      for (int k = 0; k < 60; ++k)
-        beyond = std::max(beyond, tests[j].p(end + 1e-4 * std::pow(1.3, k) * reach));
-      CHECK(beyond <= kAlpha);
+      std::vector<double> further(60);
+      for (int k = 0; k < 60; ++k) further[k] = 1e-4 * std::pow(1.3, k) * reach;
+      const std::vector<double> beyond = found_at(j, end, further).p;
+      CHECK(*std::max_element(beyond.begin() + 1, beyond.end()) <= kAlpha);
     }
   }
 }

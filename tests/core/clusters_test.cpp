@@ -42,8 +42,8 @@ void check_same_inference(const Fit& one, const Fit& other, const std::string& n
 void check_same_inferences(const Sample& one, const Sample& other) {
   const Fit first = fit_of(one);
   const Fit second = fit_of(other);
-  for (const Procedure& procedure : all_estimators(true))
-    check_same_inference(first, second, procedure.name);
+  for (const ChosenMethod& chosen : all_methods(true))
+    check_same_inference(first, second, chosen.name);
 }
 
 std::vector<int> numbers_below(Index count) {
@@ -237,13 +237,13 @@ TEST_CASE("what too few clusters cannot tell is undefined, and never zero", "[cl
   Sample sample = sample_with({std::vector<int>(24, 0), {}, {}}, 24, 1, random);
   sample.focus = dummies_of(clusters).rightCols(1);
   sample.sampling.clusters = {clusters};
-  for (const Procedure& procedure : all_estimators(true)) {
-    const Inference result = fit_of(sample).infer(procedure.name);
+  for (const ChosenMethod& chosen : all_methods(true)) {
+    const Inference result = fit_of(sample).infer(chosen.name);
     CHECK(result.status == "undefined");
     CHECK_THAT(
         result.reason,
-        has_text(procedure.name < "CR2" ? "zero but for rounding"
-                                        : "focus column 1 is not identified without cluster '0'"));
+        has_text(chosen.name < "CR2" ? "zero but for rounding"
+                                     : "focus column 1 is not identified without cluster '0'"));
   }
   sample = clustered_sample(9, 40, 3);
   REQUIRE(sample.focus.cols() == 3);

@@ -1,5 +1,7 @@
 #include "core/inference/test_result.hpp"
+#include "core/inference/wald.hpp"
 #include "tests/core/agreement.hpp"
+#include "tests/support/asking.hpp"
 
 namespace mcsim::test {
 namespace {
@@ -46,7 +48,7 @@ TEST_CASE("HC2-BM has the closed form of its degrees of freedom for two groups",
     sample.focus.topRows(static_cast<Index>(treated)).setOnes();
     const double dof = std::pow(treated + others, 2) * (treated - 1) * (others - 1) /
                        (treated * treated * (treated - 1) + others * others * (others - 1));
-    const Inference inference = find_estimator("HC2-BM").infer(fit_of(sample), 0.05);
+    const Inference inference = fit_of(sample).infer("HC2-BM");
     REQUIRE(inference.variance.dof.size() == 1);
     CHECK(inference.variance.dof[0] == Approx(dof).epsilon(1e-10));
     const auto [se, low, high, p] = inference.intervals.at(0).value();
@@ -75,11 +77,11 @@ TEST_CASE("each estimator declares whether the outcome's level moves it", "[esti
   Sample sample = panel_sample(20, 3, random);
   const Fit before = fit_of(sample);
   sample.outcome += 100;
-  for (const Procedure& procedure : all_estimators()) {
-    CAPTURE(procedure.name);
-    CHECK(procedure.needs.outcome_level ==
-          (relative_difference(procedure.variance(fit_of(sample)).covariance,
-                               procedure.variance(before).covariance) > kAgreement));
+  for (const ChosenMethod& chosen : all_methods()) {
+    CAPTURE(chosen.name);
+    CHECK(chosen.method.needs.outcome_level ==
+          (relative_difference(variance_by(chosen, fit_of(sample)).covariance,
+                               variance_by(chosen, before).covariance) > kAgreement));
   }
 }
 
@@ -131,7 +133,7 @@ TEST_CASE("the library refuses what it cannot fit", "[estimators]") {
   CHECK_THAT(refusal([&] { return Fit(y * std::nan(""), w, Controls{}); }), has_text("not finite"));
   CHECK_THAT(refusal([&] { return Fit(y, w, Controls{}).variance("HCKK"); }),
              has_text("did you mean"));
-  CHECK_THAT(refusal([] { register_estimator(find_estimator("HC0")); }), has_text("already"));
+  CHECK_THAT(refusal([] { register_method(find_method("HC0")); }), has_text("already"));
 }
 
 TEST_CASE("critical values and the Wald test have their textbook values", "[estimators]") {
@@ -139,9 +141,10 @@ TEST_CASE("critical values and the Wald test have their textbook values", "[esti
   CHECK(critical_value(0.05, 10) == Approx(2.228138852).epsilon(1e-9));
   CHECK(p_value(-1.959963985) == Approx(0.05));
   CHECK(wald_critical_value(0.05, 2) == Approx(-2 * std::log(0.05)));
-  CHECK(wald_statistic(Eigen::Vector2d(1, 2), Eigen::Matrix2d{{2, 1}, {1, 2}}).value() ==
-        Approx(2));
-  CHECK_FALSE(wald_statistic(Eigen::Vector2d(1, 2), Eigen::Matrix2d{{1, 2}, {2, 1}}));
+  const Eigen::Vector2d error(1, 2);
+  const WaldCurve curve = wald_curve(Eigen::Matrix2d{{2, 1}, {1, 2}}, error, error);
+  CHECK(curve.constant == Approx(2));
+  CHECK(std::isinf(wald_curve(Eigen::Matrix2d{{1, 2}, {2, 1}}, error, error).constant));
 }
 
 }  // namespace mcsim::test

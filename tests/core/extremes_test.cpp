@@ -4,8 +4,9 @@
 #include <iostream>
 
 #include "core/accuracy.hpp"
-#include "core/inference/wild_bootstrap.hpp"
+#include "core/bootstrap/sign_vectors.hpp"
 #include "tests/core/agreement.hpp"
+#include "tests/support/asking.hpp"
 #include "tests/support/clustered_samples.hpp"
 
 namespace mcsim::test {
@@ -115,13 +116,14 @@ void check_clusters(const Sample& sample, bool with_crk, Judge& judge) {
     }
   }
   const Eigen::MatrixXd signs = documented_signs(fit.clusters(), kDraws, 7);
-  const int itself = enumerates(signs.rows(), kDraws) ? 0 : 1;
+  const int itself = SignPlan{signs.rows(), kDraws}.enumerates() ? 0 : 1;
   for (const std::string name : {"WCR", "WCR-S"}) {
-    const auto [tests, reason] = wild_bootstrap(fit, {name == "WCR-S", kDraws}, 7);
-    CAPTURE(name, reason);
-    if (!judge.has_answer(name, reason, reference->identified())) continue;
+    const Finding found = finding_of_coefficient(
+        fit, name + "(draws = " + std::to_string(kDraws) + ")", 0, 1, {.targets = {}, .seed = 7});
+    CAPTURE(name, found.reason);
+    if (!judge.has_answer(name, found.reason, reference->identified())) continue;
     const int count = reference->bootstrap_count(0, 1, name == "WCR-S", signs);
-    judge.check(name, std::abs(tests[0].p(1) -
+    judge.check(name, std::abs(found.p.at(0) -
                                (itself + count) / static_cast<double>(itself + signs.cols())));
   }
 }

@@ -36,14 +36,14 @@ TEST_CASE("an estimator asks for a focus just if the choice changes it", "[estim
   const bool clustered = GENERATE(false, true);
   const ForeignFit foreign(GENERATE(1, 2, 3), clustered);
   const MatrixModel& model = *foreign.model;
-  for (const Procedure& procedure : all_estimators(clustered)) {
-    if (procedure.bootstrap) continue;
-    CAPTURE(procedure.name);
+  for (const ChosenMethod& chosen : all_methods(clustered)) {
+    if (!chosen.method.fields.variance) continue;
+    CAPTURE(chosen.name);
     const auto variance_with = [&](const Names& focus) {
-      return covariance_of(model, procedure, focus).results[0].variance.covariance(0, 0);
+      return covariance_of(model, chosen, focus).results[0].variance.covariance(0, 0);
     };
     const Approx alone = Approx(variance_with({"x"})).epsilon(1e-9);
-    if (procedure.needs.controls) {
+    if (chosen.method.needs.controls) {
       CHECK(variance_with({"a", "x"}) != alone);
       CHECK_THAT(refusal([&] { variance_with({}); }), has_text("in 'focus'"));
     } else {

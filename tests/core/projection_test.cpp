@@ -1,5 +1,6 @@
 #include "core/fit/fit_batch.hpp"
 #include "tests/core/agreement.hpp"
+#include "tests/support/asking.hpp"
 
 namespace mcsim::test {
 namespace {
@@ -95,11 +96,11 @@ TEST_CASE("leverages are computed only when asked for, which changes no other di
     };
     const Fit lazy = fit_in(false);
     const Fit eager = fit_in(true);
-    for (const Procedure& procedure : all_estimators()) {
-      if (procedure.needs.leverages) continue;
-      CHECK(procedure.variance(lazy).covariance == procedure.variance(eager).covariance);
+    for (const ChosenMethod& chosen : all_methods()) {
+      if (chosen.method.needs.leverages) continue;
+      CHECK(variance_by(chosen, lazy).covariance == variance_by(chosen, eager).covariance);
     }
-    const bool known = FitBatch::of(lazy).annihilator().knows_leverages();
+    const bool known = Context(lazy).annihilator().knows_leverages();
     CHECK(known == (eager.perfectly_explained() > 0));
     spared += known ? 0 : 1;
     CHECK((lazy.residuals() == eager.residuals()).all());
@@ -148,9 +149,9 @@ TEST_CASE("estimates do not depend on row order, units or the basis of the contr
   for (const auto& [other, factor] :
        {std::pair{&reversed, 1.0}, {&rescaled, 1e18}, {&mixed, 1.0}}) {
     REQUIRE(other->controls_rank() == fit.controls_rank());
-    for (const Procedure& estimator : all_estimators()) {
-      const Variance expected = estimator.variance(fit);
-      const Variance found = estimator.variance(*other);
+    for (const ChosenMethod& chosen : all_methods()) {
+      const Variance expected = variance_by(chosen, fit);
+      const Variance found = variance_by(chosen, *other);
       REQUIRE(found.defined() == expected.defined());
       if (!found.defined()) continue;
       CHECK(relative_difference(found.covariance, factor * expected.covariance) < kAgreement);

@@ -5,6 +5,8 @@
 #include "core/fit/fit_batch.hpp"
 #include "core/fit/single_precision.hpp"
 #include "core/inference/wald.hpp"
+#include "core/projection/hadamard_system.hpp"
+#include "tests/support/asking.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/samples.hpp"
 
@@ -36,17 +38,15 @@ TEST_CASE("the Wald statistic is the same in every basis of the focus", "[estima
     }
   }
   const Fit fit = fit_of(good);
-  CHECK(needs_wald_curve(fit_of(raw)));
-  CHECK_FALSE(needs_wald_curve(fit));
-  const std::vector<double> zero(4);
+  CHECK_FALSE(is_well_conditioned(fit_of(raw)));
+  CHECK(is_well_conditioned(fit));
   for (const char* name : {"HO", "HC1", "HC3", "HC2-BM", "HCK", "HC4"}) {
     CAPTURE(name);
     const Eigen::MatrixXd precision =
         fit.variance(name).covariance.ldlt().solve(Eigen::Matrix4d::Identity());
     const Eigen::VectorXd shifted = fit.estimate().array() - 0.3;
-    CHECK(joint_test(fit, find_estimator(name), zero).curve.value().at(0.3) ==
-          Approx(shifted.dot(precision * shifted)));
-    CHECK(joint_test(fit_of(raw), find_estimator(name), zero).curve.value().at(0) ==
+    CHECK(joint_finding(fit, name).wald.at(0.3) == Approx(shifted.dot(precision * shifted)));
+    CHECK(joint_finding(fit_of(raw), name).wald.at(0) ==
           Approx(fit.estimate().dot(precision * fit.estimate())).epsilon(1e-5));
   }
 }
@@ -55,7 +55,7 @@ TEST_CASE("a singular covariance gives no Wald statistic", "[estimators]") {
   Random random(2);
   Sample sample = sample_with({std::vector<int>(30, 0), {}, {}}, 30, 2, random);
   sample.focus = Eigen::MatrixXd::Identity(30, 2);  // each fits one row exactly
-  CHECK_FALSE(joint_test(fit_of(sample), find_estimator("HC0"), std::vector<double>(2)).curve);
+  CHECK(std::isinf(joint_finding(fit_of(sample), "HC0").wald.constant));
 }
 
 TEST_CASE("group numbers may be of any size", "[projection]") {
@@ -78,7 +78,7 @@ TEST_CASE("a solution does not depend on what was solved before", "[projection]"
   const auto solution = [&](bool after_a_failure) {
     const Fit fit = fit_of(sample);
     HadamardSolution other{random.normals(300, 1)};
-    if (after_a_failure) FitBatch::of(fit).hadamard().solve(std::array{&other});
+    if (after_a_failure) Context(fit).hadamard().solve(std::array{&other});
     return fit.variance("HCK+").covariance(0, 0);
   };
   CHECK(solution(true) == solution(false));
@@ -90,7 +90,7 @@ TEST_CASE("M o M counts towards a fit's memory", "[projection][large]") {
   const OnGramRoute dense(GramRoute::dense);
   const Fit fit(random.normals(kRows, 1), random.normals(kRows, 1),
                 Controls{{}, group_dummies(kRows, 7500), {}});
-  REQUIRE_FALSE(FitBatch::of(fit).hadamard().feasible());
+  REQUIRE_FALSE(Context(fit).hadamard().feasible());
   for (const char* name : {"HCK", "HCK+", "HC2-BM"})
     CHECK_THAT(fit.variance(name).reason, has_text("memory limit"));
   CHECK(fit.variance("HCA").defined());

@@ -13,7 +13,7 @@ namespace mcsim::test {
 namespace {
 
 const Annihilator& annihilator_of(const Fit& fit) {
-  return FitBatch::of(fit).annihilator();
+  return Context(fit).annihilator();
 }
 
 bool is_held_by_its_range(const Fit& fit) {

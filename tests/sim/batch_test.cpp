@@ -6,6 +6,7 @@
 #include "sim/driver/mpi_agreement.hpp"
 #include "sim/report/csv_outputs.hpp"
 #include "tests/sim/runs.hpp"
+#include "tests/support/asking.hpp"
 
 namespace mcsim::test {
 namespace {
@@ -87,8 +88,13 @@ TEST_CASE("an audit's summary does not depend on its threads", "[driver][threads
   settings.replications = 24;
   const Json all = "all";
   const auto summary = [&](int threads) {
-    const Study study = plan_audit(fit_of(shared_sample()), {"a", "b"}, settings,
-                                   parse_estimators(Field(all, "")), "test");
+    const FittedModel model{.fit = fit_of(shared_sample()),
+                            .outcome = "y",
+                            .focus = {"a", "b"},
+                            .dropped_focus = {},
+                            .data = {},
+                            .leverage = {}};
+    const Study study = plan_audit(model, settings, parse_estimators(Field(all, "")), "test");
     return summary_csv(run_plan(study, {.threads = threads}, Monitor()).summary);
   };
   CHECK(summary(4) == summary(1));
@@ -105,7 +111,7 @@ TEST_CASE("threads may share a fit whose caches are still empty", "[driver][thre
     std::vector<double> values;
     for (const char* name : {"HCK", "HC2-BM", "HC4", "KSS"}) {
       values.push_back(batch->fit(0).variance(name).covariance(1, 0));
-      values.push_back(FitBatch::orthonormal_of(batch->fit(0)).variance(name).covariance(1, 0));
+      values.push_back(joint_finding(batch->fit(0), name).wald.constant);
     }
     values.push_back(batch->fit(0).variance("HC2-BM").dof[1]);
     return values;

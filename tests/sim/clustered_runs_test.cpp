@@ -69,7 +69,7 @@ TEST_CASE("a clustered audit does not depend on its threads", "[library][threads
   AuditOptions audit{.fit = {{.data = table, .formula = "y ~ x", .sampling = {{"g"}}}},
                      .replications = 8,
                      .run = {.threads = 2}};
-  for (Procedure& procedure : audit.fit.procedures) procedure.set_draws(19);
+  audit.fit.set_bootstrap_draws(19);
   const std::string summary = summary_csv(run_audit(audit).summary);
   CHECK_THAT(summary, has_text("WCR-S"));
   audit.run.threads = 1;
@@ -122,7 +122,7 @@ TEST_CASE("a program's own CR1 stays its own", "[.][registered]") {
   const Fit fit = fit_of(sample_with({}, 20, 1, random));
   for (const char* name : {"CR1", "cr1", "wcr", "WCR"})
     CHECK(fit.variance(name).covariance.isApprox(7 * fit.variance("HC0").covariance));
-  CHECK(all_estimators().size() == 18);
+  CHECK(all_methods().size() == 18);
   CHECK_THAT(refusal([&] { register_estimator({"CR1", "", rule}); }), has_text("already"));
 }
 

@@ -18,7 +18,7 @@ TEST_CASE("a config needs only its design", "[config]") {
       "\xEF\xBB\xBF// a comment\n"
       R"({"design": {"type": "panel", "n": 700.0}, "replications": 1e4})");
   CHECK(config.settings.name == "study");
-  CHECK(names_of(choices_of(config.procedures)) == Names{"HC0", "HC1", "HC2", "HC3", "HCK", "HCA"});
+  CHECK(names_of(config.methods) == Names{"HC0", "HC1", "HC2", "HC3", "HCK", "HCA"});
   CHECK(config.settings.replications == 10'000);
   CHECK(config.fixed.at("effect_sd") == 0);
 }
@@ -71,7 +71,7 @@ TEST_CASE("--set moves parameters on and off the grid", "[config]") {
   CHECK(config_from(text, {"q=351"}).fixed.at("q") == 351);
   const Config wider = config_from(text, {"pi=0.01, 0.5", "estimators=HCA,HCK", "alpha=0.1"});
   CHECK(names_of(wider.settings.grid) == Names{"q", "pi"});
-  CHECK(wider.procedures[1].fallback.value().name == "HC0");
+  CHECK(wider.methods[1].fallback->name == "HC0");
   CHECK(wider.settings.alpha == 0.1);
   CHECK_THAT(refusal([&] { config_from(text, {"bta=1"}); }), has_text("did you mean 'beta'"));
   CHECK_THAT(refusal([&] { config_from(text, {"q"}); }), has_text("KEY=VALUE"));

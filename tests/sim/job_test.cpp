@@ -5,7 +5,6 @@
 #include <regex>
 
 #include "sim/base/files.hpp"
-#include "sim/embedding/wording.hpp"
 #include "tests/support/catch.hpp"
 
 namespace mcsim::test {
@@ -43,29 +42,39 @@ TEST_CASE("a job tells its error, and stops when it is asked", "[embedding][thre
   CHECK(job.reply().at("error") == "cancelled");
 }
 
-TEST_CASE("no message that can reach a package names a flag", "[embedding]") {
-  const std::regex of_program_alone("/cli/|/embedding/|mpi_|merge|compare|reference|html_report");
-  const std::regex joint(R"("\s*\n\s*")");
-  const std::regex flag("[a-z]+ --[a-z]+");
-  int flags_before = 0;
-  for (const char* part : {"/core/formula", "/sim"}) {
+TEST_CASE("each front words a remedy in its own way", "[embedding]") {
+  const Message message = "a --b {} of the user's; " + Message(Remedy{"give {}", "out"}) +
+                          Remedy{", or add {}", "na", ", or mend it"};
+  try {
+    rethrow_within("there: ", RemediableError(message));
+  } catch (const InputError& error) {
+    CHECK(std::string(error.what()) == "there: a --b {} of the user's; give --out, or add --na");
+    CHECK(message_of(error).worded(Front::package) ==
+          "there: a --b {} of the user's; give 'out', or mend it");
+  }
+  const Json refused = reply_of(R"({"work": "run", "config": {"name": "a/b", "design": {}}})");
+  CHECK_THAT(refused.at("error").get<std::string>(), has_text("use 'out' to write"));
+}
+
+TEST_CASE("no text that can reach a package has a flag written into it", "[embedding]") {
+  const std::regex of_program_alone("mpi_|merge|compare|reference|html_report");
+  const std::regex flag(R"([a-z]+ ("\s*")?--[a-z]+)");
+  int flags_of_program = 0;
+  for (const char* part : {"/core", "/sim"}) {
     for (const auto& file :
          std::filesystem::recursive_directory_iterator(MCSIM_SOURCE_DIR + std::string(part))) {
       const std::string name = file.path().lexically_relative(MCSIM_SOURCE_DIR).string();
-      if (file.path().extension() != ".cpp" || std::regex_search(name, of_program_alone)) continue;
+      if (file.path().extension() != ".cpp" || name.starts_with("sim/cli")) continue;
       const std::string source = read_file(file.path(), 1U << 20U);
       if (source.find(" --") == std::string::npos && source.find("\"--") == std::string::npos)
         continue;
-      const std::string text = std::regex_replace(source, joint, "");
-      flags_before += std::regex_search(text, flag) ? 1 : 0;
-      const std::string reworded = in_terms_of_arguments(text);
-      std::smatch found;
-      std::regex_search(reworded, found, flag);
+      const bool has_flag = std::regex_search(source, flag);
       CAPTURE(name);
-      CHECK(found.str().empty());
+      CHECK((!has_flag || std::regex_search(name, of_program_alone)));
+      flags_of_program += has_flag ? 1 : 0;
     }
   }
-  CHECK(flags_before > 5);
+  CHECK(flags_of_program >= 4);
 }
 
 }  // namespace mcsim::test

@@ -4,6 +4,7 @@
 
 #include <future>
 
+#include "core/inference/covariance_method.hpp"
 #include "sim/driver/merge.hpp"
 #include "sim/driver/run_audit.hpp"
 #include "sim/report/analysis_formats.hpp"
@@ -119,7 +120,7 @@ TEST_CASE("options are checked before any work", "[library]") {
              has_text("'alpha'"));
   CHECK_THAT(refusal_after([](auto& o) { o.config.settings.replications = 0; }),
              has_text("'replications'"));
-  CHECK_THAT(refusal_after([](auto& o) { o.config.procedures = {}; }), has_text("no estimator"));
+  CHECK_THAT(refusal_after([](auto& o) { o.config.methods = {}; }), has_text("no estimator"));
   CHECK_THAT(refusal_after([](auto& o) { o.config = {}; }), has_text("one design"));
   CHECK(std::filesystem::is_empty(scratch.path()));
   CHECK_THAT(refusal([] { return config_from_text("{", "mine"); }),
@@ -182,9 +183,10 @@ TEST_CASE("studies, audits and fits run at once as they do in turn", "[library][
   // Two studies have estimators of their own under one name, which no registry knows.
   const auto study_with = [](double scale) {
     Config config = custom_study("x * student_t(5)", 100);
-    config.procedures = {{{{"own", "", [scale](const Fit& fit) {
-                              return fit.sandwich(scale * fit.residuals().square());
-                            }}}}};
+    config.methods = {ChosenMethod(method_of({"own", "", [scale](const Fit& fit) {
+                                                return fit.sandwich(scale *
+                                                                    fit.residuals().square());
+                                              }}))};
     return summary_csv(run_study({config, {.threads = 2}}).summary);
   };
   const std::vector<std::function<std::string()>> jobs{
@@ -215,11 +217,11 @@ TEST_CASE("a folder is locked until its outputs are written", "[library]") {
 TEST_CASE("a study plans for what its estimators declare, whatever their names", "[library]") {
   Config config = config_from_text(
       R"({"design": {"type": "dummies", "n": 30000, "q": 5}, "estimators": ["HCK"]})", "test");
-  config.procedures[0].procedure.name = "other";
+  config.methods[0].name = "other";
   CHECK_THAT(refusal([&] { return plan_study(config); }),
              has_text("for other, which needs an n x n"));
-  config.procedures[0].procedure = find_estimator("HC0");
-  config.procedures[0].procedure.name = "HCK";
+  config.methods[0].method = find_method("HC0");
+  config.methods[0].name = "HCK";
   CHECK(plan_study(config).cells.size() == 1);
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/inference/inference.hpp"
 #include "tests/sim/runs.hpp"
 
 namespace mcsim::test {
@@ -23,12 +24,12 @@ TEST_CASE("a row variance gives the built-in estimator that it spells out", "[co
                                             {"KSS", "y * u / f"},
                                             {"HC4", "u^2 / f^min(4, n * (1 - f) / (k + r))"}}) {
       INFO(rule);
-      CHECK(row_variance_estimator(rule).variance(fit).covariance.isApprox(
-          fit.variance(name).covariance, 1e-10));
+      CHECK(variance_by(row_variance_estimator("own", rule), fit)
+                .covariance.isApprox(fit.variance(name).covariance, 1e-10));
     }
-    CHECK(row_variance_estimator("mean(u^2 / m)").variance(fit).defined());
+    CHECK(variance_by(row_variance_estimator("own", "mean(u^2 / m)"), fit).defined());
     for (const char* rule : {"log(u)", "log(u) > 0", "1 / (k - k)"}) {
-      CHECK_FALSE(row_variance_estimator(rule).variance(fit).defined());
+      CHECK_FALSE(variance_by(row_variance_estimator("own", rule), fit).defined());
     }
   }
 }

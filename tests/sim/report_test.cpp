@@ -28,7 +28,7 @@ TEST_CASE("a CSV cell reads back as its text", "[report]") {
       text += random.pick(std::string(",;\"'=b"));
     Names cells;
     parse_csv(quote_csv(text) + ",1\n", ',', [&](const CsvRow& parsed) {
-      const Fields fields = parsed.entries;
+      const CsvFields fields = parsed.entries;
       cells.assign(fields.begin(), fields.end());
       return true;
     });
@@ -62,7 +62,7 @@ TEST_CASE("further grid parameters become panels, and a narrow terminal loses no
 }
 
 TEST_CASE("no two estimators of a study have the same marker", "[report]") {
-  Names pool = names_of(known_estimators());
+  Names pool = names_of(known_methods());
   pool.insert(pool.end(), {"HC1-t", "HC2-t", "mine", "yours", "a", "b", "c", "d"});
   Random random(5);
   for (int round = 0; round < 300; ++round) {

@@ -87,22 +87,31 @@ TEST_CASE("a manifest's missing member takes its default, and an unknown one is 
 }
 
 TEST_CASE("a record gives back what was written", "[store]") {
-  const RecordLayout layout(2, {{"a", "", false}, {"b", "", true}, {"c", "", false}});
+  const RecordLayout layout({2, {{"some", 2}, {"(joint)", 2, true}}},
+                            {{"a"},
+                             {"b", "", "", {"estimate", "variance", "dof"}},
+                             {"c", "", "", {"interval", "p"}, 2, false, true}});
   std::string bytes(layout.size(), '\0');
-  const Record record(layout, bytes.data(), 0);
-  CHECK(layout.size() == 17 + 25 + 41 + 25);
+  const Record record(bytes.data(), 0);
+  CHECK(layout.size() == 17 + (2 * 9 + 2 * 41) + (2 * 25 + 2 * 41) + (2 * 33 + 17));
   CHECK_FALSE(record.identified());
-  const Eigen::Matrix2d covariance{{1, 2}, {2, -3}};
-  layout.write_estimate(bytes.data(), Eigen::Vector2d(7, 8));
-  layout.write_variance(bytes.data(), 1, Status::fallback, {covariance, Eigen::Vector2d(4, 5)});
-  layout.write_variance(bytes.data(), 2, Status::undefined, {});
-  CHECK(record.estimate(1) == 8);
-  CHECK(record.covariance(1) == covariance);
-  CHECK(record.variance(1, 1) == -3);
-  CHECK(record.dof(1, 1) == 5);
-  CHECK(std::isinf(record.dof(0, 1)));
-  CHECK(record.status(1) == Status::fallback);
-  CHECK(record.status(2) == Status::undefined);
+  layout.write_estimates(bytes.data(),
+                         Targets::of_focus({"x", "z"}, std::array{0.0, 0.0}).singles(),
+                         Eigen::Vector2d(7, 8));
+  layout.write_finding(bytes.data(), 1, 1,
+                       {.status = Status::fallback, .estimate = 6, .variance = -3, .dof = 5});
+  layout.write_finding(bytes.data(), 0, 2, {.status = Status::undefined});
+  layout.write_finding(bytes.data(), 2, 0, {.p = {0.25, 0.5}, .set = {{1, 2}, {3, 4}}});
+  CHECK(record.number(layout.slot(0, 1).estimate) == 8);
+  CHECK(record.number(layout.slot(1, 1).estimate) == 6);
+  CHECK(record.number(layout.slot(1, 1).variance) == -3);
+  CHECK(record.number(layout.slot(1, 1).dof) == 5);
+  CHECK(record.number(layout.slot(2, 0).interval, 1) == 4);
+  CHECK(record.number(layout.slot(2, 0).p, 1) == 0.5);
+  CHECK(layout.slot(0, 1).dof == 0);
+  CHECK(layout.slot(2, 3).status == 0);
+  CHECK(record.status(layout.slot(1, 1)) == Status::fallback);
+  CHECK(record.status(layout.slot(0, 2)) == Status::undefined);
 }
 
 }  // namespace mcsim::test

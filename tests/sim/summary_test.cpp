@@ -1,6 +1,7 @@
 #include "sim/report/compare.hpp"
 #include "sim/summary/order_statistic.hpp"
 #include "sim/summary/power.hpp"
+#include "sim/summary/quantiles.hpp"
 #include "tests/sim/runs.hpp"
 
 namespace mcsim::test {
@@ -12,27 +13,39 @@ struct MadeDraw {
   Status status = Status::ok;
 };
 
+/// One coefficient, whose truth is 0.
+const CellInfo& made_cell() {
+  static const CellInfo cell{.fingerprint = "", .place = {}, .truth = {0}};
+  return cell;
+}
+
+void write_made_estimate(const RecordLayout& layout, char* record, double estimate) {
+  static const Targets targets = Targets::of_focus({"x"}, made_cell().truth);
+  layout.write_estimates(record, targets.singles(), Eigen::VectorXd::Constant(1, estimate));
+}
+
 /// One estimator's performance on made-up draws, where the truth is 0.
 Performance performance_on(const std::vector<MadeDraw>& draws, Count group_size) {
-  const RecordLayout layout(1, {{"e"}});
+  const RecordLayout layout({}, {{"e"}});
   const RecordPass pass = [&](const auto& visit) {
     std::string bytes(layout.size(), '\0');
     for (Count i = 0; i < std::ssize(draws); ++i) {
-      layout.write_estimate(bytes.data(), Eigen::VectorXd::Constant(1, draws[i].estimate));
-      layout.write_variance(bytes.data(), 0, draws[i].status,
-                            {Eigen::MatrixXd::Constant(1, 1, draws[i].variance)});
-      visit(Record(layout, bytes.data(), i));
+      write_made_estimate(layout, bytes.data(), draws[i].estimate);
+      layout.write_finding(bytes.data(), 0, 0,
+                           {.status = draws[i].status, .variance = draws[i].variance});
+      visit(Record(bytes.data(), i));
     }
   };
   Settings settings;
   settings.estimators = {{"e"}};
-  const HypothesisTest test(0, 0, {0}, 0.05, settings);
+  const HypothesisTest test(made_cell(), layout, 0, 0, 0.05, true);
   Tally tally(test, group_size);
   pass([&](const Record& record) { tally.add(record); });
   Performance result = tally.result();
   settings.redraw_controls_every = group_size;
   settings.alternatives = {0, 3};
   add_power({test}, settings, 0.05, pass, {&result, 1});
+  add_quantiles({test}, settings, std::ssize(draws), pass, {&result, 1});
   return result;
 }
 
@@ -114,29 +127,83 @@ TEST_CASE("with shared controls the reported errors match the spread over seeds"
   CHECK(spread_over_reported(widths) == Approx(1).margin(4.5 / std::sqrt(2 * kSeeds)));
 }
 
+TEST_CASE("the measures of an estimate have their definitions", "[summary]") {
+  const Performance result = performance_on(
+      {{-4, 1}, {-1, 4}, {0.5, -9}, {2, 9}, {3, 16}, {7, 25}, {99, 1, Status::undefined}}, 1);
+  CHECK(result.rmse.value == Approx(std::sqrt(79.25 / 6)));
+  // As R's quantile() gives them.
+  CHECK(result.error_q25.value == Approx(-0.625));
+  CHECK(result.median_bias.value == Approx(1.25));
+  CHECK(result.error_q75.value == Approx(2.75));
+  CHECK(result.median_abs_error.value == Approx(2.5));
+  CHECK(result.mean_se.value == Approx(2.5));
+}
+
+TEST_CASE("the measures of an estimate have the errors that they report", "[summary]") {
+  constexpr int kRuns = 200;
+  for (const Count group_size : {1, 5}) {
+    Random random(8);
+    std::vector<Performance> runs;
+    for (int run = 0; run < kRuns; ++run) {
+      std::vector<MadeDraw> draws;
+      double shared = 0;
+      for (int i = 0; i < 500; ++i) {
+        if (i % group_size == 0) shared = random.normal();
+        draws.push_back({0.5 + shared + 0.5 * random.normal(), std::exp(shared)});
+      }
+      runs.push_back(performance_on(draws, group_size));
+    }
+    for (const auto measure :
+         {&Performance::rmse, &Performance::median_bias, &Performance::error_q25,
+          &Performance::error_q75, &Performance::median_abs_error, &Performance::mean_se}) {
+      std::vector<Measure> values;
+      values.reserve(runs.size());
+      for (const Performance& run : runs) values.push_back(run.*measure);
+      CHECK(spread_over_reported(values) == Approx(1).margin(4.5 / std::sqrt(2 * kRuns)));
+    }
+  }
+}
+
+TEST_CASE("order statistics are exact for values of both signs and of any size", "[summary]") {
+  Random random(5);
+  for (const double spread : {0.0, 1.0, 100.0}) {
+    std::vector<double> values(30'000);
+    for (double& value : values) value = random.normal() * std::exp(spread * random.normal());
+    values[7] = -HUGE_VAL;
+    const std::vector<Count> ranks{29'999, 0, 15'000, 1, 7'500};
+    OrderStatistics statistics(ranks);
+    for (; !statistics.done(); statistics.end_pass()) {
+      for (const double value : values) statistics.add(value);
+    }
+    std::ranges::sort(values);
+    for (std::size_t k = 0; k < ranks.size(); ++k) CHECK(statistics.value(k) == values[ranks[k]]);
+  }
+}
+
 TEST_CASE("many tests share their passes, and each gets the power it would get alone",
           "[summary]") {
   constexpr std::size_t kTests = 70;
   constexpr Count kDraws = 60;
-  const RecordLayout layout(1, std::vector<EstimatorChoice>(kTests));
+  const RecordLayout layout({}, std::vector<StoredMethod>(kTests));
   Random random(4);
   std::string bytes(kDraws * layout.size(), '\0');
   for (Count i = 0; i < kDraws; ++i) {
-    layout.write_estimate(&bytes[i * layout.size()], random.normals(1, 1));
+    write_made_estimate(layout, &bytes[i * layout.size()], random.normal());
     for (std::size_t e = 0; e < kTests; ++e)
-      layout.write_variance(&bytes[i * layout.size()], e, Status::ok,
-                            {random.normals(1, 1).cwiseAbs()});
+      layout.write_finding(&bytes[i * layout.size()], e, 0,
+                           {.variance = std::abs(random.normal())});
   }
   int passes = 0;
   const RecordPass pass = [&](const auto& visit) {
     ++passes;
-    for (Count i = 0; i < kDraws; ++i) visit(Record(layout, &bytes[i * layout.size()], i));
+    for (Count i = 0; i < kDraws; ++i) visit(Record(&bytes[i * layout.size()], i));
   };
   Settings settings;
   settings.alternatives = {2};
   settings.estimators.resize(kTests);
   std::vector<HypothesisTest> tests;
-  for (std::size_t e = 0; e < kTests; ++e) tests.push_back({0, e, {0}, 0.05, settings});
+  for (std::size_t e = 0; e < kTests; ++e)
+    tests.emplace_back(made_cell(), layout, 0, e, 0.05, true);
   Performance blank;
   blank.used = kDraws;
   std::vector<Performance> together(kTests, blank);

@@ -32,7 +32,7 @@ std::string mixed_csv() {
 
 void fuzz_formula(const std::string& text) {
   static const Table table = read_all_columns(mixed_csv(), {.name = "", .as_value = true});
-  describe_model(fit_source({table, text}, Monitor()));
+  describe_model(fit_source({table, text}, {}, Monitor()));
 }
 
 void fuzz_expression(const std::string& text) {
@@ -56,7 +56,7 @@ void fuzz_expression(const std::string& text) {
 void fuzz_csv(const std::string& bytes) {
   read_all_columns(bytes, {.name = "", .as_label = true, .as_group = true});
   const Table table = read_all_columns(bytes, {.name = "", .as_value = true, .as_term = true});
-  describe_model(fit_source({table, "y ~ ."}, Monitor()));
+  describe_model(fit_source({table, "y ~ ."}, {}, Monitor()));
 }
 
 void fuzz_config(const std::string& text) {

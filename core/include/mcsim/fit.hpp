@@ -61,27 +61,37 @@ struct WaldTest {
   double denominator_dof;  ///< Infinite where the statistic is referred to the chi-squared.
 };
 
-/// What one estimator, or a bootstrap, says of a fit.
+/// What one method says of a fit.
 struct Inference {
   std::string name;
-  Variance variance{};                               ///< Empty for a bootstrap.
-  std::string status = "ok";                         ///< Or "negative" or "undefined".
+  /// Empty for a method that has none. It is NaN for a coefficient whose variance is undefined.
+  Variance variance{};
+  /// Or "negative", "undefined", "partial" if only some coefficients are undefined, or "fallback".
+  std::string status = "ok";
   std::string reason{};                              ///< Unless it is ok.
   std::vector<std::optional<Interval>> intervals{};  ///< By coefficient.
   std::optional<WaldTest> wald{};                    ///< Of several coefficients, if it exists.
   std::string wald_reason{};                         ///< If the joint test alone is undefined.
-  Index draws = 0;  ///< The sign vectors that a bootstrap used; all 2^G, or else random ones.
-  bool is_bootstrap = false;
+  Index draws = 0;            ///< That a bootstrap used; all 2^G sign vectors, or else random ones.
+  bool is_bootstrap = false;  ///< It gives p-values and intervals, but no variance.
   bool ignores_clusters = false;
+  Eigen::VectorXd estimate{};          ///< Empty unless the method has one of its own.
+  std::vector<std::string> reasons{};  ///< By coefficient; empty for one that is ok.
+  /// For a method with no variance, by coefficient: the nulls that are not rejected, as intervals.
+  /// Its Interval is their hull, whose ends are NaN if there are none.
+  std::vector<std::vector<std::pair<double, double>>> sets{};
+  std::string warning{};
+  bool resamples = false;  ///< It draws clusters or rows at random.
 };
 
 struct InferenceOptions {
   double alpha = 0.05;
   Index bootstrap_draws = 9999;
-  std::uint64_t seed = 1;  ///< Of a bootstrap's signs.
+  std::uint64_t seed = 1;  ///< Of a bootstrap's draws.
 };
 
 class FitBatch;
+struct FitView;
 
 /// Least squares for y = X b + W g + u, where only b is of interest:
 ///
@@ -102,10 +112,12 @@ class Fit {
   Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Eigen::MatrixXd& controls,
       const Sampling& sampling);
 
-  /// The covariance of estimate() by a registered estimator, such as "HCA" or "CR2". Throws
-  /// InputError if it is a bootstrap, or needs clusters and there are none.
+  /// The covariance of estimate() by a registered estimator, such as "HCA" or "CR2". It is
+  /// undefined if that of any coefficient is. Throws InputError if the estimator has no covariance,
+  /// or needs clusters and there are none.
   [[nodiscard]] Variance variance(std::string_view estimator) const;
-  /// Intervals and tests, by an estimator with its reference distribution or by a bootstrap.
+  /// Intervals and tests, by an estimator with its reference distribution or by a bootstrap. The
+  /// name may have arguments, as in "WCR(signs = webb)".
   [[nodiscard]] Inference infer(std::string_view estimator,
                                 const InferenceOptions& options = {}) const;
 
@@ -145,6 +157,7 @@ class Fit {
   }
 
  private:
+  friend class Context;
   friend class FitBatch;
   Fit(std::shared_ptr<FitBatch> batch, std::size_t draw) : batch_(std::move(batch)), draw_(draw) {}
   [[nodiscard]] Eigen::ArrayXd& scratch() const;
@@ -153,6 +166,7 @@ class Fit {
 
   std::shared_ptr<FitBatch> batch_;
   std::size_t draw_ = 0;
+  std::shared_ptr<FitView> view_;
 };
 
 /// A named rule for the covariance. The rule is called from several threads at once.

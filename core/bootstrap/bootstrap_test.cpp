@@ -1,8 +1,5 @@
-#include "core/inference/wild_bootstrap.hpp"
+#include "core/bootstrap/bootstrap_test.hpp"
 
-#include "core/clusters/leave_cluster_out.hpp"
-#include "core/clusters/obstacles.hpp"
-#include "core/fit/fit_batch.hpp"
 #include "core/inference/distributions.hpp"
 #include "core/kernels/polynomial_roots.hpp"
 
@@ -15,30 +12,6 @@ std::array<double, 5> shortfall(const BootstrapDraw& draw, double sign) {
   const auto& [offset, slope, constant, linear, quadratic] = draw;
   return {-offset * offset, -2 * sign * offset * slope, kTie * constant - slope * slope,
           2 * kTie * sign * linear, kTie * quadratic};
-}
-
-/// The columns that bootstrap_draws() takes. For WCR-S, R_gg = F_gg + a_g a_g' / (a'a), and a_g is
-/// in the range of F_gg; so with w = F_gg^+ a_g,
-///
-///     R_gg^+ x = F_gg^+ x - w (w'x) / (a'a + w'a_g).
-Eigen::MatrixXd restricted_parts(const Fit& fit, Index j, double se,
-                                 const Eigen::VectorXd& left_out_residuals) {
-  const Eigen::VectorXd a = fit.weights().col(j);
-  const double length = a.squaredNorm();
-  Eigen::MatrixXd parts(fit.rows(), 3);
-  parts.col(0) = a;
-  parts.col(1) = fit.residuals() / se;
-  parts.col(2) = a / length;
-  if (left_out_residuals.size() == 0) return parts;
-  const Partition& clusters = FitBatch::of(fit).clustering().one_way();
-  const Eigen::ArrayXd w = leave_out_weights(fit).inverse.col(j);
-  const Eigen::MatrixXd products = clusters.totals(parts, w);
-  for (Index i = 0; i < fit.rows(); ++i) {
-    const int g = clusters.numbers()[i];
-    parts(i, 2) = w[i] / (length + products(g, 0));
-    parts(i, 1) = left_out_residuals[i] / se - parts(i, 2) * products(g, 1);
-  }
-  return parts;
 }
 
 }  // namespace
@@ -88,30 +61,6 @@ double BootstrapTest::reach(double sign, double alpha) const {
 
 std::pair<double, double> BootstrapTest::interval(double alpha) const {
   return {estimate_ - se_ * reach(1, alpha), estimate_ + se_ * reach(-1, alpha)};
-}
-
-BootstrapTests wild_bootstrap(const Fit& fit, const Bootstrap& bootstrap, std::uint64_t seed) {
-  BootstrapTests result{{}, obstacle_to_leaving_out(fit)};
-  if (!result.reason.empty()) return result;
-  const Eigen::VectorXd variances = FitBatch::of(fit)
-                                        .clustering()
-                                        .one_way()
-                                        .totals(fit.weights(), fit.residuals())
-                                        .colwise()
-                                        .squaredNorm();
-  result.reason = obstacle_of_zero(fit, variances, kZeroOfSquares);
-  Eigen::VectorXd left_out;
-  if (bootstrap.leaves_out && result.reason.empty())
-    left_out = leave_out_residuals(fit, result.reason);
-  for (Index j = 0; j < variances.size() && result.reason.empty(); ++j) {
-    const double se = std::sqrt(variances[j]);
-    BootstrapDraws draws =
-        bootstrap_draws(fit, restricted_parts(fit, j, se, left_out), bootstrap.draws, seed);
-    result.reason = draws.obstacle;
-    result.tests.emplace_back(fit.estimate()[j], se, std::move(draws));
-  }
-  if (!result.reason.empty()) result.tests.clear();
-  return result;
 }
 
 }  // namespace mcsim

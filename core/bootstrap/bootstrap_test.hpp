@@ -1,18 +1,8 @@
 #pragma once
 
-// WCR, and the WCR-S of MacKinnon, Nielsen and Webb (2023), which first replaces each cluster's
-// restricted residuals by those that it has when it is left out of the restricted fit.
-
-#include "core/inference/bootstrap_draws.hpp"
+#include "core/bootstrap/bootstrap_draws.hpp"
 
 namespace mcsim {
-
-inline constexpr Index kMostBootstrapDraws = 1'000'000;
-
-struct Bootstrap {
-  bool leaves_out = false;  ///< WCR-S.
-  Index draws = InferenceOptions().bootstrap_draws;
-};
 
 /// One coefficient's p-value for any null.
 class BootstrapTest {
@@ -35,12 +25,5 @@ class BootstrapTest {
   double se_;  // CR0's
   BootstrapDraws draws_;
 };
-
-struct BootstrapTests {
-  std::vector<BootstrapTest> tests;  ///< By coefficient; none if it is undefined.
-  std::string reason;                ///< Why it is.
-};
-
-BootstrapTests wild_bootstrap(const Fit& fit, const Bootstrap& bootstrap, std::uint64_t seed);
 
 }  // namespace mcsim

@@ -8,7 +8,7 @@
 // has a numerator that is linear in d and a squared denominator that is quadratic. No draw is
 // refitted.
 
-#include <mcsim/fit.hpp>
+#include "core/bootstrap/sign_vectors.hpp"
 
 namespace mcsim {
 
@@ -22,26 +22,14 @@ struct BootstrapDraw {
 };
 
 struct BootstrapDraws {
-  /// Constant signs stand for the sample itself, so they are only counted. Of v and -v, which give
-  /// the same |t*|, an enumeration takes one.
+  /// Constant signs stand for the sample itself, so they are only counted.
   std::vector<BootstrapDraw> draws{};
   Index samples = 0;       ///< Those, and the sample itself if the signs are random.
   std::string obstacle{};  ///< Why there are none, if so.
 };
 
-/// G; without clusters, each row is one.
-inline Index signs_in_a_draw(const Fit& fit) {
-  return fit.clusters() > 0 ? fit.clusters() : fit.rows();
-}
-
-/// Whether all 2^G sign vectors are used, in place of `wanted` random ones.
-inline bool enumerates(Index clusters, Index wanted) {
-  return clusters < 62 && (Index{1} << clusters) <= wanted;
-}
-
 /// `parts` has three columns: a, and the restricted residuals' parts that go with 1 and with t,
-/// over sqrt(CR0). The signs depend on the seed and on the number of clusters alone.
-BootstrapDraws bootstrap_draws(const Fit& fit, const Eigen::MatrixXd& parts, Index wanted,
-                               std::uint64_t seed);
+/// over sqrt(CR0).
+BootstrapDraws bootstrap_draws(const Fit& fit, const Eigen::MatrixXd& parts, const SignPlan& plan);
 
 }  // namespace mcsim

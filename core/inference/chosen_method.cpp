@@ -1,0 +1,149 @@
+// The settings of a chosen method. ask.cpp runs it.
+
+#include "core/inference/chosen_method.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <cmath>
+
+#include "core/text/literals.hpp"
+
+namespace mcsim {
+namespace {
+
+constexpr std::string_view kDrawsArgument = "draws";
+
+std::size_t choice_among(const Names& choices, const std::string& argument,
+                         const std::string& value) {
+  if (const auto found = match_name(value, choices)) return *found;
+  throw InputError(
+      fmt::format("'{}' is '{}'; choose from {}", argument, value, fmt::join(choices, ", ")));
+}
+
+/// In one spelling, so that equal values are equal texts.
+std::string checked_value(const Argument& argument, const std::string& value) {
+  if (!argument.choices.empty())
+    return argument.choices[choice_among(argument.choices, argument.name, value)];
+  const double number = parse_plain_number(value).value_or(std::nan(""));
+  if (number >= argument.least && number <= argument.most &&
+      (!argument.whole || number == std::floor(number)))
+    return fmt::format("{}", number);
+  throw InputError(fmt::format("'{}' is {}: out of range; give a {}number from {:.15g} to {:.15g}",
+                               argument.name, value, argument.whole ? "whole " : "", argument.least,
+                               argument.most));
+}
+
+void require_variance(const ChosenMethod& chosen, std::string_view setting) {
+  if (chosen.method.fields.variance) return;
+  throw InputError(
+      fmt::format("{} has no variance, so it takes no '{}'; remove that", chosen.name, setting));
+}
+
+const Names& on_negative_names() {
+  static const Names names{"reject", "drop", "fallback"};
+  return names;
+}
+
+}  // namespace
+
+const std::string& ChosenMethod::negative_name() const {
+  return on_negative_names()[static_cast<std::size_t>(on_negative)];
+}
+
+void ChosenMethod::set_argument(const std::string& argument, const std::string& value) {
+  for (Argument& own : method.arguments) {
+    if (own.name != argument) continue;
+    own.value = checked_value(own, value);
+    return add_once(given, argument);
+  }
+  if (argument == "negative") {
+    require_variance(*this, argument);
+    on_negative = static_cast<OnNegative>(choice_among(on_negative_names(), argument, value));
+    return;
+  }
+  Names known = names_of(method.arguments);
+  if (allows_for_clusters()) known.emplace_back("cluster");
+  if (method.fields.variance) known.insert(known.end(), {"negative", "fallback"});
+  throw InputError(fmt::format("{} has no argument '{}'; {}", method.name, argument,
+                               known.empty() ? "remove it" : suggest(argument, known)));
+}
+
+void ChosenMethod::set_clusters(Names columns) {
+  if (!allows_for_clusters()) {
+    throw InputError(fmt::format(
+        "{} ignores clusters, so it takes no 'cluster'; use one such as CR1 or CR2", method.name));
+  }
+  if (columns.empty() || columns.size() > 2 || contains(columns, ""))
+    throw InputError("'cluster' must name one column, or two for two-way clustering");
+  clusters = std::move(columns);
+}
+
+void ChosenMethod::set_fallback(ChosenMethod other) {
+  require_variance(*this, "fallback");
+  if (!other.method.fields.variance)
+    throw InputError("a bootstrap has no covariance to stand in with; name another, such as CR1");
+  fallback = std::make_shared<const ChosenMethod>(std::move(other));
+}
+
+void ChosenMethod::validate() const {
+  if (fallback && fallback->is_built_in() && fallback->clusters.empty() &&
+      fallback->name == method.name && definition.row_variance.empty())
+    throw InputError("it falls back on itself; name another, such as HC0");
+  if (fallback) fallback->validate();
+  if (on_negative != OnNegative::fall_back || fallback) return;
+  throw InputError(
+      "'negative' is 'fallback', but nothing is there to stand in; give it a 'fallback', such as "
+      "HC3 or CR3");
+}
+
+void ChosenMethod::set_default_draws(Index draws) {
+  if (draws < 1 || draws > kMostBootstrapDraws) {
+    throw InputError(fmt::format("{} bootstrap draws are out of range; give a number from 1 to {}",
+                                 draws, kMostBootstrapDraws));
+  }
+  for (Argument& own : method.arguments) {
+    if (own.name == kDrawsArgument && !contains(given, own.name)) own.value = std::to_string(draws);
+  }
+  if (!fallback) return;
+  ChosenMethod other = *fallback;
+  other.set_default_draws(draws);
+  set_fallback(std::move(other));
+}
+
+std::string ChosenMethod::argument(std::string_view wanted) const {
+  const auto found = std::ranges::find(method.arguments, wanted, &Argument::name);
+  return found == method.arguments.end() ? "" : found->value;
+}
+
+Index ChosenMethod::draws() const {
+  return static_cast<Index>(parse_plain_number(argument(kDrawsArgument)).value_or(0));
+}
+
+Fields ChosenMethod::fields() const {
+  Fields all = method.fields;
+  if (fallback) {
+    const Fields others = fallback->fields();
+    all.estimate = all.estimate || others.estimate;
+    all.dof = all.dof || others.dof;
+  }
+  if (dof) all.dof = !normal;
+  return all;
+}
+
+bool ChosenMethod::needs_sample_clusters() const {
+  return clusters.empty() &&
+         (method.needs.clusters || (fallback && fallback->needs_sample_clusters()));
+}
+
+std::vector<Names> own_clusters_of(std::span<const ChosenMethod> methods) {
+  std::vector<Names> all;
+  for (const ChosenMethod& first : methods) {
+    for (const ChosenMethod* one = &first; one != nullptr; one = one->fallback.get()) {
+      if (!one->clusters.empty() && !contains(all, one->clusters)) all.push_back(one->clusters);
+    }
+  }
+  return all;
+}
+
+}  // namespace mcsim
