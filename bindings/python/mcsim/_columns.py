@@ -102,8 +102,15 @@ def is_names(value: Any) -> bool:
         and all(isinstance(name, str) for name in value))
 
 
+def chosen_rows(subset: pd.Series) -> pd.Series:
+    if types.infer_dtype(subset.dropna()) != "boolean":
+        raise InputError("'subset' must be true or false for each row, as "
+                         "data.age > 30 is; or give a condition's text")
+    return pd.Series(floats_of(subset) == 1)
+
+
 def formula_request(formula: str, data: Any, cluster: Any, weights: Any,
-                    **options: Any) -> Request:
+                    subset: Any, estimators: Any, **options: Any) -> Request:
     """Only the columns that the model reads are converted."""
     frame = frame_of(data)
     columns = [(str(name), series) for name, series in frame.items()]
@@ -128,8 +135,10 @@ def formula_request(formula: str, data: Any, cluster: Any, weights: Any,
                    for vector in dimensions_of(cluster)]
     if weights is not None and not isinstance(weights, str):
         weights = add("weights", rows.take(weights, "weights"))
+    if subset is not None and not isinstance(subset, str):
+        subset = add("subset", chosen_rows(rows.take(subset, "subset")))
     model = dict(formula=formula, cluster=cluster, weights=weights,
-                 extras=extras)
+                 subset=subset, estimators=estimators, extras=extras)
 
     described: list[dict[str, Any]] = [{"name": name} for name in names]
     request = Request(rows=len(frame), columns=described, **model, **options)

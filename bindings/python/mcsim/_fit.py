@@ -12,6 +12,8 @@ from ._request import InputError, McsimWarning
 from ._results import Shown, covariance_of, table_of
 
 Names = Union[str, Sequence[str], None]
+STATES = {"partial": "partly undefined",
+          "fallback": "replaced by its fallback"}
 
 
 def in_used_rows(values: bytes, index: Optional[pd.Index]) -> pd.Series:
@@ -24,7 +26,7 @@ class Fit(Shown):
     Attributes
     ----------
     table : DataFrame
-        A row for each coefficient and estimator, and for each joint test.
+        A row for each coefficient and estimator, and then those of the tests.
     params : Series
         The focus coefficients.
     nobs : int
@@ -60,13 +62,14 @@ class Fit(Shown):
             raise InputError(f"the fit has no estimator '{name}'; choose from "
                              f"{', '.join(results)}, or fit again with it")
         result = results[name]
-        problem = f"{name} is {result['status']}: {result.get('reason')}"
+        state = STATES.get(result["status"], result["status"])
+        problem = f"{name} is {state}: {result.get('reason')}"
         if result["status"] == "undefined":
             raise InputError(problem)
         if "covariance" not in result:
             raise InputError(f"{name} is a bootstrap, and has no covariance; "
                              "its intervals are in the table")
-        if result["status"] == "negative":
+        if result["status"] != "ok":
             warnings.warn(problem, McsimWarning, stacklevel=2)
         return covariance_of(result["covariance"], self.details["focus"],
                              result.get("dof", [math.inf] * len(self.params)),
@@ -76,7 +79,9 @@ class Fit(Shown):
 def fit(formula: str, data: Any, focus: Names = None, estimators: Names = None,
         cluster: Any = None, weights: Any = None, *, alpha: float = 0.05,
         min_count: int = 0, bootstrap_draws: Optional[int] = None,
-        seed: int = 1, progress: Optional[bool] = None) -> Fit:
+        seed: int = 1, progress: Optional[bool] = None, test: Names = None,
+        subset: Any = None, keep: Optional[str] = None,
+        drop: Optional[str] = None) -> Fit:
     """Fits a regression, and gives its standard errors by several estimators.
 
     Parameters
@@ -88,8 +93,9 @@ def fit(formula: str, data: Any, focus: Names = None, estimators: Names = None,
     focus
         The terms or columns of interest. The default is the first term.
     estimators
-        Names such as ``"HCAc"``, or ``"all"``. The default is nine for
-        independent errors, or six for clustered ones.
+        Names such as ``"HCAc"``, or ``"all"``. A name may have arguments, as
+        in ``"CR1(cluster = county)"`` or ``"WCR(signs = webb)"``. The default
+        is nine for independent errors, or six for clustered ones.
     cluster
         A column's name or a vector of labels; a list of two for two-way
         clustering.
@@ -100,10 +106,20 @@ def fit(formula: str, data: Any, focus: Names = None, estimators: Names = None,
     min_count
         Drops the 0/1 controls that are on in fewer rows.
     bootstrap_draws, seed
-        For WCR and WCR-S. The default is 9,999 draws.
+        For the bootstraps. The default is 9,999 draws.
     progress
         Whether long work shows its progress. By default it does on a terminal
         and in a notebook.
+    test
+        Linear hypotheses, such as ``"x1 - x2 = 0.5"``. Commas within a text
+        make one joint test, and a name that is no plain word goes in
+        backquotes. The coefficients that they name join the focus.
+    subset
+        The rows to fit: a condition such as ``"age > 30"``, or a vector of
+        booleans.
+    keep, drop
+        Regular expressions. Only the focus coefficients whose names match
+        `keep` and do not match `drop` stay in the focus.
 
     Examples
     --------
@@ -118,7 +134,7 @@ def fit(formula: str, data: Any, focus: Names = None, estimators: Names = None,
     """
     frame = frame_of(data)
     request = formula_request(
-        formula, frame, cluster, weights, focus=focus, estimators=estimators,
+        formula, frame, cluster, weights, subset, estimators, focus=focus,
         alpha=alpha, min_count=min_count, bootstrap_draws=bootstrap_draws,
-        seed=seed)
+        seed=seed, test=test, keep=keep, drop=drop)
     return Fit(request.send("fit", progress), frame.index)

@@ -17,9 +17,11 @@ def table_of(columns: list[dict[str, Any]]) -> pd.DataFrame:
 
 def covariance_of(entries: Any, names: Sequence[str], dof: Sequence[float],
                   estimator: str) -> pd.DataFrame:
-    matrix = pd.DataFrame(np.reshape(entries, (len(names), len(names))),
-                          index=names, columns=names)
-    matrix.attrs.update(df=list(dof), estimator=estimator)
+    """What is undefined, None, becomes NaN."""
+    values = np.array(entries, dtype=float).reshape(len(names), len(names))
+    matrix = pd.DataFrame(values, index=names, columns=names)
+    matrix.attrs.update(df=np.array(dof, dtype=float).tolist(),
+                        estimator=estimator)
     return matrix
 
 

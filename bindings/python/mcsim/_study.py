@@ -41,7 +41,8 @@ class Study(Shown):
         """Draws with matplotlib. Returns the axes, or a list for several.
 
         `kind` is "rejection", "width", "t-statistics", "power" or
-        "size-adjusted-power", or "median-width" where widths are skewed.
+        "size-adjusted-power", or "median-width" where widths are skewed,
+        or "estimates" where the methods' estimates differ.
         Each 60 panels get a figure of their own.
         """
         return plot_charts(self._charts, kind)
@@ -121,12 +122,15 @@ def audit(formula: str, data: Any, focus: Names = None,
           bootstrap_draws: Optional[int] = None, replications: int = 2000,
           seed: int = 1, threads: Optional[int] = None,
           out: Optional[Path] = None, fresh: bool = False,
-          progress: Optional[bool] = None) -> Study:
+          progress: Optional[bool] = None, test: Names = None,
+          subset: Any = None, keep: Optional[str] = None,
+          drop: Optional[str] = None) -> Study:
     """Finds which estimators hold their level on these very regressors.
 
     It draws `replications` outcomes around the fitted values for each of
     several patterns of errors. The arguments are those of :func:`fit` and
-    :func:`run`.
+    :func:`run`. A hypothesis is tested at the value that the draws give its
+    left side, whatever its right side is.
 
     Examples
     --------
@@ -140,8 +144,8 @@ def audit(formula: str, data: Any, focus: Names = None,
     ['constant', 'falling', 'heavy', 'leverage', 'rising']
     """
     request = formula_request(
-        formula, data, cluster, weights, focus=focus, estimators=estimators,
+        formula, data, cluster, weights, subset, estimators, focus=focus,
         alpha=alpha, min_count=min_count, bootstrap_draws=bootstrap_draws,
         replications=replications, seed=seed, threads=threads,
-        out=home_expanded(out), fresh=fresh)
+        out=home_expanded(out), fresh=fresh, test=test, keep=keep, drop=drop)
     return Study(request.send("audit", progress))

@@ -16,7 +16,7 @@ new_coeftest <- function(model, covariance, df) {
   estimate <- coef(model)[names]
   variance <- diag(covariance)
   se <- sqrt(ifelse(variance < 0, NA, variance))
-  df <- stats::setNames(rep_len(if (is.null(df) || any(df <= 0)) Inf else df, length(se)), names)
+  df <- stats::setNames(rep_len(if (is.null(df) || any(df <= 0, na.rm = TRUE)) Inf else df, length(se)), names)
   law <- if (any(is.finite(df))) "t" else "z"
   columns <- c("Estimate", "Std. Error", paste(law, "value"), paste0("Pr(>|", law, "|)"))
   structure(
@@ -63,18 +63,19 @@ coefci_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ..
 hypothesis_fit <- function(model, hypothesis.matrix, rhs = NULL, test = "F", vcov. = NULL,
                            estimator = model$estimator, ...) {
   v <- given_covariance(model, vcov., estimator)
+  restrictions <- hypothesis.matrix
+  if (is.character(restrictions)) {
+    restrictions <- rbind(car::makeHypothesis(names(coef(model)), restrictions, rhs))
+    restrictions <- restrictions[, -ncol(restrictions), drop = FALSE]
+  }
+  v <- defined_part(v, rbind(restrictions))
   by_car <- function(test, ...) {
     default <- utils::getS3method("linearHypothesis", "default", envir = asNamespace("car"))
     default(model, hypothesis.matrix, rhs, test, v, suppress.vcov.msg = TRUE, ...)
   }
+  # nolint end
   if ("error.df" %in% names(list(...))) return(by_car(test, ...))
   if (test == "Chisq" || !any(is.finite(attr(v, "df")))) return(by_car("Chisq", ...))
-  restrictions <- hypothesis.matrix
-  # nolint end
-  if (is.character(restrictions)) {
-    restrictions <- rbind(car::makeHypothesis(rownames(v), restrictions, rhs))
-    restrictions <- restrictions[, -ncol(restrictions), drop = FALSE]
-  }
   reference <- joint_reference(model, v, rbind(restrictions))
   if (is.infinite(reference$df)) return(by_car("Chisq", ...))
   result <- by_car("F", error.df = reference$df, ...)
@@ -83,19 +84,31 @@ hypothesis_fit <- function(model, hypothesis.matrix, rhs = NULL, test = "F", vco
   result
 }
 
+# Undefined entries become zero if the restrictions give them no weight.
+defined_part <- function(covariance, restrictions) {
+  if (!anyNA(covariance)) return(covariance)
+  needed <- is.na(diag(covariance)) & colSums(restrictions != 0) > 0L
+  if (any(needed)) {
+    refuse(
+      "the variance of ", toString(rownames(covariance)[needed]), " is undefined; choose another ",
+      "estimator, or give the hypothesis to mc_fit() as 'test'"
+    )
+  }
+  replace(covariance, is.na(covariance), 0)
+}
+
 # The F's denominator degrees of freedom for these restrictions, and a factor for its statistic.
 joint_reference <- function(fit, covariance, restrictions) {
   df <- unname(attr(covariance, "df"))
   estimator <- attr(covariance, "estimator")
   involved <- which(colSums(restrictions != 0) > 0L)
-  if (length(involved) == 1L || estimator %in% c("CR1", "CR1-full", "CR3")) {
+  if (length(involved) == 1L || sub("[(].*", "", estimator) %in% c("CR1", "CR1-full", "CR3")) {
     return(list(df = df[involved[1L]], scale = 1))
   }
   if (nrow(restrictions) < length(df)) {
     refuse(
       estimator, " has degrees of freedom for each coefficient and for the whole focus, but not ",
-      "for this hypothesis; fit again with just its coefficients as the focus, after writing the ",
-      "model so that a combination is one coefficient"
+      "for this hypothesis; fit again, and give it to mc_fit() as 'test'"
     )
   }
   wald <- checked_estimator(fit, estimator)[["wald"]]

@@ -128,19 +128,24 @@ could_stand_for <- function(variable, name, data) {
 }
 
 # The options that describe a model. Only the columns that it reads are converted.
-formula_options <- function(formula, data, cluster, weights, caller, arrays) {
+formula_options <- function(formula, data, sampling, estimators, caller, arrays) {
   if (!inherits(formula, "formula") && !is.character(formula)) {
     refuse("'formula' is of class ", class(formula)[1L], "; give a formula, as in y ~ x | unit")
   }
   found <- formula_in_session(formula, data, caller)
   variables <- c(
-    found$columns, sampling_in_session(cluster, data), sampling_in_session(weights, data)
+    found$columns, sampling_in_session(sampling$cluster, data),
+    sampling_in_session(sampling$weights, data)
   )
   variables <- variables[!duplicated(names(variables))]
   columns <- c(as.list(data), variables)
-  model <- list(formula = found$text, extras = names(variables))
-  for (argument in c("cluster", "weights")) {
-    part <- sampling_part(if (argument == "cluster") cluster else weights, argument, nrow(data))
+  model <- list(formula = found$text, extras = names(variables), estimators = estimators)
+  parts <- list(
+    cluster = sampling_part(sampling$cluster, "cluster", nrow(data)),
+    weights = sampling_part(sampling$weights, "weights", nrow(data)), subset = sampling$subset
+  )
+  for (argument in names(parts)) {
+    part <- parts[[argument]]
     added <- make.unique(c(names(columns), names(part$vectors)))[-seq_along(columns)]
     columns[added] <- part$vectors
     model[[argument]] <- if (length(added) > 0L) added else part$names

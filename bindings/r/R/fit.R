@@ -1,6 +1,7 @@
 mc_fit <- function(formula, data, focus = NULL, estimators = NULL, cluster = NULL, weights = NULL,
                    alpha = 0.05, min_count = 0, bootstrap_draws = NULL, seed = 1,
-                   progress = interactive()) {
+                   progress = interactive(), test = NULL, subset = NULL, keep = NULL,
+                   drop = NULL) {
   arrays <- new_arrays()
   options <- fit_options(environment(), parent.frame(), arrays)
   reply <- send("fit", options, arrays, progress)
@@ -21,31 +22,40 @@ in_used_rows <- function(values, data) {
 fit_options <- function(arguments, caller, arrays) {
   data <- get("data", arguments)
   if (!is.data.frame(data)) refuse("'data' is a ", class(data)[1L], "; give a data frame")
-  cluster <- value_or_name(substitute(cluster, arguments), arguments$cluster, data, caller)
-  weights <- value_or_name(substitute(weights, arguments), arguments$weights, data, caller)
+  sampling <- list(
+    cluster = value_or_name(substitute(cluster, arguments), arguments$cluster, data, caller),
+    weights = value_or_name(substitute(weights, arguments), arguments$weights, data, caller),
+    subset = subset_part(substitute(subset, arguments), arguments$subset, data, caller)
+  )
+  estimators <- unname(arguments$estimators)
   c(
-    formula_options(get("formula", arguments), data, cluster, weights, caller, arrays),
-    list(focus = names_in(arguments$focus, "focus"), estimators = unname(arguments$estimators)),
-    mget(c("alpha", "min_count", "bootstrap_draws", "seed"), arguments)
+    formula_options(get("formula", arguments), data, sampling, estimators, caller, arrays),
+    list(focus = names_in(arguments$focus, "focus"), test = unname(arguments$test)),
+    mget(c("alpha", "min_count", "bootstrap_draws", "seed", "keep", "drop"), arguments)
   )
 }
 
-# One estimator's part of the details. It stops if that is undefined, and warns if it is negative.
+# One estimator's part of the details. It stops if that is undefined, and warns of any other fault.
 checked_estimator <- function(fit, estimator) {
   results <- fit$details$estimators
   if (!is.character(estimator) || length(estimator) != 1L || !estimator %in% names(results)) {
     refuse("'estimator' must be one of the fit's: ", toString(names(results)), "; or fit again")
   }
   result <- results[[estimator]]
-  problem <- paste0(estimator, " is ", result$status, ": ", result[["reason"]])
+  state <- switch(result$status,
+    partial = "partly undefined",
+    fallback = "replaced by its fallback",
+    result$status
+  )
+  problem <- paste0(estimator, " is ", state, ": ", result[["reason"]])
   if (result$status == "undefined") refuse(problem)
-  if (result$status == "negative") caution(problem)
+  if (result$status != "ok") caution(problem)
   result
 }
 
-# The table without the joint tests, which follow the coefficients' rows.
+# The table without the tests, which follow the coefficients' rows.
 coefficient_rows <- function(fit, estimators) {
-  rows <- fit$table[!is.na(fit$table$estimate), ]
+  rows <- fit$table[seq_len(length(fit$details$focus) * length(fit$details$estimators)), ]
   rows[rows$estimator %in% estimators, ]
 }
 

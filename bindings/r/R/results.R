@@ -6,10 +6,13 @@ table_of <- function(columns) {
   list2DF(stats::setNames(values, vapply(columns, `[[`, "", "name")))
 }
 
+# A list of numbers has NA for each that is undefined.
+numbers_of <- function(values) unlist(lapply(values, as.double))
+
 covariance_of <- function(entries, names, dof, estimator) {
   structure(
-    matrix(unlist(entries), length(names), dimnames = list(names, names)),
-    df = stats::setNames(dof, names), estimator = estimator
+    matrix(numbers_of(entries), length(names), dimnames = list(names, names)),
+    df = stats::setNames(numbers_of(dof), names), estimator = estimator
   )
 }
 

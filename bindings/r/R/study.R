@@ -10,7 +10,8 @@ mc_run <- function(config, replications = NULL, seed = NULL, threads = NULL, out
 mc_audit <- function(formula, data, focus = NULL, estimators = NULL, cluster = NULL, weights = NULL,
                      alpha = 0.05, min_count = 0, bootstrap_draws = NULL, replications = 2000,
                      seed = 1, threads = NULL, out = NULL, fresh = FALSE,
-                     progress = interactive()) {
+                     progress = interactive(), test = NULL, subset = NULL, keep = NULL,
+                     drop = NULL) {
   arrays <- new_arrays()
   options <- c(
     fit_options(environment(), parent.frame(), arrays),

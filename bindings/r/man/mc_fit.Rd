@@ -8,7 +8,8 @@ by several estimators. Fixed effects may have hundreds of thousands of levels.
 \usage{
 mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
        weights = NULL, alpha = 0.05, min_count = 0, bootstrap_draws = NULL,
-       seed = 1, progress = interactive())
+       seed = 1, progress = interactive(), test = NULL, subset = NULL,
+       keep = NULL, drop = NULL)
 }
 \arguments{
 \item{formula}{A formula or its text, with fixed effects after a bar. Its names are columns of
@@ -16,8 +17,10 @@ mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
   functions.}
 \item{data}{A data frame. Rows with a missing value in the model are dropped and counted.}
 \item{focus}{The terms or single columns of interest. The default is the first term.}
-\item{estimators}{Names from \code{\link{mc_vcov}}, the bootstraps \code{"WCR"} and \code{"WCR-S"},
-  or \code{"all"}. The default is nine for independent errors, or six for clustered ones.}
+\item{estimators}{Names from \code{\link{mc_vcov}}, the bootstraps \code{"WCR"}, \code{"WCR-S"},
+  \code{"PAIRS"} and \code{"PAIRS-SE"}, or \code{"all"}. A name may have arguments, as in
+  \code{"CR1(cluster = county)"} or \code{"WCR(signs = webb)"}. The default is nine for independent
+  errors, or six for clustered ones.}
 \item{cluster}{One column or two, as in \code{~state} or \code{c("state", "year")}; or a vector of
   labels, or a list of two.}
 \item{weights}{A column, as in \code{hours}, \code{~hours} or \code{"hours"}; or a vector.}
@@ -26,6 +29,13 @@ mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
 \item{bootstrap_draws}{For the bootstraps. The default is 9,999.}
 \item{seed}{Of mcsim's own random numbers. \R's are not used.}
 \item{progress}{Whether work that takes over a second shows its progress.}
+\item{test}{Linear hypotheses, as a vector or list of texts such as \code{"x1 - x2 = 0.5"}. Commas
+  within a text make one joint test, and a name that is no plain word goes in backquotes. The
+  coefficients that they name join the focus.}
+\item{subset}{The rows to fit: a condition, as in \code{age > 30}, \code{~ age > 30} or
+  \code{"age > 30"}; or a logical vector, or numbers of rows.}
+\item{keep, drop}{Regular expressions. Only the focus coefficients whose names match \code{keep}
+  and do not match \code{drop} stay in the focus.}
 }
 \details{
 A factor's first level is the baseline, even if it is ordered. Other contrasts are refused if they
@@ -33,11 +43,12 @@ would change a focus coefficient. Dates count days and times seconds, as in \cod
 }
 \value{
 An object of class \code{mc_fit}, with \link[=vcov.mc_fit]{methods}. Its \code{table} has a row for
-each coefficient and estimator, and one for each joint test. Its \code{details} say what became of
+each coefficient and estimator, and after those the rows of the tests. Its \code{details} say what became of
 the rows and columns.
 }
 \examples{
 fit <- mc_fit(log(weight) ~ Time | Chick, ChickWeight, cluster = ~Chick)
 fit
 as.data.frame(fit)[c("estimator", "se", "dof", "p")]
+mc_fit(mpg ~ wt + drat + hp, mtcars, test = "wt + drat = -1", subset = cyl > 4)
 }

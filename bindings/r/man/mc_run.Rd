@@ -22,7 +22,8 @@ mc_run(config, replications = NULL, seed = NULL, threads = NULL, out = NULL,
 \item{progress}{Whether work that takes over a second shows its progress.}
 \item{x}{A study or an audit.}
 \item{kind}{\code{"rejection"}, \code{"width"}, \code{"t-statistics"}, \code{"power"} or
-  \code{"size-adjusted-power"}; or \code{"median-width"} where the widths are skewed.}
+  \code{"size-adjusted-power"}; or \code{"median-width"} where the widths are skewed, or
+  \code{"estimates"} where the methods' estimates differ.}
 \item{...}{For \code{\link{plot.default}}, such as \code{main} or \code{ylim}.}
 }
 \details{
