@@ -14,3 +14,6 @@ target_link_libraries(clusters_from_matrices PRIVATE mcsim::core)
 
 add_executable(own_design own_design.cpp)
 target_link_libraries(own_design PRIVATE mcsim::sim)
+
+add_executable(own_method own_method.cpp)
+target_link_libraries(own_method PRIVATE mcsim::sim)

@@ -223,3 +223,14 @@ class Guides(ProgramTest):
         # The plain program needs neither to report on the draws.
         self.mcsim("report", "out")
         self.assertEqual(self.read("out/summary.csv"), summary)
+
+    def test_a_registered_method_has_its_own_estimate(self):
+        self.call([BUILD / "own_method", ROOT / "examples/own_method.json",
+                   "--out", "out"])
+        summary = self.read("out/summary.csv")
+        plain, weighted = rows_of(summary)[4:]
+        self.assertLess(float(weighted["rmse"]), 0.8 * float(plain["rmse"]))
+        self.assertLess(float(weighted["rejection_rate"]), 0.08)
+        self.assertTrue(list(self.folder.glob("out/figures/estimates*.svg")))
+        self.mcsim("report", "out")
+        self.assertEqual(self.read("out/summary.csv"), summary)
