@@ -1,6 +1,6 @@
 // The pairs bootstraps draw G clusters, or n rows, with replacement, and fit the model again. PAIRS
-// compares |t| with |b* - b| / se*, and PAIRS-SE takes the standard deviation of the b*. A resample
-// that does not identify a target is left out for that target.
+// compares t with t* = (b* - b) / se*, and PAIRS-SE takes the standard deviation of the b*. A
+// resample that does not identify a target is left out for that target.
 
 #include <fmt/format.h>
 
@@ -27,7 +27,7 @@ struct PairsTarget {
   Eigen::MatrixXd covariance{};  ///< The sample's own CR1 or HC1.
 
   Index used = 0;
-  std::vector<double> statistics{};  ///< Wald's, of each resample that was used.
+  std::vector<double> statistics{};  ///< t*, or the root of a joint test's Wald statistic.
   Eigen::VectorXd total{};           ///< Of their changes,
   Eigen::MatrixXd squares{};         ///< and of those changes' products.
 
@@ -52,9 +52,10 @@ struct PairsTarget {
       return;
     }
     const Eigen::MatrixXd own = covariance_in(resample);
-    statistics.push_back(own.trace() > kZeroShare * covariance.trace()
-                             ? orthonormal_wald_curve(own, change, step).constant
-                             : HUGE_VAL);
+    const double wald = own.trace() > kZeroShare * covariance.trace()
+                            ? orthonormal_wald_curve(own, change, step).constant
+                            : HUGE_VAL;
+    statistics.push_back(std::copysign(std::sqrt(wald), change.size() == 1 ? change[0] : 1));
   }
 };
 
@@ -122,37 +123,47 @@ void resample_targets(const Context& context, const Question& question, bool stu
   if (100 * (draws - fewest) <= draws) return;
   answer.warning = fmt::format(
       "up to {:.0f}% of the resamples do not identify what is tested, and are left out. So it "
-      "rests "
-      "on few clusters, and WCR-S is safer.",
+      "rests on few clusters, and WCR-S is safer.",
       100 * static_cast<double>(draws - fewest) / static_cast<double>(draws));
 }
 
+/// The symmetric test has one tail, that of |t*|. The equal-tailed one has those of t* and -t*, and
+/// doubles the smaller share.
 void test_by_statistics(PairsTarget& target, const Question& question, Finding& finding) {
-  constexpr double kTie = (1 - 1e-9) * (1 - 1e-9);
+  constexpr double kTie = 1e-9;
+  const bool joint = question.targets[target.place].joint();
+  const bool symmetric = joint || question.text("tails") == "symmetric";
   std::vector<double>& statistics = target.statistics;
+  if (symmetric) {
+    for (double& drawn : statistics) drawn = std::abs(drawn);
+  }
+  std::ranges::sort(statistics);
   const auto p_of = [&](Index count) {
-    return static_cast<double>(1 + count) / static_cast<double>(1 + target.used);
+    const double share = static_cast<double>(1 + count) / static_cast<double>(1 + target.used);
+    return symmetric ? share : std::min(1.0, 2 * share);
   };
   const auto test = [&](double shift) {
-    const double statistic =
-        orthonormal_wald_curve(target.covariance, target.error - shift * target.step, target.step)
-            .constant;
-    finding.p.push_back(p_of(std::ranges::count_if(
-        statistics, [&](double drawn) { return drawn >= kTie * statistic; })));
-    return statistic;
+    const Eigen::VectorXd error = target.error - shift * target.step;
+    const double wald = orthonormal_wald_curve(target.covariance, error, target.step).constant;
+    const double t = std::copysign(std::sqrt(wald), symmetric ? 1 : error[0]);
+    const double tie = std::copysign(kTie, t);
+    const Index above = statistics.end() - std::ranges::lower_bound(statistics, t * (1 - tie));
+    const Index below = std::ranges::upper_bound(statistics, t * (1 + tie)) - statistics.begin();
+    finding.p.push_back(p_of(symmetric ? above : std::min(above, below)));
+    return wald;
   };
   finding.wald.constant = test(0);
   std::ranges::for_each(question.shifts, test);
-  if (question.targets[target.place].joint()) return;
+  if (joint) return;
   // A null is accepted if at least so many resamples are as extreme.
   Index needed = 0;
   while (p_of(needed) <= question.alpha) ++needed;
-  double margin = HUGE_VAL;
-  if (needed > 0) {
-    std::ranges::nth_element(statistics, statistics.begin() + needed - 1, std::greater());
-    margin = std::sqrt(statistics[needed - 1] * target.covariance(0, 0)) / target.step[0];
-  }
-  finding.set = {{finding.estimate - margin, finding.estimate + margin}};
+  finding.set = {{-HUGE_VAL, HUGE_VAL}};
+  if (needed == 0) return;
+  const double se = std::sqrt(target.covariance(0, 0)) / target.step[0];
+  const double upper = statistics[target.used - needed];
+  const double lower = symmetric ? -upper : statistics[needed - 1];
+  finding.set = {{finding.estimate - upper * se, finding.estimate - lower * se}};
 }
 
 void run_pairs_t(const Context& context, const Question& question, Answer& answer) {
@@ -196,8 +207,9 @@ void run_pairs_se(const Context& context, const Question& question, Answer& answ
 }  // namespace
 
 Method pairs_t_method(std::string name, std::string summary) {
-  return {std::move(name), std::move(summary), run_pairs_t, {.variance = false, .p = true},
-          kPairsNeeds,     {draws_argument()}};
+  return {std::move(name), std::move(summary),
+          run_pairs_t,     {.variance = false, .p = true},
+          kPairsNeeds,     {draws_argument(), {"tails", "symmetric", {"symmetric", "equal"}}}};
 }
 
 Method pairs_se_method(std::string name, std::string summary) {

@@ -28,8 +28,9 @@ std::string futility_of(const ChosenMethod& chosen, Index clusters, double alpha
   const std::optional<SignPlan> plan = sign_plan_of(chosen, clusters);
   // Constant signs always count, and with random draws the sample itself does too.
   const double of_clusters = plan ? plan->chance_of_constant() : 0;
+  const double tails = chosen.argument("tails") == "equal" ? 2 : 1;
   const double of_draws =
-      plan && plan->enumerates() ? 0 : 1 / static_cast<double>(chosen.draws() + 1);
+      plan && plan->enumerates() ? 0 : tails / static_cast<double>(chosen.draws() + 1);
   if (std::max(of_clusters, of_draws) <= alpha) return "";
   const bool too_few_clusters = of_clusters > alpha;
   const bool webb_can = SignPlan{clusters, 1, 0, SignLaw::webb}.chance_of_constant() < alpha;

@@ -10,6 +10,32 @@
 #include "sim/report/csv_outputs.hpp"
 
 namespace mcsim {
+namespace {
+
+/// A figure that the run could not give is no match.
+bool matches(const ComparedFigure& figure) {
+  return std::abs(figure.z) <= kLargestZ;
+}
+
+/// A cell's name starts each of its rows, or else stands above them.
+Sheet comparison_sheet(const Comparison& comparison, bool cells_above) {
+  Sheet sheet;
+  sheet.add(Sheet::Row::Kind::header, cells_above ? "" : "Cell",
+            {"Estimator", "Measure", "Ours", "Published", "z", ""});
+  std::string cell;
+  for (const ComparedFigure& figure : comparison.figures) {
+    if (cells_above && figure.cell != cell) sheet.add(Sheet::Row::Kind::heading, figure.cell);
+    cell = figure.cell;
+    sheet.add(Sheet::Row::Kind::body, cells_above ? "" : cell,
+              {figure.estimator, figure.measure, paper_number(figure.ours),
+               paper_number(figure.published),
+               std::isnan(figure.z) ? "–" : fmt::format("{:+.2f}", figure.z),
+               matches(figure) ? "" : "OUT"});
+  }
+  return sheet;
+}
+
+}  // namespace
 
 int report_command(const Arguments& arguments) {
   const Store store(arguments.folders[0], Store::Access::update);
@@ -50,20 +76,13 @@ int export_command(const Arguments& arguments) {
 int compare_command(const Arguments& arguments) {
   const Comparison comparison =
       compare_with_reference(arguments.folders[0], arguments.reference, arguments.reference_config);
-  Sheet sheet;
-  sheet.add(Sheet::Row::Kind::header, "Cell",
-            {"Estimator", "Measure", "Ours", "Published", "z", ""});
+  Sheet sheet = comparison_sheet(comparison, false);
+  if (sheet.wrapped(output_width(), 2).size() > 1) sheet = comparison_sheet(comparison, true);
   std::size_t outside = 0;
   double largest = 0;
   for (const ComparedFigure& figure : comparison.figures) {
-    // A figure that the run could not give is no match.
-    const bool within = std::abs(figure.z) <= kLargestZ;
-    outside += within ? 0 : 1;
+    outside += matches(figure) ? 0 : 1;
     largest = std::fmax(largest, std::abs(figure.z));
-    sheet.add(Sheet::Row::Kind::body, figure.cell,
-              {figure.estimator, figure.measure, paper_number(figure.ours),
-               paper_number(figure.published),
-               std::isnan(figure.z) ? "–" : fmt::format("{:+.2f}", figure.z), within ? "" : "OUT"});
   }
   const std::size_t count = comparison.figures.size();
   Document document{

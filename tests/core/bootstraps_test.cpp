@@ -94,6 +94,16 @@ struct PairsByRefitting {
     return static_cast<double>(1 + extreme) / static_cast<double>(1 + statistics.size());
   }
 
+  /// For one restriction.
+  [[nodiscard]] double equal_tailed_p(double null) const {
+    const double t = (own.estimate[0] - null) / std::sqrt(own.covariance(0, 0));
+    const Eigen::ArrayXd drawn = changes.col(0).array().sign() *
+                                 Eigen::ArrayXd::Map(statistics.data(), changes.rows()).sqrt();
+    const Index extreme = std::min((drawn >= t).count(), (drawn <= t).count());
+    return std::min(1.0,
+                    2 * static_cast<double>(1 + extreme) / static_cast<double>(1 + drawn.size()));
+  }
+
   Refit own;
   std::vector<double> statistics;
   Eigen::MatrixXd changes;
@@ -123,6 +133,14 @@ void check_pairs(const Sample& sample, const Eigen::MatrixXd& l, const Eigen::Ve
     CHECK(reference.p(Eigen::VectorXd::Constant(1, end - 1e-6 * reach)) > question.alpha);
     CHECK(reference.p(Eigen::VectorXd::Constant(1, end + 1e-6 * reach)) <= question.alpha);
   }
+  const Finding equal = finding_of(fit, "PAIRS(draws = 29, tails = equal)", l, null, question);
+  CHECK(equal.p.at(0) == Approx(reference.equal_tailed_p(null[0])));
+  const auto [low, high] = equal.set.at(0);
+  const double nudge = 1e-6 * (high - low);
+  CHECK(std::min(reference.equal_tailed_p(low + nudge), reference.equal_tailed_p(high - nudge)) >
+        question.alpha);
+  CHECK(std::max(reference.equal_tailed_p(low - nudge), reference.equal_tailed_p(high + nudge)) <=
+        question.alpha);
 }
 
 }  // namespace

@@ -19,7 +19,7 @@ class AnyTable(ProgramTest):
                           status=status).stdout
 
     def test_a_runs_own_summary_matches_it(self):
-        self.assertIn("56 of 56", self.compare(self.read("out/summary.csv")))
+        self.assertIn("104 of 104", self.compare(self.read("out/summary.csv")))
 
     def test_the_z_score_follows_the_digits_and_the_replications(self):
         row = self.rows[-1]
@@ -78,6 +78,24 @@ class Literature(ProgramTest):
             self.assertIn("140 of 140", self.mcsim(
                 "compare", name,
                 ROOT / f"configs/reference/{name}.csv").stdout)
+
+    def test_cameron_gelbach_and_miller(self):
+        name = "cameron_gelbach_miller"
+        rows = rows_of(self.summary(name, name, "--replications", 1000))
+        self.assertIn("23 of 23", self.mcsim(
+            "compare", name, ROOT / f"configs/reference/{name}.csv").stdout)
+        # Two of its 32 sign vectors tie with the sample, so p >= 1/16.
+        self.assertEqual([row["rejection_rate"] for row in rows if (
+            row["clusters"], row["estimator"]) == ("5", "WCR")], ["0"])
+
+    def test_pustejovsky_and_tipton(self):
+        name = "pustejovsky_tipton"
+        self.summary(name, name, "--replications", 400, "--set", "clusters=15")
+        text = self.mcsim("compare", name,
+                          ROOT / f"configs/reference/{name}.csv").stdout
+        self.assertIn("72 of 72", text)
+        # Such long names of cells do not tear the table apart.
+        self.assertEqual(text.count("Estimator"), 1)
 
     def test_each_config_runs_without_a_warning(self):
         for name in ("mackinnon", "long_ervin", "cribari_neto",
