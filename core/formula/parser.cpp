@@ -57,7 +57,8 @@ class Parser {
     if (!accept("~")) fail("expected '~' after the outcome, as in y ~ x + w");
     result.regressors = chain(kSum);
     if (accept("|")) result.effects = chain(kSum);
-    if (at("|") || (result.effects && at("~"))) fail(further_bars_advice(text_));
+    if (at("|") || (result.effects && at("~")))
+      fail_with_remedy(text_, peek().position, further_bars_advice(text_));
     if (level_of(peek()) != kOperand || at("?"))
       fail("put a condition inside I(), as in I(age > 30)");
     if (at(")")) fail("this ')' has no '('; remove it");

@@ -112,7 +112,11 @@ bool is_plain_name(std::string_view name) {
 }
 
 void fail_in_formula(std::string_view text, std::size_t position, std::string_view problem) {
-  throw SyntaxError(fmt::format("{}{}", problem, mark_position(text, position)));
+  fail_with_remedy(text, position, std::string(problem));
+}
+
+void fail_with_remedy(std::string_view text, std::size_t position, const Message& problem) {
+  throw SyntaxError(problem + mark_position(text, position));
 }
 
 }  // namespace mcsim

@@ -1,9 +1,10 @@
 #pragma once
 
-#include <mcsim/error.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "core/text/message.hpp"
 
 namespace mcsim {
 
@@ -26,9 +27,9 @@ std::string canonical_tokens(std::string_view text);
 bool is_plain_name(std::string_view name);
 
 /// A fault at a place in a formula or an expression.
-class SyntaxError : public InputError {
+class SyntaxError : public RemediableError {
  public:
-  explicit SyntaxError(const std::string& marked) : InputError(std::string(kPrefix) + marked) {}
+  explicit SyntaxError(const Message& marked) : RemediableError(std::string(kPrefix) + marked) {}
   /// The problem and its place, for a text that is no formula.
   [[nodiscard]] const char* without_prefix() const { return what() + kPrefix.size(); }
 
@@ -38,5 +39,7 @@ class SyntaxError : public InputError {
 
 [[noreturn]] void fail_in_formula(std::string_view text, std::size_t position,
                                   std::string_view problem);
+[[noreturn]] void fail_with_remedy(std::string_view text, std::size_t position,
+                                   const Message& problem);
 
 }  // namespace mcsim

@@ -93,7 +93,7 @@ std::string stata_advice(std::string_view word) {
                      fmt::join(with_powers(parts, crossed), crossed ? "*" : ":"));
 }
 
-std::string further_bars_advice(std::string_view formula) {
+Message further_bars_advice(std::string_view formula) {
   const Names parts = outer_pieces(formula, '|');
   if (std::any_of(parts.begin() + 1, parts.end(), [](auto& part) { return contains(part, '~'); })) {
     return "this part names instruments, and mcsim fits by least squares only; use another program "
@@ -108,10 +108,11 @@ std::string further_bars_advice(std::string_view formula) {
   }
   if (parts.size() == 3 || parts[3] == "0")
     return "lfe's further bars are empty here; write " + model;
-  return fmt::format(
-      "lfe's last part clusters the errors by {}; give the clusters apart from the formula, as "
-      "the option, argument or key 'cluster', and write {}",
-      parts[3], model);
+  return "lfe's last part clusters the errors by " + parts[3] +
+         Message(Remedy{
+             R"(; give the clusters apart from the formula, with {} or a design's "cluster")",
+             "cluster"}) +
+         (", and write " + model);
 }
 
 std::string random_effect_advice(std::string_view group) {

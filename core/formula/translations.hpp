@@ -2,6 +2,7 @@
 
 // Advice for what users of other packages type. It leads to the model that they meant, or to none.
 
+#include "core/text/message.hpp"
 #include "core/text/names.hpp"
 
 namespace mcsim {
@@ -10,7 +11,7 @@ namespace mcsim {
 std::string stata_advice(std::string_view word);
 
 /// For a formula with more than one bar, or with a '~' after the bar.
-std::string further_bars_advice(std::string_view formula);
+Message further_bars_advice(std::string_view formula);
 
 /// For (1 | group) and its like.
 std::string random_effect_advice(std::string_view group);

@@ -37,7 +37,8 @@ std::string checked_value(const Argument& argument, const std::string& value) {
 void require_variance(const ChosenMethod& chosen, std::string_view setting) {
   if (chosen.method.fields.variance) return;
   throw InputError(
-      fmt::format("{} has no variance, so it takes no '{}'; remove that", chosen.name, setting));
+      fmt::format("{} has no variance, and only a method with one takes '{}'; remove that",
+                  chosen.name, setting));
 }
 
 const Names& on_negative_names() {
@@ -61,6 +62,11 @@ void ChosenMethod::set_argument(const std::string& argument, const std::string& 
     require_variance(*this, argument);
     on_negative = static_cast<OnNegative>(choice_among(on_negative_names(), argument, value));
     return;
+  }
+  if (argument == "draws") {
+    throw InputError(fmt::format(
+        "{} has no argument 'draws'; only WCR and the other bootstraps do, so remove it",
+        method.name));
   }
   Names known = names_of(method.arguments);
   if (allows_for_clusters()) known.emplace_back("cluster");

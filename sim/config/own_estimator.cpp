@@ -125,7 +125,8 @@ ChosenMethod row_variance_estimator(const std::string& name, const std::string& 
 void set_dof(ChosenMethod& chosen, const std::string& source, const Names& parameters) {
   if (!chosen.method.fields.variance)
     throw InputError(
-        fmt::format("{} has no variance, so it takes no 'dof'; remove that", chosen.method.name));
+        fmt::format("{} has no variance, and only a method with one takes 'dof'; remove that",
+                    chosen.method.name));
   chosen.normal = source == "inf";
   chosen.definition.dof = source;
   const auto expression = chosen.normal ? nullptr : compile_dof(source, parameters);

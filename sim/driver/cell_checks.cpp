@@ -48,8 +48,7 @@ void require_few_targets(std::size_t singles, std::size_t joints) {
   if (singles > kMostStudyTargets) {
     throw InputError(
         fmt::format("{} focus regressors are past a simulation's limit of {}, in which their "
-                    "combinations count "
-                    "too; make some of them controls",
+                    "combinations count too; make some of them controls",
                     singles, kMostStudyTargets));
   }
   if (joints <= kMostStudyTargets) return;

@@ -17,9 +17,9 @@ constexpr std::array<EstimateMeasure, 7> kEstimateMeasures{{
     {"spread", &Performance::empirical_se},
     {"RMSE", &Performance::rmse},
     {"median bias", &Performance::median_bias},
-    {"lower quartile of the error", &Performance::error_q25},
-    {"upper quartile of the error", &Performance::error_q75},
-    {"median absolute error", &Performance::median_abs_error},
+    {"lower quartile", &Performance::error_q25},
+    {"upper quartile", &Performance::error_q75},
+    {"median abs. error", &Performance::median_abs_error},
 }};
 
 /// A row of figures, and one of their Monte Carlo errors. `result_in` gives a cell's performance.

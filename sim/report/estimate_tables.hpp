@@ -10,7 +10,7 @@ namespace mcsim {
 Sheet estimates_sheet(const Summary& summary, const ResultPanel& panel);
 
 inline constexpr std::string_view kEstimatesNote =
-    "An error is the estimate less the truth, and the RMSE is the root of its mean square. Monte "
-    "Carlo standard errors are in parentheses.";
+    "An error is the estimate less the truth. The quartiles are the errors', and the RMSE is the "
+    "root of their mean square. Monte Carlo standard errors are in parentheses.";
 
 }  // namespace mcsim

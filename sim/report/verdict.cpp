@@ -68,11 +68,15 @@ Names audit_verdict(const Summary& summary, Front front) {
         "The weights are right when each error's variance is its pattern's over the weight, and "
         "wrong when it is the pattern's whatever the weight, as with a survey's weights.");
   }
+  if (summary.manifest.config.contains("test")) {
+    lines.emplace_back(
+        "A hypothesis is tested at the value that the draws give its left side, so it is true "
+        "whatever its right side is.");
+  }
   const Message scope =
       summary.manifest.cells[0].clusters > 0
           ? "This audit draws errors that are independent across your clusters, around a model "
-            "that "
-            "is right. It cannot show whether those are the right clusters."
+            "that is right. It cannot show whether those are the right clusters."
           : "This audit draws every row's error independently, around a model that is right. It "
             "cannot show what errors correlated across rows (clusters, time series) would do; " +
                 Message(Remedy{"for that, give {}.", "cluster"});

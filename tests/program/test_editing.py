@@ -10,7 +10,8 @@ from harness import PROGRAM, ROOT, ProgramTest, config_in, rows_of
 from rich_study import EVERYTHING, write_everything
 
 FIRST_FORMAT = ROOT / "tests/data/store-format-1"
-ALL_BLOCKS = "SELECT * FROM blocks ORDER BY fingerprint, first"
+ALL_BLOCKS = ("SELECT fingerprint, first, count, seconds, checksum, records "
+              "FROM blocks ORDER BY fingerprint, first")
 
 
 class Edits(ProgramTest):
@@ -113,7 +114,7 @@ class FirstFormat(ProgramTest):
         self.assertEqual(self.format_of("old"), 1)
         # Another study first, which cannot know these draws.
         self.summary("panel", "old", "--replications", 1, "--set", "periods=3")
-        self.assertEqual(self.format_of("old"), 2)
+        self.assertEqual(self.format_of("old"), 3)
         self.config["estimators"].reverse()
         self.config["design"]["formula"] = "y~x+w"
         done = self.mcsim(self.write("c.json", self.config), "--out", "old",
@@ -145,7 +146,7 @@ class FirstFormat(ProgramTest):
             formats.add(self.format_of("old"))
             self.summary("old/config.json", "old", "--set", "estimators=HCA")
             self.assertEqual(self.sql("old", ALL_BLOCKS), self.blocks)
-        self.assertEqual((formats, status.returncode), ({1, 2}, 0))
+        self.assertEqual((formats, status.returncode), ({1, 3}, 0))
 
     def test_it_merges_with_a_shard_of_today(self):
         self.summary("old/config.json", "new", "--replications", 40,

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <numeric>
 #include <thread>
 
 #include "sim/driver/memory.hpp"
@@ -67,9 +68,13 @@ TEST_CASE("the memory at hand is the least limit of any control group above the 
 }
 
 TEST_CASE("a block stays below SQLite's limit, though a batch is past it", "[driver]") {
+  std::vector<int> alternatives(200);
+  std::iota(alternatives.begin(), alternatives.end(), 1);
   const Study study = study_of(R"j({"design": {"type": "custom", "n": 60, "formula": "y ~ x",
       "variables": [{"name": "x", "value": "normal()", "columns": 50}, {"name": "y", "value": "normal()"}],
-      "truth": {"x": 0}}, "estimators": "all", "redraw_controls_every": 10000, "replications": 10000})j");
+      "truth": {"x": 0}}, "estimators": ["WCR", "WCR-S"], "redraw_controls_every": 10000,
+      "replications": 10000, "alternatives": )j" +
+                               Json(alternatives).dump() + "}");
   const auto record = static_cast<Count>(study.manifest.layout(0).size());
   REQUIRE(10000 * record > 1'000'000'000);
   Store store;
