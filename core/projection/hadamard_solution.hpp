@@ -21,7 +21,7 @@ constexpr double residual_share(Effort effort, bool magnifies) {
 struct HadamardSolution {
   Eigen::ArrayXd values;       ///< At first the right-hand side.
   Eigen::ArrayXd residual{};   ///< Of an iteration, in the units of x; or empty.
-  Eigen::ArrayXd last_step{};  ///< Of a refinement; or empty.
+  Eigen::ArrayXd late_step{};  ///< The mean of a refinement's last steps; or empty.
   double step_margin = 1;      ///< How many such steps may still be missing.
   double rounding = 0;  ///< The relative error of the system's own entries, where that is known.
 
@@ -33,7 +33,7 @@ struct HadamardSolution {
     constexpr double kResidualMargin = 100;
     if (residual.size() > 0)
       return (t.abs() * (kResidualMargin * residual.abs() + rounding * values.abs())).sum();
-    return last_step.size() > 0 ? step_margin * std::abs((t * last_step).sum()) : 0;
+    return late_step.size() > 0 ? step_margin * std::abs((t * late_step).sum()) : 0;
   }
 };
 

@@ -186,6 +186,8 @@ void HadamardSystem::solve_by_factor(std::span<HadamardSolution* const> columns,
   for (Index c = 0; c < count; ++c) x.row(c).head(n) = columns[c]->values;
   cholesky_.solve(x);
   const int rounds = effort == Effort::utmost ? kMostRefinements : kRefinements;
+  // What is still missing moves each step the same way, while rounding cancels in their mean.
+  const int averaged = rounds / kRefinements;
   Buffer steps;
   Eigen::ArrayXd image;
   for (int round = 1; factor_ == Factor::rough && round <= rounds; ++round) {
@@ -197,8 +199,11 @@ void HadamardSystem::solve_by_factor(std::span<HadamardSolution* const> columns,
     }
     cholesky_.solve(step);
     x += step;
-    for (Index c = 0; c < count && round == rounds; ++c)
-      columns[c]->last_step = step.row(c).head(n).transpose() * annihilator_.inverse_m();
+    for (Index c = 0; c < count && round > rounds - averaged; ++c) {
+      Eigen::ArrayXd& mean = columns[c]->late_step;
+      if (mean.size() == 0) mean.setZero(n);
+      mean += step.row(c).head(n).transpose() * annihilator_.inverse_m() / averaged;
+    }
   }
   for (Index c = 0; c < count; ++c) {
     columns[c]->values = x.row(c).head(n).transpose() * annihilator_.inverse_m();
@@ -210,7 +215,7 @@ void HadamardSystem::solve_by_factor(std::span<HadamardSolution* const> columns,
 }
 
 bool HadamardSystem::solve(std::span<HadamardSolution* const> columns, Effort effort) {
-  for (HadamardSolution* column : columns) column->last_step.resize(0);
+  for (HadamardSolution* column : columns) column->late_step.resize(0);
   if (annihilator_.only_factor()) {
     for (HadamardSolution* column : columns) {
       annihilator_.factor().solve_hadamard(column->values.data());

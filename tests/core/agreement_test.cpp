@@ -4,6 +4,7 @@
 #include <set>
 
 #include "tests/core/agreement.hpp"
+#include "tests/support/kernel_sets.hpp"
 
 namespace mcsim::test {
 namespace {
@@ -83,6 +84,23 @@ TEST_CASE("nearly singular designs agree with the dense reference", "[agreement]
     largest = std::max(largest, check_against_reference(fit_of(sample), sample));
   }
   report_agreement("nearly singular", std::ssize(seeds), without_hck, largest);
+}
+
+TEST_CASE("whether a small HCK+ is answered does not hang on rounding", "[agreement]") {
+  // This one is a ten-thousandth of HC0, and has ten digits. Each scale rounds it in another way.
+  const WithEachKernelSet each;
+  Random random(2896);
+  const Index rows = random.integer(60, 100);
+  const Sample sample = sample_with(nearly_singular(0, rows, random), rows, 1, random);
+  const double expected = precise_reference(sample.outcome, sample.focus, all_controls(sample), {})
+                              .covariance.at("HCK+")(0, 0);
+  for (int scale = 1; scale < 60; scale += 2) {
+    const Variance variance =
+        Fit(scale * sample.outcome, sample.focus, sample.controls).variance("HCK+");
+    CAPTURE(scale, variance.reason);
+    REQUIRE(variance.defined());
+    CHECK(variance.covariance(0, 0) == Approx(scale * scale * expected).epsilon(kAgreement));
+  }
 }
 
 }  // namespace mcsim::test

@@ -90,7 +90,13 @@ void check_rows(const Sample& sample, Judge& judge) {
     const Variance variance = fit.variance(name);
     CAPTURE(name, variance.reason);
     if (!judge.has_answer(name, variance.reason, reference.covariance.contains(name))) continue;
-    judge.check(name, relative_difference(variance.covariance, reference.covariance.at(name)));
+    const Eigen::MatrixXd& exact = reference.covariance.at(name);
+    if (exact.norm() < 1e-40 * reference.covariance.at("HC0").norm()) {
+      CHECK(
+          variance.covariance.isZero(0));  // It is zero in theory, and the reference has rounding.
+      continue;
+    }
+    judge.check(name, relative_difference(variance.covariance, exact));
     for (Index j = 0; j < variance.dof.size(); ++j)
       judge.check(name, std::abs(variance.dof[j] / reference.dof[j] - 1));
   }
