@@ -25,7 +25,7 @@ test_that("CR2's tests of combinations are clubSandwich's", {
     unlist(tests[[2L]]$estimators$CR2$wald[c("f", "denominator_dof", "p")], use.names = FALSE),
     c(theirs$Fstat, theirs$df_denom, theirs$p_val)
   )
-  expect_equal(rownames(confint(fit)), c("x", "z", "rare"))
+  expect_equal(rownames(confint(fit)), c("x", "rare", "z"))
 })
 
 test_that("tests, arguments and patterns give the program's table", {
