@@ -42,9 +42,11 @@ struct TestResult {
   ReferenceDistribution reference;
   double se = 0;  ///< Of a single coefficient.
 
+  /// A negative variance counts as zero.
+  static double standard_error(double variance) { return std::sqrt(std::max(variance, 0.0)); }
   /// `error` is the estimate less the null. A variance that is not positive rejects every null.
   static TestResult of_coefficient(double error, double variance, double dof) {
-    const double root = std::sqrt(std::max(variance, 0.0));
+    const double root = standard_error(variance);
     return {root > 0 ? std::abs(error) / root : HUGE_VAL, {dof}, root};
   }
   static TestResult joint(double wald_statistic, Eigen::Index restrictions,

@@ -1,7 +1,9 @@
 #include "core/kernels/exponentials.hpp"
 
 #include <array>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <limits>
 
 #include "core/kernels/panel_matrix.hpp"
@@ -48,19 +50,19 @@ const double* exp_table() {
 template <class Kernel, class System>
 void apply_to_all(std::span<const double> x, double* results, bool kernel_applies,
                   const Kernel& kernel, const System& system) {
-  constexpr Index kPart = 8 * kLanes;
+  constexpr Index kPart = 64;  // the bits of a word
   const Index whole = kCanMatchSystemExp && kernel_applies ? std::ssize(x) / kLanes * kLanes : 0;
   alignas(64) std::array<double, kPart> y;
-  std::array<Index, kPart> doubtful;
   for (Index first = 0; first < whole; first += kPart) {
     const Index count = std::min(kPart, whole - first);
     kernel(&x[first], count, y.data());
-    Index doubts = 0;  // listed without a branch, which could not be predicted
-    for (Index i = 0; i < count; ++i) {
-      doubtful[doubts] = i;
-      doubts += std::isnan(y[i]) ? 1 : 0;
+    std::uint64_t doubts = 0;  // marked without a branch, which could not be predicted
+    for (std::uint64_t i = 0; i < static_cast<std::uint64_t>(count); ++i)
+      doubts |= static_cast<std::uint64_t>(std::isnan(y[i])) << i;
+    for (; doubts != 0; doubts &= doubts - 1) {
+      const int i = std::countr_zero(doubts);
+      y[i] = system(x[first + i]);
     }
-    for (const Index i : std::span(doubtful).first(doubts)) y[i] = system(x[first + i]);
     std::copy_n(y.begin(), count, results + first);
   }
   for (Index i = whole; i < std::ssize(x); ++i) results[i] = system(x[i]);

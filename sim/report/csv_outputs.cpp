@@ -102,7 +102,7 @@ std::string draw_columns(const Record& record, const HypothesisTest& test) {
   const double variance = test.variance(record);
   if (status == Status::negative_dropped)
     return fmt::format("{},,{},,negative", estimate, variance);
-  return fmt::format("{},{},{},{},{}", estimate, std::sqrt(std::max(variance, 0.0)), variance,
+  return fmt::format("{},{},{},{},{}", estimate, TestResult::standard_error(variance), variance,
                      csv_number(test.dof(record)),
                      status != Status::ok ? "fallback"
                      : variance < 0       ? "negative"

@@ -80,7 +80,8 @@ class HypothesisTest {
     return {estimate(record) - margin, estimate(record) + margin};
   }
   double width(const Record& record) {
-    if (has_variance()) return 2 * on(record).margin(level_);
+    if (has_variance())
+      return 2 * (level_.critical({dof(record)}) * TestResult::standard_error(variance(record)));
     const auto [low, high] = interval(record);
     return std::isnan(low) ? 0 : high - low;
   }

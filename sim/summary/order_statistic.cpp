@@ -2,7 +2,8 @@
 
 #include <bit>
 #include <cmath>
-#include <limits>
+#include <span>
+#include <utility>
 
 namespace mcsim {
 namespace {
@@ -67,21 +68,26 @@ std::uint64_t OrderStatistics::Search::first_key_past(std::size_t bins) const {
   return first;
 }
 
-void OrderStatistics::add(double value) {
-  const std::uint64_t key = key_of(value);
+void OrderStatistics::place_waiting() {
+  const std::span values(waiting_.data(), std::exchange(waiting_count_, 0));
   for (Search& search : searches_) {
-    if (key - search.low > search.high - search.low) continue;
-    if (!search.counts.empty()) {
-      ++search.counts[search.bin_of(key)];
-      return;
+    const std::uint64_t low = search.low;
+    const std::uint64_t range = search.high - low;
+    for (const double value : values) {
+      const std::uint64_t key = key_of(value);
+      if (key - low > range) continue;
+      if (!search.counts.empty()) {
+        ++search.counts[search.bin_of(key)];
+        continue;
+      }
+      search.kept.push_back(key);
+      if (search.kept.size() > kMostKeptValues) search.start_counting();
     }
-    search.kept.push_back(key);
-    if (search.kept.size() > kMostKeptValues) search.start_counting();
-    return;
   }
 }
 
 void OrderStatistics::end_pass() {
+  place_waiting();
   std::vector<Search> next;
   for (Search& search : searches_) {
     auto unsorted = search.kept.begin();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "sim/study/settings.hpp"
@@ -14,7 +15,10 @@ class OrderStatistics {
   /// Rank 0 is the least. They must be below the number of values, of which none may be NaN.
   explicit OrderStatistics(const std::vector<Count>& ranks);
 
-  void add(double value);
+  void add(double value) {
+    waiting_[waiting_count_++] = value;
+    if (waiting_count_ == waiting_.size()) place_waiting();
+  }
   void end_pass();
   [[nodiscard]] bool done() const { return searches_.empty(); }
   /// Of the rank at that position, once it is done.
@@ -45,6 +49,11 @@ class OrderStatistics {
     [[nodiscard]] std::uint64_t first_key_past(std::size_t bins) const;
   };
 
+  void place_waiting();
+
+  // Values are placed many at a time, so that a search's counts stay in the cache.
+  std::array<double, 256> waiting_{};
+  std::size_t waiting_count_ = 0;
   std::vector<Search> searches_;
   std::vector<double> values_;
 };
