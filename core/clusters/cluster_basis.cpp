@@ -19,6 +19,22 @@ ClusterBasis::ClusterBasis(const Annihilator& annihilator, const Partition& clus
   }
   if (sparse_ != nullptr) find_nested_columns(factor, clusters);
   count_meetings(factor, clusters);
+  if (annihilator.dense() != nullptr) copy_dense_by_row(*annihilator.dense());
+}
+
+// In Q's panels, each entry of a row lies in another line of the cache. A cluster's rows may be
+// anywhere, so past the cache's size a copy in the order of the rows is far quicker to gather from.
+void ClusterBasis::copy_dense_by_row(const DenseProjection& dense) {
+  constexpr Index kCachedValues = Index{1} << 18U;  // 2 MB
+  constexpr Index kMostValues = Index{1} << 24U;    // 128 MB
+  const Index width = dense.width();
+  const Index values = annihilator_.rows() * width;
+  if (width < 2 || values <= kCachedValues || values > kMostValues) return;
+  double* next = dense_by_row_.reserve(values);
+  for (Index i = 0; i < annihilator_.rows(); ++i) {
+    const double* row = dense.basis().row(i);
+    for (Index j = 0; j < width; ++j) *next++ = row[j * kPanel];
+  }
 }
 
 void ClusterBasis::choose_solver(const GroupedProjection& factor, const Partition& clusters) {

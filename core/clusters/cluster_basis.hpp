@@ -30,6 +30,14 @@ class ClusterBasis {
   ClusterBasis(const Annihilator& annihilator, const Partition& clusters);
 
   [[nodiscard]] const Annihilator& annihilator() const { return annihilator_; }
+  using DenseRow = Eigen::Map<const Eigen::RowVectorXd, 0, Eigen::InnerStride<>>;
+  /// Of Q, which must have columns.
+  [[nodiscard]] DenseRow dense_row(Index i) const {
+    const DenseProjection& dense = *annihilator_.dense();
+    const double* copy = dense_by_row_.data();
+    return {copy != nullptr ? copy + i * dense.width() : dense.basis().row(i), dense.width(),
+            Eigen::InnerStride<>(copy != nullptr ? 1 : kPanel)};
+  }
   /// The order of G.
   [[nodiscard]] Index sparse_count() const;
   /// The factor to solve with; if null, gram_inverse() is there instead.
@@ -54,6 +62,7 @@ class ClusterBasis {
   [[nodiscard]] double meetings() const { return meetings_; }
 
  private:
+  void copy_dense_by_row(const DenseProjection& dense);
   void choose_solver(const GroupedProjection& factor, const Partition& clusters);
   void find_nested_columns(const GroupedProjection& factor, const Partition& clusters);
   [[nodiscard]] std::vector<int> wide_groups(const GroupedProjection& factor,
@@ -65,6 +74,7 @@ class ClusterBasis {
   const SparseProjection* sparse_;
   const SparseGram* solver_ = nullptr;
   double solves_ = 0;  // that a column takes on its way through the clusters
+  Buffer dense_by_row_;
   std::vector<bool> nested_columns_;
   Eigen::MatrixXd extended_;
   std::vector<int> coordinates_;

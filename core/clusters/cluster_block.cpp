@@ -39,7 +39,7 @@ void ClusterBlock::select(std::span<const int> rows) {
   for (int place = 0; place < q.rows(); ++place) {
     const int i = rows[place];
     for (Index j = 0; j < r; ++j) q(place, j) = focus_basis_(i, j);
-    for (Index j = r; j < q.cols(); ++j) q(place, j) = *annihilator_.dense()->basis().row(i, j - r);
+    if (q.cols() > r) q.row(place).tail(q.cols() - r) = basis_.dense_row(i);
   }
   for (int place = 0; place < q.rows() && basis_.coordinate_count() > 0; ++place) {
     if (!annihilator_.factor().empty()) select_group(place, rows[place]);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "core/clusters/leave_cluster_out.hpp"
 #include "core/fit/regressors.hpp"
 
 namespace mcsim {
@@ -55,6 +56,17 @@ void warn_of_few_clusters(const ClusterReport& clusters, const Names& focus, boo
   }
 }
 
+/// A coefficient that is not identified without some cluster has no answer to warn of.
+double fewest_effective_clusters(const Fit& fit) {
+  const Eigen::VectorXd counts = fit.effective_clusters();
+  const auto* left_out = Context(fit).known<LeaveOutWeights>();
+  double fewest = HUGE_VAL;
+  for (Index j = 0; j < counts.size(); ++j) {
+    if (left_out == nullptr || left_out->reasons[j].empty()) fewest = std::min(fewest, counts[j]);
+  }
+  return fewest;
+}
+
 /// For the methods that have one level of clusters and gave some answer.
 void warn_at_level(const Fit& fit, const std::vector<ClusterReport>& dimensions, const Names& focus,
                    const std::vector<const ChosenMethod*>& methods, Names& warnings) {
@@ -81,7 +93,7 @@ void warn_at_level(const Fit& fit, const std::vector<ClusterReport>& dimensions,
                         "and CR3 too rarely; LCOCc and CRK are made for this case.",
                         100 * share, nested > 0 ? " that nested effects leave" : ""));
   }
-  if (const double effective = fit.effective_clusters().minCoeff(); effective < kManyClusters) {
+  if (const double effective = fewest_effective_clusters(fit); effective < kManyClusters) {
     warn_of([](const ChosenMethod& one) { return one.method.needs.many_clusters; },
             fmt::format("the theory is for many clusters, and here they count as {:.1f}. Expect "
                         "tests to reject too often; CR2 and WCR-S allow for few.",

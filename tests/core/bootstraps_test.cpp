@@ -215,11 +215,26 @@ TEST_CASE("a resample that loses one coefficient still serves the others", "[clu
   CHECK_THAT(fit_of(sample).infer("PAIRS(draws = 999)").warning, has_text("are left out"));
 }
 
+TEST_CASE("dense controls past the cache's size give what sparse ones do", "[clusters][large]") {
+  constexpr Index kRows = 30'001;
+  Random random(5);
+  const Eigen::MatrixXd controls = random.dummies(kRows, 9, 0.1);
+  Sample dense = sample_with({{}, {}, controls}, kRows, 2, random);
+  dense.sampling.clusters = {uneven_levels(kRows, 40, random)};
+  Sample sparse = dense;
+  sparse.controls = {{}, controls.sparseView(), {}};
+  for (const char* name : {"CR2", "CR3", "WCR-S(draws = 199)"}) {
+    const Interval ours = fit_of(dense).infer(name).intervals.at(1).value();
+    const Interval theirs = fit_of(sparse).infer(name).intervals.at(1).value();
+    CHECK(ours.high - ours.low == Approx(theirs.high - theirs.low).epsilon(1e-9));
+  }
+}
+
 TEST_CASE("very many clusters give the p-values of the direct sums", "[clusters][large][others]") {
   constexpr int kClusters = 2100;
   constexpr Index kDraws = 70;
   Random random(3);
-  std::vector<int> clusters(2 * kClusters);
+  std::vector<int> clusters(std::size_t{2} * kClusters);
   for (int i = 0; i < 2 * kClusters; ++i) clusters[i] = i / 2;
   const Index n = std::ssize(clusters);
   Sample sample = sample_with(

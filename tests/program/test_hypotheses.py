@@ -100,6 +100,13 @@ class ManyCoefficients(ClusteredTest):
             self.assertEqual([test["estimators"][name]["status"]
                               for test in fit["tests"]], ["ok", "undefined"])
 
+    def test_a_method_is_judged_by_the_coefficients_that_it_answers(self):
+        fit = self.fit(*self.words[:-1], "LCOCc")
+        counts = fit["clusters"][0]["effective"]
+        self.assertLess(counts[0], 2)
+        self.assertIn(f"here they count as {min(counts[1:]):.1f}.",
+                      fit["warnings"][-1])
+
     def test_they_print_as_one_table(self):
         lines = self.mcsim("fit", *self.words).stdout.splitlines()
         self.assertLess(len(lines), 70)
