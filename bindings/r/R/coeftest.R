@@ -16,7 +16,8 @@ new_coeftest <- function(model, covariance, df) {
   estimate <- coef(model)[names]
   variance <- diag(covariance)
   se <- sqrt(ifelse(variance < 0, NA, variance))
-  df <- stats::setNames(rep_len(if (is.null(df) || any(df <= 0, na.rm = TRUE)) Inf else df, length(se)), names)
+  if (is.null(df) || any(df <= 0, na.rm = TRUE)) df <- Inf
+  df <- stats::setNames(rep_len(df, length(se)), names)
   law <- if (any(is.finite(df))) "t" else "z"
   columns <- c("Estimate", "Std. Error", paste(law, "value"), paste0("Pr(>|", law, "|)"))
   structure(
