@@ -17,7 +17,7 @@ namespace mcsim {
 class ExpandedSums {
  public:
   /// The vectors that share a table. Their totals stay in the second cache.
-  static constexpr Index kStep = 1024;
+  static constexpr Index kStep = 2048;
 
   /// Whether it is the quicker way.
   static bool suits(const SignPlan& plan, const ClusterMoments& weights);

@@ -19,14 +19,29 @@ void ClusterBlock::Subset::clear() {
 ClusterBlock::ClusterBlock(const Fit& fit)
     : annihilator_(ClusterBasis::of(fit).annihilator()),
       basis_(ClusterBasis::of(fit)),
+      clusters_(Context(fit).clustering().one_way()),
       focus_basis_(Context(fit).regressors().basis),
       dense_columns_(focus_basis_.cols() +
                      (annihilator_.dense() != nullptr ? annihilator_.dense()->width() : 0)),
       groups_{std::vector<int>(annihilator_.factor().rank(), -1)},
       columns_{std::vector<int>(basis_.sparse_count(), -1)} {}
 
-void ClusterBlock::select(std::span<const int> rows) {
-  rows_ = rows;
+// A small cluster has too few rows for the processor to see their fetches coming.
+void ClusterBlock::prefetch(std::span<const int> rows) const {
+  constexpr std::size_t kMostRows = 32;
+  for (const int i : rows.first(std::min(rows.size(), kMostRows))) {
+    __builtin_prefetch(&focus_basis_(i, 0));
+    if (!annihilator_.factor().empty()) __builtin_prefetch(&annihilator_.factor().groups()[i]);
+    if (dense_columns_ == focus_basis_.cols()) continue;
+    const ClusterBasis::DenseRow row = basis_.dense_row(i);
+    __builtin_prefetch(row.data());
+    __builtin_prefetch(row.data() + (row.size() - 1) * row.innerStride());
+  }
+}
+
+void ClusterBlock::select(Index cluster) {
+  if (cluster + 1 < clusters_.count()) prefetch(clusters_[cluster + 1]);
+  const std::span<const int> rows = rows_ = clusters_[cluster];
   groups_.clear();
   columns_.clear();
   directions_.clear();

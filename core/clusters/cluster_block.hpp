@@ -22,7 +22,7 @@ class ClusterBlock {
   /// The fit must outlive it.
   explicit ClusterBlock(const Fit& fit);
 
-  void select(std::span<const int> rows);
+  void select(Index cluster);
   /// The cluster's part of a column. It lasts until the next call, as the moments do.
   const Eigen::VectorXd& part_of(const double* column);
   const Moments& moments(const Vector& v);
@@ -43,6 +43,7 @@ class ClusterBlock {
     void clear();
   };
 
+  void prefetch(std::span<const int> rows) const;
   void select_group(int place, int row);
   /// G^-1 times the sparse moments.
   void find_coefficients();
@@ -52,6 +53,7 @@ class ClusterBlock {
 
   const Annihilator& annihilator_;
   const ClusterBasis& basis_;
+  const Partition& clusters_;
   const Eigen::MatrixXd& focus_basis_;
   Index dense_columns_;
   std::span<const int> rows_;

@@ -104,7 +104,7 @@ std::vector<ClusterMoments> ClusterMoments::of(const Fit& fit, const Eigen::Matr
   std::vector<int> coordinates;
   std::vector<double> values;
   for (Index g = 0; g < clusters.count(); ++g) {
-    block.select(clusters[g]);
+    block.select(g);
     list_coordinates(block, basis, places);
     for (Index j = 0; j < columns.cols(); ++j) {
       const auto& [groups, sparse, dense] = block.moments(block.part_of(columns.col(j).data()));

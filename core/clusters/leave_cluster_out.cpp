@@ -42,7 +42,7 @@ std::string for_each_block(const Fit& fit, const Eigen::Ref<const Eigen::MatrixX
   std::vector<bool> wanted(columns.cols(), true);
   for (; g < clusters.count() && contains(wanted, true); ++g) {
     CancellableWork::check();
-    block.select(clusters[g]);
+    block.select(g);
     const Index steps = std::min(kMostSteps, kMostBasisEntries / std::ssize(clusters[g]));
     for (Index j = 0; j < columns.cols(); ++j) {
       if (!wanted[j]) continue;

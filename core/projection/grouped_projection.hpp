@@ -34,6 +34,7 @@ class GroupedProjection final : public Projection {
   void annihilate_panel(double* panel) const;
 
   [[nodiscard]] bool empty() const { return group_of_.empty(); }
+  [[nodiscard]] const std::vector<int>& groups() const { return group_of_; }
   [[nodiscard]] Index group_of(Index row) const { return group_of_[row]; }
   [[nodiscard]] std::span<const int> members(Index group) const { return members_[group]; }
 
