@@ -1,15 +1,16 @@
-"""The speed of the clustered estimators and the bootstrap."""
+"""The speed of the clustered estimators and the bootstraps."""
 
 import json
 import math
 from functools import partial
 from pathlib import Path
-from typing import List
+from typing import Any, List
 
 import numpy as np
 import pandas as pd
 
-from timing import HERE, PROGRAM, Bench, row, run, table, timer
+from timing import (HERE, PROGRAM, SECOND_RELEASE, Bench, row, run, table,
+                    timer)
 from user_data import CONTROLS
 
 
@@ -53,6 +54,23 @@ def against_r(bench: Bench) -> None:
         f"{times['club'] / times['ours']:.3g}×", "")
 
 
+def against_release(bench: Bench, what: str, words: List[Any]) -> None:
+    if not SECOND_RELEASE.exists():
+        row(what, "", "", "not timed: it needs the git history")
+        return
+    ours, theirs = (
+        json.loads(run(program, *words, "--format", "json").output)
+        ["estimators"]["WCR-S"] for program in (PROGRAM, SECOND_RELEASE))
+    if ours["p"] != theirs["p"] or not np.allclose(ours["ci"], theirs["ci"],
+                                                   rtol=1e-8, atol=0):
+        raise SystemExit(f"the release gives {theirs}; this {ours}")
+    times = bench.medians(ours=timer(PROGRAM, *words),
+                          theirs=timer(SECOND_RELEASE, *words))
+    bench.target(f"{what} / that of the second release",
+                 f"{times['ours']:.3g} / {times['theirs']:.3g}",
+                 times["ours"] / times["theirs"], most=0.5)
+
+
 def million_rows(bench: Bench, clusters: int) -> None:
     data = write_clusters(bench.scratch / "clustered.csv", 1_000_000,
                           clusters, CONTROLS)
@@ -60,7 +78,7 @@ def million_rows(bench: Bench, clusters: int) -> None:
            "--cluster", "cluster", "--estimators"]
     limits = {"CR2,CR3,LCOCc": 2.0}
     if clusters == 50:
-        limits["WCR-S"] = 1.5
+        limits.update({"WCR-S": 1.5, "PAIRS": 2.0})
     for names in limits:  # An estimator that was skipped would be quick.
         results = json.loads(run(*fit, names, "--format", "json").output)
         if any(result["status"] != "ok"
@@ -76,6 +94,8 @@ def million_rows(bench: Bench, clusters: int) -> None:
     memory = run(*fit, "CR2,CR3,LCOCc").gibibytes
     bench.target(f"{what}: peak memory of those three", "", memory, " GiB",
                  most=1.5)
+    if clusters > 50:
+        against_release(bench, f"{what}: WCR-S", [*fit[1:], "WCR-S"])
 
 
 def clustered_fits(bench: Bench) -> None:

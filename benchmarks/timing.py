@@ -15,6 +15,7 @@ HERE = ROOT / "benchmarks"
 PROGRAM = ROOT / "build/mcsim"
 PORTABLE = ROOT / "build-portable/mcsim"
 RELEASE = ROOT / "build-release/build/mcsim"
+SECOND_RELEASE = ROOT / "build-release-2/build/mcsim"
 
 # The baselines get their best conditions: OpenBLAS picks its own kernels, and
 # glibc keeps freed memory.

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Times mcsim beside NumPy, R, pandas, its own packages and release 1.0, and prints the ratios as
+# Times mcsim beside NumPy, R, pandas, its own packages and its releases, and prints the ratios as
 # Markdown. Let nothing else run meanwhile.
 # Table 4 and mc_vcov are timed only if wagepan.csv is given.
 # Usage: scripts/benchmark.sh [WAGEPAN.CSV] [--rounds N] [--only PART,...]
@@ -17,11 +17,14 @@ unpack_python_package >&2
 mkdir -p "$root/build-package/library"
 R CMD INSTALL --library="$root/build-package/library" "$root"/build-package/mcsim_*.tar.gz >&2
 
-# Release 1.0 is built by its own scripts, if the history has it.
-release=8ad0249
-if [[ ! -x $root/build-release/build/mcsim ]] && git -C "$root" cat-file -e "$release" 2> /dev/null; then
-  mkdir -p "$root/build-release"
-  git -C "$root" archive "$release" | tar -x -C "$root/build-release"
-  (cd "$root/build-release" && bash -ec 'source scripts/common.sh; build_program')
-fi
+# A release is built by its own scripts, if the history has it. build_release COMMIT FOLDER
+build_release() {
+  [[ ! -x $2/build/mcsim ]] && git -C "$root" cat-file -e "$1" 2> /dev/null || return 0
+  mkdir -p "$2"
+  git -C "$root" archive "$1" | tar -x -C "$2"
+  (cd "$2" && bash -ec 'source scripts/common.sh; build_program')
+}
+
+build_release 8ad0249 "$root/build-release"
+build_release 1dfd108 "$root/build-release-2"
 exec "$python" -B "$root/benchmarks/benchmark.py" "$@"
