@@ -3,6 +3,7 @@
 #include <array>
 
 #include "sim/report/panel_sheet.hpp"
+#include "sim/report/row_notation.hpp"
 
 namespace mcsim {
 namespace {
@@ -26,13 +27,17 @@ constexpr std::array<EstimateMeasure, 7> kEstimateMeasures{{
 template <class Result>
 void add_measure(Sheet& sheet, const Summary& summary, const ResultPanel& panel,
                  const std::string& label, Measure Performance::*measure, const Result& result_in) {
+  std::vector<Measure> row;
+  row.reserve(panel.cells.size());
+  for (const std::size_t cell : panel.cells) row.push_back(result_in(cell).*measure);
+  const RowNotation notation(row);
   sheet.add(Sheet::Row::Kind::body, label, across(panel, [&](std::size_t cell) {
               const Performance& result = result_in(cell);
-              return figure_text(size_number((result.*measure).value), result, summary.cells[cell]);
+              return figure_text(notation.figure((result.*measure).value), result,
+                                 summary.cells[cell]);
             }));
   sheet.add(Sheet::Row::Kind::body, "", across(panel, [&](std::size_t cell) {
-              const double error = (result_in(cell).*measure).mcse;
-              return std::isfinite(error) ? '(' + paper_number(error) + ')' : "";
+              return notation.error((result_in(cell).*measure).mcse);
             }));
 }
 

@@ -2,6 +2,7 @@
 #include "sim/data/csv_parser.hpp"
 #include "sim/report/escape.hpp"
 #include "sim/report/line_styles.hpp"
+#include "sim/report/row_notation.hpp"
 #include "sim/report/tables.hpp"
 #include "tests/sim/runs.hpp"
 
@@ -42,6 +43,39 @@ TEST_CASE("numbers are written as in the paper", "[report]") {
   CHECK(paper_number(3e-7) == "3.0e-07");
   CHECK(paper_number(std::nan("")) == "–");
   CHECK(count_text(1'234'567) == "1,234,567");
+}
+
+TEST_CASE("a row of figures and their errors has one notation", "[report]") {
+  const auto written = [](const std::vector<Measure>& row) {
+    const RowNotation notation(row);
+    Names texts;
+    for (const Measure& measure : row)
+      texts.push_back(notation.figure(measure.value) + notation.error(measure.mcse));
+    return texts;
+  };
+  const double none = std::nan("");
+  CHECK(written({{6.66e-4, 4e-4}, {-0.0016, 7e-4}, {-2.7e-5, 7e-4}, {none, none}}) ==
+        Names{".0007(.0004)", "-.0016(.0007)", ".0000(.0007)", "–"});
+  CHECK(written({{0.03772, 2e-5}, {0.3784, 5e-4}}) == Names{".03772(.00002)", ".37840(.00050)"});
+  CHECK(written({{1234.4, 12}, {-3, 2}}) == Names{"1234(12)", "-3(2)"});
+  CHECK(written({{3e-9, 1e-10}, {1, 0.1}}) == Names{"3.00e-09(1.0e-10)", "1.00e+00(1.0e-01)"});
+  CHECK(written({{3e-9, none}}) == Names{"3.00e-09"});
+
+  Random random(3);
+  for (int round = 0; round < 300; ++round) {
+    std::vector<Measure> row;
+    const int scale = random.integer(-12, 12);
+    for (int cell = 0; cell < 3; ++cell) {
+      const double error = random.integer(10, 99) * std::pow(10.0, scale + random.integer(-3, 0));
+      row.push_back({random.integer(-50, 50) * error / 3, error});
+    }
+    const RowNotation notation(row);
+    for (const Measure& measure : row) {
+      CHECK(std::abs(std::stod(notation.figure(measure.value)) - measure.value) <= measure.mcse);
+      const double error = std::stod(notation.error(measure.mcse).substr(1));
+      CHECK(std::abs(error - measure.mcse) <= measure.mcse / 2);
+    }
+  }
 }
 
 TEST_CASE("further grid parameters become panels, and a narrow terminal loses nothing",
