@@ -23,8 +23,7 @@ Sheet start_sheet(const Summary& summary, const ResultPanel& panel, const std::s
               const CellInfo& info = manifest.cells[cell];
               const double share =
                   static_cast<double>(info.controls) / static_cast<double>(info.rows);
-              const std::string text = fmt::format("{:.3f}", share);
-              return text.starts_with('0') ? text.substr(1) : text;
+              return fixed_number(share, 3);
             }));
   return sheet;
 }

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sim/report/sheet.hpp"
+
 namespace mcsim {
 
 RowNotation::RowNotation(std::span<const Measure> row) {
@@ -19,16 +21,15 @@ RowNotation::RowNotation(std::span<const Measure> row) {
     const double step = measure.mcse > 0 ? measure.mcse : size / 10;
     if (step > 0) finest = std::min(finest, step);
   }
-  const int usual = largest < 10 ? 4 : largest < 1000 ? 2 : 0;
+  const std::optional<int> usual = usual_decimals(largest);
   const int needed = static_cast<int>(std::ceil(-std::log10(finest)));
-  if (largest < 1e5 && needed <= kMostDecimals) decimals_ = std::max(usual, needed);
+  if (usual && needed <= kMostDecimals) decimals_ = std::max(*usual, needed);
 }
 
 std::string RowNotation::text(double value, int mantissa_decimals) const {
   if (!decimals_) return fmt::format("{:.{}e}", value, mantissa_decimals);
-  std::string digits = fmt::format("{:.{}f}", std::abs(value), *decimals_);
+  std::string digits = fixed_number(std::abs(value), *decimals_);
   const bool is_negative = value < 0 && digits.find_first_not_of("0.") != std::string::npos;
-  if (digits.starts_with("0.")) digits.erase(0, 1);
   return is_negative ? '-' + digits : digits;
 }
 

@@ -73,13 +73,23 @@ std::string wrap_paragraph(std::string_view text, std::size_t width, std::size_t
   return wrapped + '\n';
 }
 
+std::string fixed_number(double value, int decimals) {
+  std::string text = fmt::format("{:.{}f}", value, decimals);
+  if (text.starts_with("0.") || text.starts_with("-0.")) text.erase(text.find('0'), 1);
+  return text;
+}
+
+std::optional<int> usual_decimals(double size) {
+  if (size >= 1e5) return std::nullopt;
+  return size < 10 ? 4 : size < 1000 ? 2 : 0;
+}
+
 std::string paper_number(double value) {
   if (!std::isfinite(value)) return "–";
   const double size = std::abs(value);
-  if (size >= 1e5 || (size > 0 && size < 5e-5)) return fmt::format("{:.1e}", value);
-  std::string text = fmt::format("{:.{}f}", value, size < 10 ? 4 : size < 1000 ? 2 : 0);
-  if (text.starts_with("0.") || text.starts_with("-0.")) text.erase(text.find('0'), 1);
-  return text;
+  const std::optional<int> decimals = usual_decimals(size);
+  if (!decimals || (size > 0 && size < 5e-5)) return fmt::format("{:.1e}", value);
+  return fixed_number(value, *decimals);
 }
 
 }  // namespace mcsim

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -51,6 +52,10 @@ std::string html_paragraphs(const Names& paragraphs, std::string_view attribute 
 /// Breaks a paragraph at spaces. Later lines get `indent` spaces; the last ends with a newline.
 std::string wrap_paragraph(std::string_view text, std::size_t width, std::size_t indent = 0);
 
+/// Without a zero before the point.
+std::string fixed_number(double value, int decimals);
+/// None if a number of that size is written with a power of ten.
+std::optional<int> usual_decimals(double size);
 /// ".0502", with a dash for NaN and other precision for very large and very small values.
 std::string paper_number(double value);
 
