@@ -91,4 +91,16 @@ BootstrapDraws bootstrap_draws(const Fit& fit, const Eigen::MatrixXd& parts, con
   return result;
 }
 
+BootstrapDraws bootstrap_draws(const ScoreMap& map, const Eigen::ArrayXd& residuals,
+                               const SignPlan& plan) {
+  constexpr Index kVectorsAtOnce = 512;  // their totals stay in the cache
+  const Eigen::MatrixXd terms = map.terms(residuals);
+  SignVectors signs(plan);
+  BootstrapDraws result = collect_draws(plan, signs, kVectorsAtOnce, [&](Index count) {
+                            return ScoreMap::sums_of_next(terms, signs, count);
+                          }).value();
+  flatten_rounding(result.draws, map.slopes());
+  return result;
+}
+
 }  // namespace mcsim

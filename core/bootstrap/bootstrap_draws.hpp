@@ -8,7 +8,7 @@
 // has a numerator that is linear in d and a squared denominator that is quadratic. No draw is
 // refitted.
 
-#include "core/bootstrap/sign_vectors.hpp"
+#include "core/bootstrap/score_map.hpp"
 
 namespace mcsim {
 
@@ -31,5 +31,8 @@ struct BootstrapDraws {
 /// `parts` has three columns: a, and the restricted residuals' parts that go with 1 and with t,
 /// over sqrt(CR0).
 BootstrapDraws bootstrap_draws(const Fit& fit, const Eigen::MatrixXd& parts, const SignPlan& plan);
+/// The same from a map, for the residuals over sqrt(CR0).
+BootstrapDraws bootstrap_draws(const ScoreMap& map, const Eigen::ArrayXd& residuals,
+                               const SignPlan& plan);
 
 }  // namespace mcsim

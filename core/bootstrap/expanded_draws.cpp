@@ -1,48 +1,12 @@
 #include "core/bootstrap/expanded_draws.hpp"
 
-#include <array>
-
+#include "core/bootstrap/sign_tables.hpp"
 #include "core/cancellation.hpp"
 
 namespace mcsim {
 namespace {
 
 constexpr Index kWordClusters = SignVectors::kWordBits;
-constexpr Index kSliceHeight = 8;  // terms at a time; their tables for a word take 16 kB
-constexpr unsigned kTableBits = 4;
-constexpr Index kTableSize = Index{1} << kTableBits;
-
-using Slice = Eigen::Array<double, kSliceHeight, 1>;
-using Slices = Eigen::Array<double, kSliceHeight, Eigen::Dynamic>;
-
-/// Adds to each vector's column of `totals` the word's terms with that vector's signs.
-void add_signed_terms(const Eigen::Ref<const Eigen::MatrixXd>& terms, const std::uint64_t* words,
-                      Slices& totals) {
-  std::array<std::array<Slice, kTableSize>, kWordClusters / kTableBits> tables;
-  for (std::size_t t = 0; t < tables.size(); ++t) {
-    auto& table = tables[t];
-    table[0].setZero();
-    for (unsigned bit = 0; bit < kTableBits; ++bit) {
-      const Slice term = terms.col(static_cast<Index>(t * kTableBits + bit));
-      for (unsigned lower = 0; lower < 1U << bit; ++lower) {
-        table[lower + (1U << bit)] = table[lower] - term;
-        table[lower] += term;
-      }
-    }
-  }
-  for (Index b = 0; b < totals.cols(); ++b) {
-    std::uint64_t word = words[b];
-    // Two sums, so that an addition need not wait for the one before.
-    Slice even = totals.col(b);
-    Slice odd = Slice::Zero();
-#pragma GCC unroll 8
-    for (std::size_t t = 0; t < tables.size(); t += 2, word >>= 2 * kTableBits) {
-      even += tables[t][word % kTableSize];
-      odd += tables[t + 1][(word >> kTableBits) % kTableSize];
-    }
-    totals.col(b) = even + odd;
-  }
-}
 
 }  // namespace
 
@@ -101,8 +65,8 @@ Eigen::ArrayXXd ExpandedSums::of_next(SignVectors& signs, Index count) const {
     CancellableWork::check();
     const Eigen::MatrixXd terms = terms_at(word * kWordClusters);
     for (Index s = 0; s < std::ssize(slices); ++s) {
-      add_signed_terms(terms.middleRows(s * kSliceHeight, kSliceHeight),
-                       signs.words().col(word).data(), slices[s]);
+      add_signed_terms<kWordClusters>(terms.middleRows(s * kSliceHeight, kSliceHeight),
+                                      signs.words().col(word).data(), slices[s]);
     }
   }
   Eigen::MatrixXd totals(count, kSliceHeight * std::ssize(slices));

@@ -5,9 +5,8 @@
 //
 //     |v o s - H v|^2 = s's - 2 (B (v o s))'t + t'B B't.
 //
-// So all that a draw needs are a few totals of fixed numbers with its signs. Four clusters have
-// only 16 such totals, which are tabulated, so that one addition does the work of four products.
-// The expansion cancels where a few clusters hold the information, and is then given up.
+// So all that a draw needs are a few totals of fixed numbers with its signs, which come from
+// tables. The expansion cancels where a few clusters hold the information, and is then given up.
 
 #include "core/bootstrap/sign_vectors.hpp"
 #include "core/clusters/cluster_moments.hpp"

@@ -14,7 +14,7 @@ struct JointBootstrap {
   std::string obstacle{};  ///< Why there is none, if so.
 };
 
-/// `left_out` is empty, or for WCR-S holds leave_out_residuals().
+/// `left_out` is empty, or for WCR-S holds leave_out_images() of the residuals.
 JointBootstrap joint_wild_bootstrap(const Fit& orthonormal, const Eigen::VectorXd& error,
                                     double statistic, const Eigen::VectorXd& left_out,
                                     const SignPlan& plan);

@@ -47,29 +47,36 @@ class WildRun {
         plan_{clusters_or_rows(context.fit()), static_cast<Index>(question.number("draws")),
               question.seed,
               static_cast<SignLaw>(match_name(question.text("signs"), sign_law_names()).value())},
-        needs_left_out_(leaves_out) {}
+        leaves_out_(leaves_out) {}
 
   [[nodiscard]] Index draws() const { return plan_.draws(); }
 
   void find(const Target& target, Finding& finding) {
     const Aim aim(context_, target);
     std::string obstacle = bootstrap_base(aim).obstacle(aim, target);
-    if (obstacle.empty()) {
-      if (std::exchange(needs_left_out_, false))
-        left_out_ = leave_out_residuals(context_.fit(), obstacle_to_left_out_);
-      obstacle = obstacle_to_left_out_;
-    }
     if (obstacle.empty())
       obstacle = target.joint() ? test_jointly(aim, target, finding) : test(aim, target, finding);
     if (!obstacle.empty()) finding.set_undefined(std::move(obstacle));
   }
 
  private:
-  // Both return an obstacle, or nothing.
-  std::string test(const Aim& aim, const Target& target, Finding& finding) const {
+  // These return an obstacle, or nothing.
+  const std::string& find_left_out() {
+    if (leaves_out_ && left_out_.size() == 0 && obstacle_to_left_out_.empty()) {
+      const Fit& fit = context_.fit();
+      left_out_ = leave_out_images(fit, fit.residuals().matrix(), obstacle_to_left_out_);
+    }
+    return obstacle_to_left_out_;
+  }
+
+  std::string test(const Aim& aim, const Target& target, Finding& finding) {
     const double se = std::sqrt(bootstrap_base(aim).variances[aim.column]);
+    const ScoreMap* map = ScoreMap::of(aim.fit, aim.column, leaves_out_, plan_);
+    if (map == nullptr && !find_left_out().empty()) return obstacle_to_left_out_;
     BootstrapDraws draws =
-        bootstrap_draws(aim.fit, restricted_parts(aim.fit, aim.column, se, left_out_), plan_);
+        map != nullptr
+            ? bootstrap_draws(*map, aim.fit.residuals() / se, plan_)
+            : bootstrap_draws(aim.fit, restricted_parts(aim.fit, aim.column, se, left_out_), plan_);
     if (!draws.obstacle.empty()) return draws.obstacle;
     const BootstrapTest test(finding.estimate, se, std::move(draws));
     finding.p.push_back(test.p(target.null[0]));
@@ -78,7 +85,8 @@ class WildRun {
     return "";
   }
 
-  std::string test_jointly(const Aim& aim, const Target& target, Finding& finding) const {
+  std::string test_jointly(const Aim& aim, const Target& target, Finding& finding) {
+    if (!find_left_out().empty()) return obstacle_to_left_out_;
     const Eigen::MatrixXd& scores = bootstrap_base(aim).scores;
     const Eigen::MatrixXd covariance = scores.transpose() * scores;
     for (std::size_t k = 0; k <= question_.shifts.size(); ++k) {
@@ -96,7 +104,7 @@ class WildRun {
   const Context& context_;
   const Question& question_;
   SignPlan plan_;
-  bool needs_left_out_;
+  bool leaves_out_;
   Eigen::VectorXd left_out_;
   std::string obstacle_to_left_out_;
 };

@@ -100,14 +100,16 @@ std::optional<Eigen::MatrixXd> known_changes(const Fit& fit) {
   return changes;
 }
 
-Eigen::VectorXd leave_out_residuals(const Fit& fit, std::string& obstacle) {
+Eigen::MatrixXd leave_out_images(const Fit& fit, const Eigen::Ref<const Eigen::MatrixXd>& columns,
+                                 std::string& obstacle) {
   const Partition& clusters = Context(fit).clustering().one_way();
-  Eigen::VectorXd residuals(fit.rows());
-  obstacle = for_each_block(fit, fit.residuals().matrix(), [&](Index g, Index, Lanczos& lanczos) {
-    place_part(lanczos.inverse(), clusters[g], residuals.data());
+  Eigen::MatrixXd images(columns.rows(), columns.cols());
+  obstacle = for_each_block(fit, columns, [&](Index g, Index j, Lanczos& lanczos) {
+    place_part(lanczos.inverse(), clusters[g], images.col(j).data());
     return true;
   });
-  return obstacle.empty() ? residuals : Eigen::VectorXd();
+  if (!obstacle.empty()) images.resize(0, columns.cols());
+  return images;
 }
 
 }  // namespace mcsim

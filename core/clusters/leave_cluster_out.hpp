@@ -32,7 +32,9 @@ inline const LeaveOutWeights& leave_out_weights(const Fit& fit) {
 /// Row g is t_g, with NaN in a column that has none. Nothing unless those weights have been
 /// computed already.
 std::optional<Eigen::MatrixXd> known_changes(const Fit& fit);
-/// F_gg^+ u_g, in the rows of each cluster. Empty, with the cause in `obstacle`, if that failed.
-Eigen::VectorXd leave_out_residuals(const Fit& fit, std::string& obstacle);
+/// F_gg^+ x_g in the rows of each cluster, for columns x in the range of F, such as the residuals.
+/// It has no rows, and the cause is in `obstacle`, if that failed.
+Eigen::MatrixXd leave_out_images(const Fit& fit, const Eigen::Ref<const Eigen::MatrixXd>& columns,
+                                 std::string& obstacle);
 
 }  // namespace mcsim
