@@ -93,30 +93,38 @@ std::vector<std::size_t> add_targets(const ModelHypothesis& hypothesis, Targets&
 
 }  // namespace
 
+MethodResults results_by(const ChosenMethod& chosen, const FittedModel& model, double alpha,
+                         std::uint64_t seed) {
+  Targets targets = Targets::of_focus(model.focus, std::vector<double>(model.focus.size()));
+  std::vector<TargetGroup> groups;
+  groups.reserve(model.hypotheses.size());
+  for (const ModelHypothesis& hypothesis : model.hypotheses)
+    groups.push_back({add_targets(hypothesis, targets)});
+  const Question question{.targets = targets.all(), .alpha = alpha, .seed = seed};
+  Answer answer;
+  chosen.ask(model.fit, question, answer);
+  MethodResults results{inference_of(chosen, model.fit, question, answer, focus_group(targets))};
+  std::size_t next_joint = targets.singles().size();
+  for (TargetGroup& group : groups) {
+    if (group.singles.size() > 1) group.joint = next_joint++;
+    results.tests.push_back(inference_of(chosen, model.fit, question, answer, group));
+  }
+  return results;
+}
+
 Analysis analyse(FittedModel model, const std::vector<ChosenMethod>& methods, double alpha,
                  std::uint64_t seed, const Monitor& monitor) {
   const Fit fit = model.fit;
   Analysis analysis{std::move(model), alpha, seed};
   if (!fit.variance("HO").defined())
     throw InputError("the variances are beyond floating point; rescale the data");
-  const Names& focus = analysis.model.focus;
-  Targets targets = Targets::of_focus(focus, std::vector<double>(focus.size()));
-  std::vector<TargetGroup> groups;
-  for (const ModelHypothesis& hypothesis : analysis.model.hypotheses)
-    groups.push_back({add_targets(hypothesis, targets)});
-  std::size_t next_joint = targets.singles().size();
-  for (TargetGroup& group : groups) {
-    if (group.singles.size() > 1) group.joint = next_joint++;
-  }
-  analysis.tests.resize(groups.size());
-  const Question question{.targets = targets.all(), .alpha = alpha, .seed = seed};
+  analysis.tests.resize(analysis.model.hypotheses.size());
   for (const ChosenMethod& chosen : methods) {
     monitor.throw_if_cancelled();
-    Answer answer;
-    chosen.ask(fit, question, answer);
-    analysis.results.push_back(inference_of(chosen, fit, question, answer, focus_group(targets)));
-    for (std::size_t h = 0; h < groups.size(); ++h)
-      analysis.tests[h].push_back(inference_of(chosen, fit, question, answer, groups[h]));
+    MethodResults results = results_by(chosen, analysis.model, alpha, seed);
+    analysis.results.push_back(std::move(results.focus));
+    for (std::size_t h = 0; h < results.tests.size(); ++h)
+      analysis.tests[h].push_back(std::move(results.tests[h]));
     const auto done = std::ssize(analysis.results);
     monitor.progress({done, std::ssize(methods),
                       static_cast<double>(done) / static_cast<double>(methods.size())});

@@ -18,6 +18,15 @@ struct Analysis {
   std::vector<LargestChange> largest_changes{};
 };
 
+/// What one method says of a model.
+struct MethodResults {
+  Inference focus;
+  std::vector<Inference> tests{};  ///< By hypothesis.
+};
+
+MethodResults results_by(const ChosenMethod& chosen, const FittedModel& model, double alpha,
+                         std::uint64_t seed);
+
 /// Reports progress, and can be cancelled, between the methods.
 Analysis analyse(FittedModel model, const std::vector<ChosenMethod>& methods, double alpha,
                  std::uint64_t seed, const Monitor& monitor);

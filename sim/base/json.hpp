@@ -49,5 +49,9 @@ class Field {
 
 /// 700 rather than 700.0.
 Json json_number(double value);
+/// Null unless it is finite.
+inline Json number_or_null(double value) {
+  return std::isfinite(value) ? Json(value) : Json();
+}
 
 }  // namespace mcsim

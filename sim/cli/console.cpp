@@ -58,10 +58,7 @@ Callbacks warnings_only() {
 void publish(const Summary& summary, const Path& folder, bool figures, bool quiet) {
   const StudyTables tables(summary);
   const std::string hint = write_outputs(summary, tables, folder, figures).worded(Front::program);
-  std::string text = to_terminal(tables.brief(), output_width());
-  if (!tables.verdict.empty()) text += '\n';
-  for (const std::string& line : tables.verdict) text += wrap_paragraph(line, output_width(), 2);
-  print_output(text);
+  print_output(to_terminal(tables.printout(), output_width()));
   if (!hint.empty()) print_note(hint);
   if (!quiet)
     print_note(fmt::format("Results are in {}; start with report.html.", folder.string()));

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "core/bootstrap/sign_vectors.hpp"
 #include "sim/cli/commands.hpp"
 #include "sim/cli/console.hpp"
 #include "sim/cli/process.hpp"
@@ -39,16 +38,17 @@ ModelSource model_source(const Arguments& arguments) {
   return model;
 }
 
-FitOptions fit_options(const Arguments& arguments) {
+FitOptions fit_options(const Arguments& arguments, Index default_draws) {
   FitOptions options{model_source(arguments)};
   options.alpha = arguments.alpha_or(options.alpha);
   if (const auto& seed = arguments.overrides.seed)
     options.seed = parse_option("--seed", *seed, parse_seed);
   if (!arguments.estimators.empty())
     options.choose_estimators(split_lists(arguments.estimators), "--estimators");
-  if (const auto& draws = arguments.bootstrap_draws)
-    options.set_bootstrap_draws(
-        parse_whole_option("--bootstrap-draws", *draws, 1, kMostBootstrapDraws));
+  const auto& draws = arguments.bootstrap_draws;
+  options.set_bootstrap_draws(
+      draws ? parse_whole_option("--bootstrap-draws", *draws, 1, kMostBootstrapDraws)
+            : default_draws);
   return options;
 }
 
@@ -70,10 +70,12 @@ std::string audit_command_line(const std::string& data, const AuditOptions& opti
   if (drop) focus += " --drop=" + quote_shell(*drop);
   for (const std::string& test : tests) focus += " --test=" + quote_shell(test);
   return fmt::format(
-      "mcsim audit {} {}{} --min-count {} --estimators {} --replications {} --alpha {} --seed "
+      "mcsim audit {} {}{} --min-count {} --estimators {}{} --alpha {} --seed "
       "{}{}{}{}",
       quote_shell(data), quote_shell(model.formula), focus, model.min_count,
-      listed(names_of(options.fit.methods)), options.replications, options.fit.alpha, options.seed,
+      listed(names_of(options.fit.methods)),
+      options.replications ? fmt::format(" --replications {}", *options.replications) : "",
+      options.fit.alpha, options.seed,
       model.missing_words ? " --na " + listed(*model.missing_words) : "",
       sampling_options(model.sampling),
       draws > 0 ? fmt::format(" --bootstrap-draws {}", draws) : "");
@@ -90,7 +92,7 @@ int fit_command(const Arguments& arguments) {
     throw InputError(fmt::format("--format {}: unknown format; {}", arguments.format,
                                  suggest(arguments.format, analysis_formats())));
   }
-  const Analysis analysis = run_fit(fit_options(arguments));
+  const Analysis analysis = run_fit(fit_options(arguments, InferenceOptions().bootstrap_draws));
   // The table alone goes to a CSV, but dropped rows and columns must not pass unseen.
   if (arguments.format == "csv") print_lines(describe_model(analysis.model));
   print_output(format_analysis(analysis, arguments.format, output_width()));
@@ -100,7 +102,8 @@ int fit_command(const Arguments& arguments) {
 
 int audit_command(const Arguments& arguments) {
   const Overrides& overrides = arguments.overrides;
-  AuditOptions options{fit_options(arguments), "audit-" + printable(data_stem(arguments.data))};
+  AuditOptions options{fit_options(arguments, kStudyBootstrapDraws),
+                       "audit-" + printable(data_stem(arguments.data))};
   if (overrides.replications) {
     options.replications =
         parse_option("--replications", *overrides.replications, parse_replications);
@@ -110,15 +113,6 @@ int audit_command(const Arguments& arguments) {
   options.run.command = audit_command_line(arguments.data, options);
   options.on_fitted = [&](const FittedModel& model) {
     print_lines(arguments.quiet ? describe_reading(model.data) : describe_model(model));
-    const Index clusters = clusters_or_rows(model.fit);
-    const Index draws = options.fit.bootstrap_draws();
-    if (arguments.quiet || arguments.bootstrap_draws || draws == 0 ||
-        SignPlan{clusters, draws}.enumerates() || model.clusters.size() > 1)
-      return;
-    print_note(
-        fmt::format("The bootstrap takes most of the time. With --bootstrap-draws {} it is up to "
-                    "{} times quicker, and tells its level as well.",
-                    kStudyBootstrapDraws, draws / kStudyBootstrapDraws));
   };
   return run_in_console(options.run, arguments,
                         [&](const Callbacks& callbacks) { return run_audit(options, callbacks); });

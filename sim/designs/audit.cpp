@@ -2,6 +2,8 @@
 
 #include <boost/random/exponential_distribution.hpp>
 #include <cmath>
+#include <numbers>
+#include <numeric>
 
 #include "core/fit/diagnostics.hpp"
 #include "core/fit/regressors.hpp"
@@ -33,6 +35,19 @@ Eigen::ArrayXd relative_variances(const Fit& fit, Spread spread, const Eigen::Ar
   return Eigen::ArrayXd::Ones(fit.rows());
 }
 
+/// u_i / sqrt(f_i), centred and in order.
+std::vector<double> standardised_residuals(const Fit& fit) {
+  std::vector<double> values;
+  for (Index i = 0; i < fit.rows(); ++i) {
+    if (fit.f()[i] > 0) values.push_back(fit.residuals()[i] / std::sqrt(fit.f()[i]));
+  }
+  std::ranges::sort(values);
+  const double mean =
+      std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+  for (double& value : values) value -= mean;
+  return values;
+}
+
 const std::vector<Partition>& dimensions_of(const Fit& fit) {
   return Context(fit).clustering().dimensions();
 }
@@ -41,32 +56,41 @@ const std::vector<Partition>& dimensions_of(const Fit& fit) {
 
 const std::vector<ErrorPattern>& error_patterns(bool clustered) {
   static const std::vector<ErrorPattern> independent{
-      {"constant", "normal, with one variance"},
-      {"rising",
+      {"constant", "normal", "normal, with one variance"},
+      {"rising", "variance rises with the regressor's distance from its mean",
        "variance proportional to 0.1 + v², for the partialled-out focus v in units of its "
        "root mean square",
        Spread::rising},
-      {"falling", "variance proportional to 1 / (0.1 + v²)", Spread::falling},
-      {"leverage", "variance proportional to 0.1 + h², for the leverage h in units of its mean",
+      {"falling", "it falls with that distance", "variance proportional to 1 / (0.1 + v²)",
+       Spread::falling},
+      {"leverage", "it rises with leverage",
+       "variance proportional to 0.1 + h², for the leverage h in units of its mean",
        Spread::leverage},
-      {"heavy", "Student's t with 3 degrees of freedom, with one variance", Spread::constant,
-       Law::heavy},
+      {"heavy", "Student's t(3)", "Student's t with 3 degrees of freedom, with one variance",
+       Spread::constant, Law::heavy},
+      {"own", "resampled residuals",
+       "the regression's own standardised residuals, centred and resampled", Spread::constant,
+       Law::own},
   };
   static const std::vector<ErrorPattern> correlated{
-      {"independent", "no correlation, and one variance"},
-      {"shock", "half of the variance is a shock that is common to the cluster", Spread::constant,
+      {"independent", "no correlation", "normal, with no correlation and one variance"},
+      {"shock", "a shock to each cluster",
+       "half of the variance is a shock that is common to the cluster", Spread::constant,
        Law::shock},
-      {"serial", "AR(1) with coefficient 0.8 in each cluster, in the order of the rows",
-       Spread::constant, Law::serial},
-      {"slopes",
-       "half of the variance is the cluster's shock times v, the partialled-out focus in units of "
-       "its root mean square; so the correlation moves with the focus, as when its effect differs "
-       "by "
-       "cluster",
-       Spread::constant, Law::slopes},
-      {"rising", "as serial, with variance proportional to 0.1 + v²", Spread::rising, Law::serial},
-      {"falling", "as serial, with variance proportional to 1 / (0.1 + v²)", Spread::falling,
+      {"serial", "AR(1) in each cluster",
+       "AR(1) with coefficient 0.8 in each cluster, in the order of the rows", Spread::constant,
        Law::serial},
+      {"slopes", "the effect differs by cluster",
+       "half of the variance is the cluster's shock times v, the partialled-out focus in units of "
+       "its root mean square, as when the effect differs by cluster",
+       Spread::constant, Law::slopes},
+      {"rising", "serial, and variance rises with the regressor's distance from its mean",
+       "as serial, with variance proportional to 0.1 + v²", Spread::rising, Law::serial},
+      {"falling", "serial, and it falls with that distance",
+       "as serial, with variance proportional to 1 / (0.1 + v²)", Spread::falling, Law::serial},
+      {"own", "serial, with the residuals' distribution",
+       "as serial, with the distribution of the regression's own standardised residuals",
+       Spread::constant, Law::own},
   };
   return clustered ? correlated : independent;
 }
@@ -88,7 +112,10 @@ AuditDesign::AuditDesign(Fit fit, Names focus, const ErrorPattern& pattern, bool
   double total = variances.sum();
   for (const auto loading : loadings_.colwise())
     total += (variances * loading.array().square()).sum();
-  error_sd_ = (variances * (residual_variance(fit_) * informative.sum() / total)).sqrt();
+  // The residuals bring their own scale.
+  if (law_ == Law::own) own_residuals_ = standardised_residuals(fit_);
+  const double mean_variance = law_ == Law::own ? 1 : residual_variance(fit_);
+  error_sd_ = (variances * (mean_variance * informative.sum() / total)).sqrt();
 }
 
 Shape AuditDesign::shape() {
@@ -129,6 +156,16 @@ void AuditDesign::make_serial(Stream& stream, Eigen::ArrayXd& errors) {
   errors = (errors + extra_normals_) * std::sqrt(0.5);
 }
 
+// The residuals' empirical quantile at Phi(z).
+void AuditDesign::take_own_quantiles(Eigen::ArrayXd& errors) const {
+  const std::size_t count = own_residuals_.size();
+  for (double& z : errors) {
+    const double share = std::erfc(-z / std::numbers::sqrt2) / 2;
+    z = own_residuals_[std::min(static_cast<std::size_t>(share * static_cast<double>(count)),
+                                count - 1)];
+  }
+}
+
 void AuditDesign::add_shocks(Stream& stream, Eigen::ArrayXd& errors) {
   const std::vector<Partition>& dimensions = dimensions_of(fit_);
   const double share = 1 / std::sqrt(static_cast<double>(dimensions.size()));
@@ -146,7 +183,9 @@ void AuditDesign::draw_response(Stream& stream, Eigen::MatrixXd& /*focus*/,
                                 Eigen::ArrayXd& outcome) {
   fill_normal(stream, outcome);
   if (law_ == Law::heavy) make_heavy(stream, outcome);
-  if (law_ == Law::serial) make_serial(stream, outcome);
+  if (law_ == Law::serial || (law_ == Law::own && fit_.clusters() > 0))
+    make_serial(stream, outcome);
+  if (law_ == Law::own) take_own_quantiles(outcome);
   if (loadings_.size() > 0) add_shocks(stream, outcome);
   outcome = fitted_ + error_sd_ * outcome;
 }

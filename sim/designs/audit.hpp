@@ -8,15 +8,16 @@ namespace mcsim {
 
 struct ErrorPattern {
   enum class Spread { constant, rising, falling, leverage };
-  enum class Law { normal, heavy, shock, serial, slopes };
+  enum class Law { normal, heavy, shock, serial, slopes, own };
 
   std::string name;
+  std::string gist;
   std::string meaning;
   Spread spread = Spread::constant;
   Law law = Law::normal;
 };
 
-/// An audit's cells, in order.
+/// An audit's cells, in order. A pattern's place decides its draws, so a new one goes last.
 const std::vector<ErrorPattern>& error_patterns(bool clustered);
 
 /// Keeps a fit's regressors, and draws outcomes around its fitted values. The error variances
@@ -35,6 +36,7 @@ class AuditDesign : public Design {
  private:
   void make_heavy(Stream& stream, Eigen::ArrayXd& errors);
   void make_serial(Stream& stream, Eigen::ArrayXd& errors);
+  void take_own_quantiles(Eigen::ArrayXd& errors) const;
   void add_shocks(Stream& stream, Eigen::ArrayXd& errors);
 
   Fit fit_;
@@ -44,6 +46,7 @@ class AuditDesign : public Design {
   Eigen::ArrayXd error_sd_;
   Eigen::MatrixXd loadings_;  // of each row on its cluster's shocks, if there are any
   Eigen::ArrayXd extra_normals_;
+  std::vector<double> own_residuals_;  // in order
 };
 
 }  // namespace mcsim

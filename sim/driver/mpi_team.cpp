@@ -17,7 +17,7 @@ constexpr double kGraceSeconds = 0.3;
 std::uint64_t study_checksum(const Manifest& manifest) {
   const Settings& settings = manifest.settings;
   std::string text = json_text({build::kVersion, settings.replications, settings.alpha,
-                                settings.target_mcse, settings.alternatives});
+                                settings.target_mcse, settings.alternatives, manifest.audit.round});
   for (const CellInfo& cell : manifest.cells) text += cell.fingerprint;
   return checksum(text, 0);
 }

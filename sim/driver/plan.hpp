@@ -7,6 +7,8 @@
 
 namespace mcsim {
 
+struct Summary;
+
 /// How the driver computes one cell of the grid.
 struct CellPlan {  // NOLINT(bugprone-exception-escape): Json's destructor may allocate
   std::function<std::unique_ptr<Sampler>()> make_sampler;
@@ -34,6 +36,8 @@ struct Study {  // NOLINT(bugprone-exception-escape): Json's destructor may allo
   Manifest manifest;
   std::vector<ChosenMethod> methods;
   std::vector<CellPlan> cells;
+  /// If set, it adds to the manifest of a finished run what only the summary could call for.
+  std::function<void(Summary&)> complete{};
 };
 
 /// Throws InputError, naming the file and the cell, unless every cell can be run. The monitor hears

@@ -1,13 +1,14 @@
 #include "sim/driver/run_audit.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "core/cancellation.hpp"
 #include "core/formula/tokens.hpp"
 #include "core/model/bootstrap_warnings.hpp"
 #include "sim/base/keys.hpp"
 #include "sim/config/stored_methods.hpp"
-#include "sim/designs/audit.hpp"
+#include "sim/driver/own_results.hpp"
 
 namespace mcsim {
 namespace {
@@ -35,7 +36,7 @@ Study plan_audit_of(const AuditOptions& options, const FittedModel& model,
   Settings settings;
   settings.name = options.name;
   settings.title = "Audit of " + Path(options.fit.model.data_name()).filename().string();
-  settings.replications = options.replications;
+  settings.replications = options.replications.value_or(kMostAuditRounds * kAuditRound);
   settings.alpha = options.fit.alpha;
   settings.seed = options.seed;
   return plan_audit(model, settings, options.fit.methods,
@@ -73,20 +74,19 @@ void describe_audit(const FitOptions& options, const FittedModel& model, Manifes
     if (std::string sentence = describe_method(chosen); !sentence.empty())
       manifest.description.push_back(std::move(sentence));
   }
-  manifest.description.push_back(fmt::format(
-      "The regressors stay as they are. Each outcome is the fitted values plus {} errors "
-      "whose variance averages that of the residuals, in one of these patterns:",
-      model.clusters.empty() ? "independent" : "normal"));
-  for (const ErrorPattern& pattern : error_patterns(!model.clusters.empty())) {
-    manifest.description.push_back(pattern.name + ": " + pattern.meaning + ".");
-  }
+  AuditRecord& record = manifest.audit;
+  if (record.round > 0) manifest.config["replications"] = nullptr;
+  record.formula = source.formula;
+  record.clusters = fmt::format("{}", fmt::join(names_of(model.clusters), " and "));
+  record.weights = model.weights;
 }
 
 }  // namespace
 
 void AuditOptions::validate() const {
   fit.validate();
-  require_range("replications", static_cast<double>(replications), 1, kMostReplications);
+  require_range("replications", static_cast<double>(replications.value_or(1)), 1,
+                kMostReplications);
   run.validate();
 }
 
@@ -109,7 +109,12 @@ StudyResult run_audit(const AuditOptions& options, const Callbacks& callbacks) {
   if (options.on_fitted) options.on_fitted(model);
   monitor.throw_if_cancelled();
   Study study = plan_audit_of(options, model, data_digest);
+  if (!options.replications) study.manifest.audit.round = kAuditRound;
   describe_audit(options.fit, model, study.manifest);
+  const OwnFit own(model, options.fit, options.seed);
+  for (const std::string& warning : own.record_results(study.manifest.audit, monitor))
+    monitor.warn(warning);
+  study.complete = [&own](Summary& summary) { own.record_intervals(summary); };
   cancellable.reset();  // A run keeps the draws that it has begun.
   return run_plan(std::move(study), options.run, monitor);
 }

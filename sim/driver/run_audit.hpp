@@ -5,10 +5,16 @@
 
 namespace mcsim {
 
+/// The replications of each pattern that an audit adds at a time, which give a rate near 5% to half
+/// a point, and the most that it runs unless it is told.
+inline constexpr Count kAuditRound = 2000;
+inline constexpr Count kMostAuditRounds = 5;
+
 struct AuditOptions {
   FitOptions fit;
   std::string name = "audit";
-  Count replications = 2000;  ///< For each pattern; they give a rate near 5% to half a point.
+  /// For each pattern. Without it, rounds are added while the recommendation is close.
+  std::optional<Count> replications{};
   std::uint64_t seed = 1;
   RunOptions run{};
   /// Called with the user's own fit, before any draw.

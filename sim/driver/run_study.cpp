@@ -65,6 +65,10 @@ StudyResult lead_study(Study& study, MpiTeam& team, int threads, const RunOption
                              {"coordination_seconds", result.statistics.coordination_seconds}};
   store.set_manifest(manifest);
   result.summary = summarise(store, manifest, manifest.settings.alpha);
+  if (study.complete && !result.stopped) {
+    study.complete(result.summary);
+    store.set_manifest(result.summary.manifest);
+  }
   if (options.on_finish) options.on_finish(result);
   return result;
 }

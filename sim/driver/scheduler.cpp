@@ -13,13 +13,13 @@ constexpr Count kMostBlockBytes = 1 << 27;
 }  // namespace
 
 Scheduler::Scheduler(const Study& study, Store& store, const Monitor& monitor)
-    : WorkSource(monitor), study_(study), store_(store) {
+    : WorkSource(monitor), study_(study), store_(store), rounds_(study.manifest) {
   const Manifest& manifest = study.manifest;
   for (std::size_t c = 0; c < manifest.cells.size(); ++c) {
     const CellDraws draws(store, manifest, c);
     CellState& cell = cells_.emplace_back(
         CellState{{manifest, c}, manifest.replications_of(manifest.shard), {}, draws.complete()});
-    cell.wanted.end = std::clamp(cell.rule.update(store), cell.wanted.first, cell.wanted.end);
+    cell.end_by(std::min(cell.rule.update(store), rounds_.update(store)));
     cell.open = draws.lacking(cell.wanted);
     std::reverse(cell.open.begin(), cell.open.end());
     count_stored(cell);
@@ -81,7 +81,11 @@ void Scheduler::accept(const TaskResult& result) {
     store_.commit();
     since_commit_ = {};
   }
-  cell.wanted.end = std::clamp(cell.rule.update(store_), cell.wanted.first, cell.wanted.end);
+  cell.end_by(cell.rule.update(store_));
+  if (manifest.audit.round > 0) {
+    const Count end = rounds_.update(store_);
+    for (CellState& each : cells_) each.end_by(end);
+  }
   cell.finished += range.size();
   cell.seconds += result.seconds;
   busy_seconds_ += result.seconds;
@@ -96,6 +100,9 @@ std::optional<Task> Scheduler::next_task() {
     if (cell.open.empty() || cell.open.back().range.first >= cell.wanted.end) continue;
     auto [range, held] = cell.open.back();
     range.end = std::min(range.end, cell.wanted.end);
+    // All cells then finish a round before any goes far into the next.
+    if (const Count round = study_.manifest.audit.round; round > 0)
+      range.end = std::min(range.end, range.first - range.first % round + round);
     range.end =
         std::min(range.end, range.first - range.first % study_.cells[c].batch + block_size(c));
     const auto record_size = static_cast<Count>(study_.manifest.layout(c).size());
@@ -128,14 +135,16 @@ void Scheduler::report_progress() {
   Count total = 0;
   double seconds_left = 0;
   for (const CellState& cell : cells_) {
-    const Count stored = cell.done.count(cell.wanted);
+    Range wanted = cell.wanted;
+    if (study_.manifest.shard.of == 1) wanted.end = std::min(wanted.end, rounds_.next_check());
+    const Count stored = cell.done.count(wanted);
     const double cost =
         cell.finished > 0
             ? cell.seconds / static_cast<double>(cell.finished)
             : busy_seconds_ / static_cast<double>(std::max<Count>(statistics_.computed, 1));
     done += stored;
-    total += cell.wanted.size();
-    seconds_left += cost * static_cast<double>(cell.wanted.size() - stored);
+    total += wanted.size();
+    seconds_left += cost * static_cast<double>(wanted.size() - stored);
   }
   if (busy_seconds_ > 0)
     monitor().progress({done, total, busy_seconds_ / (busy_seconds_ + seconds_left)});

@@ -5,6 +5,7 @@
 
 #include "sim/base/stopwatch.hpp"
 #include "sim/driver/workers.hpp"
+#include "sim/summary/audit_rounds.hpp"
 #include "sim/summary/stopping.hpp"
 
 namespace mcsim {
@@ -41,6 +42,8 @@ class Scheduler : public WorkSource {
     RangeSet done;
     Count finished = 0;
     double seconds = 0;  // spent on those finished in this run
+
+    void end_by(Count end) { wanted.end = std::clamp(end, wanted.first, wanted.end); }
   };
 
   void count_stored(const CellState& cell);
@@ -51,6 +54,7 @@ class Scheduler : public WorkSource {
 
   const Study& study_;
   Store& store_;
+  AuditRounds rounds_;
   std::mutex mutex_;
   std::vector<CellState> cells_;
   std::set<std::pair<Count, std::size_t>> queue_;  // by how far they have got

@@ -69,6 +69,7 @@ Json chart_data(const Summary& summary) {
   for (const Chart& chart : plan_charts(summary, SIZE_MAX, truncated)) {
     Json json{{"kind", chart.kind},       {"title", chart.title}, {"x_label", chart.x_label},
               {"y_label", chart.y_label}, {"x", chart.x},         {"x_names", chart.x_names}};
+    json["note"] = chart.note;
     add_background(chart, summary.alpha, json);
     for (const ChartLine& line : chart.lines) {
       json["lines"].push_back({{"estimator", line.estimator},

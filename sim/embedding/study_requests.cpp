@@ -4,6 +4,7 @@
 #include "sim/driver/run_audit.hpp"
 #include "sim/embedding/replies.hpp"
 #include "sim/embedding/requests.hpp"
+#include "sim/report/audit_json.hpp"
 #include "sim/report/csv_outputs.hpp"
 #include "sim/report/outputs.hpp"
 
@@ -33,21 +34,18 @@ RunOptions run_options_of(const Request& request, Names& notes) {
   return options;
 }
 
-Json study_reply(const StudyResult& result, const Names& preface, const Names& notes,
-                 std::size_t width) {
+Json study_reply(const StudyResult& result, const Names& notes, std::size_t width) {
   if (result.stopped) throw Cancelled();
   const Summary& summary = result.summary;
   const StudyTables tables(summary, Front::package);
-  const Names& verdict = tables.verdict;
-  Document document = tables.brief();
-  document.preface.insert(document.preface.begin(), preface.begin(), preface.end());
-  for (const Names& more : {verdict, notes})
-    document.notes.insert(document.notes.end(), more.begin(), more.end());
+  Document document = tables.printout();
+  document.notes.insert(document.notes.end(), notes.begin(), notes.end());
   Json reply = shown(document, width);
   reply["summary"] = typed_columns(summary_table(summary));
   if (!summary.settings().alternatives.empty())
     reply["power"] = typed_columns(power_table(summary));
-  reply["verdict"] = verdict;
+  reply["verdict"] = tables.verdict;
+  if (summary.manifest.is_audit) reply["recommendation"] = audit_json(summary);
   reply["charts"] = chart_data(summary);
   return reply;
 }
@@ -85,7 +83,7 @@ Json answer_run(const Request& request) {
   Names notes;
   StudyOptions options{config_of(request), run_options_of(request, notes)};
   options.run.command = "mcsim config.json  # holding the config below";
-  return study_reply(run_study(options, request.callbacks), {}, notes, request.width());
+  return study_reply(run_study(options, request.callbacks), notes, request.width());
 }
 
 Json answer_draw(const Request& request) {
@@ -111,16 +109,16 @@ Json answer_draw(const Request& request) {
 
 Json answer_audit(const Request& request) {
   Names notes;
-  Names description;
   AuditOptions options{fit_options_of(request)};
   if (request.has("replications"))
     options.replications = parse_replications(request.at("replications"));
+  if (!request.has("bootstrap_draws")) options.fit.set_bootstrap_draws(kStudyBootstrapDraws);
   options.seed = options.fit.seed;
   options.run = run_options_of(request, notes);
   options.run.command = "# Audit the same data frame, with the settings below.";
-  options.on_fitted = [&](const FittedModel& model) { description = describe_model(model); };
+  options.on_fitted = [&](const FittedModel& model) { notes = describe_model(model); };
   const StudyResult result = run_audit(options, request.callbacks);
-  return study_reply(result, description, notes, request.width());
+  return study_reply(result, notes, request.width());
 }
 
 }  // namespace mcsim

@@ -7,10 +7,6 @@ namespace {
 
 constexpr int kFitFormat = 1;
 
-Json number_or_null(double value) {
-  return std::isfinite(value) ? Json(value) : Json();
-}
-
 template <class Values>
 Json numbers_json(const Values& values) {
   Json list = Json::array();

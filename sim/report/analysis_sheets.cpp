@@ -10,10 +10,6 @@ namespace {
 
 using SheetLine = Sheet::Row::Kind;
 
-std::string p_text(double p) {
-  return p < 1e-4 ? "<0.0001" : fmt::format("{:.4f}", p);
-}
-
 std::string dof_text(double dof) {
   const std::string text = fmt::format("{:.1f}", dof);
   return text.ends_with(".0") ? text.substr(0, text.size() - 2) : text;

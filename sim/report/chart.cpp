@@ -120,11 +120,11 @@ std::string plot_command(const Chart& chart) {
   return command;
 }
 
-/// At most three lines, as one gnuplot string.
-std::string title_text(const std::string& title) {
-  const std::string wrapped = wrap_paragraph(title, 64);
+/// In at most so many lines, as one gnuplot string.
+std::string wrapped_text(const std::string& paragraph, std::size_t width, std::size_t lines) {
+  const std::string wrapped = wrap_paragraph(paragraph, width);
   std::string text;
-  for (std::size_t start = 0, line = 0; start < wrapped.size() && line < 3; ++line) {
+  for (std::size_t start = 0, line = 0; start < wrapped.size() && line < lines; ++line) {
     const std::size_t end = wrapped.find('\n', start);
     const std::string quoted = quote_gnuplot(wrapped.substr(start, end - start));
     text += (line > 0 ? "\\n" : "") + quoted.substr(1, quoted.size() - 2);
@@ -133,11 +133,21 @@ std::string title_text(const std::string& title) {
   return '"' + text + '"';
 }
 
+std::string note_commands(const Chart& chart, const Canvas& canvas) {
+  if (canvas.note_lines == 0) return "";
+  const double lines = 0.75 * static_cast<double>(canvas.note_lines);  // of the larger font
+  return fmt::format(
+      "set bmargin {:.2f}\nset label {} at screen 0.02, character {:.2f} left font \",10\"\n",
+      3.8 + canvas.slant_lines + lines, wrapped_text(chart.note, kNoteWidth, canvas.note_lines),
+      lines);
+}
+
 }  // namespace
 
 Figure to_figure(const Chart& chart) {
   const Canvas canvas = canvas_of(chart);
-  const std::string settings = chart.settings + few_draws_marks(chart) +
+  const std::string settings = chart.settings + note_commands(chart, canvas) +
+                               few_draws_marks(chart) +
                                (names_line_ends(chart) ? line_end_names(chart) : "");
   const std::string svg = fmt::format(
       R"(# To restyle, copy this folder, edit this file and run: gnuplot {0}.gp
@@ -159,7 +169,7 @@ set pointsize 0.7
 set pointintervalbox 1.7
 {4}{5}{6}
 )",
-      chart.name, title_text(chart.title), quote_gnuplot(chart.x_label),
+      chart.name, wrapped_text(chart.title, 64, 3), quote_gnuplot(chart.x_label),
       quote_gnuplot(chart.y_label), x_axis(chart, canvas), settings, plot_command(chart),
       canvas.width, canvas.height);
   const std::string pdf = fmt::format(

@@ -32,6 +32,7 @@ struct Chart {
   double floor = 0;         ///< On a logarithmic scale, where lower values are drawn.
   std::vector<std::pair<double, std::string>> ticks{};  ///< Of that scale, from the floor up.
   std::size_t panel = 0;
+  std::string note{};  ///< Drawn under the axes.
 
   [[nodiscard]] bool is_lettered() const { return !lines[0].style.letter.empty(); }
 };

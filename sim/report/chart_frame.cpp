@@ -6,6 +6,7 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include "sim/report/escape.hpp"
+#include "sim/report/sheet.hpp"
 
 namespace mcsim {
 namespace {
@@ -74,6 +75,9 @@ Canvas canvas_of(const Chart& chart) {
     canvas.slant_lines = 0.2 * static_cast<double>(longest);
     canvas.height += 4 * longest;
   }
+  if (!chart.note.empty())
+    canvas.note_lines = std::ranges::count(wrap_paragraph(chart.note, kNoteWidth), '\n');
+  canvas.height += 14 * canvas.note_lines;
   return canvas;
 }
 

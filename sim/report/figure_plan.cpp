@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "sim/report/audit_text.hpp"
 #include "sim/report/chart.hpp"
 #include "sim/report/panels.hpp"
 
@@ -27,6 +28,13 @@ class FigurePlanner {
     chart.caption +=
         ". The scale is logarithmic. The grey band holds 99% of the simulated rates of a test that "
         "has the nominal level.";
+    if (summary_.manifest.is_audit) {
+      chart.y_label = "Rejection rate of a true null";
+      chart.note += fmt::format(
+          " The grey band holds 99% of the rates of an exact {:.6g}% test. The scale is "
+          "logarithmic.",
+          100 * alpha);
+    }
     for (const std::size_t cell : panel.cells) {
       chart.extra.push_back(level_band(alpha, summary_.cells[cell].replications));
     }
@@ -189,7 +197,10 @@ class FigurePlanner {
   }
 
   [[nodiscard]] std::string title(const std::string& detail) const {
-    return joined({summary_.settings().title + (summary_.complete() ? "" : " (partial)"), detail});
+    constexpr std::size_t kLongestFormula = 60;
+    const std::string partial = summary_.complete() ? "" : " (partial)";
+    if (!summary_.manifest.is_audit) return joined({summary_.settings().title + partial, detail});
+    return fmt::format("{} in {}{}", detail, audited_model(summary_, kLongestFormula), partial);
   }
 
   [[nodiscard]] Chart along_grid(const ResultPanel& panel, const std::string& kind,
@@ -201,6 +212,10 @@ class FigurePlanner {
                 axis.name, what,          axis.values};
     if (axis.categorical) chart.x_names = axis.labels;
     chart.along_grid = true;
+    if (summary_.manifest.is_audit) {
+      chart.x_label = "Pattern of errors";
+      chart.note = figure_note(summary_);
+    }
     fill(chart, panel, std::nullopt,
          [&](const Performance& result, std::size_t /*place*/) { return (result.*measure).value; });
     return chart;

@@ -75,6 +75,13 @@ std::string html_index(const std::vector<ResultPanel>& panels, const Drawings& d
   return html + "</table></div>\n</nav>\n";
 }
 
+std::string html_findings(const StudyTables& tables) {
+  std::string html = "<h2>Findings</h2>\n" + html_paragraphs(tables.verdict);
+  for (const Sheet& sheet : tables.rankings.sheets) html += to_html(sheet);
+  return html + html_paragraphs(tables.rankings.notes, " class=\"note\"") +
+         html_paragraphs({"To quote: " + tables.sentence});
+}
+
 std::string html_figures(const Drawings& drawings) {
   std::string html = "<h2>Figures</h2>\n";
   std::vector<Drawings::Image> images = drawings.images;
@@ -104,7 +111,7 @@ std::string html_report(const Summary& summary, const StudyTables& tables,
       "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
       "<title>{0}</title>\n<style>{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n",
       escape_html(results.title), kStyleSheet);
-  if (manifest.is_audit) html += "<h2>Findings</h2>\n" + html_paragraphs(tables.verdict);
+  if (manifest.is_audit) html += html_findings(tables);
   html += html_index(tables.panels, drawings);
   html += "<h2>Design</h2>\n" + html_paragraphs(manifest.description);
 

@@ -1,5 +1,6 @@
 #include "sim/report/outputs.hpp"
 
+#include "sim/report/audit_json.hpp"
 #include "sim/report/csv_outputs.hpp"
 #include "sim/report/html_report.hpp"
 
@@ -31,9 +32,14 @@ Json run_json(const Summary& summary) {
 Message write_outputs(const Summary& summary, const StudyTables& tables, const Path& folder,
                       bool figures) {
   replace_file(folder / "summary.csv", summary_csv(summary));
-  replace_file(folder / "table.tex", to_latex(tables.results));
+  replace_file(folder / "table.tex", to_latex(tables.paper()));
   replace_file(folder / "table.md", to_markdown(tables.full()));
   replace_file(folder / "run.json", json_text(run_json(summary)));
+  if (summary.manifest.is_audit) {
+    replace_file(folder / "audit.json", json_text(audit_json(summary)));
+  } else {
+    std::filesystem::remove(folder / "audit.json");
+  }
   if (summary.settings().alternatives.empty()) {
     std::filesystem::remove(folder / "power.csv");  // It would belong to an earlier config.
   } else {

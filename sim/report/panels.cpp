@@ -21,7 +21,8 @@ std::vector<ResultPanel> panels_of(const Summary& summary) {
   for (std::size_t first = 0; first < stride; ++first) {
     for (std::size_t j = 0; j < summary.coefficients.size(); ++j) {
       ResultPanel panel{summary.manifest.cell_name(first, 1), {}, j};
-      if (summary.coefficients.size() > 1 || !summary.manifest.combinations.empty())
+      if (summary.coefficients.size() > 1 || !summary.manifest.combinations.empty() ||
+          summary.manifest.is_audit)
         panel.caption += (panel.caption.empty() ? "" : ": ") + target_caption(summary, j);
       for (std::size_t cell = first; cell < summary.cells.size(); cell += stride)
         panel.cells.push_back(cell);

@@ -84,6 +84,10 @@ std::optional<int> usual_decimals(double size) {
   return size < 10 ? 4 : size < 1000 ? 2 : 0;
 }
 
+std::string p_text(double p) {
+  return std::isnan(p) ? "–" : p < 1e-4 ? "<0.0001" : fmt::format("{:.4f}", p);
+}
+
 std::string paper_number(double value) {
   if (!std::isfinite(value)) return "–";
   const double size = std::abs(value);

@@ -56,6 +56,8 @@ std::string wrap_paragraph(std::string_view text, std::size_t width, std::size_t
 std::string fixed_number(double value, int decimals);
 /// None if a number of that size is written with a power of ten.
 std::optional<int> usual_decimals(double size);
+/// "0.0412" or "<0.0001", with a dash for NaN.
+std::string p_text(double p);
 /// ".0502", with a dash for NaN and other precision for very large and very small values.
 std::string paper_number(double value);
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "sim/report/audit_sheets.hpp"
+#include "sim/report/audit_text.hpp"
 #include "sim/report/estimate_tables.hpp"
 #include "sim/report/panel_sheet.hpp"
 
@@ -121,27 +123,60 @@ std::vector<Sheet> event_sheets(const Summary& summary, const std::vector<Result
 StudyTables::StudyTables(const Summary& summary, Front front)
     : panels(panels_of(summary)),
       results(results_document(summary, panels)),
-      events(event_sheets(summary, panels)),
-      verdict(summary.manifest.is_audit ? audit_verdict(summary, front) : Names()) {
+      events(event_sheets(summary, panels)) {
   for (const ResultPanel& panel : panels) {
     details.push_back(details_sheet(summary, panel));
     if (!summary.is_joint(panel.coefficient)) estimates.push_back(estimates_sheet(summary, panel));
   }
+  if (!summary.manifest.is_audit) return;
+  constexpr std::size_t kLongestInTitle = 80;
+  verdict = audit_verdict(summary, front);
+  sentence = audit_sentence(summary, 0);
+  rankings = audit_rankings(summary);
+  rankings.title = "Size of tests in " + audited_model(summary, kLongestInTitle) +
+                   (summary.complete() ? "" : " (partial)");
+  const Names patterns = pattern_notes(summary);
+  results.notes.insert(results.notes.begin(), patterns.begin(), patterns.end());
+}
+
+Document StudyTables::paper() const {
+  if (verdict.empty()) return results;
+  Document document = rankings;
+  document.sheets.insert(document.sheets.end(), results.sheets.begin(), results.sheets.end());
+  document.notes.insert(document.notes.end(), results.notes.begin(), results.notes.end());
+  document.notes.insert(document.notes.begin(), sentence);
+  return document;
 }
 
 Document StudyTables::brief() const {
-  Document document = results;
+  Document document = paper();
+  document.title = results.title;
+  document.preface = verdict;
   document.sheets.insert(document.sheets.end(), events.begin(), events.end());
   if (events.empty())
     document.notes.emplace_back("No estimator was undefined or negative in any draw.");
+  if (verdict.empty()) return document;
+  document.notes.erase(document.notes.begin());
+  document.notes.push_back("To quote: " + sentence);
+  return document;
+}
+
+Document StudyTables::printout() const {
+  Document document = brief();
+  if (verdict.empty()) return document;
+  std::string& caption = document.sheets[rankings.sheets.size()].caption;
+  caption = document.title + ". " + caption;
+  document.title = verdict[0];
+  document.preface.erase(document.preface.begin());
   return document;
 }
 
 Document StudyTables::full() const {
   Document document = brief();
   for (const auto* more : {&estimates, &details}) {
-    document.sheets.insert(document.sheets.begin() + std::ssize(results.sheets), more->begin(),
-                           more->end());
+    document.sheets.insert(
+        document.sheets.begin() + std::ssize(rankings.sheets) + std::ssize(results.sheets),
+        more->begin(), more->end());
   }
   document.notes.emplace_back(kDetailsNote);
   document.notes.emplace_back(kEstimatesNote);

@@ -17,12 +17,19 @@ struct StudyTables {
   std::vector<Sheet> estimates;
   /// How often each estimator was undefined or negative; no sheet for a panel where none was.
   std::vector<Sheet> events;
-  Names verdict;  ///< An audit's findings in plain words.
+  // Of an audit.
+  Names verdict;      ///< Its findings in plain words.
+  Document rankings;  ///< Its title names the model.
+  std::string sentence;
 
-  /// The results and the events.
+  /// For a paper: an audit's rankings, and the results.
+  [[nodiscard]] Document paper() const;
+  /// An audit's verdict and rankings, the results and the events.
   [[nodiscard]] Document brief() const;
   /// The same, with the details and the estimates between them.
   [[nodiscard]] Document full() const;
+  /// As brief(), but an audit opens with its verdict, and its title goes above the results.
+  [[nodiscard]] Document printout() const;
 };
 
 inline constexpr std::string_view kDetailsNote =
@@ -32,6 +39,5 @@ inline constexpr std::string_view kDetailsNote =
 
 /// How many draws the figures rest on, how precise they are, and how odd draws were treated.
 Names table_notes(const Summary& summary);
-Names audit_verdict(const Summary& summary, Front front);
 
 }  // namespace mcsim

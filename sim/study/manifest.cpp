@@ -54,7 +54,7 @@ MCSIM_STORED_MEMBERS(CellInfo, fingerprint, place, rows, controls, truth, stores
 MCSIM_STORED_MEMBERS(Series, draws, estimators)
 MCSIM_STORED_MEMBERS(Shard, number, of)
 MCSIM_STORED_MEMBERS(Manifest, settings, focus, combinations, cells, description, command, is_audit,
-                     shard, config, run)
+                     audit, shard, config, run)
 
 namespace {
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sim/base/json.hpp"
+#include "sim/study/audit_record.hpp"
 #include "sim/study/ranges.hpp"
 #include "sim/study/record.hpp"
 #include "sim/study/settings.hpp"
@@ -43,6 +44,7 @@ struct Manifest {  // NOLINT(bugprone-exception-escape): Json's destructor may a
   Names description;    ///< The design in words, by paragraph.
   std::string command;  ///< That reproduces the study.
   bool is_audit = false;
+  AuditRecord audit;
   Shard shard;
   Json config = Json::object();
   Json run = Json::object();  ///< The program, its build and its timings.

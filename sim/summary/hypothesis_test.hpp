@@ -39,6 +39,10 @@ class HypothesisTest {
     return record.identified() && status(record) != Status::undefined &&
            status(record) != Status::negative_dropped;
   }
+  /// It applies, and not just by counting a variance that is not positive as a rejection.
+  [[nodiscard]] bool answers(const Record& record) const {
+    return applies(record) && (!has_variance() || std::isfinite(on(record).statistic));
+  }
   [[nodiscard]] double estimate(const Record& record) const {
     return record.number(slot_.estimate);
   }

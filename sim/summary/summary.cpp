@@ -1,6 +1,8 @@
 #include "sim/summary/summary.hpp"
 
 #include "core/inference/distributions.hpp"
+#include "sim/summary/audit_rounds.hpp"
+#include "sim/summary/audited_test.hpp"
 #include "sim/summary/error_histograms.hpp"
 #include "sim/summary/power.hpp"
 #include "sim/summary/quantiles.hpp"
@@ -15,25 +17,21 @@ constexpr double kMarkingLevel = 0.01;  // in a table of 60 exact tests, less th
 std::vector<Performance> in_study_order(std::vector<Performance> results,
                                         const std::vector<HypothesisTest>& tests,
                                         const Summary& study, std::size_t cell) {
-  const Names& names = study.coefficients;
   const std::size_t estimators = study.settings().estimators.size();
   std::vector<Performance> placed(study.coefficients.size() * estimators);
   for (std::size_t t = 0; t < tests.size(); ++t) {
-    const auto first = names.begin() + (tests[t].joint() ? std::ssize(study.manifest.focus) : 0);
-    const std::size_t j =
-        std::find(first, names.end(), study.manifest.target_name(cell, tests[t].target())) -
-        names.begin();
+    const std::size_t j = study.coefficient_of(cell, tests[t].target());
     placed[j * estimators + tests[t].method()] = std::move(results[t]);
   }
   return placed;
 }
 
-CellSummary summarise_cell(const Store& store, const Summary& study, std::size_t cell) {
+CellSummary summarise_cell(const Store& store, const Summary& study, std::size_t cell, Count most) {
   const Manifest& manifest = study.manifest;
   const double alpha = study.alpha;
   const CellDraws draws(store, manifest, cell);
   CellSummary summary;
-  summary.wanted = StoppingRule(manifest, cell).update(store);
+  summary.wanted = std::min(most, StoppingRule(manifest, cell).update(store));
   summary.seconds = draws.seconds();
   const auto pass = [&](const auto& visit) { draws.for_each_record({0, summary.wanted}, visit); };
 
@@ -54,6 +52,13 @@ CellSummary summarise_cell(const Store& store, const Summary& study, std::size_t
 }
 
 }  // namespace
+
+std::size_t Summary::coefficient_of(std::size_t cell, std::size_t target) const {
+  const bool is_single = target < manifest.cells[cell].truth.size();
+  return std::find(coefficients.begin() + (is_single ? 0 : std::ssize(manifest.focus)),
+                   coefficients.end(), manifest.target_name(cell, target)) -
+         coefficients.begin();
+}
 
 std::optional<std::size_t> Summary::least_squares_method(std::size_t cell,
                                                          std::size_t coefficient) const {
@@ -77,12 +82,20 @@ bool Summary::has_equal_counts() const {
   });
 }
 
-Summary summarise(const Store& store, const Manifest& manifest, double alpha) {
+Summary summarise_first(const Store& store, const Manifest& manifest, double alpha, Count most) {
   Summary summary{manifest, alpha, manifest.focus, {}};
   for (std::string& name : manifest.joint_names()) summary.coefficients.push_back(std::move(name));
   for (std::size_t cell = 0; cell < manifest.cells.size(); ++cell) {
-    summary.cells.push_back(summarise_cell(store, summary, cell));
+    summary.cells.push_back(summarise_cell(store, summary, cell, most));
   }
+  for (std::size_t j = 0; manifest.is_audit && j < summary.coefficients.size(); ++j)
+    summary.recommendations.push_back(recommend(summary, j));
+  return summary;
+}
+
+Summary summarise(const Store& store, const Manifest& manifest, double alpha) {
+  Summary summary = summarise_first(store, manifest, alpha, AuditRounds(manifest).update(store));
+  if (manifest.is_audit) add_audited_tests(store, summary);
   return summary;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sim/store/store.hpp"
+#include "sim/summary/recommendation.hpp"
 #include "sim/summary/tally.hpp"
 
 namespace mcsim {
@@ -18,12 +19,15 @@ struct Summary {
   double alpha = 0;
   Names coefficients;  ///< The single targets of all cells, and then the joint ones.
   std::vector<CellSummary> cells;
+  std::vector<Recommendation> recommendations{};  ///< Of an audit, by coefficient.
 
   [[nodiscard]] const Settings& settings() const { return manifest.settings; }
   [[nodiscard]] const Performance& at(std::size_t cell, std::size_t coefficient,
                                       std::size_t estimator) const {
     return cells[cell].tests[coefficient * settings().estimators.size() + estimator];
   }
+  /// The place of one of a cell's targets among the coefficients.
+  [[nodiscard]] std::size_t coefficient_of(std::size_t cell, std::size_t target) const;
   /// Whether the cell has this coefficient, or a joint test.
   [[nodiscard]] bool asks(std::size_t cell, std::size_t coefficient) const {
     const Performance* first = &at(cell, coefficient, 0);
@@ -47,6 +51,8 @@ struct Summary {
 
 /// Reads the stored replications in order, so that the figures do not depend on how they were made.
 Summary summarise(const Store& store, const Manifest& manifest, double alpha);
+/// The same of at most so many in each cell, and without an audit's audited tests.
+Summary summarise_first(const Store& store, const Manifest& manifest, double alpha, Count most);
 
 /// Whether a test existed in some of its cell's draws, but in under half.
 bool rests_on_few_draws(const Performance& performance, const CellSummary& cell);

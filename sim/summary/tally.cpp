@@ -21,6 +21,7 @@ void Tally::add(const Record& record) {
   }
 
   const TestResult test = test_.on(record);
+  not_positive_ += std::isfinite(test.statistic) ? 0 : 1;
   const double rejects = test.rejects(test_.level()) ? 1 : 0;
   if (test_.joint()) {
     events_.add(group, {undefined, was_negative || std::isinf(test.statistic) ? 1 : 0});
@@ -49,6 +50,7 @@ Performance Tally::result() const {
   Performance result;
   result.asked = true;
   result.used = moments_.count();
+  result.answered = result.used - not_positive_;
   result.rejection_rate = rate_of(moments_, kRejects, grouped);
   result.undefined_rate = rate_of(events_, kUndefined, grouped);
   result.negative_rate = rate_of(events_, kNegative, grouped);

@@ -28,7 +28,8 @@ struct Histogram {
 struct Performance {
   /// False for a target that only other cells have, and for a bootstrap's implied joint test.
   bool asked = false;
-  Count used = 0;  ///< Replications in which the test exists.
+  Count used = 0;      ///< Replications in which the test exists.
+  Count answered = 0;  ///< Those of them in which its variance, if it has one, is positive.
   Measure rejection_rate;
   Measure ci_width;
   Measure median_ci_width;
@@ -73,6 +74,7 @@ class Tally {
   GroupedMoments<1> standard_errors_;
   double first_error_ = 0;
   Count unbounded_ = 0;
+  Count not_positive_ = 0;
   std::array<Count, kTBins> t_counts_{};
 };
 
