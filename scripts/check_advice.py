@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Draws data, audits them and follows the recommendation, many times over, and
 prints the size and power of that whole procedure as Markdown. It exits with 1
-if a size is above the target. It takes some hours, and needs NumPy.
+if a size is above the target. It takes two hours of one core, and needs NumPy.
 
 Each finished audit is a line in the folder of --keep, so a second run resumes.
 """
@@ -29,19 +29,20 @@ RULES = ("advice", "usual", "jackknife")
 Trial = Dict[str, Any]
 
 
-def trial(program: Path, name: str, number: int) -> Trial:
+def trial(options: argparse.Namespace, name: str, number: int) -> Trial:
     """The interval of each rule, on one data set."""
     design = DESIGNS[name]
     rng = np.random.default_rng([list(DESIGNS).index(name), number])
     columns = design.draw(rng)
+    effort = [] if options.in_rounds else ["--replications", "2000"]
     with tempfile.TemporaryDirectory() as scratch:
         data, out = Path(scratch, "data.csv"), Path(scratch, "out")
         np.savetxt(data, np.column_stack(list(columns.values())), "%.10g", ",",
                    header=",".join(columns), comments="")
         done = subprocess.run(
-            [str(program), "audit", str(data), *design.words, "--seed",
-             str(number + 1), "--out", str(out), "--threads", "1", "--quiet",
-             "--no-figures"], capture_output=True, text=True)
+            [str(options.program), "audit", str(data), *design.words, *effort,
+             "--seed", str(number + 1), "--out", str(out), "--threads", "1",
+             "--quiet", "--no-figures"], capture_output=True, text=True)
         if done.returncode != 0:
             raise SystemExit(f"{name}, data set {number}: {done.stderr}")
         audit = json.loads((out / "audit.json").read_text())
@@ -57,11 +58,11 @@ def trial(program: Path, name: str, number: int) -> Trial:
 
 
 def trials(options: argparse.Namespace, name: str) -> List[Trial]:
-    kept = options.keep / f"{name}.jsonl"
+    kept = options.keep / f"{name}{'-rounds' * options.in_rounds}.jsonl"
     lines = kept.read_text().splitlines() if kept.exists() else []
     done = [json.loads(line) for line in lines][:options.trials]
     with ThreadPoolExecutor(options.jobs) as pool, kept.open("a") as file:
-        for result in pool.map(lambda k: trial(options.program, name, k),
+        for result in pool.map(lambda k: trial(options, name, k),
                                range(len(done), options.trials)):
             print(json.dumps(result), file=file, flush=True)
             done.append(result)
@@ -99,6 +100,9 @@ def main() -> int:
     parser.add_argument("designs", nargs="*", metavar="DESIGN",
                         help=f"of {', '.join(DESIGNS)}; by default all")
     parser.add_argument("--trials", type=int, default=1000)
+    parser.add_argument("--in-rounds", action="store_true",
+                        help="let each audit go past its first 2,000 "
+                        "replications, which takes four times as long")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--program", type=Path, default=ROOT / "build/mcsim")
     parser.add_argument("--keep", type=Path, default=ROOT / "build/advice")

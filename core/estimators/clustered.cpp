@@ -34,11 +34,8 @@ Covariance with_cluster_dof(Covariance covariance, const Fit& fit, double factor
   return covariance;
 }
 
-Covariance scaled_cr0(const Fit& fit, Index uncounted_columns) {
-  const auto g = static_cast<double>(fit.clusters());
-  const auto freedom = static_cast<double>(fit.residual_dof() + uncounted_columns);
-  return with_cluster_dof(cr0(fit), fit,
-                          g / (g - 1) * static_cast<double>(fit.rows() - 1) / freedom);
+Covariance scaled_cr0(const Fit& fit, Index nested_rank) {
+  return with_cluster_dof(cr0(fit), fit, cr1_factor(fit, fit.clusters(), nested_rank));
 }
 
 Covariance crossfit(const Fit& fit, const Eigen::ArrayXd& outcome) {
@@ -80,8 +77,7 @@ Covariance cr0(const Fit& fit) {
 // CR0 G / (G - 1) (n - 1) / (n - K), where factors of joint rank d that are nested in the clusters
 // count as one column in K.
 Covariance cr1(const Fit& fit) {
-  const Index nested = clustering_of(fit).nested_rank(Context(fit).annihilator());
-  return scaled_cr0(fit, std::max<Index>(nested - 1, 0));
+  return scaled_cr0(fit, clustering_of(fit).nested_rank(Context(fit).annihilator()));
 }
 
 // The same with K = k + r.

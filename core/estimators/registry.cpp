@@ -7,6 +7,7 @@
 #include "core/bootstrap/methods.hpp"
 #include "core/estimators/rules.hpp"
 #include "core/estimators/unknown_estimator.hpp"
+#include "core/randomization/methods.hpp"
 
 namespace mcsim {
 namespace {
@@ -89,6 +90,10 @@ const std::vector<Method>& further_methods() {
   static const std::vector<Method> methods{
       pairs_t_method("PAIRS", "resamples clusters or rows; the bootstrap-t with CR1 or HC1"),
       pairs_se_method("PAIRS-SE", "the standard deviation of those resamples' estimates"),
+      randomization_method("RI", "randomization inference on the t statistic; needs an assignment",
+                           true),
+      randomization_method("RI-beta", "the same on the estimate; for one or two treated units",
+                           false),
   };
   return methods;
 }
@@ -145,6 +150,13 @@ std::vector<ChosenMethod> default_methods(bool clustered) {
   return methods_named(
       clustered ? Names{"CR1", "CR2", "CR3", "LCOCc", "CRK", "WCR-S"}
                 : Names{"HC0", "HC1", "HC2", "HC3", "HCK", "HCK+", "HCA", "HCAc", "KSS"});
+}
+
+void add_randomization(std::vector<ChosenMethod>& methods) {
+  for (const Method& method : further_methods()) {
+    if (method.needs.assignment && !contains(names_of(methods), method.name))
+      methods.emplace_back(method);
+  }
 }
 
 void register_method(Method method) {

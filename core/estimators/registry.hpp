@@ -15,6 +15,8 @@ bool is_reserved_method_name(std::string_view name);
 std::vector<ChosenMethod> all_methods(bool clustered = false);
 /// What a fit and an audit use unless told otherwise; with clusters, a study too.
 std::vector<ChosenMethod> default_methods(bool clustered = false);
+/// What joins either list if there is an assignment.
+void add_randomization(std::vector<ChosenMethod>& methods);
 
 /// Letter case is ignored where only one name fits. Throws InputError with a suggestion.
 const Method& find_method(std::string_view name);

@@ -45,4 +45,13 @@ class Clustering {
   Lazy<Index> nested_rank_;
 };
 
+/// G / (G - 1) (n - 1) / (n - K), where effects of this joint rank that are nested in the clusters
+/// count as one column in K.
+inline double cr1_factor(const Fit& fit, Index clusters, Index nested_rank) {
+  const auto g = static_cast<double>(clusters);
+  const auto freedom =
+      static_cast<double>(fit.residual_dof() + std::max<Index>(nested_rank - 1, 0));
+  return g / (g - 1) * static_cast<double>(fit.rows() - 1) / freedom;
+}
+
 }  // namespace mcsim

@@ -53,6 +53,14 @@ const Regressors& Context::regressors() const {
   return *fit_.batch_->draw(fit_.draw_).regressors;
 }
 
+const Eigen::MatrixXd& Context::focus() const {
+  return FitBatch::focus_owner(fit_).focus;
+}
+
+const Assignment* Context::assignment() const {
+  return FitBatch::focus_owner(fit_).assignment.get();
+}
+
 HadamardSystem& Context::hadamard() const {
   return fit_.batch_->controls_->hadamard;
 }

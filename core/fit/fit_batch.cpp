@@ -56,6 +56,7 @@ void FitBatch::take_response(std::size_t number, Sample& sample) {
     return;
   }
   draw.focus.swap(sample.focus);
+  draw.assignment.swap(sample.assignment);
   if (!kept_rows_.empty()) {
     draw.outcome = draw.outcome(kept_rows_).eval();
     draw.focus = draw.focus(kept_rows_, Eigen::seqN(0, draw.focus.cols())).eval();
@@ -108,11 +109,16 @@ Sample FitBatch::given_sample(const Fit& fit) {
   const FitBatch& batch = *fit.batch_;
   if (!batch.controls_->given)
     throw std::logic_error("a method that reads the sample must set Needs::sample");
-  const Fit& owner = batch.source_ ? *batch.source_ : fit;
   Sample sample = *batch.controls_->given;
   sample.outcome = fit.outcome();
-  sample.focus = owner.batch_->draw(owner.draw_).focus;
+  sample.focus = focus_owner(fit).focus;
   return sample;
+}
+
+const FitBatch::Draw& FitBatch::focus_owner(const Fit& fit) {
+  const std::optional<Fit>& source = fit.batch_->source_;
+  const Fit& owner = source ? *source : fit;
+  return owner.batch_->draw(owner.draw_);
 }
 
 ClusterLevel& FitBatch::clusters_of(const Fit& fit) {

@@ -28,6 +28,7 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
     Eigen::MatrixXd focus;
     Eigen::ArrayXd outcome;
     std::shared_ptr<Regressors> regressors;
+    std::shared_ptr<const Assignment> assignment;
     Eigen::VectorXd estimate;
     Eigen::VectorXd coordinates;  ///< H'y = R b.
     Eigen::ArrayXd residuals;
@@ -62,6 +63,10 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
     controls_->clusters.clustering.count_factors_in_focus(is_spanned);
   }
 
+  /// For a fit that is made before its focus, and so its assignment, is settled.
+  static void set_assignment(const Fit& fit, std::shared_ptr<const Assignment> assignment) {
+    fit.batch_->draws_[fit.draw_].assignment = std::move(assignment);
+  }
   /// For Context::sample(): the fit's data, with the outcome and the focus weighted.
   static Sample given_sample(const Fit& fit);
 
@@ -69,6 +74,8 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
   friend class Context;
   friend class Fit;
 
+  /// The draw that holds the fit's X.
+  static const Draw& focus_owner(const Fit& fit);
   static ClusterLevel& clusters_of(const Fit& fit);
   static Pieces& pieces_of(const Fit& fit, Context::DependsOn depends_on);
   static Fit view_of(const Fit& fit, ClusterLevel& clusters, ViewedFocus& focus,

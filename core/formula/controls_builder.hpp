@@ -7,6 +7,13 @@
 
 namespace mcsim {
 
+/// A factor whose dummies are controls, on either side of the bar.
+struct FixedEffect {
+  std::string name;
+  std::vector<int> codes;
+  Index levels;
+};
+
 /// What became of a formula's control columns.
 struct ControlNames {
   Names columns;           ///< Through the sparse part and then the dense part.
@@ -14,6 +21,7 @@ struct ControlNames {
   Names rare;              ///< Dummies that are on in fewer rows than asked.
   Index first_effect = 0;  ///< Columns from here to last_effect are levels of fixed effects.
   Index last_effect = 0;
+  std::vector<FixedEffect> effects;
 };
 
 /// Sorts control columns into the sparse and the dense part, within the limits on size.

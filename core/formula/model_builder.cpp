@@ -136,43 +136,68 @@ std::vector<Names> ModelBuilder::build_sampling(const Table& table, bool named,
   columns_.open(table, false);
   for (const Term& effect : parsed.effects)
     sampling.factors.push_back(columns_.levels(effect).codes);
-  const auto gives_dummies = [&](int atom) {
-    const Node& node = parsed.atoms[atom];
-    return columns_.is_factor(atom) ||
-           (node.is(Node::Kind::call, "i") && arguments_of(node)[1] == nullptr);
-  };
   for (std::size_t t = 0; t < roles_.size(); ++t) {
-    const Term& term = parsed.terms[t];
-    if (roles_[t] == Role::control && std::all_of(term.begin(), term.end(), gives_dummies))
-      sampling.factors.push_back(columns_.levels(term).codes);
+    if (is_control_factor(t)) sampling.factors.push_back(columns_.levels(parsed.terms[t]).codes);
   }
   return std::move(clusters.labels);
 }
 
-const Term* ModelBuilder::add_effects(const Table& table, Controls& controls) {
+bool ModelBuilder::is_control_factor(std::size_t term) const {
+  return roles_[term] == Role::control && std::ranges::all_of(formula().terms[term], [&](int atom) {
+           const Node& node = formula().atoms[atom];
+           return columns_.is_factor(atom) ||
+                  (node.is(Node::Kind::call, "i") && arguments_of(node)[1] == nullptr);
+         });
+}
+
+// Named as its clusters would be.
+FixedEffect ModelBuilder::effect_of(const Term& term, const Factor& factor) const {
+  Names parts;
+  for (const int atom : term) {
+    const Node& node = formula().atoms[atom];
+    const bool wraps = is_factor_call(node) || node.is(Node::Kind::call, "i");
+    parts.push_back(to_text(wraps ? node.children[0] : node));
+  }
+  return {fmt::format("{}", fmt::join(parts, "^")), factor.codes, std::ssize(factor.levels)};
+}
+
+const Term* ModelBuilder::add_effects(const Table& table, Controls& controls,
+                                      const std::string& without,
+                                      std::vector<FixedEffect>* listed) {
   const Formula& parsed = formula();
+  const auto stays = [&](const auto& part) {
+    return without.empty() || !parsed.uses(part, without);
+  };
   std::vector<std::pair<const Term*, Factor>> factors;
-  factors.reserve(parsed.effects.size());
-  for (const Term& effect : parsed.effects) factors.emplace_back(&effect, columns_.levels(effect));
+  for (const Term& effect : parsed.effects) {
+    if (stays(effect)) factors.emplace_back(&effect, columns_.levels(effect));
+  }
+  const std::size_t after_bar = factors.size();
   // With a constant among the controls, a factor left of the bar spans all its dummies as well.
   const bool has_constant = parsed.has_constant() && !intercept_focus_;
-  for (std::size_t t = 0; t < roles_.size() && has_constant && min_count_ <= 1; ++t) {
+  for (std::size_t t = 0; t < roles_.size(); ++t) {
     const Term& term = parsed.terms[t];
-    if (roles_[t] == Role::control && term.size() == 1 && columns_.is_factor(term[0])) {
+    if (has_constant && min_count_ <= 1 && roles_[t] == Role::control && term.size() == 1 &&
+        columns_.is_factor(term[0]) && stays(term)) {
       factors.emplace_back(&term, columns_.levels(term));
+    } else if (listed != nullptr && is_control_factor(t)) {
+      listed->push_back(effect_of(term, columns_.levels(term)));
     }
+  }
+  for (const auto& [term, factor] : factors) {
+    if (listed != nullptr) listed->push_back(effect_of(*term, factor));
   }
   const auto largest = std::max_element(factors.begin(), factors.end(), [](auto& a, auto& b) {
     return a.second.levels.size() < b.second.levels.size();
   });
   builder_.start(table.rows(), has_constant && factors.empty());
-  for (std::size_t e = 0; e < parsed.effects.size(); ++e) {
-    if (&factors[e] == &*largest) continue;
-    columns_.expand(factors[e].second, parsed.label(parsed.effects[e]),
-                    [this](const TermColumn& column) { builder_.add(column, 0); });
+  const TermColumns::Sink add = [this](const TermColumn& column) { builder_.add(column, 0); };
+  for (std::size_t e = 0; e < after_bar; ++e) {
+    if (&factors[e] != &*largest)
+      columns_.expand(factors[e].second, parsed.label(*factors[e].first), add);
   }
   for (const Slope& slope : parsed.slopes) {
-    columns_.expand(slope, [this](const TermColumn& column) { builder_.add(column, 0); });
+    if (stays(slope)) columns_.expand(slope, add);
   }
   builder_.end_effects();
   controls.groups.clear();
@@ -181,18 +206,40 @@ const Term* ModelBuilder::add_effects(const Table& table, Controls& controls) {
   return largest->first;
 }
 
-ControlNames ModelBuilder::build_controls(const Table& table, bool named, Controls& controls) {
+ControlNames ModelBuilder::build_controls(const Table& table, bool named, Controls& controls,
+                                          const std::string& without) {
   columns_.open(table, named || contains(roles_, Role::mixed));
-  const Term* absorbed_term = add_effects(table, controls);
+  std::vector<FixedEffect> effects;
+  const Term* absorbed_term = add_effects(table, controls, without, named ? &effects : nullptr);
   for (std::size_t t = 0; t < roles_.size(); ++t) {
     const Term& term = formula().terms[t];
-    if (roles_[t] == Role::focus || &term == absorbed_term) continue;
+    if (roles_[t] == Role::focus || &term == absorbed_term ||
+        (!without.empty() && formula().uses(term, without)))
+      continue;
     columns_.expand(term, [this, t](const TermColumn& column) {
       if (roles_[t] == Role::mixed && contains(focus_, column.name)) return;
       builder_.add(column, min_count_);
     });
   }
-  return builder_.finish(controls);
+  ControlNames names = builder_.finish(controls);
+  names.effects = std::move(effects);
+  return names;
+}
+
+void ModelBuilder::expand_terms_using(const std::string& variable, const Table& table,
+                                      const TermColumns::Sink& sink) {
+  columns_.open(table, true);
+  const Formula& parsed = formula();
+  for (const Term& effect : parsed.effects) {
+    if (parsed.uses(effect, variable))
+      columns_.expand(columns_.levels(effect), parsed.label(effect), sink);
+  }
+  for (const Slope& slope : parsed.slopes) {
+    if (parsed.uses(slope, variable)) columns_.expand(slope, sink);
+  }
+  for (const Term& term : parsed.terms) {
+    if (parsed.uses(term, variable)) columns_.expand(term, sink);
+  }
 }
 
 FocusColumns ModelBuilder::focus_columns(const Table& table, bool with_values) {

@@ -34,6 +34,9 @@ class ModelBuilder {
   /// the focus.
   ModelBuilder(Formula formula, Names focus, Index min_count = 0);
 
+  /// Without the memory of its builds.
+  [[nodiscard]] ModelBuilder blank_copy() const { return {formula(), focus_, min_count_}; }
+
   [[nodiscard]] const Formula& formula() const { return columns_.formula(); }
   /// The names that it was given, or the first term.
   [[nodiscard]] const Names& focus() const { return focus_; }
@@ -50,8 +53,13 @@ class ModelBuilder {
   /// Those of the clusters, the weights and the subset.
   [[nodiscard]] Names sampling_variables() const;
 
-  /// Names cost time, so they are filled only if `named`.
-  ControlNames build_controls(const Table& table, bool named, Controls& controls);
+  /// Names cost time, so they and the effects are filled only if `named`. All that uses the
+  /// variable `without` is left out.
+  ControlNames build_controls(const Table& table, bool named, Controls& controls,
+                              const std::string& without = "");
+  /// The columns of all terms, effects and slopes that use the variable, in the focus or not.
+  void expand_terms_using(const std::string& variable, const Table& table,
+                          const TermColumns::Sink& sink);
   /// Returns the labels of each dimension's clusters, which likewise are filled only if `named`.
   std::vector<Names> build_sampling(const Table& table, bool named, Sampling& sampling);
   FocusColumns build_focus(const Table& table) { return focus_columns(table, true); }
@@ -73,7 +81,11 @@ class ModelBuilder {
  private:
   FocusColumns focus_columns(const Table& table, bool with_values);
   /// Returns the term that was absorbed, if it stands left of the bar.
-  const Term* add_effects(const Table& table, Controls& controls);
+  const Term* add_effects(const Table& table, Controls& controls, const std::string& without,
+                          std::vector<FixedEffect>* listed);
+  /// Whether it is a control whose columns are the dummies of some factor.
+  [[nodiscard]] bool is_control_factor(std::size_t term) const;
+  [[nodiscard]] FixedEffect effect_of(const Term& term, const Factor& factor) const;
 
   TermColumns columns_;
   Names focus_;

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <mcsim/error.hpp>
+#include "core/text/message.hpp"
 
 namespace mcsim {
 namespace {
@@ -17,9 +17,9 @@ std::vector<Node> columns_named(const std::string& text, const Names& columns,
       throw InputError(fmt::format(
           "there is no column '{}' for the {}; {}", name, purpose,
           name.find_first_of("~+*/:#(") == name.npos ? suggest(name, columns)
-          : purpose == "weights"
-              ? "name one column, and compute it beforehand if need be"
-              : "name one column, two for two-way clustering, or a^b for their combinations"));
+          : purpose == "clusters"
+              ? "name one column, two for two-way clustering, or a^b for their combinations"
+              : "name one column, and compute it beforehand if need be"));
     }
     nodes.push_back({.kind = Node::Kind::name, .text = *found});
   }
@@ -41,7 +41,36 @@ ClusterColumns cluster_columns_named(const Names& texts, const Names& columns,
   return dimensions;
 }
 
+AssignmentColumns assignment_named(const AssignmentNames& names, const Names& columns,
+                                   Formula& formula) {
+  const auto groups = [&](const std::string& text, std::string_view purpose) {
+    return text.empty() ? std::vector<Node>()
+                        : columns_named(text, columns, purpose, formula.syntax);
+  };
+  const std::vector<Node> of = groups(names.of, "assignment");
+  if (of.size() > 1) throw InputError("the assignment is one column; compute it beforehand");
+  if (std::ranges::none_of(formula.terms,
+                           [&](auto& term) { return formula.uses(term, of[0].text); })) {
+    throw InputError(fmt::format(
+        "no regressor uses the assignment '{0}', so reassigning it would change nothing; write the "
+        "treatment in the formula by way of '{0}', or name the column that the formula has",
+        of[0].text));
+  }
+  return {of[0], groups(names.by, "assignment's units"), groups(names.strata, "strata"),
+          groups(names.time, "time")};
+}
+
 }  // namespace
+
+void AssignmentNames::validate() const {
+  if (of.empty() && *this != AssignmentNames()) {
+    throw RemediableError(Message("the units, the strata and the time describe an assignment; ") +
+                          Remedy{"name the column that was assigned with {}", "assignment"});
+  }
+  if (time.empty() || !by.empty()) return;
+  throw RemediableError(Message("with a time column, units exchange their histories; ") +
+                        Remedy{"name the units' column with {}", "by"});
+}
 
 Names joined_names(std::string_view text) {
   Names names{""};
@@ -64,6 +93,8 @@ void add_sampling_columns(const SamplingColumns& sampling, const Names& columns,
   for (const Names& texts : sampling.other_clusters)
     formula.other_clusters.emplace_back(texts,
                                         cluster_columns_named(texts, columns, formula.syntax));
+  if (!sampling.assignment.of.empty())
+    formula.assignment = assignment_named(sampling.assignment, columns, formula);
   if (sampling.weights.empty()) return;
   const std::vector<Node> weights =
       columns_named(sampling.weights, columns, "weights", formula.syntax);

@@ -65,6 +65,10 @@ bool any_node(const FormulaSyntax& formula, const Test& test) {
          (formula.effects && any_node(*formula.effects, test));
 }
 
+inline bool uses_variable(const Node& node, const std::string& name) {
+  return any_node(node, [&](const Node& part) { return part.is(Node::Kind::name, name); });
+}
+
 /// The variables that a formula names, repeats included.
 Names variables_of(const FormulaSyntax& formula);
 

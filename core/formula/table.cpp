@@ -93,6 +93,27 @@ const Column& Table::column(const std::string& name) const {
   return columns_[found->second];
 }
 
+Column Column::rows_at(std::span<const Index> rows) const {
+  Column part{name,     {},       {{}, labels.levels}, is_factor, std::nullopt, type, value_labels,
+              is_drawn, contrasts};
+  if (values.size() > 0) part.values = values(rows);
+  if (labels.codes.empty()) return part;
+  for (const Index i : rows) part.labels.codes.push_back(labels.codes[i]);
+  return part;
+}
+
+Table Table::rows_at(std::span<const Index> rows, const Names& names) const {
+  Table part(std::ssize(rows));
+  for (const Column& one : columns_) {
+    if (names.empty() || contains(names, one.name)) part.add(one.rows_at(rows));
+  }
+  part.sample_statistics = sample_statistics;
+  for (const auto& [call, values] : sample_columns) part.sample_columns[call] = values(rows);
+  part.merges_near_values = merges_near_values;
+  part.contrasts = contrasts;
+  return part;
+}
+
 void Table::keep_rows(const RowMask& keep) {
   if (keep.all()) return;
   for (Index i = 0; i < rows_; ++i) {

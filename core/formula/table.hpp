@@ -4,6 +4,7 @@
 #include <array>
 #include <map>
 #include <optional>
+#include <span>
 #include <unordered_map>
 
 #include "core/text/names.hpp"
@@ -47,6 +48,8 @@ struct Column {
     return labels.codes.empty() ? std::isnan(values[row]) : labels.codes[row] < 0;
   }
   [[nodiscard]] Index missing_count() const;
+  /// These rows, which may repeat.
+  [[nodiscard]] Column rows_at(std::span<const Index> rows) const;
 };
 
 class Table {
@@ -61,6 +64,8 @@ class Table {
   [[nodiscard]] std::vector<Column>& columns() { return columns_; }
   [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
 
+  /// These rows, which may repeat, of the columns that are named, or else of all.
+  [[nodiscard]] Table rows_at(std::span<const Index> rows, const Names& names = {}) const;
   /// Drops the other rows. It is called at most once.
   void keep_rows(const RowMask& keep);
   /// Their places before that; empty if none was dropped.

@@ -227,7 +227,19 @@ std::vector<const Node*> Formula::cluster_columns() const {
   };
   add(clusters);
   for (const auto& [names, dimensions] : other_clusters) add(dimensions);
+  if (!assignment) return columns;
+  for (const auto* groups : {&assignment->by, &assignment->strata, &assignment->time}) {
+    for (const Node& column : *groups) columns.push_back(&column);
+  }
   return columns;
+}
+
+bool Formula::uses(const Term& term, const std::string& variable) const {
+  return std::ranges::any_of(term, [&](int atom) { return uses_variable(atoms[atom], variable); });
+}
+
+bool Formula::uses(const Slope& slope, const std::string& variable) const {
+  return uses(slope.group, variable) || uses_variable(slope.variable, variable);
 }
 
 Formula expand_formula(FormulaSyntax syntax, const Names& columns, const Names& spoken_for) {

@@ -17,6 +17,15 @@ struct Slope {
 /// In each dimension of some clusters, the columns that are combined.
 using ClusterColumns = std::vector<std::vector<Node>>;
 
+/// The column that was assigned, and the columns whose combinations are the units, their strata and
+/// the periods. Those three may be empty.
+struct AssignmentColumns {
+  Node of;
+  std::vector<Node> by{};
+  std::vector<Node> strata{};
+  std::vector<Node> time{};
+};
+
 /// A formula with its operators multiplied out.
 struct Formula {
   FormulaSyntax syntax;
@@ -32,10 +41,13 @@ struct Formula {
   std::vector<std::pair<Names, ClusterColumns>> other_clusters{};
   std::optional<Node> weights{};
   std::optional<Node> subset{};  ///< The condition that a row must meet.
+  std::optional<AssignmentColumns> assignment{};
 
-  /// The columns of all those clusters.
+  /// The columns of all those clusters, and of the assignment's groups.
   [[nodiscard]] std::vector<const Node*> cluster_columns() const;
   [[nodiscard]] bool has_constant() const { return intercept || !effects.empty(); }
+  [[nodiscard]] bool uses(const Term& term, const std::string& variable) const;
+  [[nodiscard]] bool uses(const Slope& slope, const std::string& variable) const;
   [[nodiscard]] std::string label(const Term& term) const;
   /// Of all `terms`.
   [[nodiscard]] Names labels() const;

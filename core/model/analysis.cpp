@@ -60,6 +60,11 @@ void warn_of_nearly_explained(const Fit& fit, Names& warnings) {
 void warn_of_concentration(const FittedModel& model, Names& warnings) {
   constexpr Index kFewRows = 5;  // a t with so few degrees of freedom is far from the normal
   const Index informative = model.fit.rows() - model.fit.perfectly_explained();
+  const std::string advice =
+      (Message("Use RI-beta, ") +
+       (model.assignment ? Message() : Remedy{"which needs {}, and ", "assignment"}) +
+       "which assumes that the treated rows' errors are distributed as the others' are.")
+          .worded(model.data.reading.front);
   Names named;
   for (Index j = 0; j < model.fit.estimate().size(); ++j) {
     const auto [rows, share] = concentration(model.fit, j);
@@ -69,15 +74,15 @@ void warn_of_concentration(const FittedModel& model, Names& warnings) {
     if (model.focus.size() > kFewCoefficients) continue;
     warnings.push_back(
         fmt::format("Only {} {:.0f}% of the information on '{}', as when one unit is treated. None "
-                    "of these standard errors is reliable for it.",
+                    "of these standard errors is reliable for it. {}",
                     rows == 1 ? "one row carries" : fmt::format("{} rows carry", rows), 100 * share,
-                    model.focus[j]));
+                    model.focus[j], advice));
   }
   if (named.empty() || model.focus.size() <= kFewCoefficients) return;
   warnings.push_back(
       fmt::format("Only a few rows carry most of the information on {}, as when one unit is "
-                  "treated. None of these standard errors is reliable there.",
-                  list_some(named, 6)));
+                  "treated. None of these standard errors is reliable there. {}",
+                  list_some(named, 6), advice));
 }
 
 /// Adds a hypothesis's restrictions, and their joint test if there are several.
@@ -149,12 +154,13 @@ void add_warnings(Analysis& analysis, const std::vector<ChosenMethod>& methods) 
   if (Context(fit).annihilator().knows_leverages())
     warn_of_nearly_explained(fit, analysis.warnings);
   if (fit.clusters() == 0) warn_of_concentration(analysis.model, analysis.warnings);
-  for (const Names& more : {cluster_warnings(analysis.model, methods, analysis.results),
-                            bootstrap_warnings(fit, methods, analysis.alpha)})
-    analysis.warnings.insert(analysis.warnings.end(), more.begin(), more.end());
   for (const Inference& result : analysis.results) {
     if (!result.warning.empty()) analysis.warnings.push_back(result.name + ": " + result.warning);
   }
+  // The last of these is the advice.
+  for (const Names& more : {bootstrap_warnings(fit, methods, analysis.alpha),
+                            cluster_warnings(analysis.model, methods, analysis.results)})
+    analysis.warnings.insert(analysis.warnings.end(), more.begin(), more.end());
 }
 
 }  // namespace mcsim

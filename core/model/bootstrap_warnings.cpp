@@ -52,7 +52,9 @@ Names bootstrap_warnings(std::span<const ChosenMethod> methods, double alpha,
       methods, [](const ChosenMethod& chosen) { return chosen.argument("signs") == "webb"; });
   Names warnings;
   for (const ChosenMethod& chosen : methods) {
-    if (!chosen.method.needs.resampling || !chosen.method.fields.p || chosen.draws() == 0) continue;
+    if (!chosen.method.needs.resampling || !chosen.method.fields.p || chosen.draws() == 0 ||
+        chosen.method.needs.assignment)
+      continue;
     const Index clusters = clusters_of(chosen);
     if (clusters == 0) continue;
     if (std::string futility = futility_of(chosen, clusters, alpha); !futility.empty()) {

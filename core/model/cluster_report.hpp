@@ -5,6 +5,13 @@
 
 namespace mcsim {
 
+/// A fixed effect whose levels each span so few clusters that it takes much of their variation.
+struct AbsorbingEffect {
+  std::string name;
+  Index levels;
+  double share;
+};
+
 /// One dimension of a fit's clusters.
 struct ClusterReport {
   struct Coefficient {
@@ -19,6 +26,7 @@ struct ClusterReport {
   double median_size;
   Index greatest_size;
   std::vector<Coefficient> coefficients{};
+  std::optional<AbsorbingEffect> absorbing{};
 };
 
 /// `names` has one for each dimension.

@@ -22,14 +22,44 @@ constexpr double kFewControlsShare = 0.1;
 // So few are a large share only of a small sample, whose trouble is its few clusters.
 constexpr Index kFewControls = 15;
 
-std::string_view few_clusters_advice(double effective_count, bool two_way) {
-  if (effective_count < kVeryFewClusters) return "None of these tests is reliable for it.";
+/// What has been warned of. They all get one line of advice, so that none contradicts another.
+struct Troubles {
+  bool few_clusters = false;
+  bool very_few_clusters = false;
+  bool many_controls = false;
+  bool absorbing_effect = false;
+  bool large_clusters = false;
+  bool two_way = false;
+
+  [[nodiscard]] Message advice(bool has_assignment) const {
+    if (very_few_clusters) {
+      return Message("With so few treated clusters, use RI-beta, ") +
+             (has_assignment ? Message() : Remedy{"which needs {}, and ", "assignment"}) +
+             "which assumes that the treated clusters' errors are distributed as the others' are; "
+             "then check it with an audit.";
+    }
+    if (two_way && (few_clusters || many_controls))
+      return "Compare the errors that each dimension gives alone, and check them with an audit.";
+    if (many_controls && few_clusters)
+      return "No theory covers few clusters with many controls, so leave the choice to an audit.";
+    if (few_clusters || absorbing_effect)
+      return "Prefer CR2 or WCR-S, and confirm that with an audit.";
+    if (large_clusters) return "Prefer LCOCc, and confirm that with an audit.";
+    return many_controls ? "Prefer LCOCc or CRK, and confirm that with an audit." : "";
+  }
+};
+
+std::string_view few_clusters_harm(bool very_few, bool two_way, bool has_assignment) {
+  if (very_few)
+    return has_assignment ? "No standard error is reliable for it."
+                          : "None of these tests is reliable for it.";
   return two_way ? "Two-way errors need many in both dimensions, so expect them to be too small."
-                 : "CR1 is then too small; prefer CR2 or WCR-S, and check them with an audit.";
+                 : "CR1 is then too small.";
 }
 
-void warn_of_few_clusters(const ClusterReport& clusters, const Names& focus, bool two_way,
-                          Names& warnings) {
+void warn_of_few_clusters(const ClusterReport& clusters, const FittedModel& model,
+                          Troubles& troubles, Names& warnings) {
+  const Names& focus = model.focus;
   // Among many coefficients, the one that is worst off speaks for the others.
   const bool are_many = focus.size() > kFewCoefficients;
   for (const bool very_few : {false, true}) {
@@ -47,11 +77,14 @@ void warn_of_few_clusters(const ClusterReport& clusters, const Names& focus, boo
     }
     for (const std::size_t j : concerned) {
       const auto& [effective_count, leading, share] = clusters.coefficients[j];
-      add_once(warnings,
-               fmt::format("Few clusters carry the information on '{}': the {} of {} count as "
-                           "{:.1f} equal ones, and '{}' alone has {:.0f}% of it. {}{}",
-                           focus[j], clusters.count, clusters.name, effective_count, leading,
-                           100 * share, few_clusters_advice(effective_count, two_way), others));
+      (very_few ? troubles.very_few_clusters : troubles.few_clusters) = true;
+      add_once(
+          warnings,
+          fmt::format(
+              "Few clusters carry the information on '{}': the {} of {} count as "
+              "{:.1f} equal ones, and '{}' alone has {:.0f}% of it. {}{}",
+              focus[j], clusters.count, clusters.name, effective_count, leading, 100 * share,
+              few_clusters_harm(very_few, troubles.two_way, model.assignment != nullptr), others));
     }
   }
 }
@@ -68,41 +101,58 @@ double fewest_effective_clusters(const Fit& fit) {
 }
 
 /// For the methods that have one level of clusters and gave some answer.
-void warn_at_level(const Fit& fit, const std::vector<ClusterReport>& dimensions, const Names& focus,
-                   const std::vector<const ChosenMethod*>& methods, Names& warnings) {
+void warn_at_level(const Fit& fit, const std::vector<ClusterReport>& dimensions,
+                   const FittedModel& model, const std::vector<const ChosenMethod*>& methods,
+                   Troubles& troubles, Names& warnings) {
+  // Says whether it concerned any.
   const auto warn_of = [&](const auto& concerns, const std::string& problem) {
     Names names;
     for (const ChosenMethod* chosen : methods) {
       if (concerns(*chosen)) names.push_back(chosen->name);
     }
     if (!names.empty()) warnings.push_back(fmt::format("{}: {}", fmt::join(names, ", "), problem));
+    return !names.empty();
   };
+  troubles.two_way = troubles.two_way || dimensions.size() > 1;
   for (const ClusterReport& clusters : dimensions)
-    warn_of_few_clusters(clusters, focus, dimensions.size() > 1, warnings);
+    warn_of_few_clusters(clusters, model, troubles, warnings);
   warn_of([](const ChosenMethod& one) { return !one.allows_for_clusters(); },
           "ignoring the clusters is right only if the errors are independent within them.");
 
+  if (const auto& effect = dimensions[0].absorbing) {
+    troubles.absorbing_effect = true;
+    warnings.push_back(fmt::format(
+        "The {} effects of {} are many against the {} clusters of {}, and take {:.0f}% of their "
+        "variation. CR0 and CR1 are then too small, and CR3 is too large.",
+        count_text(effect->levels), effect->name, count_text(dimensions[0].count),
+        dimensions[0].name, 100 * effect->share));
+  }
   const Context context(fit);
   const Index nested = context.clustering().nested_rank(context.annihilator());
-  const double share =
-      static_cast<double>(fit.controls_rank() - nested) / static_cast<double>(fit.rows() - nested);
-  if (share > kFewControlsShare && fit.controls_rank() - nested > kFewControls) {
-    warn_of([](const ChosenMethod& one) { return one.method.needs.few_controls; },
-            fmt::format("the theory is for few controls, and here those that cross the clusters "
-                        "number {:.0f}% of the rows{}. CR0 to CR2 then tend to reject too often, "
-                        "and CR3 too rarely; LCOCc and CRK are made for this case.",
-                        100 * share, nested > 0 ? " that nested effects leave" : ""));
+  const Index crossing = fit.controls_rank() - nested -
+                         (dimensions[0].absorbing ? dimensions[0].absorbing->levels : 0);
+  const double share = static_cast<double>(crossing) / static_cast<double>(fit.rows() - nested);
+  if (share > kFewControlsShare && crossing > kFewControls) {
+    troubles.many_controls |= warn_of(
+        [](const ChosenMethod& one) { return one.method.needs.few_controls; },
+        fmt::format("the theory is for few controls, and here those that cross the clusters "
+                    "number {:.0f}% of the rows{}. CR0 to CR2 then tend to reject too often, "
+                    "and CR3 too rarely.",
+                    100 * share, nested > 0 ? " that nested effects leave" : ""));
   }
   if (const double effective = fewest_effective_clusters(fit); effective < kManyClusters) {
-    warn_of([](const ChosenMethod& one) { return one.method.needs.many_clusters; },
-            fmt::format("the theory is for many clusters, and here they count as {:.1f}. Expect "
-                        "tests to reject too often; CR2 and WCR-S allow for few.",
-                        effective));
+    const bool warned = warn_of(
+        [](const ChosenMethod& one) { return one.method.needs.many_clusters; },
+        fmt::format("the theory is for many clusters, and here they count as {:.1f}. Expect "
+                    "tests to reject too often.",
+                    effective));
+    troubles.few_clusters |= warned || troubles.many_controls;
   } else if (const Index size = dimensions[0].greatest_size; size > kSmallCluster) {
-    warn_of([](const ChosenMethod& one) { return one.method.needs.block_system; },
-            fmt::format(
-                "the theory is for small clusters, and the largest here has {} rows; prefer LCOCc.",
-                count_text(size)));
+    const bool warned =
+        warn_of([](const ChosenMethod& one) { return one.method.needs.block_system; },
+                fmt::format("the theory is for small clusters, and the largest here has {} rows.",
+                            count_text(size)));
+    troubles.large_clusters |= warned || troubles.many_controls;
   }
 }
 
@@ -119,11 +169,40 @@ Names cluster_warnings(const FittedModel& model, const std::vector<ChosenMethod>
     return some;
   };
   Names warnings;
+  Troubles troubles;
   if (!model.clusters.empty())
-    warn_at_level(model.fit, model.clusters, model.focus, methods_at({}), warnings);
+    warn_at_level(model.fit, model.clusters, model, methods_at({}), troubles, warnings);
   for (const auto& [columns, dimensions] : model.other_clusters) {
-    warn_at_level(Context(model.fit).clustered_by(columns), dimensions, model.focus,
-                  methods_at(columns), warnings);
+    warn_at_level(Context(model.fit).clustered_by(columns), dimensions, model, methods_at(columns),
+                  troubles, warnings);
+  }
+  if (const Message advice = troubles.advice(model.assignment != nullptr); !advice.empty())
+    warnings.push_back(advice.worded(model.data.reading.front));
+  return warnings;
+}
+
+Names correlation_warnings(const FittedModel& model) {
+  const Names taken = [&] {
+    Names names;
+    for (const ClusterReport* clusters : distinct_clusters(model)) names.push_back(clusters->name);
+    return names;
+  }();
+  Names warnings;
+  for (const auto& [name, levels, j, se, se_by_effect, p] : model.coarser.correlated) {
+    if (contains(taken, name)) continue;
+    const Message finding = fmt::format(
+        "The scores of '{0}' are correlated within {1} (p {2}): its standard error is {3:.4g} {4}, "
+        "and {5:.4g} clustered by {1}. ",
+        model.focus[j], name, p < 1e-4 ? "< 0.0001" : fmt::format("= {:.4f}", p), se,
+        model.clusters.empty() ? "by HC1" : "clustered by " + model.clusters[0].name, se_by_effect);
+    const Message remedy =
+        static_cast<double>(levels) < kFewClusters
+            ? Message(fmt::format("Its {} levels are few to cluster by, so first see whether the "
+                                  "effect differs between them; or ",
+                                  levels)) +
+                  Remedy{"name it in {}, and audit that.", "cluster"}
+            : Remedy{"Name it in {}, and audit that.", "cluster"};
+    warnings.push_back((finding + remedy).worded(model.data.reading.front));
   }
   return warnings;
 }

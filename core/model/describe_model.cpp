@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include "core/model/fitted_model.hpp"
+#include "core/randomization/assignment.hpp"
 
 namespace mcsim {
 
@@ -140,6 +141,13 @@ Names describe_model(const FittedModel& model) {
       leverage.least, leverage.median, leverage.greatest, count_text(leverage.above_half)));
   for (const ClusterReport* clusters : distinct_clusters(model))
     describe_clusters(*clusters, model.focus, lines);
+  if (model.assignment) lines.push_back(model.assignment->describe());
+  if (!model.other_terms.empty()) {
+    lines.push_back((fmt::format("The focus is the first term. It could also be {}; ",
+                                 list_some(model.other_terms, kMostListed)) +
+                     Message(Remedy{"choose with {}.", "focus"}))
+                        .worded(data.reading.front));
+  }
   return lines;
 }
 

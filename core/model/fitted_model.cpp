@@ -4,11 +4,12 @@
 #include <fmt/ranges.h>
 
 #include "core/fit/checked_fit.hpp"
-#include "core/fit/regressors.hpp"
+#include "core/fit/fit_batch.hpp"
 #include "core/fit/single_precision.hpp"
 #include "core/formula/contrasts.hpp"
 #include "core/formula/model_builder.hpp"
 #include "core/formula/sampling_columns.hpp"
+#include "core/randomization/assignment.hpp"
 #include "core/text/message.hpp"
 
 namespace mcsim {
@@ -21,6 +22,7 @@ struct ModelColumns {
   ControlNames names{};
   std::vector<ModelBuilder::ImpliedTerm> implied_in_r{};
   std::vector<Index> kept_rows{};
+  std::optional<std::pair<ModelBuilder, Table>> to_reassign{};
 };
 
 void allow_for_floats(ModelBuilder& builder, const Table& table, ModelColumns& columns,
@@ -44,7 +46,7 @@ void allow_for_floats(ModelBuilder& builder, const Table& table, ModelColumns& c
 
 /// Takes the table, so that it is freed before the projection takes its memory.
 ModelColumns build_columns(ModelData& data, const FocusRequest& request, Index min_count) {
-  const Table table = std::move(data.table);
+  Table table = std::move(data.table);
   ModelColumns columns{{data.formula, table, request}};
   ModelBuilder builder(data.formula, columns.choice.names(), min_count);
   columns.sample.outcome = builder.build_outcome(table);
@@ -68,6 +70,7 @@ ModelColumns build_columns(ModelData& data, const FocusRequest& request, Index m
   }
   columns.kept_rows = table.kept_rows();
   data.report.reading.merges_near_values |= table.has_merged_values;
+  if (data.formula.assignment) columns.to_reassign.emplace(builder.blank_copy(), std::move(table));
   return columns;
 }
 
@@ -113,16 +116,52 @@ void warn_of_other_models(const ModelColumns& columns, FittedModel& model) {
   }
 }
 
-std::vector<ClusterReport> report_on_clusters(const Fit& fit, const ClusterColumns& dimensions) {
+std::vector<ClusterReport> report_on_clusters(const Fit& fit, const ClusterColumns& dimensions,
+                                              std::span<const FixedEffect> effects) {
   Names names;
   for (const auto& dimension : dimensions) names.push_back(cluster_label(dimension));
-  return report_clusters(fit, names);
+  std::vector<ClusterReport> reports = report_clusters(fit, names);
+  if (!reports.empty()) reports[0].absorbing = absorbing_effect(fit, effects);
+  return reports;
+}
+
+/// Those that hold the first term, as an interaction does, come first.
+Names other_terms(const Formula& formula) {
+  std::vector<Term> terms(formula.terms.begin() + 1, formula.terms.end());
+  std::ranges::stable_partition(
+      terms, [&](const Term& term) { return std::ranges::includes(term, formula.terms[0]); });
+  Names labels;
+  for (const Term& term : terms) labels.push_back(formula.label(term));
+  return labels;
+}
+
+/// `offered` names the focus columns before any was dropped.
+void add_assignment(const ModelColumns& columns, const Names& offered, FittedModel& model) {
+  if (!columns.to_reassign) return;
+  Eigen::MatrixXd focus(model.fit.rows(), model.focus.size());
+  for (Index j = 0; j < focus.cols(); ++j)
+    focus.col(j) =
+        columns.sample.focus.col(std::ranges::find(offered, model.focus[j]) - offered.begin());
+  Names left_out = model.dropped_focus;
+  left_out.insert(left_out.end(), model.rare.begin(), model.rare.end());
+  const auto& [builder, table] = *columns.to_reassign;
+  model.assignment =
+      std::make_shared<const Assignment>(builder, table, model.focus, focus, left_out);
+  if (model.assignment->exchange().count() == 1) {
+    throw InputError(fmt::format(
+        "all units{} have the same '{}', so there is no other assignment to compare with; check "
+        "which columns are the units and the strata",
+        builder.formula().assignment.value().strata.empty() ? "" : " of each stratum",
+        model.assignment->names().of.text));
+  }
+  FitBatch::set_assignment(model.fit, model.assignment);
 }
 
 FittedModel fit_data(ModelData& data, const FocusRequest& focus, Index min_count,
                      bool keeps_sample) {
   ModelColumns columns = build_columns(data, focus, min_count);
   columns.setup.keeps_sample = keeps_sample;
+  const Names offered = names_of(columns.setup.roles);
   const CheckedFit checked = checked_fit(view_of(columns.sample), std::move(columns.setup));
   FittedModel model{.fit = checked.fit,
                     .outcome = to_text(data.formula.syntax.outcome),
@@ -136,13 +175,18 @@ FittedModel fit_data(ModelData& data, const FocusRequest& focus, Index min_count
   model.kept_rows = columns.kept_rows;
   if (data.formula.weights) model.weights = data.formula.weights->text;
   model.hypotheses = columns.choice.hypotheses(model.focus);
-  model.clusters = report_on_clusters(model.fit, data.formula.clusters);
+  model.clusters = report_on_clusters(model.fit, data.formula.clusters, columns.names.effects);
   for (const auto& [names, dimensions] : data.formula.other_clusters) {
     const Fit clustered = Context(model.fit).clustered_by(names);
-    model.other_clusters[names] = report_on_clusters(clustered, dimensions);
+    model.other_clusters[names] = report_on_clusters(clustered, dimensions, columns.names.effects);
   }
   list_collinear_controls(columns, model);
   warn_of_other_models(columns, model);
+  add_assignment(columns, offered, model);
+  if (focus.names.empty() && focus.tests.empty()) model.other_terms = other_terms(data.formula);
+  model.coarser = test_coarser_effects(model.fit, columns.names.effects);
+  for (std::string& warning : correlation_warnings(model))
+    model.warnings.push_back(std::move(warning));
   return model;
 }
 

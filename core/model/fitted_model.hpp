@@ -1,6 +1,8 @@
 #pragma once
 
-#include "core/model/cluster_report.hpp"
+#include <mcsim/method.hpp>
+
+#include "core/model/effect_checks.hpp"
 #include "core/model/focus_choice.hpp"
 #include "core/model/model_data.hpp"
 
@@ -28,6 +30,9 @@ struct FittedModel {
   std::vector<ModelHypothesis> hypotheses{};
   /// Those of the methods that have their own, by the columns that they name.
   std::map<Names, std::vector<ClusterReport>> other_clusters{};
+  CoarserEffects coarser{};
+  Names other_terms{};  ///< That could be the focus, if the user did not choose it.
+  std::shared_ptr<const Assignment> assignment{};
 };
 
 /// 0/1 controls that are on in fewer than `min_count` rows are dropped. `keeps_sample` is for
@@ -37,6 +42,9 @@ FittedModel fit_model(ModelData data, const FocusRequest& focus, Index min_count
 
 /// Each dimension of its own clusters and of the methods', once.
 std::vector<const ClusterReport*> distinct_clusters(const FittedModel& model);
+
+/// That the clusters look wrong, for each of `coarser.correlated` that no method clusters by.
+Names correlation_warnings(const FittedModel& model);
 
 /// Rows, controls, leverage and clusters, in sentences.
 Names describe_model(const FittedModel& model);

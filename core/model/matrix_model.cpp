@@ -185,11 +185,13 @@ FittedModel refit(const MatrixModel& model, const std::vector<Index>& focus, boo
     setup.cluster_labels.push_back(dimension.labels.levels);
   const CheckedFit checked = checked_fit(view_of(sample), std::move(setup));
   require_same_fit(checked.fit, model, focus);
+  DataReport data;
+  data.reading.front = Front::package;
   return {.fit = checked.fit,
           .outcome = model.outcome_name,
           .focus = checked.focus,
           .dropped_focus = {},
-          .data = {},
+          .data = data,
           .leverage = {},
           .clusters = report_clusters(checked.fit, names_of(model.clusters))};
 }

@@ -27,12 +27,16 @@ Count parse_whole_option(const std::string& option, const std::string& text, dou
 }
 
 std::string sampling_options(const SamplingColumns& sampling) {
-  const auto& [clusters, weights, subset, of_methods] = sampling;
+  const auto& [clusters, weights, subset, of_methods, assignment] = sampling;
+  std::string assigned;
+  for (const auto& [option, text] : AssignmentNames::options(assignment)) {
+    if (!text->empty()) assigned += fmt::format(" --{} {}", option, quote_shell(*text));
+  }
   return (clusters.empty()
               ? ""
               : " --cluster " + quote_shell(fmt::format("{}", fmt::join(clusters, ",")))) +
          (weights.empty() ? "" : " --weights " + quote_shell(weights)) +
-         (subset.empty() ? "" : " --subset " + quote_shell(subset));
+         (subset.empty() ? "" : " --subset " + quote_shell(subset)) + assigned;
 }
 
 Config Arguments::load_config() const {

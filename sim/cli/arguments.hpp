@@ -24,6 +24,7 @@ struct Arguments {
   Names missing_words;
   Names clusters;
   std::optional<std::string> weights;
+  std::map<std::string, std::optional<std::string>> assignment;  ///< By option.
   std::optional<std::string> bootstrap_draws;
   std::string min_count = "0";
   std::string format = "text";
@@ -46,7 +47,7 @@ struct Arguments {
   [[nodiscard]] RunOptions run_options(const std::string& name) const;
 };
 
-/// The options that give a fit these clusters, weights and subset, each after a space.
+/// The options that give a fit these clusters, weights, subset and assignment, each after a space.
 std::string sampling_options(const SamplingColumns& sampling);
 
 /// Reads an option's value as a config's would be, so that both have the same rules and messages.

@@ -35,6 +35,13 @@ ModelSource model_source(const Arguments& arguments) {
     throw InputError(fmt::format("{}: a name is empty; name a column, or leave the option out",
                                  arguments.weights == "" ? "--weights" : "--cluster"));
   }
+  for (const auto& [option, text] : AssignmentNames::options(model.sampling.assignment)) {
+    const std::optional<std::string>& given = arguments.assignment.at(option);
+    if (given == "")
+      throw InputError(
+          fmt::format("--{}: it is empty; name a column, or leave the option out", option));
+    *text = given.value_or("");
+  }
   return model;
 }
 

@@ -21,6 +21,7 @@ constexpr const char* kExamples = R"(Examples:
   mcsim fit wages.csv 'log(wage) ~ union + age | year' --cluster state --weights hours
   mcsim fit wages.csv 'log(wage) ~ union + age | year' --test 'union = 10 * age'
   mcsim audit wages.csv 'log(wage) ~ union + age | firm'
+  mcsim fit trial.csv 'y ~ d | pair' --assignment d --by village --strata pair
   mcsim designA --shard 3/10                      one part of a job array; then mcsim merge
 
 A config needs no command: "mcsim CONFIG" is "mcsim run CONFIG". For a command's options, add --help.
@@ -201,8 +202,16 @@ class CommandLine {
     list(app, "--cluster", arguments_.clusters, "A[,B]",
          "The clusters' column, or two for two-way; A^B combines two");
     value(app, "--weights", arguments_.weights, "W", "The column of weights");
+    value(app, "--assignment", arguments_.assignment["assignment"], "D",
+          "The column that was assigned at random; it adds RI and RI-beta, and an audit's placebo");
+    value(app, "--by", arguments_.assignment["by"], "UNIT",
+          "The units that it went to (default: rows)");
+    value(app, "--strata", arguments_.assignment["strata"], "S",
+          "The strata within which it was assigned");
+    value(app, "--time", arguments_.assignment["time"], "T",
+          "The periods, if units exchange whole histories of it");
     value(app, "--bootstrap-draws", arguments_.bootstrap_draws, "B",
-          "Draws for the bootstraps (default: 9999)");
+          "Draws for the bootstraps and RI (default: 9999; in an audit, 399)");
     seed_option(app);
     list(app, "--na", arguments_.missing_words, "A,B",
          "What means missing, in place of NA, #N/A, NULL and the like");
@@ -257,7 +266,8 @@ class CommandLine {
     fit.add_option("--format", arguments_.format, "text, json, csv, markdown or latex")
         ->type_name("NAME");
     CLI::App& audit =
-        add("audit", "Simulate which standard errors hold their level on your data", audit_command);
+        add("audit", "Simulate which standard error to trust on your data, and recommend one",
+            audit_command);
     model_options(audit);
     simulation_options(audit);
   }

@@ -53,6 +53,7 @@ Config parse_config(const Json& json, const std::string& default_name, const Pat
   if (config.has_clusters()) defaults["estimators"] = names_of(default_methods(true));
   config.methods =
       parse_estimators(or_default("estimators"), config.has_clusters(), config.parameter_names());
+  settle_randomization(or_default("estimators"), !root.has("estimators"), config);
   if (config.custom) {
     complete_custom(root.at("design"), folder, config);
   } else if (!own_clusters_of(config.methods).empty()) {

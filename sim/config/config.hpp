@@ -12,14 +12,15 @@ namespace mcsim {
 /// Parameters that are expressions in the others.
 using DerivedParameters = std::map<std::string, std::string>;
 
-/// What a design, or a case, says of the clusters, the weights and the subset. Empty means that
-/// there are none.
+/// What a design, or a case, says of the clusters, the weights, the subset and the assignment.
+/// Empty means that there are none.
 struct SamplingChange {
   std::optional<Names> clusters;
   std::optional<std::string> weights;
   std::optional<std::string> subset;
+  std::optional<AssignmentNames> assignment;
 
-  /// `key` is "cluster", "weights" or "subset".
+  /// `key` is "cluster", "weights", "subset" or "assignment".
   void parse(const std::string& key, const Field& field);
   void apply(SamplingColumns& sampling) const;
   void write(Json& json) const;
@@ -77,6 +78,7 @@ Json to_json(const Config& config);
 /// The keys of a "design" that are not parameters.
 Json custom_to_json(const CustomDefinition& custom);
 Json truth_to_json(const Truth& truth);
+Json assignment_to_json(const AssignmentNames& assignment);
 Json joints_to_json(const JointTests& joints);
 /// The design in words, by paragraph.
 Names describe_design(const Config& config);

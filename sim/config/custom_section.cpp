@@ -94,7 +94,10 @@ struct DataNeeds {
   }
 
   void add_sampling(const SamplingColumns& sampling) {
-    for (const std::string& text : sampling.clusters) {
+    const auto& [of, by, strata, time] = sampling.assignment;
+    Names texts{by, strata, time};
+    texts.insert(texts.end(), sampling.clusters.begin(), sampling.clusters.end());
+    for (const std::string& text : texts) {
       for (const std::string& name : joined_names(text)) groups.push_back(name);
     }
     if (!sampling.subset.empty()) expressions.push_back(parse_subset(sampling.subset).outcome);
@@ -258,11 +261,12 @@ Json custom_to_json(const CustomDefinition& custom) {
             {"truth", truth_to_json(custom.regression.truth)}};
   for (const VariableDefinition& variable : custom.variables)
     json["variables"].push_back(variable_to_json(variable, {}));
-  const auto& [clusters, weights, subset, of_methods] = custom.regression.sampling;
+  const auto& [clusters, weights, subset, of_methods, assignment] = custom.regression.sampling;
   if (!clusters.empty())
     json["cluster"] = clusters.size() == 1 ? Json(clusters[0]) : Json(clusters);
   if (!weights.empty()) json["weights"] = weights;
   if (!subset.empty()) json["subset"] = subset;
+  if (!assignment.of.empty()) json["assignment"] = assignment_to_json(assignment);
   if (!custom.regression.joints.empty()) json["joint"] = joints_to_json(custom.regression.joints);
   if (const auto& data = custom.data) {
     json["data"] = {{"file", data->path}, {"rows", data->resampled ? "resample" : "all"}};

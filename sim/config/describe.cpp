@@ -35,6 +35,14 @@ Names describe_sampling(const SamplingChange& sampling) {
   if (const auto& subset = sampling.subset)
     parts.push_back(subset->empty() ? "there is no subset"
                                     : "the rows fitted are those where " + *subset);
+  if (const auto& assignment = sampling.assignment) {
+    const auto& [of, by, strata, time] = *assignment;
+    parts.push_back(of.empty() ? "there is no assignment"
+                               : fmt::format("the assignment of {} is to {}{}{}", of,
+                                             by.empty() ? "rows" : "the units of " + by,
+                                             time.empty() ? "" : ", as histories over " + time,
+                                             strata.empty() ? "" : ", within each " + strata));
+  }
   return parts;
 }
 
@@ -66,10 +74,11 @@ Names describe_custom(const CustomDefinition& custom) {
                                    custom.regression.formula,
                                    describe_truth(custom.regression.truth)));
   SamplingChange sampling;
-  const auto& [clusters, weights, subset, of_methods] = custom.regression.sampling;
+  const auto& [clusters, weights, subset, of_methods, assignment] = custom.regression.sampling;
   if (!clusters.empty()) sampling.clusters = clusters;
   if (!weights.empty()) sampling.weights = weights;
   if (!subset.empty()) sampling.subset = subset;
+  if (!assignment.of.empty()) sampling.assignment = assignment;
   for (const Names& parts :
        {describe_sampling(sampling), describe_joint_tests(custom.regression.joints)}) {
     for (const std::string& part : parts) paragraphs.back() += " T" + part.substr(1) + '.';

@@ -50,10 +50,12 @@ class GridParser {
   [[nodiscard]] const VariableDefinition* variable_named(const std::string& name) const {
     return config_.custom ? find_named(config_.custom->variables, name) : nullptr;
   }
-  /// Where a variable has the same name, plain text is that variable's value.
+  /// Where a variable has the same name, plain text is that variable's value, and an object without
+  /// "of" its definition.
   [[nodiscard]] bool is_sampling(const std::string& key, const Field& field) const {
     return config_.custom && names_sampling(key, field.json(), root_) &&
-           !(field.json().is_string() && variable_named(key) != nullptr);
+           !(variable_named(key) != nullptr &&
+             (field.json().is_string() || (field.json().is_object() && !field.has("of"))));
   }
   [[nodiscard]] bool is_joint(const std::string& key, const Field& field) const {
     return config_.custom && names_joint_tests(key, field.json()) && variable_named(key) == nullptr;

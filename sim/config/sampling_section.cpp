@@ -1,9 +1,10 @@
-// The keys "cluster", "weights" and "subset" of a custom design, and of its cases. A parameter may
-// have one of those names too; it is told apart by its value, which can only be made of numbers and
-// parameters.
+// The keys "cluster", "weights", "subset" and "assignment" of a custom design, and of its cases. A
+// parameter may have one of those names too; it is told apart by its value, which can only be made
+// of numbers and parameters.
 
 #include <cctype>
 
+#include "core/estimators/registry.hpp"
 #include "core/formula/tokens.hpp"
 #include "sim/config/sections.hpp"
 #include "sim/expression/expression.hpp"
@@ -56,7 +57,41 @@ Names parse_columns(const Field& field, std::size_t most) {
   return texts;
 }
 
+/// Whether `test` holds for the custom design's sampling, or for what some case sets.
+template <class Test>
+bool has_somewhere(const Config& config, const Test& test) {
+  const auto is_set_by = [&](const Case& one) {
+    SamplingColumns sampling;
+    one.sampling.apply(sampling);
+    return test(sampling);
+  };
+  return (config.custom && test(config.custom->regression.sampling)) ||
+         std::ranges::any_of(
+             config.cases, [&](auto& axis) { return std::ranges::any_of(axis.second, is_set_by); });
+}
+
+AssignmentNames parse_assignment(const Field& field) {
+  AssignmentNames names;
+  if (field.json().is_null()) return names;
+  field.allow_only({"of", "by", "strata", "time"});
+  names.of = column_text(field.at("of", "\"d\""));
+  for (const auto& [key, text] : AssignmentNames::options(names)) {
+    if (field.has(key) && !field.at(key).json().is_null()) *text = column_text(field.at(key));
+  }
+  if (!names.time.empty() && names.by.empty())
+    field.at("time").fail(R"(with it, units exchange their histories; name them in "by")");
+  return names;
+}
+
 }  // namespace
+
+Json assignment_to_json(const AssignmentNames& assignment) {
+  Json json;
+  for (const auto& [option, text] : AssignmentNames::options(assignment)) {
+    if (!text->empty()) json[text == &assignment.of ? "of" : option] = *text;
+  }
+  return json;
+}
 
 bool defines_variable(const Json& design, const std::string& name) {
   const auto variables = design.find("variables");
@@ -67,6 +102,12 @@ bool defines_variable(const Json& design, const std::string& name) {
 }
 
 bool names_sampling(const std::string& key, const Json& value, const Json& root) {
+  // An object of objects is an axis of cases.
+  if (key == "assignment") {
+    return value.is_null() ||
+           (value.is_object() && !value.empty() &&
+            std::none_of(value.begin(), value.end(), [](auto& one) { return one.is_object(); }));
+  }
   if (key != "cluster" && key != "weights" && key != "subset") return false;
   if (value.is_array())
     return std::all_of(value.begin(), value.end(),
@@ -86,6 +127,8 @@ bool names_sampling(const std::string& key, const Json& value, const Json& root)
 void SamplingChange::parse(const std::string& key, const Field& field) {
   if (key == "cluster") {
     clusters = parse_columns(field, 2);
+  } else if (key == "assignment") {
+    assignment = parse_assignment(field);
   } else {
     const Names names = parse_columns(field, 1);
     (key == "weights" ? weights : subset) = names.empty() ? "" : names[0];
@@ -96,6 +139,7 @@ void SamplingChange::apply(SamplingColumns& sampling) const {
   if (clusters) sampling.clusters = *clusters;
   if (weights) sampling.weights = *weights;
   if (subset) sampling.subset = *subset;
+  if (assignment) sampling.assignment = *assignment;
 }
 
 // As lists, which no variable of the same name could be taken to get.
@@ -103,16 +147,22 @@ void SamplingChange::write(Json& json) const {
   if (clusters) json["cluster"] = *clusters;
   if (weights) json["weights"] = weights->empty() ? Names() : Names{*weights};
   if (subset) json["subset"] = subset->empty() ? Names() : Names{*subset};
+  if (assignment) json["assignment"] = assignment_to_json(*assignment);
 }
 
 bool Config::has_clusters() const {
-  const auto sets_clusters = [](const Case& one) {
-    return !one.sampling.clusters.value_or(Names()).empty();
-  };
-  return (custom && !custom->regression.sampling.clusters.empty()) ||
-         std::any_of(cases.begin(), cases.end(), [&](const auto& axis) {
-           return std::any_of(axis.second.begin(), axis.second.end(), sets_clusters);
-         });
+  return has_somewhere(*this, [](auto& sampling) { return !sampling.clusters.empty(); });
+}
+
+void settle_randomization(const Field& estimators, bool are_default, Config& config) {
+  if (!has_somewhere(config, [](auto& sampling) { return !sampling.assignment.of.empty(); })) {
+    if (!any_needs(config.methods, &Needs::assignment)) return;
+    estimators.fail(
+        R"(RI and RI-beta assign the treatment anew; give a custom design "assignment": {"of": "d"})");
+  }
+  if (!are_default && estimators.json() != "all") return;
+  add_randomization(config.methods);
+  for (ChosenMethod& chosen : config.methods) chosen.set_default_draws(kStudyBootstrapDraws);
 }
 
 }  // namespace mcsim

@@ -41,8 +41,12 @@ Json changed_variable_to_json(const VariableDefinition& changed,
 void complete_custom(const Field& design, const Path& folder, Config& config);
 
 // sampling_section.cpp
-/// Whether this member of a custom design, or of a case, names clusters, weights or a subset.
+/// Whether this member of a custom design, or of a case, names clusters, weights, a subset or an
+/// assignment.
 bool names_sampling(const std::string& key, const Json& value, const Json& root);
+/// With an assignment, RI and RI-beta join the default estimators and "all". Without one, it throws
+/// InputError if they are listed.
+void settle_randomization(const Field& estimators, bool are_default, Config& config);
 
 // grid_section.cpp
 /// A parameter that the grid sets, and where.

@@ -67,6 +67,10 @@ Formula formula_among(Names names, FormulaSyntax syntax, const ModelSource& sour
                            normalised(source.sampling.weights)};
   for (const Names& texts : other_clusters)
     sampling.other_clusters.push_back(all_normalised(texts));
+  sampling.assignment = source.sampling.assignment;
+  sampling.assignment.validate();
+  for (const auto& [option, text] : AssignmentNames::options(sampling.assignment))
+    *text = normalised(*text);
   add_sampling_columns(sampling, names, formula);
   // A method finds its clusters by the text that it has.
   for (std::size_t k = 0; k < other_clusters.size(); ++k)

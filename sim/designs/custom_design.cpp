@@ -7,6 +7,7 @@
 #include "core/formula/doubts.hpp"
 #include "core/formula/model_plan.hpp"
 #include "core/formula/subset.hpp"
+#include "core/randomization/assignment.hpp"
 #include "core/text/message.hpp"
 #include "sim/designs/cell_formula.hpp"
 #include "sim/designs/design_targets.hpp"
@@ -36,6 +37,7 @@ Formula formula_of(const Regression& regression, const Variables& variables,
   };
   under_key("cluster", [&] { add_columns({.clusters = sampling.clusters}); });
   under_key("weights", [&] { add_columns({.weights = sampling.weights}); });
+  under_key("assignment", [&] { add_columns({.assignment = sampling.assignment}); });
   under_key("subset", [&] { add_cell_subset(sampling.subset, variables, parameters, formula); });
   try {
     add_columns({.other_clusters = sampling.other_clusters});
@@ -125,6 +127,9 @@ class CustomDesign : public Sampler {
     Controls controls = count_controls(shape);
     count_sampling(std::move(controls), shape);
     under_key("truth", [&] { check_focus(); });
+    if (const auto& assignment = model_.formula().assignment)
+      shape.assignments =
+          under_key("assignment", [&] { return Exchange(*assignment, table()).count(); });
     for (const std::string& doubt : doubts_about_bar(model_.formula(), variables_.table()))
       log_->add(doubt);
     return shape;
@@ -186,6 +191,14 @@ class CustomDesign : public Sampler {
   void fill_response(Stream& stream, Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) override {
     if (!order_.controls_need_response) draw_variables(order_.response, stream);
     build_response(focus, outcome);
+  }
+
+  std::shared_ptr<const Assignment> assignment_of(const Sample& sample) override {
+    if (!model_.formula().assignment || sample.focus.isZero(0)) return nullptr;
+    return under_key("assignment", [&] {
+      return std::make_shared<const Assignment>(model_, table(), model_.name_focus(table()).names,
+                                                sample.focus);
+    });
   }
 
   [[nodiscard]] const Names& focus() const { return cell_model_.targets.columns(); }

@@ -54,7 +54,7 @@ void require_data_set_fits(const Shape& shape) {
 }
 
 DataSet data_set_of(const Sample& sample, const Names& focus_names, const HasVariables* variables) {
-  const auto& [outcome, focus, controls, sampling] = sample;
+  const auto& [outcome, focus, controls, sampling, assignment] = sample;
   DataSet data{.columns = {}, .formula = {}, .focus = focus_names};
   data.formula = add_named_column(data, "y", outcome);
   for (Index j = 0; j < focus.cols(); ++j) {

@@ -42,6 +42,7 @@ void Sampler::draw_response(Stream stream, Index rows, Index focus_columns, Samp
   if (sample.focus.size() != rows * focus_columns || sample.outcome.size() != rows) {
     throw std::logic_error("the design's sample does not have the size of its shape");
   }
+  sample.assignment = assignment_of(sample);
 }
 
 Sample Sampler::draw_sample(const Streams& streams) {

@@ -18,6 +18,7 @@ struct CellShape : Shape {
   Index weightless_controls = 0;  ///< That are zero in all other rows.
   double weight_ratio = 1;        ///< The largest over the smallest that is not zero.
   double bytes = 0;               ///< That the sampler itself holds.
+  double assignments = 0;         ///< The distinct ones; 0 without an assignment.
   Targets targets{};
   std::map<Names, Index> other_clusters{};  ///< How many there are, by the columns that name them.
 
@@ -40,7 +41,7 @@ class Sampler {
   /// Fills the sample's controls and sampling, which must be empty or as the last call left them.
   /// The response's stream is that of the first replication on these controls.
   virtual void draw_controls(Streams streams, Sample& sample) = 0;
-  /// Fills the sample's outcome and focus, on the latest controls.
+  /// Fills the sample's outcome, focus and assignment, on the latest controls.
   void draw_response(Stream stream, Index rows, Index focus_columns, Sample& sample);
   /// Of the latest controls, if that differs between replications.
   [[nodiscard]] virtual std::optional<Index> rows() const { return std::nullopt; }
@@ -54,6 +55,10 @@ class Sampler {
 
  private:
   virtual void fill_response(Stream& stream, Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) = 0;
+  /// Of the latest response.
+  virtual std::shared_ptr<const Assignment> assignment_of(const Sample& /*sample*/) {
+    return nullptr;
+  }
 };
 
 std::unique_ptr<Sampler> sampler_of(std::unique_ptr<Design> design);

@@ -139,6 +139,14 @@ Names futile_estimator_warnings(const CellShape& shape, const Study& study) {
         const auto own = shape.other_clusters.find(chosen.clusters);
         return own == shape.other_clusters.end() ? 0 : own->second;
       });
+  const double alpha = study.manifest.settings.alpha;
+  for (const ChosenMethod& chosen : study.methods) {
+    const double most = std::min(shape.assignments, static_cast<double>(chosen.draws() + 1));
+    if (!chosen.needs(&Needs::assignment) || most == 0 || 1 / most <= alpha) continue;
+    warnings.push_back(fmt::format(
+        "{} cannot reject at the {:.6g}% level: with {} assignments, no p-value is below {:.3g}",
+        chosen.name, 100 * alpha, most, 1 / most));
+  }
   Names one_way;
   for (const ChosenMethod& chosen : study.methods) {
     if (is_two_way(chosen) && chosen.method.needs.one_way &&

@@ -118,10 +118,12 @@ Json design_identity(const Config& config, const CellDesign& cell) {
     identity.push_back(Json::array({"data", data->file->digest, data->resampled, data->by}));
   if (const auto& other = custom.drawn_for)
     identity.push_back(Json::array({"drawn for", other->formula, truth_to_json(other->truth)}));
-  const auto& [clusters, weights, subset, of_methods] = custom.regression.sampling;
+  const auto& [clusters, weights, subset, of_methods, assignment] = custom.regression.sampling;
   if (!clusters.empty()) identity.push_back(Json::array({"cluster", clusters}));
   if (!weights.empty()) identity.push_back(Json::array({"weights", weights}));
   if (!subset.empty()) identity.push_back(Json::array({"subset", canonical_tokens(subset)}));
+  if (!assignment.of.empty())
+    identity.push_back(Json::array({"assignment", assignment_to_json(assignment)}));
   if (custom.data && !custom.data->groups.empty())
     identity.push_back(Json::array({"groups", canonical_tokens(custom.data->groups)}));
   if (const JointTests& joints = custom.regression.joints; !joints.empty())

@@ -14,12 +14,12 @@ namespace {
       rank, difference, other));
 }
 
-void require_agreement(std::span<const Assignment> all) {
+void require_agreement(std::span<const RankAssignment> all) {
   std::optional<std::size_t> first;
   std::map<Count, std::size_t> leaders;
   std::map<std::uint64_t, std::size_t> writers;
   for (std::size_t rank = 0; rank < all.size(); ++rank) {
-    const Assignment& own = all[rank];
+    const RankAssignment& own = all[rank];
     if (own.failure != 0) continue;
     first = first.value_or(rank);
     if (own.shard.of != all[*first].shard.of)
@@ -40,12 +40,12 @@ void require_agreement(std::span<const Assignment> all) {
 
 }  // namespace
 
-std::vector<int> team_of(int rank, std::span<const Assignment> all) {
+std::vector<int> team_of(int rank, std::span<const RankAssignment> all) {
   require_agreement(all);
-  const Assignment& own = all[rank];
+  const RankAssignment& own = all[rank];
   std::vector<int> team;
   for (int other = 0; other < std::ssize(all); ++other) {
-    const Assignment& theirs = all[other];
+    const RankAssignment& theirs = all[other];
     if (theirs.failure == 0) {
       if (theirs.shard.number == own.shard.number) team.push_back(other);
     } else if (theirs.shard_text == own.shard_text || theirs.shard_text == 0 ||

@@ -8,7 +8,7 @@
 namespace mcsim {
 
 /// What a rank was asked to do, as it tells all others. Texts are given by their checksums.
-struct Assignment {
+struct RankAssignment {
   std::int64_t failure = 0;      ///< Its status, if it could not get ready.
   std::uint64_t shard_text = 0;  ///< Known even then; 0 without --shard.
   Shard shard{};
@@ -28,6 +28,6 @@ struct RankFailed : std::runtime_error {
 
 /// The ranks that share `rank`'s shard, of which the first leads. Throws if the ranks disagree; all
 /// that would work together then throw alike.
-std::vector<int> team_of(int rank, std::span<const Assignment> all);
+std::vector<int> team_of(int rank, std::span<const RankAssignment> all);
 
 }  // namespace mcsim

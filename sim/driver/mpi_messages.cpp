@@ -41,10 +41,10 @@ void end_messaging() {
   MPI_Finalize();
 }
 
-std::vector<Assignment> gather_assignments(const Assignment& own) {
+std::vector<RankAssignment> gather_assignments(const RankAssignment& own) {
   int ranks = 0;
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-  std::vector<Assignment> all(ranks);
+  std::vector<RankAssignment> all(ranks);
   MPI_Allgather(&own, sizeof own, MPI_BYTE, all.data(), sizeof own, MPI_BYTE, MPI_COMM_WORLD);
   return all;
 }
@@ -99,7 +99,7 @@ World start_messaging() {
 
 // Not reached, since messaging cannot start.
 void end_messaging() {}
-std::vector<Assignment> gather_assignments(const Assignment& own) {
+std::vector<RankAssignment> gather_assignments(const RankAssignment& own) {
   return {own};
 }
 void send_message(int /*rank*/, const RankMessage& /*message*/) {}

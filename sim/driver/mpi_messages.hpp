@@ -20,7 +20,7 @@ World start_messaging();
 void end_messaging();
 
 /// Every rank's assignment, once all have called it.
-std::vector<Assignment> gather_assignments(const Assignment& own);
+std::vector<RankAssignment> gather_assignments(const RankAssignment& own);
 
 struct RankMessage {
   enum class Kind : std::int64_t {

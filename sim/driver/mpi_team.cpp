@@ -101,15 +101,15 @@ void MpiTeam::join(const std::optional<std::string>& shard_text) {
 
 void MpiTeam::agree(const Manifest& manifest, const Path& folder, bool fresh) {
   if (!joined_) return;
-  Assignment own{.shard_text = shard_text_,
-                 .shard = manifest.shard,
-                 .study = study_checksum(manifest),
-                 .folder = folder_checksum(folder),
-                 .absolute_folder = folder_checksum(std::filesystem::current_path() / folder),
-                 .fresh = fresh ? 1 : 0};
+  RankAssignment own{.shard_text = shard_text_,
+                     .shard = manifest.shard,
+                     .study = study_checksum(manifest),
+                     .folder = folder_checksum(folder),
+                     .absolute_folder = folder_checksum(std::filesystem::current_path() / folder),
+                     .fresh = fresh ? 1 : 0};
   std::string_view(kernels().name).copy(own.kernels.data(), own.kernels.size() - 1);
   compared_notes_ = true;
-  const std::vector<Assignment> all = gather_assignments(own);
+  const std::vector<RankAssignment> all = gather_assignments(own);
   team_ = team_of(rank_, all);
   for (const int member : team_) kernels_.emplace_back(all[member].kernels.data());
   unreported_ = leads() ? team_.size() - 1 : 0;

@@ -1,5 +1,5 @@
 #include "sim/base/keys.hpp"
-#include "sim/designs/audit.hpp"
+#include "sim/designs/placebo.hpp"
 #include "sim/driver/cell_checks.hpp"
 #include "sim/driver/plan_parts.hpp"
 #include "sim/driver/replicator.hpp"
@@ -32,12 +32,25 @@ bool has_extreme_leverage(const Fit& fit) {
   return (fit.f() > 0 && fit.f() < 1 / kWideWeightRatio).any();
 }
 
-/// The focus and the hypotheses of a model, with its estimates as the truth.
-Targets audit_targets(const FittedModel& model) {
-  const Eigen::VectorXd& truth = model.fit.estimate();
-  Targets targets = Targets::of_focus(model.focus, {truth.data(), model.focus.size()});
+/// The focus and the hypotheses of a model. The truth is its estimates; or under the placebo zero,
+/// and then only what the assignment moves is tested.
+Targets audit_targets(const FittedModel& model, bool placebo) {
+  const Index r = std::ssize(model.focus);
+  const Eigen::VectorXd truth = placebo ? Eigen::VectorXd::Zero(r) : model.fit.estimate();
+  const auto is_tested = [&](const Eigen::MatrixXd& weights) {
+    return !placebo || model.assignment->columns().are_assigned(columns_in(weights));
+  };
+  Targets targets;
+  std::vector<std::size_t> coefficients;
+  for (Index j = 0; j < r; ++j) {
+    const Eigen::RowVectorXd unit = Eigen::RowVectorXd::Unit(r, j);
+    if (is_tested(unit)) coefficients.push_back(targets.add_single(model.focus[j], unit, truth[j]));
+  }
+  if (r > 1 && std::ssize(coefficients) == r)
+    targets.add_joint(std::string(kImpliedJointName), coefficients, true);
   for (const ModelHypothesis& hypothesis : model.hypotheses) {
-    if (contains(names_of(targets.all()), hypothesis.label())) continue;
+    if (contains(names_of(targets.all()), hypothesis.label()) || !is_tested(hypothesis.weights))
+      continue;
     const Eigen::VectorXd values = hypothesis.weights * truth;
     if (values.size() == 1) {
       targets.add_single(hypothesis.label(), hypothesis.weights, values[0]);
@@ -46,6 +59,39 @@ Targets audit_targets(const FittedModel& model) {
     }
   }
   return targets;
+}
+
+CellPlan pattern_cell(const FittedModel& model, const ErrorPattern& pattern, bool wrong_weights,
+                      const Study& study) {
+  return {
+      .make_sampler =
+          [fit = model.fit, focus = model.focus, pattern, wrong_weights] {
+            return sampler_of(std::make_unique<AuditDesign>(fit, focus, pattern, wrong_weights));
+          },
+      .fixed_controls = true,
+      .shared_regressors = model.fit,
+      .batch = kAuditBatch,
+      .memory = audit_memory(model.fit, study)};
+}
+
+CellPlan placebo_cell(const FittedModel& model, const Study& study) {
+  const bool fixed_controls = !model.assignment->changes_controls();
+  ProblemSize size = Context(model.fit).annihilator().size();
+  size.focus_columns = std::ssize(model.focus);
+  size.draws = fixed_controls ? kAuditBatch : 1;
+  size.stores_hadamard =
+      any_needs(study.methods, &Needs::hadamard) && size.rows <= kMostHadamardRows;
+  const bool has_blocks =
+      any_needs(study.methods, &Needs::block_system) && size.rows <= kMostBlockSystemRows;
+  return {
+      .make_sampler =
+          [assignment = model.assignment, estimate = model.fit.estimate()] {
+            return make_placebo_sampler(assignment, estimate);
+          },
+      .fixed_controls = fixed_controls,
+      .batch = size.draws,
+      .memory = working_memory(size) +
+                (has_blocks ? sizeof(double) * std::pow(static_cast<double>(size.rows), 2) : 0)};
 }
 
 }  // namespace
@@ -60,7 +106,8 @@ Study plan_audit(const FittedModel& model, const Settings& settings,
   manifest.is_audit = true;
   if (any_needs(methods, &Needs::hadamard) && has_extreme_leverage(fit))
     identity.push_back(kMended);
-  const std::vector<ErrorPattern>& patterns = error_patterns(fit.clusters() > 0);
+  std::vector<ErrorPattern> patterns = error_patterns(fit.clusters() > 0);
+  if (model.assignment) patterns.push_back(placebo_pattern());
   for (const ErrorPattern& pattern : patterns) {
     manifest.audit.meanings.push_back(pattern.meaning);
     manifest.audit.gists.push_back(pattern.gist);
@@ -72,20 +119,15 @@ Study plan_audit(const FittedModel& model, const Settings& settings,
   for (const std::vector<std::size_t>& place : grid_places(grid)) {
     Parameters numbers;
     for (std::size_t a = 0; a < grid.size(); ++a) numbers[grid[a].name] = grid[a].values[place[a]];
-    CellPlan cell{
-        .make_sampler =
-            [fit, focus, pattern = patterns[place[0]], wrong = grid.size() > 1 && place[1] == 1] {
-              return sampler_of(std::make_unique<AuditDesign>(fit, focus, pattern, wrong));
-            },
-        .identity = {.design = {}, .key = stream_key(settings.seed, numbers)},
-        .fixed_controls = true,
-        .shared_regressors = fit,
-        .batch = kAuditBatch,
-        .memory = audit_memory(fit, study)};
+    const ErrorPattern& pattern = patterns[place[0]];
+    const bool placebo = pattern.name == placebo_pattern().name;
+    study.cells.push_back(
+        placebo ? placebo_cell(model, study)
+                : pattern_cell(model, pattern, grid.size() > 1 && place[1] == 1, study));
+    study.cells.back().identity.key = stream_key(settings.seed, numbers);
     manifest.cells.push_back({"", place, fit.rows(), fit.controls_rank(), {}});
     manifest.cells.back().clusters = fit.clusters();
-    study.cells.push_back(std::move(cell));
-    set_targets(study, audit_targets(model));
+    set_targets(study, audit_targets(model, placebo));
     identify_cell(study, identity, focus.size() > 1 ? std::optional(fit) : std::nullopt);
   }
   name_only_other_foci(manifest);

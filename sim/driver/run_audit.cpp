@@ -22,6 +22,8 @@ Json audit_identity(const ModelSource& source, const std::string& data_digest,
   if (!model.clusters.empty()) identity.push_back(Json{{"cluster", names_of(model.clusters)}});
   if (!model.weights.empty()) identity.push_back(Json{{"weights", model.weights}});
   if (!model.data.subset.empty()) identity.push_back(Json{{"subset", model.data.subset}});
+  if (model.assignment)
+    identity.push_back(Json{{"assignment", assignment_to_json(source.sampling.assignment)}});
   for (const ModelHypothesis& hypothesis : model.hypotheses)
     identity.push_back(Json{{"test", canonical_tokens(hypothesis.text)}});
   // Rows that lack a method's own cluster are left out for all methods.
@@ -60,6 +62,8 @@ void describe_audit(const FitOptions& options, const FittedModel& model, Manifes
   if (!model.clusters.empty()) manifest.config["cluster"] = names_of(model.clusters);
   if (!model.weights.empty()) manifest.config["weights"] = model.weights;
   if (!source.sampling.subset.empty()) manifest.config["subset"] = source.sampling.subset;
+  if (model.assignment)
+    manifest.config["assignment"] = assignment_to_json(source.sampling.assignment);
   if (!source.focus.tests.empty()) manifest.config["test"] = source.focus.tests;
   if (options.bootstrap_draws() > 0) manifest.config["bootstrap_draws"] = options.bootstrap_draws();
   manifest.description = describe_model(model);
@@ -79,6 +83,10 @@ void describe_audit(const FitOptions& options, const FittedModel& model, Manifes
   record.formula = source.formula;
   record.clusters = fmt::format("{}", fmt::join(names_of(model.clusters), " and "));
   record.weights = model.weights;
+  record.coarser_effects = model.coarser.names;
+  record.cluster_warnings = correlation_warnings(model);
+  if (!record.cluster_warnings.empty())
+    record.correlated_effects = names_of(model.coarser.correlated);
 }
 
 }  // namespace

@@ -7,9 +7,16 @@
 
 namespace mcsim {
 
+std::vector<ChosenMethod> default_methods_for(const SamplingColumns& sampling) {
+  std::vector<ChosenMethod> methods = default_methods(!sampling.clusters.empty());
+  if (!sampling.assignment.of.empty()) add_randomization(methods);
+  return methods;
+}
+
 void FitOptions::choose_estimators(const Names& names, const std::string& key) {
   const Json list = names == Names{"all"} ? Json("all") : Json(names);
   methods = parse_estimators(Field(list, key), !model.sampling.clusters.empty());
+  if (list == "all" && !model.sampling.assignment.of.empty()) add_randomization(methods);
   set_bootstrap_draws(InferenceOptions().bootstrap_draws);
 }
 
@@ -29,7 +36,13 @@ Index FitOptions::bootstrap_draws() const {
 void FitOptions::validate() const {
   require_estimators(names_of(methods));
   require_range("alpha", alpha, kLeastAlpha, kMostAlpha);
+  model.sampling.assignment.validate();
   for (const ChosenMethod& chosen : methods) {
+    if (chosen.needs(&Needs::assignment) && model.sampling.assignment.of.empty()) {
+      throw RemediableError(fmt::format("{} assigns the treatment anew; ", chosen.name) +
+                            Message(Remedy{"name its column with {}", "assignment"}) +
+                            Remedy{", and any units that it went to with {}", "by"});
+    }
     if (!chosen.needs_sample_clusters() || !model.sampling.clusters.empty()) continue;
     throw RemediableError(fmt::format("the estimator '{}' needs clusters; ", chosen.name) +
                           Message(Remedy{"name their column with {}", "cluster"}));

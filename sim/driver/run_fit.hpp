@@ -7,9 +7,11 @@
 
 namespace mcsim {
 
+std::vector<ChosenMethod> default_methods_for(const SamplingColumns& sampling);
+
 struct FitOptions {
   ModelSource model;
-  std::vector<ChosenMethod> methods = default_methods(!model.sampling.clusters.empty());
+  std::vector<ChosenMethod> methods = default_methods_for(model.sampling);
   double alpha = kDefaultAlpha;
   std::uint64_t seed = 1;  ///< Of the bootstraps' draws. An audit has its own.
 

@@ -57,6 +57,11 @@ ModelSource model_without_data(const Request& request) {
   if (contains(model.sampling.clusters, "") ||
       (request.has("weights") && model.sampling.weights.empty()))
     throw InputError("a name in 'cluster' or 'weights' is empty; name a column, or leave it out");
+  for (const auto& [option, text] : AssignmentNames::options(model.sampling.assignment)) {
+    if (!request.has(option)) continue;
+    *text = request.at(option).text();
+    if (text->empty()) request.at(option).fail("name a column, or leave it out");
+  }
   return model;
 }
 

@@ -1,5 +1,7 @@
 #include "sim/report/analysis_json.hpp"
 
+#include "core/formula/sampling_columns.hpp"
+#include "core/randomization/assignment.hpp"
 #include "sim/report/analysis_sections.hpp"
 
 namespace mcsim {
@@ -95,6 +97,18 @@ Json clusters_json(const ClusterReport& clusters) {
   return entry;
 }
 
+Json assignment_json(const Assignment& assignment) {
+  const auto& [of, by, strata, time] = assignment.names();
+  Json json{{"of", of.text}};
+  for (const auto& [key, columns] :
+       {std::pair("by", &by), std::pair("strata", &strata), std::pair("time", &time)}) {
+    if (!columns->empty()) json[key] = cluster_label(*columns);
+  }
+  json["units"] = assignment.exchange().units().count();
+  json["distinct"] = number_or_null(assignment.exchange().count());
+  return json;
+}
+
 void add_clusters(const Analysis& analysis, Json& json) {
   const std::vector<const ClusterReport*> all = distinct_clusters(analysis.model);
   const std::size_t own = analysis.model.clusters.size();
@@ -141,6 +155,16 @@ Json analysis_json(const Analysis& analysis) {
   if (!model.data.subset.empty())
     json["subset"] = {{"condition", model.data.subset},
                       {"rows_outside", model.data.rows_outside_subset}};
+  if (!model.other_terms.empty()) json["other_terms"] = model.other_terms;
+  for (const auto& [name, levels, j, se, se_by_effect, p] : model.coarser.correlated) {
+    json["correlated_within"].push_back({{"effect", name},
+                                         {"levels", levels},
+                                         {"coefficient", model.focus[j]},
+                                         {"se", se},
+                                         {"se_by_effect", se_by_effect},
+                                         {"p", p}});
+  }
+  if (model.assignment) json["assignment"] = assignment_json(*model.assignment);
   if (std::ranges::any_of(analysis.results, &Inference::resamples)) json["seed"] = analysis.seed;
   for (const AnalysisSection& section : sections_of(analysis)) {
     Json estimators = estimators_json(section, !model.clusters.empty());

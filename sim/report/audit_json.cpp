@@ -67,8 +67,12 @@ Json audit_json(const Summary& summary) {
                {"replications",
                 std::ranges::min(summary.cells, {}, &CellSummary::replications).replications},
                {"warnings", manifest.audit.cluster_warnings}});
-  for (std::size_t j = 0; summary.coefficients.size() > 1 && j < summary.coefficients.size(); ++j)
-    json["coefficients"][summary.coefficients[j]] = target_json(summary, j);
+  for (std::size_t j = 0; summary.coefficients.size() > 1 && j < summary.coefficients.size(); ++j) {
+    const std::string& name = summary.coefficients[j];
+    const Json target = json["coefficients"][name] = target_json(summary, j);
+    for (const auto& [method, figures] : target.at("methods").items())
+      json["methods"][method]["coefficients"][name] = figures;
+  }
   return json;
 }
 

@@ -12,7 +12,7 @@
 namespace mcsim::test {
 namespace {
 
-Assignment shard_of_two(Count number) {
+RankAssignment shard_of_two(Count number) {
   const auto tag = static_cast<std::uint64_t>(number);
   return {
       .shard_text = tag, .shard = {number, 2}, .study = 7, .folder = tag, .absolute_folder = tag};
@@ -32,7 +32,7 @@ TEST_CASE("ranks form a team for each shard, and may differ in nothing else", "[
   CHECK(team_of(2, all) == std::vector{0, 2});
   CHECK(team_of(1, all) == std::vector{1});
   const auto changed = [&](int rank, const auto& change) {
-    std::vector<Assignment> copy = all;
+    std::vector<RankAssignment> copy = all;
     change(copy[rank]);
     return copy;
   };

@@ -110,8 +110,10 @@ def chosen_rows(subset: pd.Series) -> pd.Series:
 
 
 def formula_request(formula: str, data: Any, cluster: Any, weights: Any,
-                    subset: Any, estimators: Any, **options: Any) -> Request:
-    """Only the columns that the model reads are converted."""
+                    subset: Any, estimators: Any, assigned: dict[str, Any],
+                    **options: Any) -> Request:
+    """Only the columns that the model reads are converted. `assigned` has the
+    four arguments that describe an assignment."""
     frame = frame_of(data)
     columns = [(str(name), series) for name, series in frame.items()]
     names = [name for name, _ in columns]
@@ -139,6 +141,14 @@ def formula_request(formula: str, data: Any, cluster: Any, weights: Any,
         subset = add("subset", chosen_rows(rows.take(subset, "subset")))
     model = dict(formula=formula, cluster=cluster, weights=weights,
                  subset=subset, estimators=estimators, extras=extras)
+    for name, value in assigned.items():
+        if is_names(value):
+            model[name] = value if isinstance(value, str) else "^".join(value)
+        elif name == "assignment" and value is not None:
+            raise InputError("'assignment' must be the name of the column "
+                             "that the formula uses")
+        elif value is not None:
+            model[name] = add(name, rows.take(value, name))
 
     described: list[dict[str, Any]] = [{"name": name} for name in names]
     request = Request(rows=len(frame), columns=described, **model, **options)

@@ -81,7 +81,8 @@ def fit(formula: str, data: Any, focus: Names = None, estimators: Names = None,
         min_count: int = 0, bootstrap_draws: Optional[int] = None,
         seed: int = 1, progress: Optional[bool] = None, test: Names = None,
         subset: Any = None, keep: Optional[str] = None,
-        drop: Optional[str] = None) -> Fit:
+        drop: Optional[str] = None, assignment: Optional[str] = None,
+        by: Any = None, strata: Any = None, time: Any = None) -> Fit:
     """Fits a regression, and gives its standard errors by several estimators.
 
     Parameters
@@ -106,7 +107,7 @@ def fit(formula: str, data: Any, focus: Names = None, estimators: Names = None,
     min_count
         Drops the 0/1 controls that are on in fewer rows.
     bootstrap_draws, seed
-        For the bootstraps. The default is 9,999 draws.
+        For the bootstraps and RI. The default is 9,999 draws.
     progress
         Whether long work shows its progress. By default it does on a terminal
         and in a notebook.
@@ -120,6 +121,13 @@ def fit(formula: str, data: Any, focus: Names = None, estimators: Names = None,
     keep, drop
         Regular expressions. Only the focus coefficients whose names match
         `keep` and do not match `drop` stay in the focus.
+    assignment
+        The name of the column that was assigned at random. RI and RI-beta
+        then join the default estimators.
+    by, strata, time
+        Each a column's name or a vector: the units that it went to, if not to
+        rows; the strata within which it did; and the periods, if the units
+        exchange whole histories of it.
 
     Examples
     --------
@@ -134,7 +142,8 @@ def fit(formula: str, data: Any, focus: Names = None, estimators: Names = None,
     """
     frame = frame_of(data)
     request = formula_request(
-        formula, frame, cluster, weights, subset, estimators, focus=focus,
-        alpha=alpha, min_count=min_count, bootstrap_draws=bootstrap_draws,
-        seed=seed, test=test, keep=keep, drop=drop)
+        formula, frame, cluster, weights, subset, estimators,
+        dict(assignment=assignment, by=by, strata=strata, time=time),
+        focus=focus, alpha=alpha, min_count=min_count, seed=seed, test=test,
+        bootstrap_draws=bootstrap_draws, keep=keep, drop=drop)
     return Fit(request.send("fit", progress), frame.index)

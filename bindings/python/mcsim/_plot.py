@@ -1,6 +1,7 @@
 """A study's figures, in matplotlib."""
 
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -55,8 +56,12 @@ def draw_chart(axes: Any, chart: dict[str, Any]) -> None:
         axes.minorticks_off()
     if chart["x_names"]:
         axes.set_xticks(x, [literal(name) for name in chart["x_names"]])
-    axes.set(title=literal(chart["title"]), xlabel=literal(chart["x_label"]),
-             ylabel=chart["y_label"])
+    axes.set(title=literal(textwrap.fill(chart["title"], 64)),
+             xlabel=literal(chart["x_label"]), ylabel=chart["y_label"])
+    if chart.get("note"):
+        axes.annotate(literal(textwrap.fill(chart["note"], 96)), (0, 0),
+                      (0, -38), xycoords="axes fraction", fontsize="x-small",
+                      textcoords="offset points", verticalalignment="top")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 

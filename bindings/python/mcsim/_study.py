@@ -26,6 +26,9 @@ class Study(Shown):
         As in ``power.csv``, if the study has alternatives.
     verdict : list of str
         An audit's findings in words.
+    recommendation : dict or None
+        The same as data, as in ``audit.json``. Its ``"sentence"`` can be
+        quoted in a paper.
     warnings : list of str
     """
 
@@ -35,6 +38,8 @@ class Study(Shown):
         self.power: Optional[pd.DataFrame] = (
             table_of(reply["power"]) if "power" in reply else None)
         self.verdict: list[str] = reply["verdict"]
+        self.recommendation: Optional[dict[str, Any]] = reply.get(
+            "recommendation")
         self._charts: list[dict[str, Any]] = reply["charts"]
 
     def plot(self, kind: str = "rejection") -> Any:
@@ -119,18 +124,21 @@ def draw(config: Union[Path, dict[str, Any]], replication: int = 1,
 def audit(formula: str, data: Any, focus: Names = None,
           estimators: Names = None, cluster: Any = None, weights: Any = None,
           *, alpha: float = 0.05, min_count: int = 0,
-          bootstrap_draws: Optional[int] = None, replications: int = 2000,
-          seed: int = 1, threads: Optional[int] = None,
-          out: Optional[Path] = None, fresh: bool = False,
-          progress: Optional[bool] = None, test: Names = None,
-          subset: Any = None, keep: Optional[str] = None,
-          drop: Optional[str] = None) -> Study:
-    """Finds which estimators hold their level on these very regressors.
+          bootstrap_draws: Optional[int] = None,
+          replications: Optional[int] = None, seed: int = 1,
+          threads: Optional[int] = None, out: Optional[Path] = None,
+          fresh: bool = False, progress: Optional[bool] = None,
+          test: Names = None, subset: Any = None, keep: Optional[str] = None,
+          drop: Optional[str] = None, assignment: Optional[str] = None,
+          by: Any = None, strata: Any = None, time: Any = None) -> Study:
+    """Recommends the estimator to trust on these very regressors.
 
     It draws `replications` outcomes around the fitted values for each of
-    several patterns of errors. The arguments are those of :func:`fit` and
-    :func:`run`. A hypothesis is tested at the value that the draws give its
-    left side, whatever its right side is.
+    several patterns of errors. By default it draws 2,000 at a time until the
+    choice is clear, and at most 10,000. The arguments are those of :func:`fit`
+    and :func:`run`, but a bootstrap takes 399 draws unless it is told. A
+    hypothesis is tested at the value that the draws give its left side. An
+    `assignment` adds the pattern "placebo".
 
     Examples
     --------
@@ -138,14 +146,15 @@ def audit(formula: str, data: Any, focus: Names = None,
     >>> x, y = np.random.default_rng(1).normal(size=(2, 300))
     >>> data = {"y": y, "x": x, "unit": np.arange(300) // 3}
     >>> checked = mcsim.audit("y ~ x | unit", data)
-    >>> rates = checked.summary.pivot(index="errors", columns="estimator",
-    ...                               values="rejection_rate")
-    >>> list(rates.index)
-    ['constant', 'falling', 'heavy', 'leverage', 'rising']
+    >>> checked.recommendation["patterns"]
+    ['constant', 'rising', 'falling', 'leverage', 'heavy', 'own']
+    >>> checked.recommendation["qualifies"]
+    True
     """
     request = formula_request(
-        formula, data, cluster, weights, subset, estimators, focus=focus,
-        alpha=alpha, min_count=min_count, bootstrap_draws=bootstrap_draws,
-        replications=replications, seed=seed, threads=threads,
-        out=home_expanded(out), fresh=fresh, test=test, keep=keep, drop=drop)
+        formula, data, cluster, weights, subset, estimators,
+        dict(assignment=assignment, by=by, strata=strata, time=time),
+        focus=focus, alpha=alpha, min_count=min_count, seed=seed, test=test,
+        bootstrap_draws=bootstrap_draws, replications=replications, keep=keep,
+        threads=threads, out=home_expanded(out), fresh=fresh, drop=drop)
     return Study(request.send("audit", progress))

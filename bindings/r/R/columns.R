@@ -79,7 +79,7 @@ column_of <- function(x, name, as_label, arrays) {
   c(list(values = arrays$numbers(as.double(x))), if (is.logical(x)) list(type = "logical"))
 }
 
-# The clusters or the weights: names of columns, or else vectors with a value for each row.
+# Clusters, weights, units and their like: names of columns, or else vectors with a value for each row.
 sampling_part <- function(value, argument, rows) {
   is_names <- is.character(value) && length(value) <= 2L
   if (is.null(value) || is_names || inherits(value, "formula")) {
@@ -133,17 +133,12 @@ formula_options <- function(formula, data, sampling, estimators, caller, arrays)
     refuse("'formula' is of class ", class(formula)[1L], "; give a formula, as in y ~ x | unit")
   }
   found <- formula_in_session(formula, data, caller)
-  variables <- c(
-    found$columns, sampling_in_session(sampling$cluster, data),
-    sampling_in_session(sampling$weights, data)
-  )
+  given <- sampling[column_arguments]
+  variables <- do.call(c, c(list(found$columns), unname(lapply(given, sampling_in_session, data))))
   variables <- variables[!duplicated(names(variables))]
   columns <- c(as.list(data), variables)
   model <- list(formula = found$text, extras = names(variables), estimators = estimators)
-  parts <- list(
-    cluster = sampling_part(sampling$cluster, "cluster", nrow(data)),
-    weights = sampling_part(sampling$weights, "weights", nrow(data)), subset = sampling$subset
-  )
+  parts <- c(Map(sampling_part, given, column_arguments, nrow(data)), sampling["subset"])
   for (argument in names(parts)) {
     part <- parts[[argument]]
     added <- make.unique(c(names(columns), names(part$vectors)))[-seq_along(columns)]

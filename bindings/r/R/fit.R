@@ -1,7 +1,7 @@
 mc_fit <- function(formula, data, focus = NULL, estimators = NULL, cluster = NULL, weights = NULL,
                    alpha = 0.05, min_count = 0, bootstrap_draws = NULL, seed = 1,
                    progress = interactive(), test = NULL, subset = NULL, keep = NULL,
-                   drop = NULL) {
+                   drop = NULL, assignment = NULL, by = NULL, strata = NULL, time = NULL) {
   arrays <- new_arrays()
   options <- fit_options(environment(), parent.frame(), arrays)
   reply <- send("fit", options, arrays, progress)
@@ -18,14 +18,19 @@ in_used_rows <- function(values, data) {
   stats::setNames(values[used], attr(data, "row.names")[used])
 }
 
+column_arguments <- c("cluster", "weights", "assignment", "by", "strata", "time")
+
 # From the arguments of mc_fit() or mc_audit(), in their environment.
 fit_options <- function(arguments, caller, arrays) {
   data <- get("data", arguments)
   if (!is.data.frame(data)) refuse("'data' is a ", class(data)[1L], "; give a data frame")
-  sampling <- list(
-    cluster = value_or_name(substitute(cluster, arguments), arguments$cluster, data, caller),
-    weights = value_or_name(substitute(weights, arguments), arguments$weights, data, caller),
-    subset = subset_part(substitute(subset, arguments), arguments$subset, data, caller)
+  column_argument <- function(name) {
+    expression <- eval(call("substitute", as.name(name)), arguments)
+    value_or_name(expression, arguments[[name]], data, caller)
+  }
+  sampling <- c(
+    sapply(column_arguments, column_argument, simplify = FALSE),
+    list(subset = subset_part(substitute(subset, arguments), arguments$subset, data, caller))
   )
   estimators <- unname(arguments$estimators)
   c(

@@ -37,6 +37,13 @@ draw_axes <- function(chart) {
   graphics::axis(2L, vapply(chart$ticks, `[[`, 1, "at"), labels, las = 1L)
 }
 
+# The lines in which a text of this size fits across the figure.
+lines_within <- function(text, size) {
+  if (!isTRUE(nzchar(text))) return(character())
+  character_width <- 0.55 * size * graphics::par("cex") * graphics::par("cin")[1L]
+  strwrap(text, max(graphics::par("fin")[1L] / character_width, 20))
+}
+
 draw_chart <- function(chart, ...) {
   x <- chart[["x"]]
   joined <- length(x) > 1L && length(chart$x_names) == 0L
@@ -46,19 +53,30 @@ draw_chart <- function(chart, ...) {
   markers <- rep_len(c(16L, 15L, 17L, 18L, 0:14), length(names))
   dashes <- if (joined) rep_len(1:5, length(names)) else rep(0L, length(names))
 
-  margins <- graphics::par(mar = c(4.1, 5.1, 3.1, 4 + 0.6 * max(nchar(names))))
+  note <- lines_within(chart$note, 0.7)
+  title <- lines_within(chart$title, 1.35 * graphics::par("cex.main"))
+  margins <- graphics::par(
+    mar = c(4.1 + 0.8 * length(note), 5.1, 2.1 + length(title), 4 + 0.6 * max(nchar(names)))
+  )
   on.exit(graphics::par(margins))
   frame <- list(
     x = range(x) + if (joined) 0 else c(-0.5, 0.5),
     y = range(values, chart$band_low, chart$band_high, if (is.null(chart$floor)) 0, na.rm = TRUE),
     type = "n", log = if (is.null(chart$floor)) "" else "y", axes = FALSE, frame.plot = TRUE,
-    main = chart$title, xlab = chart$x_label, ylab = ""
+    main = paste(title, collapse = "\n"),
+    xlab = chart$x_label, ylab = ""
   )
   frame[names(list(...))] <- list(...)
   do.call(graphics::plot.default, frame)
   if (identical(frame$ylab, "")) graphics::title(ylab = chart$y_label, line = 3.8)
   draw_background(chart, joined)
   draw_axes(chart)
+  for (k in seq_along(note)) {
+    graphics::mtext(
+      note[k], 1L, 3.2 + 0.8 * k,
+      at = graphics::grconvertX(0.02, "nfc"), adj = 0, cex = 0.7 * graphics::par("cex")
+    )
+  }
   for (k in seq_along(names)) {
     few <- chart$lines[[k]]$few
     # Cases have no order, so their points stand side by side.

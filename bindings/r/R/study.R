@@ -8,10 +8,10 @@ mc_run <- function(config, replications = NULL, seed = NULL, threads = NULL, out
 }
 
 mc_audit <- function(formula, data, focus = NULL, estimators = NULL, cluster = NULL, weights = NULL,
-                     alpha = 0.05, min_count = 0, bootstrap_draws = NULL, replications = 2000,
+                     alpha = 0.05, min_count = 0, bootstrap_draws = NULL, replications = NULL,
                      seed = 1, threads = NULL, out = NULL, fresh = FALSE,
                      progress = interactive(), test = NULL, subset = NULL, keep = NULL,
-                     drop = NULL) {
+                     drop = NULL, assignment = NULL, by = NULL, strata = NULL, time = NULL) {
   arrays <- new_arrays()
   options <- c(
     fit_options(environment(), parent.frame(), arrays),
@@ -31,7 +31,7 @@ new_study <- function(reply) {
   new_result(
     reply, "mc_study",
     summary = table_of(reply$summary), power = if (!is.null(reply$power)) table_of(reply$power),
-    verdict = reply$verdict, charts = reply$charts
+    verdict = reply$verdict, recommendation = reply$recommendation, charts = reply$charts
   )
 }
 

@@ -11,12 +11,15 @@
 
 namespace mcsim {
 
+class Assignment;
+
 /// The data of one regression, whether a design drew them or a formula made them from a table.
 struct Sample {
   Eigen::ArrayXd outcome;
   Eigen::MatrixXd focus;
   Controls controls;
   Sampling sampling{};
+  std::shared_ptr<const Assignment> assignment{};  ///< For the built-in methods; it may be null.
 };
 
 class Annihilator;
@@ -59,6 +62,10 @@ class Context {
   [[nodiscard]] const Annihilator& annihilator() const;
   [[nodiscard]] const Clustering& clustering() const;
   [[nodiscard]] const Regressors& regressors() const;
+  /// X, weighted.
+  [[nodiscard]] const Eigen::MatrixXd& focus() const;
+  /// Null unless it is known how the treatment was assigned.
+  [[nodiscard]] const Assignment* assignment() const;
   [[nodiscard]] HadamardSystem& hadamard() const;
   /// A solution x of (M o M) x = u^2; null if none was found.
   [[nodiscard]] const HadamardSolution* hadamard_solution() const;
@@ -217,6 +224,7 @@ struct Needs {
   bool sample = false;   ///< It calls Context::sample().
   /// It draws the clusters, or else the rows, at random. It is asked no implied joint test.
   bool resampling = false;
+  bool assignment = false;  ///< It assigns the treatment anew.
 };
 
 struct Method {

@@ -1,0 +1,67 @@
+// With independent errors of one variance, an effect with the projection P takes the share
+//
+//     sum_g a_g'P_gg a_g / a'a
+//
+// off CR0. That counts its levels against the clusters: it is 1/2 for pairs of clusters, however
+// many rows they have, 1/G for an effect that crosses all G of them, and 0 for a nested one.
+
+#include "core/fit/clustering.hpp"
+#include "core/model/effect_checks.hpp"
+
+#include <mcsim/method.hpp>
+#include <utility>
+
+namespace mcsim {
+namespace {
+
+/// `terms` are a_i times the root of the row's weight, and `sizes` the levels' weights.
+double share_taken(const Eigen::ArrayXd& terms, const FixedEffect& effect,
+                   const Eigen::ArrayXd& sizes, const Partition& clusters) {
+  Eigen::ArrayXd sums = Eigen::ArrayXd::Zero(effect.levels);
+  double share = 0;
+  for (Index g = 0; g < clusters.count(); ++g) {
+    for (const int i : clusters[g]) sums[effect.codes[i]] += terms[i];
+    for (const int i : clusters[g]) {
+      const double sum = std::exchange(sums[effect.codes[i]], 0);
+      if (sum != 0) share += sum * sum / sizes[effect.codes[i]];
+    }
+  }
+  return share;
+}
+
+bool is_nested(const FixedEffect& effect, const Partition& clusters) {
+  std::vector<int> homes(effect.levels, -1);
+  for (std::size_t i = 0; i < effect.codes.size(); ++i) {
+    int& home = homes[effect.codes[i]];
+    if (home >= 0 && home != clusters.numbers()[i]) return false;
+    home = clusters.numbers()[i];
+  }
+  return true;
+}
+
+}  // namespace
+
+std::optional<AbsorbingEffect> absorbing_effect(const Fit& fit,
+                                                std::span<const FixedEffect> effects) {
+  // Beyond what a constant takes, for which CR1 allows. Its standard error is then 5% too small.
+  constexpr double kHarmlessShare = 0.1;
+  const std::vector<Partition>& dimensions = Context(fit).clustering().dimensions();
+  std::optional<AbsorbingEffect> worst;
+  for (const FixedEffect& effect : effects) {
+    if (dimensions.size() != 1 || is_nested(effect, dimensions[0])) continue;
+    const Eigen::ArrayXd roots = roots_of_weights(fit);
+    Eigen::ArrayXd sizes = Eigen::ArrayXd::Zero(effect.levels);
+    for (Index i = 0; i < fit.rows(); ++i) sizes[effect.codes[i]] += roots[i] * roots[i];
+    for (Index j = 0; j < fit.estimate().size(); ++j) {
+      const double share = share_taken(fit.weights().col(j).normalized().array() * roots, effect,
+                                       sizes, dimensions[0]);
+      if (share > (worst ? worst->share : kHarmlessShare) &&
+          share - 1 / information_by_cluster(fit, dimensions[0], j).effective_count >
+              kHarmlessShare)
+        worst = {effect.name, effect.levels, share};
+    }
+  }
+  return worst;
+}
+
+}  // namespace mcsim
