@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import advice
 import clusters
 import large_factors
 import packages
@@ -17,7 +18,7 @@ PARTS = {"ratios": simulations.ratios, "fits": user_data.fits,
          "builds": simulations.builds, "small": simulations.small_design,
          "factors": large_factors.large_factors,
          "ten_million": large_factors.ten_million_rows,
-         "clusters": clusters.clustered_fits,
+         "clusters": clusters.clustered_fits, "advice": advice.advice,
          "packages": packages.packages,
          "storage": simulations.storage,
          "coordination": simulations.coordination,

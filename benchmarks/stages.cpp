@@ -3,6 +3,7 @@
 //     mcsim_stages peak                    GFLOP/s of the fastest matrix product
 //     mcsim_stages random CONFIG [K=V]...  for each cell, ms a draw for its random numbers alone
 //     mcsim_stages stages CONFIG [K=V]...  for each cell, ms a draw by stage
+//     mcsim_stages check DATA FORMULA      seconds of a fit in its check of the clusters, and else
 
 #include <fmt/format.h>
 
@@ -14,6 +15,7 @@
 #include "sim/cli/overrides.hpp"
 #include "sim/cli/process.hpp"
 #include "sim/driver/replicator.hpp"
+#include "sim/driver/run_fit.hpp"
 
 namespace mcsim {
 namespace {
@@ -70,8 +72,21 @@ Json stage_milliseconds(const Study& study, std::size_t cell) {
   return stages;
 }
 
+Json check_seconds(const std::string& data, const std::string& formula) {
+  FitOptions options{{data, formula}};
+  options.choose_estimators({"HC0", "HC1", "HC2", "HC3", "HCA", "HCAc", "KSS"}, "estimators");
+  const Stopwatch stopwatch;
+  Profile profile;
+  const Analysis analysis = run_fit(options);
+  const double check = profile.seconds()[static_cast<std::size_t>(Stage::check_clusters)];
+  return {{"check", check},
+          {"rest", stopwatch.seconds() - check},
+          {"found", names_of(analysis.model.coarser.correlated)}};
+}
+
 Json measure(const Names& words) {
   if (words.at(0) == "peak") return peak_gigaflops();
+  if (words[0] == "check") return check_seconds(words.at(1), words.at(2));
   const Overrides overrides{{words.begin() + 2, words.end()}};
   const Study study = plan_study(overrides.load(words.at(1)));
   Json cells;

@@ -6,10 +6,10 @@
 
 namespace mcsim {
 
-/// Where a replication's time goes.
-enum class Stage { other, draw, factorise, form_hadamard, solve_hadamard };
-inline constexpr std::array kStageNames{"fit", "draw", "factorise", "form_hadamard",
-                                        "solve_hadamard"};
+/// Where a replication's or a fit's time goes.
+enum class Stage { other, draw, factorise, form_hadamard, solve_hadamard, check_clusters };
+inline constexpr std::array kStageNames{"fit",           "draw",           "factorise",
+                                        "form_hadamard", "solve_hadamard", "check_clusters"};
 
 /// Seconds by stage, collected on this thread while the object lives. Without one, timers are free.
 class Profile {

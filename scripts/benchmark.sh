@@ -25,6 +25,12 @@ build_release() {
   (cd "$2" && bash -ec 'source scripts/common.sh; build_program')
 }
 
+# Debian has no fixest.
+if command -v micromamba > /dev/null && [[ ! -x $root/build-fixest/bin/Rscript ]]; then
+  micromamba create --yes --quiet --prefix "$root/build-fixest" --override-channels -c conda-forge \
+    r-base r-fixest >&2
+fi
+
 build_release 8ad0249 "$root/build-release"
 build_release 1dfd108 "$root/build-release-2"
 exec "$python" -B "$root/benchmarks/benchmark.py" "$@"

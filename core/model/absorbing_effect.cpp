@@ -45,6 +45,7 @@ std::optional<AbsorbingEffect> absorbing_effect(const Fit& fit,
                                                 std::span<const FixedEffect> effects) {
   // Beyond what a constant takes, for which CR1 allows. Its standard error is then 5% too small.
   constexpr double kHarmlessShare = 0.1;
+  const StageTimer timer(Stage::check_clusters);
   const std::vector<Partition>& dimensions = Context(fit).clustering().dimensions();
   std::optional<AbsorbingEffect> worst;
   for (const FixedEffect& effect : effects) {

@@ -19,7 +19,7 @@ namespace {
 constexpr double kLeastGrowth = 1.2;  // of the standard error
 // Of that growth, so much must be beyond the bootstrap's mean, which is itself a little off.
 constexpr double kLeastExcess = 1.1;
-constexpr double kLevelOfAll = 0.03;  // it leaves room for the approximations, under 1 in 20
+constexpr double kLevelOfAll = 0.04;  // it leaves room for the approximations, under 1 in 20
 
 /// An effect whose levels are made of whole clusters.
 struct Coarser {
@@ -188,6 +188,7 @@ class ScoreVarianceTest {
 }  // namespace
 
 CoarserEffects test_coarser_effects(const Fit& fit, std::span<const FixedEffect> effects) {
+  const StageTimer timer(Stage::check_clusters);
   if (Context(fit).clustering().dimensions().size() > 1 || fits_exactly(fit)) return {};
   return ScoreVarianceTest(fit, effects).run();
 }

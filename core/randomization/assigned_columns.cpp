@@ -140,7 +140,7 @@ void AssignedColumns::keep_for_quick_rebuilding(ModelBuilder& model, const Eigen
   Column& column = column_named(stacked, name_) = assigned.rows_at(donors);
   if (linear) {
     column.values.setOnes();
-    levels_ = assigned.values(examples);
+    levels_ = assigned.values(examples)(exchange_.values());
   }
   try {
     const Eigen::MatrixXd all = evaluate(model, stacked, copies);
@@ -155,12 +155,28 @@ void AssignedColumns::keep_for_quick_rebuilding(ModelBuilder& model, const Eigen
   if (!are_alike(Rebuilder(*this).columns(exchange_.real()), real)) kept_.clear();
 }
 
+template <class Use>
+void AssignedColumns::with_entries(const Kept& kept, const Use& use) const {
+  const double* values = kept.values.data();
+  if (kept.stride > 0) {
+    use([values, stride = kept.stride, codes = exchange_.values().data()](Index row, int place) {
+      return values[row * stride + codes[place]];
+    });
+  } else if (kept.scaled) {
+    use([values, levels = levels_.data()](Index row, int place) {
+      return values[row] * levels[place];
+    });
+  } else {
+    use([values](Index row, int /*place*/) { return values[row]; });
+  }
+}
+
 const Table& AssignedColumns::Rebuilder::table(const Histories& histories) {
   const Exchange& exchange = source_.exchange_;
   if (!table_) table_ = source_.table_;
   std::vector<Index> donors(table_->rows());
   for (Index i = 0; i < table_->rows(); ++i)
-    donors[i] = exchange.examples()[exchange.value_at(histories, i)];
+    donors[i] = exchange.examples()[exchange.values()[exchange.place_at(histories, i)]];
   column_named(*table_, source_.name_) = source_.table_.column(source_.name_).rows_at(donors);
   return *table_;
 }
@@ -175,9 +191,14 @@ Eigen::MatrixXd AssignedColumns::Rebuilder::columns(const Histories& histories) 
       return Eigen::MatrixXd::Zero(rows, source_.real_focus_.cols());
     }
   }
-  return Eigen::MatrixXd::NullaryExpr(rows, std::ssize(source_.kept_), [&](Index i, Index k) {
-    return source_.entry(source_.kept_[k], i, source_.exchange_.value_at(histories, i));
-  });
+  Eigen::MatrixXd all(rows, source_.kept_.size());
+  for (Index k = 0; k < all.cols(); ++k) {
+    source_.with_entries(source_.kept_[k], [&](const auto& entry) {
+      for (Index i = 0; i < rows; ++i)
+        all(i, k) = entry(i, source_.exchange_.place_at(histories, i));
+    });
+  }
+  return all;
 }
 
 void AssignedColumns::Rebuilder::open_lanes(Index columns) {
@@ -205,15 +226,14 @@ std::span<Lanes> AssignedColumns::Rebuilder::lanes(const std::array<Histories, k
   for (Index lane = 0; lane < kLanes; ++lane)
     by_unit_.row(lane) = Eigen::ArrayXi::Map(histories[lane].data(), by_unit_.cols());
   for (std::size_t k = 0; k < lanes_.size(); ++k) {
-    const Kept& kept = source_.kept_[k];
-    for (Index i = 0; i < rows; ++i) {
-      const int* starts = by_unit_.col(exchange.units().numbers()[i]).data();
-      const int* values = exchange.values().data() + exchange.places()[i];
-      Lane row;
-      for (Index lane = 0; lane < kLanes; ++lane)
-        row[lane] = source_.entry(kept, i, values[starts[lane]]);
-      lanes_[k].col(i) = row;
-    }
+    source_.with_entries(source_.kept_[k], [&](const auto& entry) {
+      double* next = lanes_[k].data();
+      for (Index i = 0; i < rows; ++i) {
+        const int* starts = by_unit_.col(exchange.units().numbers()[i]).data();
+        const int place = exchange.places()[i];
+        for (Index lane = 0; lane < kLanes; ++lane) *next++ = entry(i, starts[lane] + place);
+      }
+    });
   }
   return lanes_;
 }

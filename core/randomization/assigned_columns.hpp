@@ -63,10 +63,10 @@ class AssignedColumns {
   [[nodiscard]] Eigen::MatrixXd evaluate(ModelBuilder& model, const Table& table,
                                          Index copies) const;
   void keep_for_quick_rebuilding(ModelBuilder& model, const Eigen::MatrixXd& real);
-  [[nodiscard]] double entry(const Kept& kept, Index row, int value) const {
-    if (kept.stride > 0) return kept.values[row * kept.stride + value];
-    return kept.scaled ? kept.values[row] * levels_[value] : kept.values[row];
-  }
+  /// Calls use(entry), where entry(row, place) is the column's entry in that row if its d is the
+  /// one at that place of Exchange::values().
+  template <class Use>
+  void with_entries(const Kept& kept, const Use& use) const;
 
   const ModelBuilder& model_;
   const Table& table_;
@@ -78,7 +78,7 @@ class AssignedColumns {
   std::vector<bool> is_assigned_;
   Index controls_ = 0;
   std::vector<Kept> kept_;  // empty if the formula must be evaluated
-  Eigen::ArrayXd levels_;   // d's values, if some column is scaled
+  Eigen::ArrayXd levels_;   // Exchange::values() as numbers, if some column is scaled
 };
 
 }  // namespace mcsim

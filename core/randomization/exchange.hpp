@@ -32,8 +32,9 @@ class Exchange {
   [[nodiscard]] const std::vector<int>& places() const { return places_; }
   /// For each of the distinct values, a row that has it.
   [[nodiscard]] const std::vector<Index>& examples() const { return examples_; }
-  [[nodiscard]] int value_at(const Histories& histories, Index row) const {
-    return values_[histories[units_.numbers()[row]] + places_[row]];
+  /// Where in values() a row finds its own.
+  [[nodiscard]] int place_at(const Histories& histories, Index row) const {
+    return histories[units_.numbers()[row]] + places_[row];
   }
 
  private:

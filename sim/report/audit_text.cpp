@@ -111,7 +111,7 @@ void add_precision(const Summary& summary, Names& lines) {
 void add_cluster_caveats(const Summary& summary, Front front, Names& lines) {
   const AuditRecord& record = summary.manifest.audit;
   for (const std::string& warning : record.cluster_warnings)
-    lines.push_back("Beware: this audit does not allow for the following. " + warning);
+    lines.push_back("Beware: the clusters look wrong. " + warning);
   if (record.coarser_effects.empty() || !record.cluster_warnings.empty()) return;
   const Message scope =
       Message(fmt::format("The patterns have no errors that are correlated across {}, and a test "
@@ -176,7 +176,7 @@ std::string audit_sentence(const Summary& summary, std::size_t coefficient) {
       record.correlated_effects.empty()
           ? ""
           : "; but the scores are correlated within " + in_prose(record.correlated_effects) +
-                ", which these patterns do not allow for");
+                ", which the simulated errors are not");
 }
 
 Names pattern_notes(const Summary& summary) {

@@ -267,14 +267,14 @@ class Audit(ClusteredTest):
             self.assertLess(abs(rates[pattern, "CR2"] - 0.05), 0.035)
             self.assertEqual(rates[pattern, "HC1"] > 0.1,
                              pattern != "independent")
-        self.assertEqual(len(rates), 12)
+        self.assertEqual(len(rates), 14)
         self.assertIn("Ignoring the clusters: HC1.", done.stdout)
 
     def test_weights_are_both_right_and_wrong(self):
         self.data(panel())
         _, rows = self.audit("out", "--weights", "pop", "--estimators", "HO",
                              "--replications", 1000)
-        self.assertEqual(len(rows), 10)
+        self.assertEqual(len(rows), 12)
         rates = {row["weights"]: float(row["rejection_rate"])
                  for row in rows if row["errors"] == "constant"}
         self.assertLess(abs(rates["right"] - 0.05), 0.025)
@@ -285,7 +285,7 @@ class Audit(ClusteredTest):
         words = ["--weights", "pop", "--bootstrap-draws", 39,
                  "--replications", 12]
         _, rows = self.audit("out", "--cluster", "state", *words)
-        self.assertEqual([row["estimator"] for row in rows], DEFAULTS * 12)
+        self.assertEqual([row["estimator"] for row in rows], DEFAULTS * 14)
         command = shlex.split(json.loads(self.read("out/run.json"))["command"])
         self.mcsim(*command[1:], "--out", "again", "--threads", 1)
         self.assertEqual(self.read("again/summary.csv"),

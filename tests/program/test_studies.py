@@ -134,7 +134,7 @@ class Studies(ProgramTest):
                                           "periods=3").stdout)
         words = ["audit", "data.csv", "y ~ x | group", "--no-figures"]
         done = self.mcsim(*words, "--threads", 2)
-        self.assertRegex(done.stdout, r"too often: HC0 \(constant")
+        self.assertRegex(done.stdout, r"\nHC0 +liberal")
         self.assertIn("correlated across rows", " ".join(done.stdout.split()))
         summary = self.read("results/audit-data/summary.csv")
         rate = {(row["errors"], row["estimator"]): float(row["rejection_rate"])

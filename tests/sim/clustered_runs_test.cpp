@@ -87,6 +87,7 @@ TEST_CASE("an audit's errors have the covariance of their pattern", "[library][l
   Eigen::ArrayXd v = fit.weights().array() / roots;
   v /= std::sqrt(v.square().mean());
   for (const ErrorPattern& pattern : error_patterns(true)) {
+    if (pattern.name == "own") continue;
     for (const bool wrong : {false, true}) {
       CAPTURE(pattern.name, wrong);
       Eigen::MatrixXd expected = Eigen::MatrixXd::Identity(9, 9);

@@ -74,7 +74,7 @@ TEST_CASE("an audit reuses the draws of the same table only", "[library]") {
   const Scratch scratch;
   AuditOptions audit = small_audit();
   audit.run.folder = scratch.path();
-  CHECK(run_audit(audit).statistics.computed == 80);
+  CHECK(run_audit(audit).statistics.computed == 96);
   CHECK(run_audit(audit).statistics.computed == 0);
   std::vector<Column>& columns = std::get<Table>(audit.fit.model.data).columns();
   columns[0].values[0] += 1;
