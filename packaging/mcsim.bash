@@ -4,7 +4,7 @@ _mcsim() {
   local output="--no-figures --quiet"
   local simulation="--replications --threads --out --fresh --shard --mpi --no-mpi $output"
   local model="--focus --estimators --na --min-count --alpha --cluster --weights --bootstrap-draws --seed"
-  model+=" --test --keep --drop --subset"
+  model+=" --test --keep --drop --subset --assignment --by --strata --time"
 
   if [[ $current == -* ]]; then
     case ${COMP_WORDS[1]} in

@@ -154,13 +154,12 @@ void add_warnings(Analysis& analysis, const std::vector<ChosenMethod>& methods) 
   if (Context(fit).annihilator().knows_leverages())
     warn_of_nearly_explained(fit, analysis.warnings);
   if (fit.clusters() == 0) warn_of_concentration(analysis.model, analysis.warnings);
+  for (const Names& more : {cluster_warnings(analysis.model, methods, analysis.results),
+                            bootstrap_warnings(fit, methods, analysis.alpha)})
+    analysis.warnings.insert(analysis.warnings.end(), more.begin(), more.end());
   for (const Inference& result : analysis.results) {
     if (!result.warning.empty()) analysis.warnings.push_back(result.name + ": " + result.warning);
   }
-  // The last of these is the advice.
-  for (const Names& more : {bootstrap_warnings(fit, methods, analysis.alpha),
-                            cluster_warnings(analysis.model, methods, analysis.results)})
-    analysis.warnings.insert(analysis.warnings.end(), more.begin(), more.end());
 }
 
 }  // namespace mcsim

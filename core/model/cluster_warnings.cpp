@@ -22,18 +22,19 @@ constexpr double kFewControlsShare = 0.1;
 // So few are a large share only of a small sample, whose trouble is its few clusters.
 constexpr Index kFewControls = 15;
 
-/// What has been warned of. They all get one line of advice, so that none contradicts another.
+/// What has been warned of. The last warning ends with the advice on all, so that none contradicts
+/// another.
 struct Troubles {
   bool few_clusters = false;
-  bool very_few_clusters = false;
+  bool few_treated = false;  ///< Very few of many clusters carry the information.
   bool many_controls = false;
   bool absorbing_effect = false;
   bool large_clusters = false;
   bool two_way = false;
 
   [[nodiscard]] Message advice(bool has_assignment) const {
-    if (very_few_clusters) {
-      return Message("With so few treated clusters, use RI-beta, ") +
+    if (few_treated) {
+      return Message("Where so few clusters are treated, use RI-beta, ") +
              (has_assignment ? Message() : Remedy{"which needs {}, and ", "assignment"}) +
              "which assumes that the treated clusters' errors are distributed as the others' are; "
              "then check it with an audit.";
@@ -77,7 +78,8 @@ void warn_of_few_clusters(const ClusterReport& clusters, const FittedModel& mode
     }
     for (const std::size_t j : concerned) {
       const auto& [effective_count, leading, share] = clusters.coefficients[j];
-      (very_few ? troubles.very_few_clusters : troubles.few_clusters) = true;
+      const bool are_treated = very_few && static_cast<double>(clusters.count) >= kFewClusters;
+      (are_treated ? troubles.few_treated : troubles.few_clusters) = true;
       add_once(
           warnings,
           fmt::format(
@@ -113,12 +115,11 @@ void warn_at_level(const Fit& fit, const std::vector<ClusterReport>& dimensions,
     if (!names.empty()) warnings.push_back(fmt::format("{}: {}", fmt::join(names, ", "), problem));
     return !names.empty();
   };
+  warn_of([](const ChosenMethod& one) { return !one.allows_for_clusters(); },
+          "ignoring the clusters is right only if the errors are independent within them.");
   troubles.two_way = troubles.two_way || dimensions.size() > 1;
   for (const ClusterReport& clusters : dimensions)
     warn_of_few_clusters(clusters, model, troubles, warnings);
-  warn_of([](const ChosenMethod& one) { return !one.allows_for_clusters(); },
-          "ignoring the clusters is right only if the errors are independent within them.");
-
   if (const auto& effect = dimensions[0].absorbing) {
     troubles.absorbing_effect = true;
     warnings.push_back(fmt::format(
@@ -177,7 +178,7 @@ Names cluster_warnings(const FittedModel& model, const std::vector<ChosenMethod>
                   troubles, warnings);
   }
   if (const Message advice = troubles.advice(model.assignment != nullptr); !advice.empty())
-    warnings.push_back(advice.worded(model.data.reading.front));
+    warnings.back() += ' ' + advice.worded(model.data.reading.front);
   return warnings;
 }
 

@@ -121,6 +121,7 @@ Study plan_audit(const FittedModel& model, const Settings& settings,
     for (std::size_t a = 0; a < grid.size(); ++a) numbers[grid[a].name] = grid[a].values[place[a]];
     const ErrorPattern& pattern = patterns[place[0]];
     const bool placebo = pattern.name == placebo_pattern().name;
+    if (placebo) numbers[grid[0].name] = 0;  // so that a new pattern leaves its draws alone
     study.cells.push_back(
         placebo ? placebo_cell(model, study)
                 : pattern_cell(model, pattern, grid.size() > 1 && place[1] == 1, study));

@@ -13,7 +13,7 @@ using AuditLine = Sheet::Row::Kind;
 
 Sheet ranking_sheet(const Summary& summary, std::size_t j) {
   const Recommendation& chosen = summary.recommendations[j];
-  Sheet sheet{"The methods in order, for " + target_phrase(summary, j)};
+  Sheet sheet{.caption = "The methods in order, for " + target_phrase(summary, j), .slack = 10};
   const auto add = [&](AuditLine kind, const std::string& label, Names entries) {
     if (summary.is_joint(j)) {
       entries.pop_back();

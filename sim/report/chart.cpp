@@ -138,8 +138,8 @@ std::string note_commands(const Chart& chart, const Canvas& canvas) {
   const double lines = 0.75 * static_cast<double>(canvas.note_lines);  // of the larger font
   return fmt::format(
       "set bmargin {:.2f}\nset label {} at screen 0.02, character {:.2f} left font \",10\"\n",
-      3.8 + canvas.slant_lines + lines, wrapped_text(chart.note, kNoteWidth, canvas.note_lines),
-      lines);
+      3.8 + canvas.slant_lines + lines,
+      wrapped_text(chart.note, canvas.note_width(), canvas.note_lines), lines);
 }
 
 }  // namespace

@@ -76,7 +76,7 @@ Canvas canvas_of(const Chart& chart) {
     canvas.height += 4 * longest;
   }
   if (!chart.note.empty())
-    canvas.note_lines = std::ranges::count(wrap_paragraph(chart.note, kNoteWidth), '\n');
+    canvas.note_lines = std::ranges::count(wrap_paragraph(chart.note, canvas.note_width()), '\n');
   canvas.height += 14 * canvas.note_lines;
   return canvas;
 }

@@ -12,11 +12,12 @@ struct Canvas {
   std::size_t height = 420;
   double slant_lines = 0;  ///< Of text, that the labels of cases take if they must be slanted.
   std::size_t note_lines = 0;
+
+  /// The characters in a line of a chart's note.
+  [[nodiscard]] std::size_t note_width() const { return width / 6; }
 };
 
 Canvas canvas_of(const Chart& chart);
-/// The characters in a line of a chart's note.
-inline constexpr std::size_t kNoteWidth = 104;
 /// gnuplot commands.
 std::string x_axis(const Chart& chart, const Canvas& canvas);
 /// To at most that many characters.

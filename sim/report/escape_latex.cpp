@@ -76,6 +76,8 @@ std::string escape_latex(std::string_view text) {
 
     if (contains(std::u32string_view(U"#$%&_{}"), code)) {
       escaped += "\\" + character;
+    } else if (code == U'~' && escaped.ends_with(' ') && plain[at] == ' ') {
+      escaped += "$\\sim$";  // as in a formula; the text's own tilde is an accent
     } else if (latex_text_commands().contains(code)) {
       escaped += latex_text_commands().at(code);
     } else if (latex_math_commands().contains(code)) {

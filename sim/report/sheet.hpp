@@ -23,6 +23,8 @@ struct Sheet {
 
   std::string caption;
   std::vector<Row> rows{};  ///< The header rows come first.
+  std::size_t slack =
+      0;  ///< The characters that it saves in print, where words are narrower than digits.
 
   void add(Row::Kind kind, std::string label, const Names& entries = {});
   /// Of the labels, and then of each column.

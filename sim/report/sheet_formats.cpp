@@ -57,7 +57,8 @@ std::string markdown_sheet(const Sheet& sheet) {
 
 /// A hyphen before a number is a minus sign.
 std::string latex_entry(const std::string& text) {
-  if (text.find_first_not_of("-+.,e0123456789[] †") != std::string::npos) return escape_latex(text);
+  if (text.find_first_not_of("-+.,e0123456789[]Inf †") != std::string::npos)
+    return escape_latex(text);
   std::string signed_text;
   for (const char c : text) signed_text += c == '-' ? "−" : std::string(1, c);
   return escape_latex(signed_text);
@@ -116,7 +117,7 @@ std::string to_latex(const Document& document) {
       "\\begingroup\\par\\footnotesize\\setlength{\\tabcolsep}{3pt}\\setlength{\\parindent}{0pt}\n";
   std::string above = fmt::format("\\textbf{{{}}}\\par\\smallskip\n", escape_latex(document.title));
   for (const Sheet& sheet : document.sheets) {
-    for (const Sheet& part : sheet.wrapped(kCharacters, 2)) {
+    for (const Sheet& part : sheet.wrapped(kCharacters + sheet.slack, 2)) {
       if (!part.caption.empty()) above += escape_latex(part.caption) + "\\par\\smallskip\n";
       text += fmt::format(
           "\\begin{{minipage}}{{\\linewidth}}\\centering\n{}{}\n\\end{{minipage}}\\par\\medskip\n",

@@ -144,7 +144,6 @@ Document StudyTables::paper() const {
   Document document = rankings;
   document.sheets.insert(document.sheets.end(), results.sheets.begin(), results.sheets.end());
   document.notes.insert(document.notes.end(), results.notes.begin(), results.notes.end());
-  document.notes.insert(document.notes.begin(), sentence);
   return document;
 }
 
@@ -155,9 +154,7 @@ Document StudyTables::brief() const {
   document.sheets.insert(document.sheets.end(), events.begin(), events.end());
   if (events.empty())
     document.notes.emplace_back("No estimator was undefined or negative in any draw.");
-  if (verdict.empty()) return document;
-  document.notes.erase(document.notes.begin());
-  document.notes.push_back("To quote: " + sentence);
+  if (!sentence.empty()) document.notes.push_back("To quote: " + sentence);
   return document;
 }
 

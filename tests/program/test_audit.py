@@ -74,7 +74,7 @@ class Recommendation(AuditTest):
             self.assertIn(part, found["sentence"])
         self.assertEqual(found["sentence"].count(". "), 2)
         table = self.read("out/table.tex")
-        for part in ("y \\textasciitilde{} x, clustered by state",
+        for part in ("y $\\sim$ x, clustered by state",
                      "Coefficient on x", "serial: AR(1)"):
             self.assertIn(part, table)
         fit = self.fit("data.csv", *words, "--bootstrap-draws", 399)
@@ -278,10 +278,9 @@ class Warnings(AuditTest):
         rng = random.Random(1)
         rows = [{"y": rng.gauss(0, 1), "d": i // 20 % 2, "x": rng.gauss(0, 1),
                  "village": i // 20, "pair": i // 40} for i in range(2000)]
-        problem, advice = self.warnings(rows, "y ~ d | pair", "--cluster",
-                                        "village")
-        self.assertIn("50 effects of pair are many against the 100", problem)
-        self.assertRegex(advice, r"CR2.* audit\.$")
+        [warning] = self.warnings(rows, "y ~ d | pair", "--cluster", "village")
+        self.assertIn("50 effects of pair are many against the 100", warning)
+        self.assertRegex(warning, r"Prefer CR2.* audit\.$")
         # They take nothing from a regressor that varies within the villages.
         self.assertEqual(self.warnings(rows, "y ~ x | pair", "--cluster",
                                        "village"), [])
@@ -293,7 +292,7 @@ class Warnings(AuditTest):
         *problems, advice = self.warnings(
             rows, "y ~ x + " + " + ".join(f"w{j}" for j in range(30)),
             "--cluster", "state")
-        self.assertGreaterEqual(len(problems), 2)
+        self.assertIn("the theory is for few controls", problems[-1])
         for problem in problems:
             self.assertNotRegex(problem, "(?i)prefer|made for|allow for|audit")
         self.assertRegex(advice, r"few clusters with many controls.* audit\.$")

@@ -274,7 +274,7 @@ class Faults(ProgramTest):
             rates.append([row["rejection_rate"] for row in
                           rows_of(self.read(f"{raw}/summary.csv"))
                           if row["coefficient"] == "(joint)"])
-        self.assertEqual(len(rates[0]), 45)
+        self.assertEqual(len(rates[0]), 54)
         self.assertEqual(rates[0], rates[1])
 
     def test_an_audit_is_redone_when_the_reading_changes(self):
@@ -284,7 +284,7 @@ class Faults(ProgramTest):
                  "--replications", 8, "--no-figures"]
         self.mcsim(*words)
         self.assertIn("Reusing 0 ", self.mcsim(*words, "--na", -99).stderr)
-        self.assertIn("Reusing 40 ", self.mcsim(*words).stderr)
+        self.assertIn("Reusing 48 ", self.mcsim(*words).stderr)
 
     def test_models_that_cannot_be_fitted(self):
         data = self.write("a.csv", saved(sample()))

@@ -73,7 +73,7 @@ class Hypotheses(ClusteredTest):
                       " ".join(done.stdout.split()))
         rows = [row for row in rows_of(self.read("out/summary.csv"))
                 if "100" in row["coefficient"]]
-        self.assertEqual(len(rows), 2 * 2 * 6)
+        self.assertEqual(len(rows), 2 * 2 * 7)
         for row in rows:
             self.assert_close(float(row["rejection_rate"]), 0.05,
                               floor=4.5 * math.sqrt(0.05 * 0.95 / 400))

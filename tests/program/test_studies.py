@@ -203,6 +203,13 @@ class Guides(ProgramTest):
         self.assertIn(" ".join(self.blocks("docs/fit.md", "text")[1].split()),
                       " ".join(done.stdout.split()))
 
+    def test_the_audit_and_randomization_print_what_their_pages_show(self):
+        for page in ("docs/audit.md", "docs/randomization.md"):
+            done = self.call(["bash", "-ec", self.blocks(page, "sh")[0]
+                              .replace("mcsim ", PROGRAM + " ")])
+            self.assertIn(" ".join(self.blocks(page, "text")[0].split()),
+                          " ".join(done.stdout.split()))
+
     def test_code_in_the_docs_is_the_examples(self):
         code = "".join("".join(path.read_text().split())
                        for path in (ROOT / "examples").glob("*.cpp"))

@@ -57,7 +57,10 @@ def test_an_audit_is_the_programs(data, program, tmp_path):
             "--seed", 4, "--out", "theirs", "--no-figures")
     audit = mcsim.audit("y ~ x | state", data, replications=200, seed=4)
     assert_same(audit.summary, tmp_path / "theirs/summary.csv")
-    assert audit.verdict[0].startswith("Held the level")
+    assert audit.recommendation == json.loads(
+        (tmp_path / "theirs/audit.json").read_text())
+    assert repr(audit).startswith("Recommended: ")
+    assert audit.recommendation["recommended"] in audit.verdict[0]
     assert "Rows: 240 read" in repr(audit)
     assert "give 'cluster'" in audit.verdict[-1]
     assert "<table>" in audit._repr_html_()

@@ -85,6 +85,9 @@ sampling_part <- function(value, argument, rows) {
   if (is.null(value) || is_names || inherits(value, "formula")) {
     return(list(names = names_in(value, argument)))
   }
+  if (argument == "assignment") {
+    refuse("'assignment' must be the name of the column that the formula uses")
+  }
   vectors <- dimensions_of(value, argument)
   for (size in vapply(vectors, length, 1L)) {
     if (size == rows) next

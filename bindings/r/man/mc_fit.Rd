@@ -9,7 +9,8 @@ by several estimators. Fixed effects may have hundreds of thousands of levels.
 mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
        weights = NULL, alpha = 0.05, min_count = 0, bootstrap_draws = NULL,
        seed = 1, progress = interactive(), test = NULL, subset = NULL,
-       keep = NULL, drop = NULL)
+       keep = NULL, drop = NULL, assignment = NULL, by = NULL, strata = NULL,
+       time = NULL)
 }
 \arguments{
 \item{formula}{A formula or its text, with fixed effects after a bar. Its names are columns of
@@ -18,7 +19,8 @@ mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
 \item{data}{A data frame. Rows with a missing value in the model are dropped and counted.}
 \item{focus}{The terms or single columns of interest. The default is the first term.}
 \item{estimators}{Names from \code{\link{mc_vcov}}, the bootstraps \code{"WCR"}, \code{"WCR-S"},
-  \code{"PAIRS"} and \code{"PAIRS-SE"}, or \code{"all"}. A name may have arguments, as in
+  \code{"PAIRS"} and \code{"PAIRS-SE"}, \code{"RI"} and \code{"RI-beta"}, or \code{"all"}.
+  A name may have arguments, as in
   \code{"CR1(cluster = county)"} or \code{"WCR(signs = webb)"}. The default is nine for independent
   errors, or six for clustered ones.}
 \item{cluster}{One column or two, as in \code{~state} or \code{c("state", "year")}; or a vector of
@@ -26,7 +28,7 @@ mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
 \item{weights}{A column, as in \code{hours}, \code{~hours} or \code{"hours"}; or a vector.}
 \item{alpha}{One minus the intervals' coverage.}
 \item{min_count}{Drops the 0/1 controls that are on in fewer rows.}
-\item{bootstrap_draws}{For the bootstraps. The default is 9,999.}
+\item{bootstrap_draws}{For the bootstraps and RI. The default is 9,999.}
 \item{seed}{Of mcsim's own random numbers. \R's are not used.}
 \item{progress}{Whether work that takes over a second shows its progress.}
 \item{test}{Linear hypotheses, as a vector or list of texts such as \code{"x1 - x2 = 0.5"}. Commas
@@ -36,6 +38,10 @@ mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
   \code{"age > 30"}; or a logical vector, or numbers of rows.}
 \item{keep, drop}{Regular expressions. Only the focus coefficients whose names match \code{keep}
   and do not match \code{drop} stay in the focus.}
+\item{assignment}{The column that was assigned at random, as in \code{d}, \code{~d} or \code{"d"}.
+  Randomization inference, \code{"RI"} and \code{"RI-beta"}, then joins the default estimators.}
+\item{by, strata, time}{Each a column or a vector: the units that it went to, if not to rows; the
+  strata within which it did; and the periods, if the units exchange whole histories of it.}
 }
 \details{
 A factor's first level is the baseline, even if it is ordered. Other contrasts are refused if they
@@ -51,4 +57,5 @@ fit <- mc_fit(log(weight) ~ Time | Chick, ChickWeight, cluster = ~Chick)
 fit
 as.data.frame(fit)[c("estimator", "se", "dof", "p")]
 mc_fit(mpg ~ wt + drat + hp, mtcars, test = "wt + drat = -1", subset = cyl > 4)
+mc_fit(extra ~ group | ID, sleep, estimators = "RI", assignment = group, strata = ID)
 }

@@ -69,7 +69,7 @@ test_that("a subset may be written in any of lm's ways, or as text", {
   audit <- mc_audit(y ~ x + w, data, estimators = "HC3", replications = 20, threads = 1,
                     subset = z > least, test = "x = w")
   expect_true("x = w" %in% audit$summary$coefficient)
-  expect_length(unique(audit$summary$errors), 5L)
+  expect_length(unique(audit$summary$errors), 6L)
 })
 
 test_that("one undefined coefficient leaves the others", {

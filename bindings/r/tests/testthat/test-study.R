@@ -45,7 +45,11 @@ test_that("an audit is the program's", {
           "--no-figures")
   audit <- mc_audit(y ~ x | state, data, replications = 200)
   expect_table(audit$summary, readLines(file.path(out, "summary.csv")))
-  expect_output(print(audit), "Held the level")
+  expect_output(print(audit), "^Recommended: ")
+  chosen <- audit$recommendation
+  expect_match(readLines(file.path(out, "audit.json")), chosen$sentence, fixed = TRUE, all = FALSE)
+  rates <- audit$summary$rejection_rate[audit$summary$estimator == chosen$recommended]
+  expect_equal(chosen$methods[[chosen$recommended]]$worst_size, max(rates))
   expect_match(repr::repr_html(audit), "<table>")
 })
 
