@@ -1,13 +1,15 @@
 """Hard designs for check_advice.py. In each the coefficient on d is zero, and
 the errors follow none of an audit's patterns."""
 
+import math
 from dataclasses import dataclass
-from typing import Callable, Dict, List
+from typing import Any, Callable, Dict, List
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
-Columns = Dict[str, np.ndarray]
+Columns = Dict[str, NDArray[Any]]
 
 
 @dataclass
@@ -17,9 +19,9 @@ class Design:
     words: List[str]  # the formula and the options
 
 
-def skewed(rng: Generator, size: int) -> np.ndarray:
+def skewed(rng: Generator, size: int) -> NDArray[np.float64]:
     """A chi-squared with three degrees of freedom, standardised."""
-    return (rng.chisquare(3, size) - 3) / np.sqrt(6)
+    return (rng.chisquare(3, size) - 3) / math.sqrt(6)
 
 
 def counts(rng: Generator) -> Columns:

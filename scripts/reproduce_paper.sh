@@ -16,7 +16,7 @@ if [[ -n $data ]]; then
   mkdir -p "$paper/union"
   for output in latex:table.tex markdown:table.md json:fit.json; do
     build/mcsim fit "$data" "$(< configs/reference/union.formula)" --min-count 2 \
-      --format "${output%:*}" > "$paper/union/.part"
+      --focus union --format "${output%:*}" > "$paper/union/.part"
     mv "$paper/union/.part" "$paper/union/${output#*:}"
   done
 else

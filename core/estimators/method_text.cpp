@@ -81,8 +81,7 @@ ChosenMethod choose_method(const std::string& text) {
 Variance Fit::variance(std::string_view estimator) const {
   const ChosenMethod chosen = method_for(*this, estimator);
   if (chosen.method.fields.variance) return variance_by(chosen, *this);
-  throw InputError(
-      fmt::format("{} is a bootstrap, and has no covariance; call infer()", estimator));
+  throw InputError(fmt::format("{} {}; call infer()", estimator, chosen.without_covariance()));
 }
 
 Inference Fit::infer(std::string_view estimator, const InferenceOptions& options) const {

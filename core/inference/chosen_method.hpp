@@ -53,6 +53,11 @@ struct ChosenMethod {
   [[nodiscard]] std::string argument(std::string_view wanted) const;
   /// 0 unless it is a bootstrap.
   [[nodiscard]] Index draws() const;
+  /// For a method with p-values alone: "is a bootstrap, and has no covariance".
+  [[nodiscard]] std::string without_covariance() const {
+    return std::string(method.needs.assignment ? "is a randomization test" : "is a bootstrap") +
+           ", and has no covariance";
+  }
   /// Those that it or its fallback fills.
   [[nodiscard]] Fields fields() const;
   /// Whether it or its fallback has this need.

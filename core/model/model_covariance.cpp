@@ -12,7 +12,7 @@ void require_suitable(const ChosenMethod& chosen, bool clustered) {
     if (!holds) throw InputError(fmt::format("{} {}", chosen.name, problem));
   };
   require(chosen.method.fields.variance,
-          "is a bootstrap, and has no covariance; for its interval, fit the formula with mcsim");
+          chosen.without_covariance() + "; for its interval, fit the formula with mcsim");
   require(own_clusters_of({&chosen, 1}).empty(), "has clusters of its own; give them as 'cluster'");
   require(clustered || !chosen.method.needs.clusters, "needs clusters; give them as 'cluster'");
   require(!clustered || chosen.allows_for_clusters(),

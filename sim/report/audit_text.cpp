@@ -68,8 +68,10 @@ Names recommendation_lines(const Summary& summary) {
       result.empty() ? "This folder lacks its result on your data; run the audit again for that."
                      : "Result: " + result + ".",
       chosen.qualifies
-          ? fmt::format("Its worst size is {}, at a level of {}. Up to {} qualifies.", worst,
-                        level_text(summary.alpha), limit)
+          ? fmt::format(
+                "Its worst size is {}, where up to {} qualifies for a {} test.{}", worst, limit,
+                level_text(summary.alpha),
+                result.empty() ? "" : " Its audited " + p_statement(entry.audited_p()) + '.')
           : fmt::format("No method qualifies, which takes a worst size of at most {}. The least "
                         "is {}, that of {}, and the audited test corrects for it.",
                         limit, worst, entry.name)};
@@ -91,13 +93,15 @@ void add_other_targets(const Summary& summary, Names& lines) {
   }
   const std::string& name = summary.settings().estimators[*first.method].name;
   lines.push_back(failures.empty()
-                      ? name + " qualifies for all the others that it tests, too."
+                      ? name + " qualifies for each other coefficient and test that it has, too."
                       : fmt::format("{} does not qualify for {}. Each has its own recommendation.",
                                     name, list_some(failures, 4)));
 }
 
 void add_precision(const Summary& summary, Names& lines) {
   const Count count = fewest_replications(summary);
+  if (!summary.complete())
+    lines.emplace_back("The audit is not finished, so this may still change.");
   if (count < kFewestForVerdict) {
     lines.push_back(
         fmt::format("Too few replications for a verdict; run at least {}.", kFewestForVerdict));

@@ -1,4 +1,4 @@
-"""Randomization inference by fitting every assignment anew, in plain Python."""
+"""Randomization inference by fitting each assignment anew, in plain Python."""
 
 import itertools
 import math

@@ -26,7 +26,8 @@ def laws(states=30, years=10, treated=15):
             y += rng.gauss(0, 1)
             rows.append({"y": y, "d": int(state < treated and year >= start),
                          "treat": int(state < treated), "x": rng.gauss(0, 1),
-                         "after": int(year >= 5), "state": state, "year": year})
+                         "after": int(year >= 5), "state": state,
+                         "year": year})
     return rows
 
 
@@ -96,8 +97,8 @@ class Recommendation(AuditTest):
         self.assertIn("≤0.0034", self.printed)
 
     def test_a_method_without_a_useful_answer_is_passed_over(self):
-        found = self.audit(laws(treated=1), "y ~ d | state + year", "--cluster",
-                           "state", "--replications", 400)
+        found = self.audit(laws(treated=1), "y ~ d | state + year",
+                           "--cluster", "state", "--replications", 400)
         self.assertEqual((found["recommended"], found["qualifies"]),
                          ("CR1", False))
         self.assertEqual(found["methods"]["CR1"]["verdict"], "invalid")
@@ -201,7 +202,8 @@ class AuditedTest(AuditTest):
         self.assert_columns_kept("old/summary.csv", fixture / "summary.csv")
         words = ["audit", "old/data.csv", "y ~ x", "--cluster", "state",
                  "--bootstrap-draws", 39, "--replications", 24, "--no-figures"]
-        self.assertIn("Reusing 144 ", self.mcsim(*words, "--out", "old").stderr)
+        self.assertIn("Reusing 144 ",
+                      self.mcsim(*words, "--out", "old").stderr)
         self.mcsim(*words, "--out", "new")
         for old, new in zip(rows_of((fixture / "summary.csv").read_text()),
                             rows_of(self.read("new/summary.csv"))):
@@ -227,9 +229,9 @@ class Placebo(AuditTest):
 
     def test_the_real_effect_does_not_enter_it(self):
         words = ["y ~ treat * after + x", "--focus", "treat:after,x",
-                 "--assignment", "treat", "--by", "state", "--cluster", "state",
-                 "--estimators", "CR1,RI-beta", "--bootstrap-draws", 39,
-                 "--replications", 60]
+                 "--assignment", "treat", "--by", "state",
+                 "--cluster", "state", "--estimators", "CR1,RI-beta",
+                 "--bootstrap-draws", 39, "--replications", 60]
 
         def placebo(rows):
             self.audit(rows, *words)
@@ -249,7 +251,7 @@ class Warnings(AuditTest):
         return self.fit(self.data(rows), *words)["warnings"]
 
     def test_an_unclustered_panel_is_not_cleared(self):
-        for formula in ("y ~ d | state + year", "y ~ d + factor(state) | year"):
+        for formula in "y ~ d | state + year", "y ~ d + factor(state) | year":
             fit = self.fit(self.data(laws()), formula)
             clustered = self.fit("data.csv", formula, "--cluster", "state")
             [found] = fit["correlated_within"]

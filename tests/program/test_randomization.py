@@ -144,7 +144,8 @@ class Enumerated(ClusteredTest):
             scale = 10.0 ** (60 * seed - 90)
             scaled = [{**r, "y": (r["y"] + 1e4) * scale, "pop": r["pop"] * 1e9,
                        "dose": (r["dose"] + 100) * 1e-7} for r in rows]
-            plain, other = (self.results(one, *words) for one in (rows, scaled))
+            plain = self.results(rows, *words)
+            other = self.results(scaled, *words)
             for method in METHODS:
                 self.assertEqual(other[method]["p"], plain[method]["p"])
                 self.assert_same(
@@ -247,7 +248,8 @@ class Studies(ClusteredTest):
             "design": self.DESIGN, "estimators": ["RI"], "replications": 5,
             "grid": {"how": {"units": {}, "none": {"assignment": None},
                              "rows": {"assignment": {"of": "d"}}}}})
-        widths = [row["ci_width"] for row in rows_of(self.summary(config, "a"))]
+        rows = rows_of(self.summary(config, "a"))
+        widths = [row["ci_width"] for row in rows]
         self.assertEqual(widths[1], "")
         self.assertNotEqual(widths[0], widths[2])
 

@@ -67,7 +67,8 @@ class Fit(Shown):
         if result["status"] == "undefined":
             raise InputError(problem)
         if "covariance" not in result:
-            raise InputError(f"{name} is a bootstrap, and has no covariance; "
+            kind = "randomization test" if name[:2] == "RI" else "bootstrap"
+            raise InputError(f"{name} is a {kind}, and has no covariance; "
                              "its intervals are in the table")
         if result["status"] != "ok":
             warnings.warn(problem, McsimWarning, stacklevel=2)

@@ -89,7 +89,8 @@ nobs.mc_fit <- function(object, ...) as.integer(object$details$n)
 vcov.mc_fit <- function(object, estimator = object$estimator, ...) {
   result <- checked_estimator(object, estimator)
   if (is.null(result[["covariance"]])) {
-    refuse(estimator, " is a bootstrap, and has no covariance; confint() gives its intervals")
+    kind <- if (startsWith(estimator, "RI")) "randomization test" else "bootstrap"
+    refuse(estimator, " is a ", kind, ", and has no covariance; confint() gives its intervals")
   }
   focus <- object$details$focus
   dof <- if (is.null(result[["dof"]])) rep(Inf, length(focus)) else result[["dof"]]
