@@ -26,8 +26,9 @@ def write_panel(path: Path, units: int, years: int, controls: int = 0) -> Path:
         errors[:, t] = 0.8 * errors[:, t - 1] + 0.6 * errors[:, t]
     pd.DataFrame({
         "y": errors.ravel(), "d": (year >= start[unit]) * 1, "unit": unit,
-        "year": year, **{name: rng.standard_normal(len(unit))
-                         for name in CONTROLS[:controls]},
+        "year": year, "spell": unit * years + year // 4,
+        **{name: rng.standard_normal(len(unit))
+           for name in CONTROLS[:controls]},
     }).to_csv(path, index=False, float_format="%.6f")
     return path
 
@@ -82,19 +83,21 @@ def randomization(bench: Bench) -> None:
 
 def cluster_check(bench: Bench) -> None:
     """In its slowest case, in which it has something to find."""
-    for controls in (0, 10):
+    for controls, clusters in (0, []), (10, []), (0, ["spell"]):
         data = write_panel(bench.scratch / "units.csv", 50_000, 20, controls)
         formula = " + ".join(["y ~ d", *CONTROLS[:controls]]) + "| unit + year"
         runs = [json.loads(run(PROGRAM.with_name("mcsim_stages"), "check",
-                               data, formula).output)
+                               data, formula, *clusters).output)
                 for _ in range(bench.rounds)]
         if runs[0]["found"] != ["unit"]:
             raise SystemExit(f"the check found {runs[0]['found']}")
         check, rest = (statistics.median(one[key] for one in runs)
                        for key in ("check", "rest"))
-        bench.target(f"A million rows with {controls} more controls: the "
-                     "check of the clusters / the rest of `fit`",
-                     f"{check:.3g} / {rest:.3g}", check / rest, most=0.1)
+        what = ("in 250,000 clusters" if clusters
+                else f"with {controls or 'no'} numeric controls")
+        bench.target(f"A million rows {what}: the check of the clusters / the "
+                     "rest of `fit`", f"{check:.3g} / {rest:.3g}",
+                     check / rest, most=0.1)
 
 
 def advice(bench: Bench) -> None:

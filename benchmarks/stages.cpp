@@ -3,7 +3,7 @@
 //     mcsim_stages peak                    GFLOP/s of the fastest matrix product
 //     mcsim_stages random CONFIG [K=V]...  for each cell, ms a draw for its random numbers alone
 //     mcsim_stages stages CONFIG [K=V]...  for each cell, ms a draw by stage
-//     mcsim_stages check DATA FORMULA      seconds of a fit in its check of the clusters, and else
+//     mcsim_stages check DATA FORMULA [G]  seconds of a fit in its check of the clusters, and else
 
 #include <fmt/format.h>
 
@@ -72,9 +72,12 @@ Json stage_milliseconds(const Study& study, std::size_t cell) {
   return stages;
 }
 
-Json check_seconds(const std::string& data, const std::string& formula) {
-  FitOptions options{{data, formula}};
-  options.choose_estimators({"HC0", "HC1", "HC2", "HC3", "HCA", "HCAc", "KSS"}, "estimators");
+Json check_seconds(const std::string& data, const std::string& formula, const Names& clusters) {
+  FitOptions options{{.data = data, .formula = formula, .sampling = {clusters}}};
+  options.choose_estimators(clusters.empty()
+                                ? Names{"HC0", "HC1", "HC2", "HC3", "HCA", "HCAc", "KSS"}
+                                : Names{"CR1", "CR2", "CR3"},
+                            "estimators");
   const Stopwatch stopwatch;
   Profile profile;
   const Analysis analysis = run_fit(options);
@@ -86,7 +89,8 @@ Json check_seconds(const std::string& data, const std::string& formula) {
 
 Json measure(const Names& words) {
   if (words.at(0) == "peak") return peak_gigaflops();
-  if (words[0] == "check") return check_seconds(words.at(1), words.at(2));
+  if (words[0] == "check")
+    return check_seconds(words.at(1), words.at(2), {words.begin() + 3, words.end()});
   const Overrides overrides{{words.begin() + 2, words.end()}};
   const Study study = plan_study(overrides.load(words.at(1)));
   Json cells;

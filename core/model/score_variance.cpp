@@ -3,11 +3,12 @@
 //
 //     rho = sum S_c^2 / sum s_g^2.
 //
-// If the clusters' errors are independent, rho - 1 has about the variance sum w_c / (sum s_g^2)^2,
-// with w_c twice the sum of s_g^2 s_h^2 over the ordered pairs in level c. But its mean is not 0,
-// since the controls make the residuals correlated: the effects of pairs alone give rho = 2. They
-// use the wild bootstrap for that reason. Here a few of its draws give the mean, which costs a
-// large fit little, and a chi-squared with the skewness of sum sqrt(w_c / 2) z_c^2 gives the tail.
+// If the clusters' errors are independent, rho has about the variance sum w_c / (sum s_g^2)^2, with
+// w_c twice the sum of s_g^2 s_h^2 over the ordered pairs in level c. A chi-squared with the
+// skewness of sum sqrt(w_c / 2) z_c^2 gives the tail. But the mean is not 1, since the controls
+// make the residuals correlated: the effects of pairs alone give rho = 2. It comes from a few draws
+// of the wild bootstrap, or in a large sample from a bound, which takes no pass through the
+// controls.
 
 #include "core/fit/regressors.hpp"
 #include "core/inference/distributions.hpp"
@@ -17,8 +18,9 @@ namespace mcsim {
 namespace {
 
 constexpr double kLeastGrowth = 1.2;  // of the standard error
-// Of that growth, so much must be beyond the bootstrap's mean, which is itself a little off.
+// Of that growth, so much must be beyond the null's mean, which is itself a little off.
 constexpr double kLeastExcess = 1.1;
+constexpr Index kMostSmallRows = 20'000;
 constexpr double kLevelOfAll = 0.04;  // it leaves room for the approximations, under 1 in 20
 
 /// An effect whose levels are made of whole clusters.
@@ -29,7 +31,8 @@ struct Coarser {
   [[nodiscard]] const std::vector<int>& levels() const {
     return of_clusters.empty() ? effect.codes : of_clusters;
   }
-  [[nodiscard]] Eigen::ArrayXd totals(const Eigen::ArrayXd& by_cluster) const {
+  template <class Values>
+  [[nodiscard]] Eigen::ArrayXd totals(const Eigen::ArrayBase<Values>& by_cluster) const {
     Eigen::ArrayXd sums = Eigen::ArrayXd::Zero(effect.levels);
     const std::vector<int>& level = levels();
     for (Index g = 0; g < by_cluster.size(); ++g) sums[level[g]] += by_cluster[g];
@@ -51,16 +54,21 @@ class ScoreVarianceTest {
   }
 
   CoarserEffects run() {
-    CoarserEffects result;
-    for (const Coarser& coarser : coarser_) {
-      result.names.push_back(coarser.effect.name);
-      std::optional<CorrelatedEffect> worst;
-      for (Index j = 0; j < fit_.estimate().size(); ++j) {
-        const std::optional<CorrelatedEffect> found = test(coarser, j);
-        if (found && (!worst || found->se_by_effect / found->se > worst->se_by_effect / worst->se))
-          worst = found;
+    std::vector<std::optional<CorrelatedEffect>> worst(coarser_.size());
+    const auto growth = [](const auto& found) {
+      return found ? found->se_by_effect / found->se : 0;
+    };
+    for (Index j = 0; j < fit_.estimate().size() && !coarser_.empty(); ++j) {
+      const Eigen::ArrayXd scores = scores_of(fit_.residuals(), j);
+      for (std::size_t e = 0; e < coarser_.size(); ++e) {
+        if (auto found = test(coarser_[e], scores, j); growth(found) > growth(worst[e]))
+          worst[e] = std::move(found);
       }
-      if (worst) result.correlated.push_back(*worst);
+    }
+    CoarserEffects result;
+    for (std::size_t e = 0; e < coarser_.size(); ++e) {
+      result.names.push_back(coarser_[e].effect.name);
+      if (const auto& found = worst[e]) result.correlated.push_back(*found);
     }
     return result;
   }
@@ -81,10 +89,10 @@ class ScoreVarianceTest {
 
   [[nodiscard]] Eigen::ArrayXd scores_of(const Eigen::Ref<const Eigen::VectorXd>& residuals,
                                          Index j) const {
-    Eigen::ArrayXd products = fit_.weights().col(j).array() * residuals.array();
-    if (clusters_ == nullptr) return products;
+    const auto a = fit_.weights().col(j);
+    if (clusters_ == nullptr) return a.array() * residuals.array();
     Eigen::ArrayXd sums = Eigen::ArrayXd::Zero(clusters_->count());
-    for (Index i = 0; i < products.size(); ++i) sums[clusters_->numbers()[i]] += products[i];
+    for (Index i = 0; i < a.size(); ++i) sums[clusters_->numbers()[i]] += a[i] * residuals[i];
     return sums;
   }
 
@@ -99,37 +107,52 @@ class ScoreVarianceTest {
   [[nodiscard]] double factor_by(const FixedEffect& effect) const {
     std::vector<Clustering::Codes> factors;
     for (const FixedEffect& other : effects_) {
-      if (other.levels >= effect.levels) factors.push_back(other.codes);
+      if (other.levels > effect.levels) factors.push_back(other.codes);
     }
-    if (factors.size() == 1) return cr1_factor(fit_, effect.levels, effect.levels);
+    if (factors.empty()) return cr1_factor(fit_, effect.levels, effect.levels);
+    factors.push_back(effect.codes);
     Clustering clustering;
     clustering.reset({effect.codes}, factors, {}, fit_.rows());
     return cr1_factor(fit_, effect.levels, clustering.nested_rank(context_.annihilator()));
   }
 
-  /// The residuals, each scaled up by what the controls took of it.
-  [[nodiscard]] Eigen::ArrayXd restored_residuals() const {
-    if (clusters_ == nullptr) return (fit_.f() > 0).select(fit_.residuals() * fit_.f().rsqrt(), 0);
-    const Eigen::MatrixXd roots = roots_of_weights(fit_);
-    const Eigen::ArrayXd sizes = clusters_->totals(roots, roots);
-    Eigen::ArrayXd left = Eigen::ArrayXd::Ones(sizes.size());
+  /// What the controls leave of each cluster's squared score. For a row that is f_i. Of a cluster,
+  /// a coarser effect takes at most its share of the level's weight.
+  const Eigen::ArrayXd& left() {
+    if (clusters_ == nullptr) return fit_.f();
+    if (left_.size() > 0) return left_;
+    const Eigen::ArrayXd& roots = context_.annihilator().factor().roots();
+    Eigen::ArrayXd sizes = Eigen::ArrayXd::Zero(clusters_->count());
+    for (Index i = 0; i < fit_.rows(); ++i)
+      sizes[clusters_->numbers()[i]] += roots.size() > 0 ? roots[i] * roots[i] : 1;
+    left_.setOnes(sizes.size());
     for (const Coarser& coarser : coarser_) {
       const Eigen::ArrayXd rest = 1 - sizes / coarser.totals(sizes)(coarser.levels());
-      left = (rest > kZeroLeverageGap).select(left.min(rest), left);
+      left_ = (rest > kZeroLeverageGap).select(left_.min(rest), left_);
     }
-    return fit_.residuals() * left.rsqrt().eval()(clusters_->numbers());
+    return left_;
   }
 
-  /// A column for each draw.
+  /// Whether left() allows for all controls, but for a few.
+  [[nodiscard]] bool knows_what_is_left() const {
+    if (clusters_ == nullptr) return true;
+    Index known = context_.clustering().nested_rank(context_.annihilator());
+    for (const Coarser& coarser : coarser_) known = std::max(known, coarser.effect.levels);
+    const Index crossing = fit_.controls_rank() - known;
+    return 50 * crossing <= fit_.clusters();
+  }
+
+  /// A column for each draw, from residuals that are scaled up by what the controls took of them.
   const Eigen::MatrixXd& bootstrap_residuals() {
     if (draws_.size() > 0) return draws_;
-    const Eigen::ArrayXd residuals = restored_residuals();
-    draws_.resize(fit_.rows(), fit_.rows() <= 20'000 ? 64 : 4);
+    const Eigen::ArrayXd scales = (left() > 0).select(left().rsqrt(), 0);
+    draws_.resize(fit_.rows(), fit_.rows() <= kMostSmallRows ? 64 : 4);
     std::vector<double*> columns;
     for (Index b = 0; b < draws_.cols(); ++b) {
       for (Index i = 0; i < draws_.rows(); ++i) {
         const Index g = clusters_ != nullptr ? clusters_->numbers()[i] : i;
-        draws_(i, b) = std::copysign(1.0, probe_value(g * draws_.cols() + b)) * residuals[i];
+        draws_(i, b) =
+            std::copysign(scales[g], probe_value(g * draws_.cols() + b)) * fit_.residuals()[i];
       }
       columns.push_back(draws_.col(b).data());
     }
@@ -137,30 +160,42 @@ class ScoreVarianceTest {
     return draws_;
   }
 
-  /// 1 unless rho is well above its mean.
-  double p_value_of(const Coarser& coarser, const Eigen::ArrayXd& scores, Index j) {
+  /// Of rho, if the clusters' errors are independent.
+  struct NullLaw {
+    double mean;
+    double variance = 0;  ///< Of the draws, if there are any.
+    double noise = 0;     ///< The mean's own variance, as a share of rho's.
+  };
+
+  NullLaw null_law(const Coarser& coarser, const Eigen::ArrayXd& scores, Index j) {
+    // The controls can only shrink the numerator, so the scores' unbiased squares bound its mean.
+    if (fit_.rows() > kMostSmallRows && knows_what_is_left())
+      return {(left() > 0).select(scores.square() / left(), 0).sum() / scores.square().sum()};
     const Eigen::MatrixXd& draws = bootstrap_residuals();
-    const auto count = static_cast<double>(draws.cols());
     Eigen::ArrayXd rhos(draws.cols());
     for (Index b = 0; b < rhos.size(); ++b) rhos[b] = coarser.rho(scores_of(draws.col(b), j));
-    const double mean = rhos.mean();
-    const double rho = coarser.rho(scores);
+    const auto count = static_cast<double>(rhos.size());
+    return {rhos.mean(), (rhos - rhos.mean()).square().sum() / (count - 1), 1 / count};
+  }
+
+  /// 1 unless rho is well above its mean.
+  double p_value_of(double rho, const Coarser& coarser, const Eigen::ArrayXd& scores, Index j) {
+    const auto [mean, variance_of_draws, noise] = null_law(coarser, scores, j);
     if (!(rho > kLeastExcess * kLeastExcess * mean)) return 1;
-    const Eigen::ArrayXd shares = scores.square() / scores.square().sum();
+    const auto shares = scores.square() * (1 / scores.square().sum());
     const Eigen::ArrayXd w =
         2 * (coarser.totals(shares).square() - coarser.totals(shares.square())).max(0.0);
-    const double variance =
-        std::max(w.sum() * std::max(mean * mean, 1.0), (rhos - mean).square().sum() / (count - 1));
+    const double variance = std::max(w.sum() * std::max(mean * mean, 1.0), variance_of_draws);
     // The scores sum to zero, which takes a degree of freedom.
     const double dof = std::max(std::pow(w.sum(), 3) / std::pow((w * w.sqrt()).sum(), 2) - 1, 1.0);
-    const double z = (rho - mean) / std::sqrt(variance * (1 + 1 / count));
+    const double z = (rho - mean) / std::sqrt(variance * (1 + noise));
     return wald_p_value(dof + z * std::sqrt(2 * dof), dof);
   }
 
-  std::optional<CorrelatedEffect> test(const Coarser& coarser, Index j) {
+  std::optional<CorrelatedEffect> test(const Coarser& coarser, const Eigen::ArrayXd& scores,
+                                       Index j) {
     constexpr double kRoundingShare = 1e-12;
     const FixedEffect& effect = coarser.effect;
-    const Eigen::ArrayXd scores = scores_of(fit_.residuals(), j);
     const double fine = scores.square().sum();
     if (!(fine > kRoundingShare * residual_variance(fit_) * fit_.weights().col(j).squaredNorm()))
       return std::nullopt;
@@ -169,7 +204,7 @@ class ScoreVarianceTest {
     // Other effects that are nested in this one can only make its CR1 smaller.
     if (std::sqrt(cr1_factor(fit_, effect.levels, effect.levels) * coarse) < kLeastGrowth * se)
       return std::nullopt;
-    const double p = p_value_of(coarser, scores, j);
+    const double p = p_value_of(coarse / fine, coarser, scores, j);
     if (p * static_cast<double>(std::ssize(coarser_) * fit_.estimate().size()) > kLevelOfAll)
       return std::nullopt;
     const double se_by_effect = std::sqrt(factor_by(effect) * coarse);
@@ -182,6 +217,7 @@ class ScoreVarianceTest {
   std::span<const FixedEffect> effects_;
   const Partition* clusters_;  // null if there are none
   std::vector<Coarser> coarser_;
+  Eigen::ArrayXd left_;
   Eigen::MatrixXd draws_;
 };
 

@@ -70,6 +70,13 @@ TEST_CASE("independent errors draw a warning in at most one data set of 20", "[l
   }
 }
 
+TEST_CASE("the same holds in a large sample, whose null is bounded", "[library][large]") {
+  CHECK(share_warned({5, 4002, 0, true}, 100) <= 0.05);
+  CHECK(share_warned({6670, 3, 0, true}, 20) == 0);
+  CHECK(share_warned({5002, 4, 0, false, true}, 20) == 0);
+  CHECK(share_warned({1668, 12, 0, false, false, 0.8}, 5) == 1);
+}
+
 TEST_CASE("serially correlated errors draw one nearly always", "[library][large]") {
   CHECK(share_warned({.units = 50, .years = 12, .correlation = 0.8}, 100) >= 0.9);
 }

@@ -79,7 +79,7 @@ column_of <- function(x, name, as_label, arrays) {
   c(list(values = arrays$numbers(as.double(x))), if (is.logical(x)) list(type = "logical"))
 }
 
-# Clusters, weights, units and their like: names of columns, or else vectors with a value for each row.
+# Clusters, weights and their like: names of columns, or else vectors with a value for each row.
 sampling_part <- function(value, argument, rows) {
   is_names <- is.character(value) && length(value) <= 2L
   if (is.null(value) || is_names || inherits(value, "formula")) {
