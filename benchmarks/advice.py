@@ -83,11 +83,11 @@ def randomization(bench: Bench) -> None:
 
 def cluster_check(bench: Bench) -> None:
     """In its slowest case, in which it has something to find."""
-    for controls, clusters in (0, []), (10, []), (0, ["spell"]):
+    for controls, clusters in (0, ""), (10, ""), (0, "spell"):
         data = write_panel(bench.scratch / "units.csv", 50_000, 20, controls)
         formula = " + ".join(["y ~ d", *CONTROLS[:controls]]) + "| unit + year"
         runs = [json.loads(run(PROGRAM.with_name("mcsim_stages"), "check",
-                               data, formula, *clusters).output)
+                               data, formula, *clusters.split()).output)
                 for _ in range(bench.rounds)]
         if runs[0]["found"] != ["unit"]:
             raise SystemExit(f"the check found {runs[0]['found']}")

@@ -128,8 +128,9 @@ std::vector<ClusterReport> report_on_clusters(const Fit& fit, const ClusterColum
 /// Those that hold the first term, as an interaction does, come first.
 Names other_terms(const Formula& formula) {
   std::vector<Term> terms(formula.terms.begin() + 1, formula.terms.end());
-  std::ranges::stable_partition(
-      terms, [&](const Term& term) { return std::ranges::includes(term, formula.terms[0]); });
+  std::stable_partition(terms.begin(), terms.end(), [&](const Term& term) {
+    return std::ranges::includes(term, formula.terms[0]);
+  });
   Names labels;
   for (const Term& term : terms) labels.push_back(formula.label(term));
   return labels;

@@ -69,7 +69,8 @@ void list_periods(std::span<const int> rows, const std::vector<int>& periods,
   const auto period = [&](int row) { return periods[row]; };
   listed.assign(rows.begin(), rows.end());
   std::ranges::sort(listed, {}, period);
-  listed.erase(std::ranges::unique(listed, {}, period).begin(), listed.end());
+  const auto are_alike = [&](int a, int b) { return period(a) == period(b); };
+  listed.erase(std::unique(listed.begin(), listed.end(), are_alike), listed.end());
 }
 
 void require_same_periods(const std::vector<int>& rows, const std::vector<int>& others,

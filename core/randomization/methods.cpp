@@ -14,11 +14,11 @@ namespace {
 
 void find_single(const Reassigned& reassigned, const Target& target, const Question& question,
                  Finding& finding) {
-  constexpr double kRoundingOfZero = 1e-10;  // standard errors
+  constexpr double kRoundingOfEstimate = 1e-10;  // standard errors
   const BootstrapTest test(finding.estimate, reassigned.scale, reassigned.draws);
   for (std::size_t k = 0; k <= question.shifts.size(); ++k) {
     const double null = target.null[0] + (k == 0 ? 0 : question.shifts[k - 1]);
-    const bool is_met = std::abs(finding.estimate - null) <= kRoundingOfZero * reassigned.scale;
+    const bool is_met = std::abs(finding.estimate - null) <= kRoundingOfEstimate * reassigned.scale;
     finding.p.push_back(is_met ? 1 : test.p(null));
   }
   finding.set.push_back(test.interval(question.alpha));

@@ -19,18 +19,23 @@ namespace mcsim {
 namespace {
 
 using Statistics = std::array<Reassigned, ReassignedFits::kStatistics>;
-using enum ReassignedFits::Statistic;
+constexpr auto kStudentised = ReassignedFits::kStudentised;
+constexpr auto kEstimate = ReassignedFits::kEstimate;
 
 /// Two routes to the real assignment's statistic differ by no more, even in an ill-conditioned fit.
 constexpr double kSameStatistic = 1e-7;
 
+Eigen::MatrixXd basis_of(const Eigen::MatrixXd& weights) {
+  return weights.householderQr().householderQ() *
+         Eigen::MatrixXd::Identity(weights.rows(), weights.cols());
+}
+
 /// The Wald statistic with CR0, and the sum of squares that the restrictions explain.
-std::array<double, kStatistics> joint_statistics(const Eigen::MatrixXd& weights,
-                                                 const Eigen::VectorXd& outcome,
-                                                 const Eigen::VectorXd& residuals,
-                                                 const Partition& clusters) {
-  const Eigen::MatrixXd basis = weights.householderQr().householderQ() *
-                                Eigen::MatrixXd::Identity(weights.rows(), weights.cols());
+std::array<double, ReassignedFits::kStatistics> joint_statistics(const Eigen::MatrixXd& weights,
+                                                                 const Eigen::VectorXd& outcome,
+                                                                 const Eigen::VectorXd& residuals,
+                                                                 const Partition& clusters) {
+  const Eigen::MatrixXd basis = basis_of(weights);
   const Eigen::VectorXd estimate = basis.transpose() * outcome;
   const Eigen::MatrixXd scores = clusters.totals(basis, residuals);
   return {orthonormal_wald_curve(scores.transpose() * scores, estimate, estimate).constant,
@@ -109,8 +114,10 @@ class ReassignedRun {
   /// The coefficients' own nulls, and zero for one that has none.
   [[nodiscard]] Eigen::VectorXd own_nulls() const {
     Eigen::VectorXd nulls = Eigen::VectorXd::Zero(focus_.cols());
-    for (auto target = question_.targets.rbegin(); target != question_.targets.rend(); ++target) {
-      if (target->kind == Target::Kind::coefficient) nulls[target->column] = target->null[0];
+    // A hypothesis on one coefficient comes after that coefficient, and must not replace its null.
+    for (std::size_t t = question_.targets.size(); t-- > 0;) {
+      const Target& target = question_.targets[t];
+      if (target.kind == Target::Kind::coefficient) nulls[target.column] = target.null[0];
     }
     return nulls;
   }
@@ -155,8 +162,7 @@ class ReassignedRun {
     if (Context(fit_).clustering().dimensions().size() > 1)
       return "there is no two-way version; give it one dimension, as in RI(cluster = state), or "
              "use RI-beta";
-    const Eigen::MatrixXd basis = weights.householderQr().householderQ() *
-                                  Eigen::MatrixXd::Identity(weights.rows(), weights.cols());
+    const Eigen::MatrixXd basis = basis_of(weights);
     const Eigen::MatrixXd scores = clusters_.totals(basis, fit_.residuals());
     Eigen::ColPivHouseholderQR<Eigen::MatrixXd> factor(scores);
     factor.setThreshold(std::sqrt(kZeroOfSquares));
