@@ -45,6 +45,8 @@ std::optional<AbsorbingEffect> absorbing_effect(const Fit& fit,
                                                 std::span<const FixedEffect> effects) {
   // Beyond what a constant takes, for which CR1 allows. Its standard error is then 5% too small.
   constexpr double kHarmlessShare = 0.1;
+  // An effect that takes no more of the clusters than of the rows is just many controls.
+  constexpr double kLeastOverRows = 1.5;
   const StageTimer timer(Stage::check_clusters);
   const std::vector<Partition>& dimensions = Context(fit).clustering().dimensions();
   std::optional<AbsorbingEffect> worst;
@@ -53,10 +55,11 @@ std::optional<AbsorbingEffect> absorbing_effect(const Fit& fit,
     const Eigen::ArrayXd roots = roots_of_weights(fit);
     Eigen::ArrayXd sizes = Eigen::ArrayXd::Zero(effect.levels);
     for (Index i = 0; i < fit.rows(); ++i) sizes[effect.codes[i]] += roots[i] * roots[i];
+    const double of_rows = static_cast<double>(effect.levels) / static_cast<double>(fit.rows());
     for (Index j = 0; j < fit.estimate().size(); ++j) {
       const double share = share_taken(fit.weights().col(j).normalized().array() * roots, effect,
                                        sizes, dimensions[0]);
-      if (share > (worst ? worst->share : kHarmlessShare) &&
+      if (share > (worst ? worst->share : kHarmlessShare) && share > kLeastOverRows * of_rows &&
           share - 1 / information_by_cluster(fit, dimensions[0], j).effective_count >
               kHarmlessShare)
         worst = {effect.name, effect.levels, share};
