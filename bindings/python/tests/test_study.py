@@ -57,8 +57,13 @@ def test_an_audit_is_the_programs(data, program, tmp_path):
             "--seed", 4, "--out", "theirs", "--no-figures")
     audit = mcsim.audit("y ~ x | state", data, replications=200, seed=4)
     assert_same(audit.summary, tmp_path / "theirs/summary.csv")
-    assert audit.recommendation == json.loads(
-        (tmp_path / "theirs/audit.json").read_text())
+    ours = audit.recommendation
+    theirs = json.loads((tmp_path / "theirs/audit.json").read_text())
+    # The two are built for different processors, and round differently.
+    for name, figures in theirs["methods"].items():
+        for key, value in figures.items():
+            assert ours["methods"][name][key] == pytest.approx(value, rel=1e-8)
+    assert {**ours, "methods": None} == {**theirs, "methods": None}
     assert repr(audit).startswith("Recommended: ")
     assert audit.recommendation["recommended"] in audit.verdict[0]
     assert "Rows: 240 read" in repr(audit)
