@@ -73,6 +73,11 @@ double shake_of(std::uint64_t column, double value) {
 }
 
 Numbers column_numbers(const Column& column, const Scope& scope) {
+  if (column.block) {
+    throw InputError(fmt::format(
+        "'{}' has several columns; use it as a term of its own, between '~' and any '|'",
+        column.name));
+  }
   if (column.values.size() == 0) {
     const std::string& label = column.labels.levels.at(0);
     throw InputError(fmt::format(

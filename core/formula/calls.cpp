@@ -82,6 +82,19 @@ const std::vector<Signature>& signatures() {
   return all;
 }
 
+const Names& function_names() {
+  static const Names all = [] {
+    Names known{"factor", "poly", "bins"};
+    for (const Names& names : {names_of(scalar_functions()), names_of(row_functions()),
+                               names_of(sample_functions()), names_of(signatures())}) {
+      for (const std::string& name : names) add_once(known, name);
+    }
+    std::erase(known, "seq");
+    return known;
+  }();
+  return all;
+}
+
 CallArguments arguments_of(const Node& call) {
   const Signature* known = find_named(signatures(), call.text);
   return arguments_of(

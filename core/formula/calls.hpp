@@ -33,6 +33,8 @@ struct Signature {
 };
 
 const std::vector<Signature>& signatures();
+/// Of all that a term may call.
+const Names& function_names();
 
 /// A call's arguments in the order of its signature's parameters, matched as in R.
 struct CallArguments {

@@ -12,12 +12,7 @@ namespace mcsim {
 namespace {
 
 void require_known_function(const FormulaSyntax& syntax, const Node& call) {
-  Names known{"factor", "poly", "bins"};
-  for (const Names& names : {names_of(scalar_functions()), names_of(row_functions()),
-                             names_of(sample_functions()), names_of(signatures())}) {
-    for (const std::string& name : names) add_once(known, name);
-  }
-  std::erase(known, "seq");
+  const Names& known = function_names();
   if (contains(known, call.text)) return;
   syntax.fail(call, fmt::format("unknown function '{}'; {}", call.text,
                                 suggest_function(call.text, known, formula_function_advice())));

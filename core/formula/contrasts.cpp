@@ -72,7 +72,7 @@ class ContrastCheck {
     throw InputError(fmt::format(
         "the contrasts that are set for {}, by contrasts() or options(contrasts = ), would change "
         "{}, and here each level is compared with the first; remove them, or fit the model by lm() "
-        "and give it to mc_vcov()",
+        "and give that to mcsim",
         formula_.atom_labels[atom], changed));
   }
 

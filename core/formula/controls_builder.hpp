@@ -14,6 +14,15 @@ struct FixedEffect {
   Index levels;
 };
 
+/// The kinds of a formula's controls.
+struct ControlTerms {
+  std::vector<FixedEffect> effects{};
+  std::vector<FixedEffect> slopes{};  ///< Named as state[year].
+  Index other_terms = 0;
+  bool has_bar = false;
+  bool absorbs_term = false;  ///< The absorbed factor stands left of the bar.
+};
+
 /// What became of a formula's control columns.
 struct ControlNames {
   Names columns;           ///< Through the sparse part and then the dense part.
@@ -21,7 +30,7 @@ struct ControlNames {
   Names rare;              ///< Dummies that are on in fewer rows than asked.
   Index first_effect = 0;  ///< Columns from here to last_effect are levels of fixed effects.
   Index last_effect = 0;
-  std::vector<FixedEffect> effects;
+  ControlTerms terms;
 };
 
 /// Sorts control columns into the sparse and the dense part, within the limits on size.

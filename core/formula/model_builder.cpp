@@ -5,6 +5,7 @@
 
 #include "core/formula/bases.hpp"
 #include "core/formula/calls.hpp"
+#include "core/formula/foreign_calls.hpp"
 #include "core/kernels/lanes.hpp"
 #include "core/limits.hpp"
 
@@ -32,13 +33,25 @@ std::string respelled(const std::string& name) {
   }
 }
 
-bool names_intercept(const std::string& name) {
-  return lower_case(name) == lower_case(kIntercept);
+/// "state" for factor(state) and its like.
+std::string factor_name(const std::string& label) {
+  if (!label.ends_with(')') || is_foreign_variable(label)) return label;
+  const Node node = parse_expression(label);
+  if (!is_factor_call(node) && !node.is(Node::Kind::call, "i")) return label;
+  const Node& inner = node.children[0];
+  return inner.kind == Node::Kind::name ? inner.text : to_text(inner);
 }
 
 }  // namespace
 
 std::optional<std::size_t> find_term(const Formula& formula, const std::string& name) {
+  for (std::size_t t = 0; t < formula.terms.size(); ++t) {
+    const Node& first = formula.atoms[formula.terms[t][0]];
+    if (formula.terms[t].size() == 1 && first.is(Node::Kind::name, name)) return t;
+  }
+  const auto has_part = [&](const auto& block) { return contains(block.second, name); };
+  if (name == formula.intercept_name || std::ranges::any_of(formula.block_parts, has_part))
+    return std::nullopt;
   Names labels = formula.labels();
   if (const auto found = match_name(name, labels)) return found;
   if (const auto found = match_name(respelled(name), labels)) return found;
@@ -72,7 +85,7 @@ ModelBuilder::ModelBuilder(Formula formula, Names focus, Index min_count)
   roles_.assign(parsed.terms.size(), Role::control);
   for (const std::string& name : focus_) {
     const auto term = find_term(parsed, name);
-    const bool is_intercept = !term && names_intercept(name);
+    const bool is_intercept = !term && lower_case(name) == lower_case(parsed.intercept_name);
     if (std::count(focus_.begin(), focus_.end(), name) > 1 || (is_intercept && intercept_focus_) ||
         (term && roles_[*term] == Role::focus)) {
       throw InputError(fmt::format("the focus names '{}' twice; name it once", name));
@@ -87,11 +100,8 @@ ModelBuilder::ModelBuilder(Formula formula, Names focus, Index min_count)
     focus_terms_.push_back(term);
     if (term) roles_[*term] = Role::focus;
     for (std::size_t t = 0; !term && !is_intercept && t < roles_.size(); ++t) {
-      // A column's name starts as those of its term's first atom do.
-      if (roles_[t] == Role::control &&
-          name.starts_with(columns_.name_prefix(parsed.terms[t][0]))) {
+      if (roles_[t] == Role::control && columns_.may_have_column(parsed.terms[t], name))
         roles_[t] = Role::mixed;
-      }
     }
   }
 }
@@ -124,8 +134,8 @@ Names ModelBuilder::sampling_variables() const {
   return names;
 }
 
-std::vector<Names> ModelBuilder::build_sampling(const Table& table, bool named,
-                                                Sampling& sampling) {
+std::vector<Names> ModelBuilder::build_sampling(const Table& table, bool named, Sampling& sampling,
+                                                bool with_focus_factors) {
   const Formula& parsed = formula();
   sampling = {};
   if (parsed.weights) sampling.weights = complete_numbers_of(*parsed.weights, {table});
@@ -137,33 +147,29 @@ std::vector<Names> ModelBuilder::build_sampling(const Table& table, bool named,
   for (const Term& effect : parsed.effects)
     sampling.factors.push_back(columns_.levels(effect).codes);
   for (std::size_t t = 0; t < roles_.size(); ++t) {
-    if (is_control_factor(t)) sampling.factors.push_back(columns_.levels(parsed.terms[t]).codes);
+    if (with_focus_factors ? is_factor_term(t) : is_control_factor(t))
+      sampling.factors.push_back(columns_.levels(parsed.terms[t]).codes);
   }
   return std::move(clusters.labels);
 }
 
-bool ModelBuilder::is_control_factor(std::size_t term) const {
-  return roles_[term] == Role::control && std::ranges::all_of(formula().terms[term], [&](int atom) {
-           const Node& node = formula().atoms[atom];
-           return columns_.is_factor(atom) ||
-                  (node.is(Node::Kind::call, "i") && arguments_of(node)[1] == nullptr);
-         });
+bool ModelBuilder::is_factor_term(std::size_t term) const {
+  return std::ranges::all_of(formula().terms[term], [&](int atom) {
+    const Node& node = formula().atoms[atom];
+    return columns_.is_factor(atom) ||
+           (node.is(Node::Kind::call, "i") && arguments_of(node)[1] == nullptr);
+  });
 }
 
 // Named as its clusters would be.
 FixedEffect ModelBuilder::effect_of(const Term& term, const Factor& factor) const {
   Names parts;
-  for (const int atom : term) {
-    const Node& node = formula().atoms[atom];
-    const bool wraps = is_factor_call(node) || node.is(Node::Kind::call, "i");
-    parts.push_back(to_text(wraps ? node.children[0] : node));
-  }
+  for (const int atom : term) parts.push_back(factor_name(formula().atom_labels[atom]));
   return {fmt::format("{}", fmt::join(parts, "^")), factor.codes, std::ssize(factor.levels)};
 }
 
 const Term* ModelBuilder::add_effects(const Table& table, Controls& controls,
-                                      const std::string& without,
-                                      std::vector<FixedEffect>* listed) {
+                                      const std::string& without, ControlTerms* listed) {
   const Formula& parsed = formula();
   const auto stays = [&](const auto& part) {
     return without.empty() || !parsed.uses(part, without);
@@ -177,15 +183,17 @@ const Term* ModelBuilder::add_effects(const Table& table, Controls& controls,
   const bool has_constant = parsed.has_constant() && !intercept_focus_;
   for (std::size_t t = 0; t < roles_.size(); ++t) {
     const Term& term = parsed.terms[t];
-    if (has_constant && min_count_ <= 1 && roles_[t] == Role::control && term.size() == 1 &&
-        columns_.is_factor(term[0]) && stays(term)) {
+    if (min_count_ <= 1 && roles_[t] == Role::control && term.size() == 1 &&
+        columns_.spans_levels(term[0], has_constant) && stays(term)) {
       factors.emplace_back(&term, columns_.levels(term));
     } else if (listed != nullptr && is_control_factor(t)) {
-      listed->push_back(effect_of(term, columns_.levels(term)));
+      listed->effects.push_back(effect_of(term, columns_.levels(term)));
+    } else if (listed != nullptr && roles_[t] == Role::control) {
+      ++listed->other_terms;
     }
   }
   for (const auto& [term, factor] : factors) {
-    if (listed != nullptr) listed->push_back(effect_of(*term, factor));
+    if (listed != nullptr) listed->effects.push_back(effect_of(*term, factor));
   }
   const auto largest = std::max_element(factors.begin(), factors.end(), [](auto& a, auto& b) {
     return a.second.levels.size() < b.second.levels.size();
@@ -198,19 +206,23 @@ const Term* ModelBuilder::add_effects(const Table& table, Controls& controls,
   }
   for (const Slope& slope : parsed.slopes) {
     if (stays(slope)) columns_.expand(slope, add);
+    if (listed == nullptr) continue;
+    listed->slopes.push_back(effect_of(slope.group, columns_.levels(slope.group)));
+    listed->slopes.back().name += '[' + parsed.shown(slope.variable) + ']';
   }
   builder_.end_effects();
   controls.groups.clear();
   if (factors.empty()) return nullptr;
   controls.groups = std::move(largest->second.codes);
+  if (listed != nullptr) listed->absorbs_term = largest >= factors.begin() + after_bar;
   return largest->first;
 }
 
 ControlNames ModelBuilder::build_controls(const Table& table, bool named, Controls& controls,
                                           const std::string& without) {
   columns_.open(table, named || contains(roles_, Role::mixed));
-  std::vector<FixedEffect> effects;
-  const Term* absorbed_term = add_effects(table, controls, without, named ? &effects : nullptr);
+  ControlTerms terms{.has_bar = formula().syntax.effects.has_value()};
+  const Term* absorbed_term = add_effects(table, controls, without, named ? &terms : nullptr);
   for (std::size_t t = 0; t < roles_.size(); ++t) {
     const Term& term = formula().terms[t];
     if (roles_[t] == Role::focus || &term == absorbed_term ||
@@ -222,7 +234,7 @@ ControlNames ModelBuilder::build_controls(const Table& table, bool named, Contro
     });
   }
   ControlNames names = builder_.finish(controls);
-  names.effects = std::move(effects);
+  names.terms = std::move(terms);
   return names;
 }
 
@@ -248,7 +260,8 @@ FocusColumns ModelBuilder::focus_columns(const Table& table, bool with_values) {
   std::vector<double> values;
   for (std::size_t f = 0; f < focus_.size(); ++f) {
     if (f == intercept_focus_) {
-      focus.names.emplace_back(kIntercept);
+      focus.names.push_back(formula().intercept_name);
+      focus.level_of.emplace_back();
       focus.is_level.push_back(false);
       values.resize(values.size() + table.rows(), 1);
       continue;
@@ -261,6 +274,7 @@ FocusColumns ModelBuilder::focus_columns(const Table& table, bool with_values) {
         if (!whole_term && column.name != focus_[f]) return;
         focus.names.push_back(column.name);
         focus.is_level.push_back(whole_term && column.is_level);
+        focus.level_of.push_back(column.is_level ? formula().label(formula().terms[t]) : "");
         if (!with_values) return;
         require_within_limits({.rows = table.rows(), .focus_columns = std::ssize(focus.names)});
         values.resize(values.size() + table.rows(), 0);

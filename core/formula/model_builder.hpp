@@ -4,13 +4,12 @@
 
 namespace mcsim {
 
-inline constexpr std::string_view kIntercept = "(Intercept)";
-
 struct FocusColumns {
   Eigen::MatrixXd values;
   Names names;
   std::vector<bool> is_level;  ///< Of a factor that is in the focus as a whole.
-  Names unmatched;             ///< Requested names that gave no column in this table.
+  Names level_of;   ///< The term of a column that belongs to one level of a factor; else empty.
+  Names unmatched;  ///< Requested names that gave no column in this table.
 };
 
 /// The clusters of one or two dimensions.
@@ -61,7 +60,8 @@ class ModelBuilder {
   void expand_terms_using(const std::string& variable, const Table& table,
                           const TermColumns::Sink& sink);
   /// Returns the labels of each dimension's clusters, which likewise are filled only if `named`.
-  std::vector<Names> build_sampling(const Table& table, bool named, Sampling& sampling);
+  std::vector<Names> build_sampling(const Table& table, bool named, Sampling& sampling,
+                                    bool with_focus_factors = false);
   FocusColumns build_focus(const Table& table) { return focus_columns(table, true); }
   /// The same without the values, and so without a limit on their number.
   FocusColumns name_focus(const Table& table) { return focus_columns(table, false); }
@@ -82,9 +82,12 @@ class ModelBuilder {
   FocusColumns focus_columns(const Table& table, bool with_values);
   /// Returns the term that was absorbed, if it stands left of the bar.
   const Term* add_effects(const Table& table, Controls& controls, const std::string& without,
-                          std::vector<FixedEffect>* listed);
-  /// Whether it is a control whose columns are the dummies of some factor.
-  [[nodiscard]] bool is_control_factor(std::size_t term) const;
+                          ControlTerms* listed);
+  /// Whether its columns are the dummies of some factor.
+  [[nodiscard]] bool is_factor_term(std::size_t term) const;
+  [[nodiscard]] bool is_control_factor(std::size_t term) const {
+    return roles_[term] == Role::control && is_factor_term(term);
+  }
   [[nodiscard]] FixedEffect effect_of(const Term& term, const Factor& factor) const;
 
   TermColumns columns_;

@@ -97,7 +97,9 @@ Column Column::rows_at(std::span<const Index> rows) const {
   Column part{name,     {},       {{}, labels.levels}, is_factor, std::nullopt, type, value_labels,
               is_drawn, contrasts};
   if (values.size() > 0) part.values = values(rows);
+  if (block) part.block = std::make_shared<const ColumnBlock>(block->rows_at(rows));
   if (labels.codes.empty()) return part;
+  part.labels.codes.reserve(rows.size());
   for (const Index i : rows) part.labels.codes.push_back(labels.codes[i]);
   return part;
 }
@@ -121,13 +123,7 @@ void Table::keep_rows(const RowMask& keep) {
   }
   rows_ = std::ssize(kept_);
   for (auto& [call, values] : sample_columns) values = values(kept_).eval();
-  for (Column& column : columns_) {
-    if (column.values.size() > 0) column.values = column.values(kept_).eval();
-    auto& codes = column.labels.codes;
-    if (codes.empty()) continue;
-    for (Index i = 0; i < rows_; ++i) codes[i] = codes[kept_[i]];
-    codes.resize(rows_);
-  }
+  for (Column& column : columns_) column = column.rows_at(kept_);
 }
 
 Factor factor_of(const Eigen::ArrayXd& values, bool labelled) {

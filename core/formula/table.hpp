@@ -3,11 +3,12 @@
 #include <Eigen/Core>
 #include <array>
 #include <map>
+#include <memory>
 #include <optional>
 #include <span>
 #include <unordered_map>
 
-#include "core/text/names.hpp"
+#include "core/formula/column_block.hpp"
 
 namespace mcsim {
 
@@ -43,6 +44,9 @@ struct Column {
   std::map<double, std::string> value_labels{};  ///< Names for some or all of its values.
   bool is_drawn = false;  ///< A design made it, so it holds finite numbers alone.
   Contrasts contrasts = Contrasts::treatment;
+  /// If set, these are its columns as a regressor. Then `values` only says which rows are missing,
+  /// or `labels` has the factor that the columns encode.
+  std::shared_ptr<const ColumnBlock> block{};
 
   [[nodiscard]] bool is_missing(Index row) const {
     return labels.codes.empty() ? std::isnan(values[row]) : labels.codes[row] < 0;

@@ -34,7 +34,29 @@ bool TermColumns::is_product_of_numbers(const Term& term) const {
   });
 }
 
+bool TermColumns::spans_levels(int atom, bool has_constant) const {
+  if (!is_factor(atom)) return false;
+  const ColumnBlock* block = block_of(atom);
+  if (block == nullptr) return has_constant;
+  return block->parts().size() + (has_constant ? 1 : 0) ==
+         table_->column(formula_.atoms[atom].text).labels.levels.size();
+}
+
+const ColumnBlock* TermColumns::block_of(int atom) const {
+  if (!formula_.block_parts.contains(atom)) return nullptr;
+  return table_->column(formula_.atoms[atom].text).block.get();
+}
+
+bool TermColumns::may_have_column(const Term& term, const std::string& name) const {
+  const auto parts = formula_.block_parts.find(term[0]);
+  if (parts == formula_.block_parts.end()) return name.starts_with(name_prefix(term[0]));
+  return std::ranges::any_of(parts->second, [&](const std::string& part) {
+    return term.size() == 1 ? name == part : name.starts_with(part + ':');
+  });
+}
+
 std::string TermColumns::name_prefix(int atom) const {
+  if (formula_.block_parts.contains(atom)) return "";
   const Node& node = formula_.atoms[atom];
   return node.is(Node::Kind::call, "i") ? to_text(*arguments_of(node)[0]) + "::"
                                         : formula_.atom_labels[atom];
@@ -83,7 +105,11 @@ const TermColumns::Atom& TermColumns::atom(int number) {
   if (slot) return *slot;
   const Node& node = formula_.atoms[number];
   Atom& value = slot.emplace();
-  if (is_factor(number)) {
+  if (const ColumnBlock* block = block_of(number)) {
+    value.suffixes = names_of(block->parts());
+    value.computed.resize(table_->rows(), std::ssize(value.suffixes));
+    for (Index j = 0; j < value.computed.cols(); ++j) value.computed.col(j) = block->column(j);
+  } else if (is_factor(number)) {
     value.factor = complete_labels_of(node, scope(), named_);
   } else if (node.is(Node::Kind::call, "i")) {
     value = indicators(node);
@@ -160,7 +186,7 @@ void TermColumns::expand(const Slope& slope, const Sink& sink) {
   const RowsByLevel rows(factor.codes, factor.levels.size());
   const Eigen::ArrayXd x = complete_numbers_of(slope.variable, scope());
   const std::string label =
-      fmt::format("{}[{}]", formula_.label(slope.group), to_text(slope.variable));
+      fmt::format("{}[{}]", formula_.label(slope.group), formula_.shown(slope.variable));
   for (std::size_t level = 0; level < factor.levels.size(); ++level) {
     // Centred here too, since the levels may not be the absorbed ones. The first value goes first,
     // so that a constant becomes exactly zero.
@@ -180,6 +206,11 @@ void TermColumns::expand(const Term& term, const Sink& sink) {
       term.size() == 1 && first.kind == Node::Kind::name) {
     if (const auto& ones = table_->column(first.text).ones) {
       return sink({named_ ? first.text : "", *ones, {}});
+    }
+    if (const ColumnBlock* block = block_of(term[0])) {
+      for (const auto& [name, rows, values] : block->parts())
+        sink({name, rows, values, block->has_levels()});
+      return;
     }
   }
   if (std::any_of(term.begin(), term.end(),

@@ -41,8 +41,12 @@ class TermColumns {
   [[nodiscard]] bool is_factor(int atom) const;
   /// Whether the term has just one column, and no factor.
   [[nodiscard]] bool is_product_of_numbers(const Term& term) const;
+  /// Whether it is a factor whose columns, with any constant, span a dummy for each of its levels.
+  [[nodiscard]] bool spans_levels(int atom, bool has_constant) const;
   /// How the names of an atom's columns begin.
   [[nodiscard]] std::string name_prefix(int atom) const;
+  /// As far as can be told without a table.
+  [[nodiscard]] bool may_have_column(const Term& term, const std::string& name) const;
   /// Whether the term without this factor is in the model too, so that a baseline is left out.
   [[nodiscard]] bool has_margin(const Term& term, int factor) const;
 
@@ -56,6 +60,7 @@ class TermColumns {
   };
 
   const Atom& atom(int number);
+  [[nodiscard]] const ColumnBlock* block_of(int atom) const;
   [[nodiscard]] Scope scope() const { return {*table_, shaken_}; }
   [[nodiscard]] Atom indicators(const Node& call) const;
   [[nodiscard]] Eigen::MatrixXd basis_arguments(const std::vector<const Node*>& variables) const;

@@ -206,6 +206,17 @@ void check_effects(const Formula& formula) {
 
 }  // namespace
 
+void Formula::show_as(std::map<std::string, std::string> names) {
+  shown_names = std::move(names);
+  for (std::size_t a = 0; a < atoms.size(); ++a) atom_labels[a] = shown(atoms[a]);
+}
+
+std::string Formula::shown(const Node& node) const {
+  if (node.kind != Node::Kind::name) return to_text(node);
+  const auto found = shown_names.find(node.text);
+  return found == shown_names.end() ? node.text : found->second;
+}
+
 Names Formula::labels() const {
   Names all;
   for (const Term& term : terms) all.push_back(label(term));

@@ -1,8 +1,12 @@
 #pragma once
 
+#include <map>
+
 #include "core/formula/syntax.hpp"
 
 namespace mcsim {
+
+inline constexpr std::string_view kIntercept = "(Intercept)";
 
 /// A product of atoms, as increasing positions in Formula::atoms.
 using Term = std::vector<int>;
@@ -42,7 +46,15 @@ struct Formula {
   std::optional<Node> weights{};
   std::optional<Node> subset{};  ///< The condition that a row must meet.
   std::optional<AssignmentColumns> assignment{};
+  // What another program has named.
+  std::string intercept_name{kIntercept};
+  std::map<int, Names> block_parts{};                ///< By each atom that is a ColumnBlock.
+  std::map<std::string, std::string> shown_names{};  ///< By a column's own name.
 
+  /// Gives columns other names for the user.
+  void show_as(std::map<std::string, std::string> names);
+  /// A column's name for the user, or an expression's text.
+  [[nodiscard]] std::string shown(const Node& node) const;
   /// The columns of all those clusters, and of the assignment's groups.
   [[nodiscard]] std::vector<const Node*> cluster_columns() const;
   [[nodiscard]] bool has_constant() const { return intercept || !effects.empty(); }

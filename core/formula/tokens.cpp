@@ -14,11 +14,6 @@ bool is_digit(char c) {
   return c >= '0' && c <= '9';
 }
 
-bool is_name_character(char c) {
-  const auto byte = static_cast<unsigned char>(c);
-  return std::isalnum(byte) != 0 || c == '_' || c == '.' || byte >= 0x80;
-}
-
 bool starts_number(std::string_view text) {
   return is_digit(text[0]) || (text.size() > 1 && text[0] == '.' && is_digit(text[1]));
 }
@@ -81,6 +76,11 @@ Token read_token(std::string_view text, std::size_t& at) {
 }
 
 }  // namespace
+
+bool is_name_character(char c) {
+  const auto byte = static_cast<unsigned char>(c);
+  return std::isalnum(byte) != 0 || c == '_' || c == '.' || byte >= 0x80;
+}
 
 std::vector<Token> tokenise(std::string_view text) {
   std::vector<Token> tokens;

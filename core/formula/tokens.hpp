@@ -23,6 +23,7 @@ std::vector<Token> tokenise(std::string_view text);
 /// Equal for texts that differ only in white space, or in the spelling of an operator.
 std::string canonical_tokens(std::string_view text);
 
+bool is_name_character(char c);
 /// Whether a name can be written without backquotes.
 bool is_plain_name(std::string_view name);
 

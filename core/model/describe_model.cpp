@@ -18,9 +18,13 @@ std::string column_text(const ColumnReport& column, const std::string& kind) {
                      details.empty() ? "" : fmt::format(" ({})", fmt::join(details, ", ")));
 }
 
-void describe_clusters(const ClusterReport& clusters, const Names& focus, Names& lines) {
+void describe_clusters(const ClusterReport& clusters, const FittedModel& model, Names& lines) {
+  const Names& focus = model.focus;
+  const bool are_own =
+      model.data.has_own_clusters && contains(names_of(model.clusters), clusters.name);
   lines.push_back(
-      fmt::format("Clusters: {} of {}, with {}.", count_text(clusters.count), clusters.name,
+      fmt::format("Clusters: {} of {}, {}with {}.", count_text(clusters.count), clusters.name,
+                  are_own ? "the model's own, " : "",
                   clusters.least_size == clusters.greatest_size
                       ? count_text(clusters.least_size) +
                             (clusters.least_size == 1 ? " row each" : " rows each")
@@ -96,7 +100,9 @@ std::vector<const ClusterReport*> distinct_clusters(const FittedModel& model) {
 Names describe_model(const FittedModel& model) {
   const Fit& fit = model.fit;
   const DataReport& data = model.data;
-  Names lines{fmt::format("Rows: {} read, {} used", count_text(data.rows), count_text(fit.rows()))};
+  Names lines{fmt::format("Rows: {} {}, {} used", count_text(data.rows),
+                          data.program.empty() ? "read" : "taken from " + data.program,
+                          count_text(fit.rows()))};
   Names lacking;
   for (const ColumnReport& column : data.columns) {
     if (column.missing > 0) lacking.push_back(fmt::format("{} in {}", column.missing, column.name));
@@ -116,6 +122,12 @@ Names describe_model(const FittedModel& model) {
   }
   lines.back() += '.';
   for (std::string& line : describe_reading(data)) lines.push_back(std::move(line));
+  if (!data.program.empty() && model.statistics && !model.statistics->effects.empty()) {
+    Names effects;
+    for (const auto& [name, levels] : model.statistics->effects)
+      effects.push_back(fmt::format("{} ({} levels)", name, count_text(levels)));
+    lines.push_back(fmt::format("Fixed effects: {}.", list_some(effects, kMostListed)));
+  }
   if (!model.weights.empty()) lines.push_back(fmt::format("Weights: {}.", model.weights));
 
   lines.push_back(fmt::format(
@@ -140,7 +152,7 @@ Names describe_model(const FittedModel& model) {
       "rows.",
       leverage.least, leverage.median, leverage.greatest, count_text(leverage.above_half)));
   for (const ClusterReport* clusters : distinct_clusters(model))
-    describe_clusters(*clusters, model.focus, lines);
+    describe_clusters(*clusters, model, lines);
   if (model.assignment) lines.push_back(model.assignment->describe());
   if (!model.other_terms.empty()) {
     lines.push_back((fmt::format("The focus is the first term. It could also be {}; ",

@@ -20,9 +20,15 @@ struct ModelColumns {
   Sample sample{};
   FitSetup setup{};
   ControlNames names{};
+  Names offered{};  ///< The focus columns, before any was dropped.
+  Names level_of{};
   std::vector<ModelBuilder::ImpliedTerm> implied_in_r{};
   std::vector<Index> kept_rows{};
   std::optional<std::pair<ModelBuilder, Table>> to_reassign{};
+
+  [[nodiscard]] Index place_of(const std::string& name) const {
+    return std::ranges::find(offered, name) - offered.begin();
+  }
 };
 
 void allow_for_floats(ModelBuilder& builder, const Table& table, ModelColumns& columns,
@@ -45,10 +51,13 @@ void allow_for_floats(ModelBuilder& builder, const Table& table, ModelColumns& c
 }
 
 /// Takes the table, so that it is freed before the projection takes its memory.
-ModelColumns build_columns(ModelData& data, const FocusRequest& request, Index min_count) {
+ModelColumns build_columns(ModelData& data, const FocusRequest& request,
+                           const ModelOptions& options) {
   Table table = std::move(data.table);
   ModelColumns columns{{data.formula, table, request}};
-  ModelBuilder builder(data.formula, columns.choice.names(), min_count);
+  ModelBuilder builder(data.formula, columns.choice.names(), options.min_count);
+  columns.setup.keeps_sample = options.keeps_sample;
+  columns.setup.focus_holds_factors = options.focus_holds_factors;
   columns.sample.outcome = builder.build_outcome(table);
   FocusColumns focus = builder.build_focus(table);
   require_focus_found(focus, data.formula);
@@ -57,8 +66,11 @@ ModelColumns build_columns(ModelData& data, const FocusRequest& request, Index m
     columns.setup.roles.push_back({focus.names[j], columns.choice.may_drop(focus, j)});
   }
   columns.sample.focus = std::move(focus.values);
+  columns.offered = std::move(focus.names);
+  columns.level_of = std::move(focus.level_of);
   columns.names = builder.build_controls(table, true, columns.sample.controls);
-  columns.setup.cluster_labels = builder.build_sampling(table, true, columns.sample.sampling);
+  columns.setup.cluster_labels =
+      builder.build_sampling(table, true, columns.sample.sampling, options.focus_holds_factors);
   for (const auto& [names, dimensions] : data.formula.other_clusters) {
     auto [codes, labels] = build_clusters(dimensions, table, true);
     columns.setup.other_clusters.push_back({names, std::move(codes), std::move(labels)});
@@ -101,10 +113,14 @@ void list_collinear_controls(const ModelColumns& columns, FittedModel& model) {
 
 void warn_of_other_models(const ModelColumns& columns, FittedModel& model) {
   if (!model.dropped_focus.empty()) {
-    model.warnings.push_back(
-        fmt::format("Dropped from the focus as redundant: {}. The other coefficients are relative "
-                    "to that; for another baseline, write i(f, x, ref = ) or relevel().",
-                    list_some(model.dropped_focus, 6)));
+    const bool are_levels = std::ranges::any_of(model.dropped_focus, [&](const std::string& name) {
+      return !columns.level_of[columns.place_of(name)].empty();
+    });
+    model.warnings.push_back(fmt::format(
+        "Dropped from the focus as redundant: {}. {}", list_some(model.dropped_focus, 6),
+        are_levels ? "The other coefficients are relative to that; for another baseline, write "
+                     "i(f, x, ref = ) or relevel()."
+                   : "The controls and the terms before it explain it entirely."));
   }
   for (const auto& [logical, term, mixture] : columns.implied_in_r) {
     if (is_spanned(model.fit, mixture)) continue;
@@ -136,13 +152,11 @@ Names other_terms(const Formula& formula) {
   return labels;
 }
 
-/// `offered` names the focus columns before any was dropped.
-void add_assignment(const ModelColumns& columns, const Names& offered, FittedModel& model) {
+void add_assignment(const ModelColumns& columns, FittedModel& model) {
   if (!columns.to_reassign) return;
   Eigen::MatrixXd focus(model.fit.rows(), model.focus.size());
   for (Index j = 0; j < focus.cols(); ++j)
-    focus.col(j) =
-        columns.sample.focus.col(std::ranges::find(offered, model.focus[j]) - offered.begin());
+    focus.col(j) = columns.sample.focus.col(columns.place_of(model.focus[j]));
   Names left_out = model.dropped_focus;
   left_out.insert(left_out.end(), model.rare.begin(), model.rare.end());
   const auto& [builder, table] = *columns.to_reassign;
@@ -158,14 +172,12 @@ void add_assignment(const ModelColumns& columns, const Names& offered, FittedMod
   FitBatch::set_assignment(model.fit, model.assignment);
 }
 
-FittedModel fit_data(ModelData& data, const FocusRequest& focus, Index min_count,
-                     bool keeps_sample) {
-  ModelColumns columns = build_columns(data, focus, min_count);
-  columns.setup.keeps_sample = keeps_sample;
-  const Names offered = names_of(columns.setup.roles);
+FittedModel fit_data(ModelData& data, const FocusRequest& focus, const ModelOptions& options) {
+  ModelColumns columns = build_columns(data, focus, options);
+  const std::vector<FixedEffect>& effects = columns.names.terms.effects;
   const CheckedFit checked = checked_fit(view_of(columns.sample), std::move(columns.setup));
   FittedModel model{.fit = checked.fit,
-                    .outcome = to_text(data.formula.syntax.outcome),
+                    .outcome = data.formula.shown(data.formula.syntax.outcome),
                     .focus = checked.focus,
                     .dropped_focus = checked.dropped_focus,
                     .data = data.report,
@@ -174,18 +186,25 @@ FittedModel fit_data(ModelData& data, const FocusRequest& focus, Index min_count
                     .rare = columns.names.rare,
                     .warnings = data.report.reading.warnings};
   model.kept_rows = columns.kept_rows;
-  if (data.formula.weights) model.weights = data.formula.weights->text;
+  model.lacking_focus = columns.choice.lacking();
+  if (data.formula.weights) model.weights = data.formula.shown(*data.formula.weights);
   model.hypotheses = columns.choice.hypotheses(model.focus);
-  model.clusters = report_on_clusters(model.fit, data.formula.clusters, columns.names.effects);
+  model.clusters = report_on_clusters(model.fit, data.formula.clusters, effects);
   for (const auto& [names, dimensions] : data.formula.other_clusters) {
     const Fit clustered = Context(model.fit).clustered_by(names);
-    model.other_clusters[names] = report_on_clusters(clustered, dimensions, columns.names.effects);
+    model.other_clusters[names] = report_on_clusters(clustered, dimensions, effects);
+  }
+  for (const std::string& name : model.focus)
+    model.level_of.push_back(columns.level_of[columns.place_of(name)]);
+  if (options.measures_fit) {
+    model.statistics =
+        measure_fit(model.fit, columns.sample.controls, columns.names, options.offset);
   }
   list_collinear_controls(columns, model);
   warn_of_other_models(columns, model);
-  add_assignment(columns, offered, model);
+  add_assignment(columns, model);
   if (focus.names.empty() && focus.tests.empty()) model.other_terms = other_terms(data.formula);
-  model.coarser = test_coarser_effects(model.fit, columns.names.effects);
+  model.coarser = test_coarser_effects(model.fit, effects);
   for (std::string& warning : correlation_warnings(model))
     model.warnings.push_back(std::move(warning));
   return model;
@@ -193,11 +212,11 @@ FittedModel fit_data(ModelData& data, const FocusRequest& focus, Index min_count
 
 }  // namespace
 
-FittedModel fit_model(ModelData data, const FocusRequest& focus, Index min_count,
-                      bool keeps_sample) {
+FittedModel fit_model(ModelData data, const FocusRequest& focus, const ModelOptions& options) {
   try {
-    return fit_data(data, focus, min_count, keeps_sample);
+    return fit_data(data, focus, options);
   } catch (const InputError& error) {
+    if (!data.report.program.empty()) throw;
     // A column that was misread is a common cause.
     rethrow_within("", error, fmt::format("\n{}", fmt::join(describe_reading(data.report), "\n")));
   }

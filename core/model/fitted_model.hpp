@@ -3,6 +3,7 @@
 #include <mcsim/method.hpp>
 
 #include "core/model/effect_checks.hpp"
+#include "core/model/fit_statistics.hpp"
 #include "core/model/focus_choice.hpp"
 #include "core/model/model_data.hpp"
 
@@ -33,12 +34,22 @@ struct FittedModel {
   CoarserEffects coarser{};
   Names other_terms{};  ///< That could be the focus, if the user did not choose it.
   std::shared_ptr<const Assignment> assignment{};
+  Names lacking_focus{};  ///< See FocusRequest::may_lack_some.
+  Names level_of{};       ///< By coefficient, as in FocusColumns.
+  std::optional<FitStatistics> statistics{};
 };
 
-/// 0/1 controls that are on in fewer than `min_count` rows are dropped. `keeps_sample` is for
-/// Context::sample(). Throws InputError on a fault in the model.
-FittedModel fit_model(ModelData data, const FocusRequest& focus, Index min_count,
-                      bool keeps_sample);
+struct ModelOptions {
+  Index min_count = 0;               ///< 0/1 controls that are on in fewer rows are dropped.
+  bool keeps_sample = false;         ///< For Context::sample().
+  bool focus_holds_factors = false;  ///< As in FitSetup.
+  /// Whether to find the statistics, which may take a second projection.
+  bool measures_fit = false;
+  Eigen::ArrayXd offset{};  ///< For those: what was taken off the outcome, in the rows used.
+};
+
+/// Throws InputError on a fault in the model.
+FittedModel fit_model(ModelData data, const FocusRequest& focus, const ModelOptions& options);
 
 /// Each dimension of its own clusters and of the methods', once.
 std::vector<const ClusterReport*> distinct_clusters(const FittedModel& model);

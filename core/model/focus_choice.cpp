@@ -40,6 +40,11 @@ std::optional<std::regex> pattern_of(const char* option, const std::optional<std
   return std::nullopt;
 }
 
+bool gives_columns(const std::string& name, const Formula& formula, const Table& table) {
+  if (name == formula.intercept_name) return formula.intercept && formula.effects.empty();
+  return !ModelBuilder(formula, {name}).name_focus(table).names.empty();
+}
+
 /// A term that cancels, as in 0.1 * x + 0.2 * x - 0.3 * x, gets exactly no weight.
 Eigen::RowVectorXd weights_on(const Names& columns, const LinearForm& form) {
   constexpr double kRoundingShare = 1e-14;
@@ -105,6 +110,13 @@ void require_focus_found(const FocusColumns& focus, const Formula& formula) {
 
 FocusChoice::FocusChoice(const Formula& formula, const Table& table, const FocusRequest& request)
     : names_(request.names) {
+  expand_all(formula, table);
+  if (request.may_lack_some) {
+    Names found;
+    for (const std::string& name : names_)
+      (gives_columns(name, formula, table) ? found : lacking_).push_back(name);
+    if (!found.empty()) names_ = std::move(found);
+  }
   if (!request.keep && !request.drop && request.tests.empty()) return;
   ModelBuilder builder(formula, names_);
   names_ = builder.focus();
@@ -119,6 +131,18 @@ FocusChoice::FocusChoice(const Formula& formula, const Table& table, const Focus
       on_columns(hypotheses_.back(), focus.names);
     });
   }
+}
+
+void FocusChoice::expand_all(const Formula& formula, const Table& table) {
+  const auto all = std::ranges::find(names_, kAllTerms);
+  if (all == names_.end() || gives_columns(*all, formula, table)) return;
+  Names terms = formula.labels();
+  for (const std::string& name : names_) {
+    if (const auto term = find_term(formula, name))
+      std::erase(terms, formula.label(formula.terms[*term]));
+  }
+  names_.insert(names_.erase(all), terms.begin(), terms.end());
+  takes_all_ = true;
 }
 
 void FocusChoice::narrow(const FocusRequest& request, FocusColumns& focus) {
@@ -166,7 +190,8 @@ void FocusChoice::resolve(const Formula& formula, const Table& table, LinearForm
 
 bool FocusChoice::may_drop(const FocusColumns& focus, std::size_t column) const {
   const std::string& name = focus.names[column];
-  return (focus.is_level[column] || contains(levels_, name)) && !contains(tested_, name);
+  return (takes_all_ || focus.is_level[column] || contains(levels_, name)) &&
+         !contains(tested_, name);
 }
 
 std::vector<ModelHypothesis> FocusChoice::hypotheses(const Names& columns) const {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "core/formula/table.hpp"
-#include "core/model/fitted_model.hpp"
 
 namespace mcsim {
 
@@ -10,33 +9,53 @@ struct MatrixModel {
   struct Term {
     std::string name;
     std::vector<Index> columns;
-    Names factors;  ///< Its variables, if all are factors.
+    Names factors{};           ///< Its variables, if all are factors.
+    bool is_absorbed = false;  ///< The program gives no coefficients for it.
   };
-  struct Clusters {
+  /// A factor that the program absorbed, with or without a slope on some columns for each level.
+  struct Effect {
     std::string name;
-    Factor labels;
+    Factor levels;
+    std::vector<Column> slopes{};
+    bool has_intercepts = true;
   };
 
-  Eigen::Map<const Eigen::MatrixXd> regressors;
+  std::span<const double> regressors;  ///< Column after column.
   Names names;
-  Eigen::ArrayXd outcome;       ///< Less any offset.
-  Eigen::ArrayXd coefficients;  ///< NaN for a column that the program left out.
+  Eigen::ArrayXd outcome;
+  Eigen::ArrayXd coefficients;  ///< NaN for a column that has none.
   Eigen::ArrayXd residuals;     ///< Not weighted.
   Eigen::ArrayXd weights{};
+  Eigen::ArrayXd offset{};
+  /// In the order written. A column that is in none is a term of its own.
   std::vector<Term> terms{};
-  std::vector<Clusters> clusters{};
+  std::vector<Effect> effects{};
+  /// Columns of its data, in the same rows, for the clusters and the assignment.
+  Table variables{};
   std::string outcome_name = "the outcome";
-  double tolerance = 1e-6;  ///< The relative error that the program's residuals may have.
+  std::string weights_name = "the model's";
+  std::string program = "the model";  ///< Such as "feols".
+  bool has_own_clusters = false;      ///< The clusters are those that it was fitted with.
+  double tolerance = 1e-6;            ///< The relative error that the program's residuals may have.
+
+  [[nodiscard]] Index rows() const { return outcome.size(); }
+  [[nodiscard]] Eigen::Map<const Eigen::VectorXd> column(Index j) const {
+    return {regressors.data() + j * rows(), rows()};
+  }
+  /// Throws InputError if its parts differ in size.
+  void validate() const;
+  /// In mcsim's notation, for a reader.
+  [[nodiscard]] std::string formula() const;
 
   /// Those that have a coefficient.
   [[nodiscard]] std::vector<Index> estimated_columns() const;
+  /// The first of them that is 1 in every row.
+  [[nodiscard]] std::optional<Index> intercept() const;
+  /// Every column that was fitted but the intercept, by term.
+  [[nodiscard]] std::vector<Term> fitted_terms() const;
   /// Of these terms or single columns, in the model's order. Throws InputError if one has none.
+  /// "all" is every term, and no name at all the first that has a coefficient.
   [[nodiscard]] std::vector<Index> columns_named(const Names& focus) const;
 };
-
-/// Fits it again, with those columns as the focus. Throws InputError unless that gives the model's
-/// own estimates and residuals. `keeps_sample` is for Context::sample().
-FittedModel refit(const MatrixModel& model, const std::vector<Index>& focus,
-                  bool keeps_sample = false);
 
 }  // namespace mcsim

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/limits.hpp"
+#include "core/model/refit.hpp"
 
 namespace mcsim {
 namespace {
@@ -12,48 +13,80 @@ void require_suitable(const ChosenMethod& chosen, bool clustered) {
     if (!holds) throw InputError(fmt::format("{} {}", chosen.name, problem));
   };
   require(chosen.method.fields.variance,
-          chosen.without_covariance() + "; for its interval, fit the formula with mcsim");
+          chosen.without_covariance() + "; for its interval, give the model to mcsim's fit");
   require(own_clusters_of({&chosen, 1}).empty(), "has clusters of its own; give them as 'cluster'");
   require(clustered || !chosen.method.needs.clusters, "needs clusters; give them as 'cluster'");
   require(!clustered || chosen.allows_for_clusters(),
           "ignores clusters; leave 'cluster' out, or use one such as CR2 or LCOCc");
 }
 
-std::vector<Index> all_columns_for(const ChosenMethod& chosen, const MatrixModel& model) {
-  if (chosen.method.needs.controls) {
-    throw InputError(fmt::format(
-        "{} depends on which columns are controls; name the coefficients of interest in 'focus'{}",
-        chosen.name,
-        chosen.name == "HC2" || chosen.name == "HC3"
-            ? fmt::format(", or use {}-full for the version of R and Stata", chosen.name)
-            : ""));
-  }
-  std::vector<Index> columns = model.estimated_columns();
-  if (std::ssize(columns) <= kMostFocusColumns) return columns;
+/// Absorbed effects are natural controls. But HC2 and HC3 would be taken for R's and Stata's.
+void require_no_choice_of_controls(const ChosenMethod& chosen, const MatrixModel& model) {
+  const bool has_full_version = chosen.name == "HC2" || chosen.name == "HC3";
+  if (!chosen.method.needs.controls || (!model.effects.empty() && !has_full_version)) return;
   throw InputError(fmt::format(
-      "the model's {} coefficients are past the limit of {}; name those of interest in 'focus'",
-      columns.size(), kMostFocusColumns));
+      "{} depends on which columns are controls; name the coefficients of interest in 'focus'{}",
+      chosen.name,
+      has_full_version ? fmt::format(", or use {}-full for the version of R and Stata", chosen.name)
+                       : ""));
+}
+
+/// Past the limit, the largest factors become controls, and with them the intercept.
+std::vector<Index> columns_within_limit(const MatrixModel& model, Names& warnings) {
+  std::vector<Index> columns = model.estimated_columns();
+  const std::size_t count = columns.size();
+  std::vector<MatrixModel::Term> factors = model.fitted_terms();
+  std::erase_if(factors, [](const auto& term) { return term.factors.empty(); });
+  std::ranges::stable_sort(factors, std::greater(), [](auto& term) { return term.columns.size(); });
+  const std::optional<Index> intercept = model.intercept();
+  Names left_out;
+  for (const MatrixModel::Term& factor : factors) {
+    if (std::ssize(columns) <= kMostFocusColumns) break;
+    std::erase_if(columns, [&](Index j) { return j == intercept || contains(factor.columns, j); });
+    left_out.push_back(factor.name);
+  }
+  const std::string excess =
+      fmt::format("model's {} coefficients are past the limit of {}", count, kMostFocusColumns);
+  if (std::ssize(columns) > kMostFocusColumns || (columns.empty() && count > 0))
+    throw InputError("the " + excess + "; name those of interest in 'focus'");
+  if (left_out.empty()) return columns;
+  if (intercept) left_out.push_back(model.names[*intercept]);
+  warnings.push_back(fmt::format(
+      "The {}, so those of {} are given no variance. For any of them, name it in 'focus'.", excess,
+      list_some(left_out, 6)));
+  return columns;
 }
 
 }  // namespace
 
-Analysis covariance_of(const MatrixModel& model, const ChosenMethod& chosen, const Names& focus) {
+Analysis covariance_of(const MatrixModel& model, const ChosenMethod& chosen, const Names& focus,
+                       Names clusters) {
   constexpr double kAnyLevel = 0.05;  // the intervals are not used
-  require_suitable(chosen, !model.clusters.empty());
+  model.validate();
+  Names remarks;
+  if (model.has_own_clusters && !chosen.allows_for_clusters()) {
+    clusters.clear();
+    remarks.push_back(chosen.name +
+                      " ignores the model's clusters. To allow for them, use one such as CR2.");
+  }
+  require_suitable(chosen, !clusters.empty());
   const bool whole = focus.empty();
-  Analysis analysis{
-      refit(model, whole ? all_columns_for(chosen, model) : model.columns_named(focus),
-            chosen.needs(&Needs::sample)),
-      kAnyLevel, 0};
+  if (whole) require_no_choice_of_controls(chosen, model);
+  const std::vector<Index> columns =
+      whole ? columns_within_limit(model, remarks) : model.columns_named(focus);
+  const ModelOptions options{
+      .keeps_sample = chosen.needs(&Needs::sample),
+      .focus_holds_factors =
+          model.effects.empty() && (whole || columns == model.estimated_columns())};
+  Analysis analysis{refit(model, columns, {}, {clusters}, options), kAnyLevel, 0};
   const Inference& result =
       analysis.results.emplace_back(infer(chosen, analysis.model.fit, kAnyLevel, 1, false));
-  if (!result.variance.defined() || (whole && result.status == "partial")) {
+  if (!result.variance.defined()) {
     throw InputError(fmt::format(
         "{} is undefined: {}{}", chosen.name, result.reason,
         whole ? ". For some coefficients alone it may be defined; name them in 'focus'" : ""));
   }
   if (!whole) add_warnings(analysis, {chosen});
-  Names troubles;
   for (const bool undefined : {false, true}) {
     Names names;
     std::string reason;
@@ -64,11 +97,11 @@ Analysis covariance_of(const MatrixModel& model, const ChosenMethod& chosen, con
       if (reason.empty()) reason = result.reasons[j];
     }
     if (names.empty()) continue;
-    troubles.push_back(fmt::format("{} is {} for {}: {}.", chosen.name,
-                                   undefined ? "undefined" : "negative", list_some(names, 6),
-                                   reason));
+    remarks.push_back(fmt::format("{} is {} for {}: {}.", chosen.name,
+                                  undefined ? "undefined" : "negative", list_some(names, 6),
+                                  reason));
   }
-  analysis.warnings.insert(analysis.warnings.begin(), troubles.begin(), troubles.end());
+  analysis.warnings.insert(analysis.warnings.begin(), remarks.begin(), remarks.end());
   return analysis;
 }
 

@@ -5,9 +5,11 @@
 
 namespace mcsim {
 
-/// One estimator's covariance as the only result. It is defined for all coefficients if there is no
-/// `focus`, and then the only warning is of a negative variance; else it is for some. Throws
-/// InputError if the estimator is undefined, does not suit the model's clusters, or needs a focus.
-Analysis covariance_of(const MatrixModel& model, const ChosenMethod& chosen, const Names& focus);
+/// One estimator's covariance as the only result; it is NaN for a coefficient that has none.
+/// Without a `focus` it is for all coefficients, or past the limit on their number for all but
+/// those of the largest factors. `clusters` name the model's variables. Throws InputError if the
+/// estimator is undefined for every coefficient, does not suit the clusters, or needs a focus.
+Analysis covariance_of(const MatrixModel& model, const ChosenMethod& chosen, const Names& focus,
+                       Names clusters = {});
 
 }  // namespace mcsim

@@ -40,6 +40,17 @@ ColumnReport report_on(const Table& table, const ColumnUse& use) {
   return report;
 }
 
+void note_blocks(const Table& table, Formula& formula) {
+  for (const Term& term : formula.terms) {
+    for (const int atom : term) {
+      const Node& node = formula.atoms[atom];
+      if (node.kind != Node::Kind::name) continue;
+      if (const auto& block = table.column(node.text).block)
+        formula.block_parts[atom] = names_of(block->parts());
+    }
+  }
+}
+
 /// Takes the rows of weight zero out of `used`, and counts them.
 Index leave_out_weightless(const Column& weights, RowMask& used) {
   if (weights.values.size() == 0) {
@@ -98,6 +109,7 @@ ModelData prepare_model_data(Formula formula, Table table, Reading reading) {
   for (const ColumnUse& use : columns_used(formula)) {
     report.columns.push_back(report_on(table, use));
   }
+  note_blocks(table, formula);
   Names& warnings = report.reading.warnings;
   for (const Names& doubts : {doubts_about(formula.syntax), doubts_about_bar(formula, table),
                               doubts_about_clusters(formula, table)})

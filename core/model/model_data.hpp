@@ -23,6 +23,8 @@ struct DataReport {
   Index weightless_rows = 0;  ///< Complete, but of weight zero.
   std::string subset{};
   Index rows_outside_subset = 0;
+  std::string program{};          ///< That fitted the model first and chose its rows, if any did.
+  bool has_own_clusters = false;  ///< The clusters are those of that fit.
 };
 
 /// The columns that a formula uses, in the rows that it can use.

@@ -14,7 +14,7 @@ struct Arguments {
   std::string reference_config;
 
   std::string data;
-  std::string formula;
+  Names formulas;  ///< An audit has one.
   Names focus;
   std::optional<std::string> keep;
   std::optional<std::string> drop;
@@ -28,6 +28,9 @@ struct Arguments {
   std::optional<std::string> bootstrap_draws;
   std::string min_count = "0";
   std::string format = "text";
+  std::optional<std::string> digits;
+  bool table = false;
+  bool stars = false;
 
   std::optional<std::string> alpha;
   std::optional<std::string> out;

@@ -6,6 +6,7 @@
 #include "sim/cli/commands.hpp"
 #include "sim/cli/console.hpp"
 #include "sim/cli/process.hpp"
+#include "sim/cli/several_fits.hpp"
 #include "sim/driver/run_audit.hpp"
 #include "sim/report/analysis_formats.hpp"
 #include "sim/report/escape.hpp"
@@ -23,7 +24,7 @@ Names split_lists(const Names& lists) {
 
 ModelSource model_source(const Arguments& arguments) {
   ModelSource model{arguments.data,
-                    arguments.formula,
+                    arguments.formulas[0],
                     {split_lists(arguments.focus), arguments.keep, arguments.drop, arguments.tests},
                     parse_whole_option("--min-count", arguments.min_count, 0, 1e9)};
   if (!arguments.missing_words.empty()) model.missing_words = split_lists(arguments.missing_words);
@@ -71,7 +72,7 @@ std::string audit_command_line(const std::string& data, const AuditOptions& opti
     return quote_shell(fmt::format("{}", fmt::join(names, ",")));
   };
   const Index draws = options.fit.bootstrap_draws();
-  const auto& [names, keep, drop, tests] = model.focus;
+  const auto& [names, keep, drop, tests, may_lack_some] = model.focus;
   std::string focus = names.empty() ? "" : " --focus " + listed(names);
   if (keep) focus += " --keep=" + quote_shell(*keep);
   if (drop) focus += " --drop=" + quote_shell(*drop);
@@ -99,7 +100,14 @@ int fit_command(const Arguments& arguments) {
     throw InputError(fmt::format("--format {}: unknown format; {}", arguments.format,
                                  suggest(arguments.format, analysis_formats())));
   }
-  const Analysis analysis = run_fit(fit_options(arguments, InferenceOptions().bootstrap_draws));
+  const FitOptions options = fit_options(arguments, InferenceOptions().bootstrap_draws);
+  if (arguments.formulas.size() > 1 || arguments.table) {
+    print_several_fits(options, arguments);
+    return kDone;
+  }
+  if (arguments.stars || arguments.digits)
+    throw InputError("--stars and --digits are for a table; add --table, or another formula");
+  const Analysis analysis = run_fit(options);
   // The table alone goes to a CSV, but dropped rows and columns must not pass unseen.
   if (arguments.format == "csv") print_lines(describe_model(analysis.model));
   print_output(format_analysis(analysis, arguments.format, output_width()));

@@ -16,10 +16,11 @@ constexpr const char* kExamples = R"(Examples:
   mcsim configs/designA.json                      run a study; results go to results/designA/
   mcsim designA --replications 1000 --set q=351   a bundled config, one cell of it
   mcsim check my_study.json                       validate it, and estimate time and memory
-  mcsim draw wages > wages.csv                    made-up data for the next four
+  mcsim draw wages > wages.csv                    made-up data for the next five
   mcsim fit wages.csv 'log(wage) ~ union + age | firm'
   mcsim fit wages.csv 'log(wage) ~ union + age | year' --cluster state --weights hours
   mcsim fit wages.csv 'log(wage) ~ union + age | year' --test 'union = 10 * age'
+  mcsim fit wages.csv 'wage ~ union' 'wage ~ union | firm' --format latex
   mcsim audit wages.csv 'log(wage) ~ union + age | firm'
   mcsim fit trial.csv 'y ~ d | pair' --assignment d --by village --strata pair
   mcsim designA --shard 3/10                      one part of a job array; then mcsim merge
@@ -58,6 +59,7 @@ class CommandLine {
       if (error.get_exit_code() == 0) return show_help_or_version(command, error);
       throw InputError(std::string(error.what()) + "; see mcsim " + command + " --help");
     }
+    require_whole_formulas(command);
     kernels();  // A bad MCSIM_KERNELS is refused before any work.
     return chosen_(arguments_);
   }
@@ -105,14 +107,29 @@ class CommandLine {
     throw InputError("'" + word + "' is neither a command nor a file; " + advice);
   }
 
+  /// The shell splits a formula that has no quotes.
+  void require_whole_formulas(const std::string& command) const {
+    const Names& formulas = arguments_.formulas;
+    if (formulas.size() < 2) return;
+    const auto piece = std::ranges::find_if(formulas, [](const std::string& text) {
+      return text.find('~') == text.npos || text.starts_with('~') || text.ends_with('~');
+    });
+    if (piece != formulas.end()) {
+      throw InputError(
+          describe_unexpected(piece == formulas.begin() ? formulas[1] : *piece, command));
+    }
+    if (command == "audit") throw InputError("an audit takes one formula; run one for each");
+  }
+
+  static std::string describe_unexpected(const std::string& word, const std::string& command) {
+    return "unexpected argument '" + word +
+           "'; put a formula or a path with spaces in quotes, and see mcsim " + command + " --help";
+  }
+
   static std::string describe_extra(const CLI::App& command) {
     const Names extras = command.remaining();
     const std::string extra = extras.empty() ? "" : extras[0];
-    if (!extra.starts_with('-')) {
-      return "unexpected argument '" + extra +
-             "'; put a formula or a path with spaces in quotes, and see mcsim " +
-             command.get_name() + " --help";
-    }
+    if (!extra.starts_with('-')) return describe_unexpected(extra, command.get_name());
     Names options;
     for (const CLI::Option* option : command.get_options()) {
       for (const std::string& name : option->get_lnames()) options.push_back("--" + name);
@@ -180,17 +197,17 @@ class CommandLine {
         ->required()
         ->type_name("");
   }
-  void model_options(CLI::App& app) {
+  void model_options(CLI::App& app, const std::string& of_several) {
     app.add_option("DATA", arguments_.data,
                    "A CSV or Stata file, gzipped or not; - for standard input")
         ->required()
         ->type_name("");
-    app.add_option("FORMULA", arguments_.formula,
-                   "Such as 'y ~ x + I(age^2) + factor(region) | id + firm^year'")
+    app.add_option("FORMULA", arguments_.formulas,
+                   "Such as 'y ~ x + I(age^2) + factor(region) | id + firm^year'" + of_several)
         ->required()
         ->type_name("");
     list(app, "--focus", arguments_.focus, "A,B",
-         "The regressors of interest (default: the first term)");
+         "The regressors of interest, or all (default: the first term)");
     value(app, "--keep", arguments_.keep, "REGEX", "Narrow the focus to the columns that match");
     value(app, "--drop", arguments_.drop, "REGEX", "Make the focus columns that match controls");
     list(app, "--test", arguments_.tests, "HYPOTHESIS",
@@ -262,13 +279,16 @@ class CommandLine {
 
   void add_data_commands() {
     CLI::App& fit = add("fit", "Compute the standard errors on your data", fit_command);
-    model_options(fit);
-    fit.add_option("--format", arguments_.format, "text, json, csv, markdown or latex")
+    model_options(fit, "; several stand side by side");
+    fit.add_option("--format", arguments_.format, "text, json, csv, markdown, latex or html")
         ->type_name("NAME");
+    fit.add_flag("--table", arguments_.table, "Print even one formula as several are printed");
+    fit.add_flag("--stars", arguments_.stars, "Mark significance in that table");
+    value(fit, "--digits", arguments_.digits, "N", "Its decimals (default: 3, or more if need be)");
     CLI::App& audit =
         add("audit", "Simulate which standard error to trust on your data, and recommend one",
             audit_command);
-    model_options(audit);
+    model_options(audit, "");
     simulation_options(audit);
   }
 

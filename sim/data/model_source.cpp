@@ -5,6 +5,7 @@
 
 #include "core/formula/calls.hpp"
 #include "core/formula/subset.hpp"
+#include "core/model/refit.hpp"
 #include "core/text/literals.hpp"
 #include "sim/base/encoding.hpp"
 #include "sim/base/files.hpp"
@@ -45,8 +46,30 @@ std::string digest_of_table(const Table& table) {
                         column.is_factor, digest_of_values(column.values),
                         digest_of_values(column.labels.codes), column.labels.levels,
                         column.value_labels);
+    if (!column.block) continue;
+    for (const auto& [name, rows, values] : column.block->parts())
+      text +=
+          fmt::format("{} {} {};", Names{name}, digest_of_values(rows), digest_of_values(values));
   }
   return digest(text);
+}
+
+std::string digest_of_model(const MatrixModel& model) {
+  std::string text =
+      fmt::format("{} {} {} {} {} {};", model.names, digest_of_values(model.regressors),
+                  digest_of_values(model.outcome), digest_of_values(model.weights),
+                  digest_of_values(model.offset), digest_of_table(model.variables));
+  for (const MatrixModel::Term& term : model.fitted_terms())
+    text += fmt::format("{} {};", term.columns, term.factors);
+  for (const MatrixModel::Effect& effect : model.effects) {
+    text += fmt::format("{} {};", digest_of_values(effect.levels.codes), effect.has_intercepts);
+    for (const Column& slope : effect.slopes) text += digest_of_values(slope.values);
+  }
+  return digest(text);
+}
+
+std::string bytes_of_file(const std::string& path) {
+  return path == "-" ? read_standard_input(kLargestDataFile) : read_file(path, kLargestDataFile);
 }
 
 Names all_normalised(Names texts) {
@@ -68,7 +91,6 @@ Formula formula_among(Names names, FormulaSyntax syntax, const ModelSource& sour
   for (const Names& texts : other_clusters)
     sampling.other_clusters.push_back(all_normalised(texts));
   sampling.assignment = source.sampling.assignment;
-  sampling.assignment.validate();
   for (const auto& [option, text] : AssignmentNames::options(sampling.assignment))
     *text = normalised(*text);
   add_sampling_columns(sampling, names, formula);
@@ -103,10 +125,7 @@ ModelData load_model_data(const ModelSource& source, const std::vector<Names>& o
   FormulaSyntax syntax = parse_formula(normalised(source.formula));
   const auto* path = std::get_if<std::string>(&source.data);
   std::string bytes;
-  if (path != nullptr) {
-    bytes =
-        *path == "-" ? read_standard_input(kLargestDataFile) : read_file(*path, kLargestDataFile);
-  }
+  if (path != nullptr) bytes = source.kept_file ? *source.kept_file : bytes_of_file(*path);
   try {
     if (const auto* table = std::get_if<Table>(&source.data)) {
       if (data_digest != nullptr) *data_digest = digest_of_table(*table);
@@ -130,9 +149,14 @@ ModelData load_model_data(const ModelSource& source, const std::vector<Names>& o
 
 }  // namespace
 
+void ModelSource::keep_file() {
+  if (const auto* path = std::get_if<std::string>(&data))
+    kept_file = std::make_shared<const std::string>(bytes_of_file(*path));
+}
+
 std::string ModelSource::data_name() const {
   const auto* path = std::get_if<std::string>(&data);
-  if (path == nullptr) return "the table";
+  if (path == nullptr) return std::holds_alternative<Table>(data) ? "the table" : "the model";
   return *path == "-" ? "standard input" : *path;
 }
 
@@ -145,7 +169,17 @@ std::vector<ColumnUse> columns_wanted(const ModelSource& source,
 FittedModel fit_source(const ModelSource& source, std::span<const ChosenMethod> methods,
                        const Monitor& monitor, std::string* data_digest) {
   if (source.min_count < 0) throw InputError("'min_count' is negative; write 0 to drop nothing");
+  const ModelOptions options{.min_count = source.min_count,
+                             .keeps_sample = any_needs(methods, &Needs::sample),
+                             .measures_fit = source.measures_fit};
   FocusRequest focus = source.focus;
+  if (const auto* model = std::get_if<MatrixModel>(&source.data)) {
+    focus.validate();
+    if (data_digest != nullptr) *data_digest = digest_of_model(*model);
+    SamplingColumns sampling = source.sampling;
+    sampling.other_clusters = own_clusters_of(methods);
+    return refit(*model, focus, sampling, options);
+  }
   focus.names = all_normalised(focus.names);
   focus.tests = all_normalised(focus.tests);
   for (std::optional<std::string>* pattern : {&focus.keep, &focus.drop}) {
@@ -154,7 +188,7 @@ FittedModel fit_source(const ModelSource& source, std::span<const ChosenMethod> 
   focus.validate();
   ModelData data = load_model_data(source, own_clusters_of(methods), data_digest);
   monitor.throw_if_cancelled();
-  return fit_model(std::move(data), focus, source.min_count, any_needs(methods, &Needs::sample));
+  return fit_model(std::move(data), focus, options);
 }
 
 }  // namespace mcsim

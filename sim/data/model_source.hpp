@@ -6,6 +6,7 @@
 #include "core/formula/sampling_columns.hpp"
 #include "core/inference/chosen_method.hpp"
 #include "core/model/fitted_model.hpp"
+#include "core/model/matrix_model.hpp"
 #include "core/monitor.hpp"
 #include "sim/data/entries.hpp"
 
@@ -13,14 +14,19 @@ namespace mcsim {
 
 /// A regression on the user's data.
 struct ModelSource {
-  std::variant<std::string, Table> data;  ///< A path, "-" for standard input, or a table.
-  std::string formula;
+  /// A path, "-" for standard input, a table, or what another program has fitted.
+  std::variant<std::string, Table, MatrixModel> data;
+  std::string formula;  ///< That of a MatrixModel is only shown.
   FocusRequest focus{};
   Index min_count = 0;  ///< 0/1 controls that are on in fewer rows are dropped.
   MissingWords missing_words{};
   SamplingColumns sampling{};
   Names extras{};  ///< Columns that were added to the user's data, and that "." leaves out.
+  bool measures_fit = false;  ///< As in ModelOptions.
+  std::shared_ptr<const std::string> kept_file{};
 
+  /// Reads its file now, for several fits; a pipe can be read only once.
+  void keep_file();
   /// The data, as messages name them.
   [[nodiscard]] std::string data_name() const;
 };

@@ -33,6 +33,17 @@ Index FitOptions::bootstrap_draws() const {
   return 0;
 }
 
+std::string FitOptions::advised_estimator() const {
+  const std::size_t dimensions = model.sampling.clusters.size();
+  return dimensions == 0 ? "HCAc" : dimensions == 1 ? "CR2" : "CR1";
+}
+
+void FitOptions::keep_advised() {
+  std::erase_if(methods, [this](const ChosenMethod& one) {
+    return one.name != advised_estimator() && !one.needs(&Needs::assignment);
+  });
+}
+
 void FitOptions::validate() const {
   require_estimators(names_of(methods));
   require_range("alpha", alpha, kLeastAlpha, kMostAlpha);
@@ -57,6 +68,30 @@ Analysis run_fit(const FitOptions& options, const Callbacks& callbacks) {
                               options.alpha, options.seed, monitor);
   for (const std::string& warning : analysis.warnings) monitor.warn(warning);
   return analysis;
+}
+
+void run_fits(FitOptions options, const Names& formulas,
+              const std::function<void(const Analysis&, std::size_t)>& take) {
+  options.validate();
+  ModelSource& source = options.model;
+  source.measures_fit = source.focus.may_lack_some = true;
+  source.keep_file();
+  std::map<std::string, std::size_t> lacking;
+  for (std::size_t place = 0; place < formulas.size(); ++place) {
+    source.formula = formulas[place];
+    try {
+      const Analysis analysis = run_fit(options);
+      for (const std::string& name : analysis.model.lacking_focus) ++lacking[name];
+      take(analysis, place);
+    } catch (const InputError& error) {
+      rethrow_within(fmt::format("formula {}: ", place + 1), error);
+    }
+  }
+  for (const auto& [name, count] : lacking) {
+    if (count < formulas.size()) continue;
+    throw InputError(fmt::format(
+        "the focus '{}' is no term or column of any formula; check its spelling", name));
+  }
 }
 
 }  // namespace mcsim

@@ -21,11 +21,20 @@ struct FitOptions {
   void set_bootstrap_draws(Index draws);
   /// That number; 0 if there is no such bootstrap.
   [[nodiscard]] Index bootstrap_draws() const;
+  /// The one that the manual advises for such clusters.
+  [[nodiscard]] std::string advised_estimator() const;
+  /// Of the default methods, keeps that one and those that use the assignment.
+  void keep_advised();
   /// Throws InputError, naming the member.
   void validate() const;
 };
 
 /// The warnings go to the callback, and are in the result too. Cancelling throws Cancelled.
 Analysis run_fit(const FitOptions& options, const Callbacks& callbacks = {});
+
+/// Fits each formula to the same data, with its statistics, and hands it over with its place. A
+/// formula may lack some of the focus, as long as another has it.
+void run_fits(FitOptions options, const Names& formulas,
+              const std::function<void(const Analysis&, std::size_t)>& take);
 
 }  // namespace mcsim

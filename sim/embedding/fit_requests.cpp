@@ -1,6 +1,7 @@
-// Fits of a host's data frame.
+// Fits of a host's data frame, or of a model that it has fitted.
 
 #include "core/fit/diagnostics.hpp"
+#include "core/formula/foreign_calls.hpp"
 #include "core/inference/test_result.hpp"
 #include "sim/base/encoding.hpp"
 #include "sim/config/config.hpp"
@@ -9,37 +10,15 @@
 #include "sim/report/analysis_formats.hpp"
 #include "sim/report/analysis_json.hpp"
 #include "sim/report/analysis_table.hpp"
+#include "sim/report/estimate_charts.hpp"
+#include "sim/report/specification.hpp"
 
 namespace mcsim {
 namespace {
 
-Contrasts contrasts_of(const Field& field) {
-  static const std::map<std::string, Contrasts> kContrasts{{"treatment", Contrasts::treatment},
-                                                           {"polynomial", Contrasts::polynomial},
-                                                           {"other", Contrasts::other},
-                                                           {"too few", Contrasts::too_few}};
-  return kContrasts.at(field.has("contrasts") ? field.at("contrasts").text() : "treatment");
-}
-
-Column column_of(const Field& field, const Request& request) {
-  using Type = Column::Type;
-  static const std::map<std::string, Type> kTypes{{"logical", Type::logical},
-                                                  {"float", Type::single_precision},
-                                                  {"date", Type::unix_date},
-                                                  {"time", Type::unix_time}};
-  Column column{field.at("name").text()};
-  if (field.has("values")) column.values = request.numbers(field.at("values"));
-  if (field.has("codes")) column.labels = request.factor(field);
-  if (field.has("type")) column.type = kTypes.at(field.at("type").text());
-  column.contrasts = contrasts_of(field);
-  for (const Field& pair : each_of(field, "value_labels"))
-    column.value_labels[pair.at("value").json().get<double>()] =
-        normalised(pair.at("label").text());
-  return column;
-}
-
 ModelSource model_without_data(const Request& request) {
-  ModelSource model{Table(), request.at("formula").text(), {texts_of(request, "focus")}};
+  ModelSource model{Table(), "", {texts_of(request, "focus")}};
+  if (request.has("formula")) model.formula = request.at("formula").text();
   if (request.has("keep")) model.focus.keep = request.at("keep").text();
   if (request.has("drop")) model.focus.drop = request.at("drop").text();
   model.focus.tests = texts_of(request, "test");
@@ -65,19 +44,18 @@ ModelSource model_without_data(const Request& request) {
   return model;
 }
 
-FitOptions options_without_data(const Request& request) {
-  FitOptions options{model_without_data(request)};
-  if (request.has("estimators"))
-    options.choose_estimators(texts_of(request, "estimators"), "estimators");
-  return options;
+/// Those that were asked for by name, and else the one that the manual advises.
+Names usual_estimators(const Request& request, const FitOptions& options) {
+  if (request.has("estimators") && texts_of(request, "estimators") != Names{"all"})
+    return names_of(options.methods);
+  return {options.advised_estimator()};
 }
 
-/// What a method such as vcov() uses unless it is told: the first that was asked for, and else the
-/// one that the manual advises.
-std::string preferred_estimator(const Request& request, const FitOptions& options) {
-  if (request.has("estimators") && texts_of(request, "estimators") != Names{"all"})
-    return options.methods[0].name;
-  return Names{"HCAc", "CR2", "CR1"}.at(options.model.sampling.clusters.size());
+Table table_of(const Request& request) {
+  Table table(request.at("rows").json().get<Index>());
+  for (const Field& field : each_of(request, "columns")) table.add(request.column(field));
+  table.contrasts = contrasts_of(request);
+  return table;
 }
 
 /// For each row of the data, without its weight; NaN where the row was not used.
@@ -93,12 +71,29 @@ Json by_row_of_data(const Eigen::ArrayXd& weighted, const FittedModel& model) {
 
 }  // namespace
 
+FitOptions options_without_data(const Request& request) {
+  FitOptions options{model_without_data(request)};
+  options.model.sampling.assignment.validate();
+  if (request.has("estimators")) {
+    options.choose_estimators(texts_of(request, "estimators"), "estimators");
+  } else if (request.flag("advised_only")) {
+    options.keep_advised();
+  }
+  return options;
+}
+
 FitOptions fit_options_of(const Request& request) {
   FitOptions options = options_without_data(request);
-  Table table(request.at("rows").json().get<Index>());
-  for (const Field& field : each_of(request, "columns")) table.add(column_of(field, request));
-  table.contrasts = contrasts_of(request);
-  options.model.data = std::move(table);
+  if (request.has("model")) {
+    MatrixModel model = matrix_model_of(request);
+    if (options.model.min_count > 0)
+      request.at("min_count").fail("a fitted model keeps its own columns; leave it out");
+    options.model.formula = model.formula();
+    options.model.data = std::move(model);
+    options.model.measures_fit = true;
+  } else {
+    options.model.data = table_of(request);
+  }
   if (request.has("alpha")) options.alpha = parse_alpha(request.at("alpha"));
   if (request.has("seed")) options.seed = parse_seed(request.at("seed"));
   if (request.has("bootstrap_draws")) {
@@ -120,8 +115,13 @@ Json answer_columns(const Request& request) {
   return {{"uses", uses}};
 }
 
+Json answer_foreign(const Request& request) {
+  return {{"foreign", is_foreign_variable(request.at("variable").text())}};
+}
+
 Json answer_fit(const Request& request) {
-  const FitOptions options = fit_options_of(request);
+  FitOptions options = fit_options_of(request);
+  options.model.measures_fit = true;
   const Analysis analysis = run_fit(options, request.callbacks);
   Json reply = shown(analysis_document(analysis), request.width());
   reply["table"] = typed_columns(analysis_table(analysis));
@@ -130,7 +130,16 @@ Json answer_fit(const Request& request) {
   const Fit& fit = analysis.model.fit;
   reply["residuals"] = by_row_of_data(fit.residuals(), analysis.model);
   reply["fitted"] = by_row_of_data(fit.outcome() - fit.residuals(), analysis.model);
-  reply["estimator"] = preferred_estimator(request, options);
+  const Names usual = usual_estimators(request, options);
+  reply["estimator"] = usual[0];
+  reply["statistics"] = statistics_json(analysis.model);
+  for (const ChosenMethod& chosen : options.methods) {
+    reply["errors"][chosen.name] = errors_label(chosen, analysis.model);
+    if (!chosen.fields().variance)
+      reply["no_covariance"][chosen.name] = chosen.without_covariance();
+  }
+  reply["specification"] = json_text(specification_of(analysis, options.methods, usual));
+  reply["charts"] = estimate_charts(analysis);
   return reply;
 }
 

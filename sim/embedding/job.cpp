@@ -31,7 +31,8 @@ Json answer(const Request& request) {
   static const std::map<std::string, Json (*)(const Request&)> kAnswers{
       {"columns", answer_columns}, {"fit", answer_fit},     {"intervals", answer_intervals},
       {"vcov", answer_vcov},       {"audit", answer_audit}, {"run", answer_run},
-      {"draw", answer_draw}};
+      {"draw", answer_draw},       {"table", answer_table}, {"variables", answer_variables},
+      {"foreign", answer_foreign}};
   return kAnswers.at(request.at("work").text())(request);
 }
 

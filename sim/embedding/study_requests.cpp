@@ -5,6 +5,7 @@
 #include "sim/embedding/replies.hpp"
 #include "sim/embedding/requests.hpp"
 #include "sim/report/audit_json.hpp"
+#include "sim/report/audit_table.hpp"
 #include "sim/report/csv_outputs.hpp"
 #include "sim/report/outputs.hpp"
 
@@ -16,10 +17,7 @@ RunOptions run_options_of(const Request& request, Names& notes) {
   RunOptions options;
   if (request.has("threads"))
     options.threads = static_cast<int>(request.at("threads").number(1, kMostThreads, true));
-  if (request.has("fresh")) {
-    if (!request.at("fresh").json().is_boolean()) request.at("fresh").fail("write true or false");
-    options.fresh = request.at("fresh").json().get<bool>();
-  }
+  options.fresh = request.flag("fresh");
   if (!request.has("out")) return options;
   const Path folder = request.at("out").text();
   if (folder.empty()) request.at("out").fail("name a folder, or leave it out");
@@ -45,7 +43,10 @@ Json study_reply(const StudyResult& result, const Names& notes, std::size_t widt
   if (!summary.settings().alternatives.empty())
     reply["power"] = typed_columns(power_table(summary));
   reply["verdict"] = tables.verdict;
-  if (summary.manifest.is_audit) reply["recommendation"] = audit_json(summary);
+  if (summary.manifest.is_audit) {
+    reply["recommendation"] = audit_json(summary);
+    reply["methods"] = typed_columns(audit_table(summary));
+  }
   reply["charts"] = chart_data(summary);
   return reply;
 }
@@ -115,7 +116,7 @@ Json answer_audit(const Request& request) {
   if (!request.has("bootstrap_draws")) options.fit.set_bootstrap_draws(kStudyBootstrapDraws);
   options.seed = options.fit.seed;
   options.run = run_options_of(request, notes);
-  options.run.command = "# Audit the same data frame, with the settings below.";
+  options.run.command = "# Audit the same data, with the settings below.";
   options.on_fitted = [&](const FittedModel& model) { notes = describe_model(model); };
   const StudyResult result = run_audit(options, request.callbacks);
   return study_reply(result, notes, request.width());

@@ -120,7 +120,7 @@ Document analysis_document(const Analysis& analysis) {
 }
 
 const Names& analysis_formats() {
-  static const Names formats{"text", "json", "csv", "markdown", "latex"};
+  static const Names formats{"text", "json", "csv", "markdown", "latex", "html"};
   return formats;
 }
 
@@ -128,9 +128,7 @@ std::string format_analysis(const Analysis& analysis, const std::string& format,
                             std::size_t width) {
   if (format == "json") return json_text(analysis_json(analysis));
   if (format == "csv") return to_csv(analysis_table(analysis));
-  const Document document = analysis_document(analysis);
-  if (format == "markdown") return to_markdown(document);
-  return format == "latex" ? to_latex(document) : to_terminal(document, width);
+  return format_document(analysis_document(analysis), format, width);
 }
 
 }  // namespace mcsim

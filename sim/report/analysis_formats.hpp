@@ -8,7 +8,7 @@ namespace mcsim {
 
 Document analysis_document(const Analysis& analysis);
 
-/// "text", "json", "csv", "markdown" or "latex".
+/// "json", "csv", or one of document_formats().
 const Names& analysis_formats();
 std::string format_analysis(const Analysis& analysis, const std::string& format, std::size_t width);
 

@@ -41,7 +41,8 @@ std::vector<Sheet> Sheet::wrapped(std::size_t width, std::size_t gap) const {
 
   std::vector<Sheet> parts;
   for (std::size_t first = 0; first < columns; first += each) {
-    Sheet& part = parts.emplace_back(Sheet{first == 0 ? caption : ""});
+    Sheet& part =
+        parts.emplace_back(Sheet{.caption = first == 0 ? caption : "", .is_centred = is_centred});
     for (const Row& row : rows) {
       auto& entries = part.rows.emplace_back(Row{row.kind, row.label}).entries;
       for (std::size_t c = first; c < std::min(first + each, row.entries.size()); ++c) {

@@ -15,7 +15,7 @@ struct Sheet {
     bool marked = false;  ///< Shown in HTML only.
   };
   struct Row {
-    enum class Kind { header, heading, body };
+    enum class Kind { header, heading, body, footer };
     Kind kind;
     std::string label;
     std::vector<Entry> entries{};  ///< None in a heading.
@@ -23,8 +23,9 @@ struct Sheet {
 
   std::string caption;
   std::vector<Row> rows{};  ///< The header rows come first.
-  std::size_t slack =
-      0;  ///< The characters that it saves in print, where words are narrower than digits.
+  /// The characters that it saves in print, where words are narrower than digits.
+  std::size_t slack = 0;
+  bool is_centred = false;  ///< Its entries are otherwise flush right.
 
   void add(Row::Kind kind, std::string label, const Names& entries = {});
   /// Of the labels, and then of each column.
@@ -36,7 +37,7 @@ struct Sheet {
 
 /// A title, tables and the paragraphs around them.
 struct Document {
-  std::string title;
+  std::string title;  ///< It may be empty.
   Names preface;
   std::vector<Sheet> sheets;
   Names notes;
@@ -49,6 +50,9 @@ std::string to_latex(const Document& document);
 std::string to_html(const Sheet& sheet);
 /// A part of a page, which takes that page's style.
 std::string to_html(const Document& document);
+/// "text", "markdown", "latex" or "html".
+const Names& document_formats();
+std::string format_document(const Document& document, const std::string& format, std::size_t width);
 std::string html_paragraphs(const Names& paragraphs, std::string_view attribute = "");
 
 /// Breaks a paragraph at spaces. Later lines get `indent` spaces; the last ends with a newline.

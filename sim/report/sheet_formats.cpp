@@ -21,7 +21,8 @@ std::string terminal_sheet(const Sheet& sheet, std::size_t width) {
   for (std::size_t c = 1; c < widths.size(); ++c) total += 2 + widths[c];
   RowKind previous = RowKind::header;
   for (const Sheet::Row& row : sheet.rows) {
-    if (previous == RowKind::header && row.kind != previous) text += std::string(total, '-') + '\n';
+    if (row.kind != previous && (previous == RowKind::header || row.kind == RowKind::footer))
+      text += std::string(total, '-') + '\n';
     previous = row.kind;
     if (row.kind == RowKind::heading) {
       text += wrap_paragraph(row.label, width);
@@ -29,7 +30,10 @@ std::string terminal_sheet(const Sheet& sheet, std::size_t width) {
     }
     text += printable(row.label) + padding(row.label, widths[0]);
     for (std::size_t c = 0; c < row.entries.size(); ++c) {
-      text += padding(row.entries[c].text, 2 + widths[c + 1]) + printable(row.entries[c].text);
+      const std::string spaces = padding(row.entries[c].text, widths[c + 1]);
+      const std::size_t after = sheet.is_centred ? spaces.size() / 2 : 0;
+      text +=
+          "  " + spaces.substr(after) + printable(row.entries[c].text) + spaces.substr(0, after);
     }
     text.erase(text.find_last_not_of(' ') + 1);
     text += '\n';
@@ -49,7 +53,8 @@ std::string markdown_sheet(const Sheet& sheet) {
           fmt::format(" {} |", c < row.entries.size() ? escape_markdown(row.entries[c].text) : "");
     }
     if (&row == sheet.rows.data())
-      text += fmt::format("\n|:--|{}", fmt::join(Names(columns, "--:|"), ""));
+      text += fmt::format("\n|:--|{}",
+                          fmt::join(Names(columns, sheet.is_centred ? ":-:|" : "--:|"), ""));
     text += '\n';
   }
   return text;
@@ -57,7 +62,7 @@ std::string markdown_sheet(const Sheet& sheet) {
 
 /// A hyphen before a number is a minus sign.
 std::string latex_entry(const std::string& text) {
-  if (text.find_first_not_of("-+.,e0123456789[]Inf †") != std::string::npos)
+  if (text.find_first_not_of("-+.,e0123456789[]()*Inf †") != std::string::npos)
     return escape_latex(text);
   std::string signed_text;
   for (const char c : text) signed_text += c == '-' ? "−" : std::string(1, c);
@@ -66,8 +71,8 @@ std::string latex_entry(const std::string& text) {
 
 std::string latex_sheet(const Sheet& sheet) {
   const std::size_t columns = sheet.rows[0].entries.size();
-  std::string text =
-      fmt::format("\\begin{{tabular}}{{@{{}}l{}@{{}}}}\n\\toprule\n", std::string(columns, 'r'));
+  std::string text = fmt::format("\\begin{{tabular}}{{@{{}}l{}@{{}}}}\n\\toprule\n",
+                                 std::string(columns, sheet.is_centred ? 'c' : 'r'));
   RowKind previous = RowKind::header;
   for (const Sheet::Row& row : sheet.rows) {
     if (row.kind == RowKind::heading || row.kind != previous) {
@@ -79,7 +84,10 @@ std::string latex_sheet(const Sheet& sheet) {
                           escape_latex(row.label));
     } else {
       // The braces keep a leading parenthesis from being read as a rule's option.
-      text += (row.label.starts_with('(') ? "{}" : "") + escape_latex(row.label);
+      text += row.label.starts_with('(')                        ? "{}"
+              : sheet.is_centred && row.label.starts_with("  ") ? "\\quad"
+                                                                : "";
+      text += escape_latex(row.label);
     }
     for (const Sheet::Entry& entry : row.entries) text += " & " + latex_entry(entry.text);
     text += " \\\\\n";
@@ -90,10 +98,11 @@ std::string latex_sheet(const Sheet& sheet) {
 }  // namespace
 
 std::string to_terminal(const Document& document, std::size_t width) {
-  std::string text = wrap_paragraph(document.title, width);
+  std::string text = document.title.empty() ? "" : wrap_paragraph(document.title, width);
   for (const std::string& paragraph : document.preface) text += wrap_paragraph(paragraph, width, 2);
   for (const Sheet& sheet : document.sheets) {
-    for (const Sheet& part : sheet.wrapped(width, 2)) text += '\n' + terminal_sheet(part, width);
+    for (const Sheet& part : sheet.wrapped(width, 2))
+      text += (text.empty() ? "" : "\n") + terminal_sheet(part, width);
   }
   if (!document.notes.empty()) text += '\n';
   for (const std::string& note : document.notes) text += wrap_paragraph(note, width, 2);
@@ -101,10 +110,12 @@ std::string to_terminal(const Document& document, std::size_t width) {
 }
 
 std::string to_markdown(const Document& document) {
-  std::string text = fmt::format("## {}\n", escape_markdown(document.title));
+  std::string text =
+      document.title.empty() ? "" : fmt::format("## {}\n", escape_markdown(document.title));
   for (const std::string& paragraph : document.preface)
     text += '\n' + escape_markdown(paragraph) + '\n';
-  for (const Sheet& sheet : document.sheets) text += '\n' + markdown_sheet(sheet);
+  for (const Sheet& sheet : document.sheets)
+    text += (text.empty() ? "" : "\n") + markdown_sheet(sheet);
   for (const std::string& note : document.notes) text += '\n' + escape_markdown(note) + '\n';
   return text;
 }
@@ -115,7 +126,9 @@ std::string to_latex(const Document& document) {
   std::string text =
       "% Needs \\usepackage{booktabs}.\n"
       "\\begingroup\\par\\footnotesize\\setlength{\\tabcolsep}{3pt}\\setlength{\\parindent}{0pt}\n";
-  std::string above = fmt::format("\\textbf{{{}}}\\par\\smallskip\n", escape_latex(document.title));
+  std::string above;
+  if (!document.title.empty())
+    above = fmt::format("\\textbf{{{}}}\\par\\smallskip\n", escape_latex(document.title));
   for (const Sheet& sheet : document.sheets) {
     for (const Sheet& part : sheet.wrapped(kCharacters + sheet.slack, 2)) {
       if (!part.caption.empty()) above += escape_latex(part.caption) + "\\par\\smallskip\n";
@@ -135,19 +148,31 @@ std::string to_latex(const Document& document) {
 std::string to_html(const Sheet& sheet) {
   std::string text =
       sheet.caption.empty() ? "" : fmt::format("<h3>{}</h3>\n", escape_html(sheet.caption));
-  text += "<div class=\"scroll\"><table>\n";
+  // A centred sheet may stand in any page, and so brings its own rules.
+  text += sheet.is_centred ? "<div class=\"scroll\"><table style=\"border-collapse:collapse;"
+                             "text-align:center;border-top:2px solid;border-bottom:2px solid\">\n"
+                           : "<div class=\"scroll\"><table>\n";
+  RowKind previous = RowKind::header;
   for (const Sheet::Row& row : sheet.rows) {
     const std::string label = escape_html(row.label);
+    const bool is_ruled = std::exchange(previous, row.kind) != row.kind;
     if (row.kind == RowKind::heading) {
       text += fmt::format("<tr class=\"heading\"><th colspan=\"{}\"><span>{}</span></th>",
                           sheet.rows[0].entries.size() + 1, label);
+    } else if (sheet.is_centred) {
+      text += fmt::format(
+          "<tr{}><th scope=\"row\" style=\"text-align:left;font-weight:normal;"
+          "white-space:pre\">{}</th>",
+          is_ruled ? " style=\"border-top:1px solid\"" : "", label);
     } else {
       text += fmt::format("<tr{}><th scope=\"row\">{}</th>",
                           row.kind == RowKind::header ? " class=\"header\"" : "", label);
     }
     for (const Sheet::Entry& entry : row.entries) {
-      text += fmt::format(fmt::runtime(entry.marked ? "<td><mark>{}</mark></td>" : "<td>{}</td>"),
-                          escape_html(entry.text));
+      text +=
+          fmt::format(fmt::runtime(entry.marked ? "<td{}><mark>{}</mark></td>" : "<td{}>{}</td>"),
+                      sheet.is_centred ? " style=\"text-align:center;padding:0 .6em\"" : "",
+                      escape_html(entry.text));
     }
     text += "</tr>\n";
   }
@@ -162,12 +187,24 @@ std::string html_paragraphs(const Names& paragraphs, std::string_view attribute)
 }
 
 std::string to_html(const Document& document) {
-  std::string html = fmt::format("<h2>{}</h2>\n{}", escape_html(document.title),
-                                 html_paragraphs(document.preface));
+  std::string html = html_paragraphs(document.preface);
+  if (!document.title.empty()) html.insert(0, "<h2>" + escape_html(document.title) + "</h2>\n");
   for (const Sheet& sheet : document.sheets) html += to_html(sheet);
   // The classes keep a notebook from reading dollar signs as mathematics.
   return fmt::format("<div class=\"mcsim tex2jax_ignore mathjax_ignore\">\n{}{}</div>\n", html,
                      html_paragraphs(document.notes));
+}
+
+const Names& document_formats() {
+  static const Names formats{"text", "markdown", "latex", "html"};
+  return formats;
+}
+
+std::string format_document(const Document& document, const std::string& format,
+                            std::size_t width) {
+  if (format == "markdown") return to_markdown(document);
+  if (format == "html") return to_html(document);
+  return format == "latex" ? to_latex(document) : to_terminal(document, width);
 }
 
 }  // namespace mcsim

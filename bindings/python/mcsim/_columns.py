@@ -6,20 +6,12 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from ._frames import Frame
 from ._request import InputError, Request
 from ._rows import Rows, dimensions_of
 
 FIRST_INEXACT_WHOLE = 2 ** 53
 NUMBER_KINDS = {"floating", "mixed-integer-float", "decimal", "empty"}
-
-
-def frame_of(data: Any) -> pd.DataFrame:
-    if isinstance(data, dict):
-        data = pd.DataFrame(data)
-    if not isinstance(data, pd.DataFrame):
-        raise InputError(f"'data' is a {type(data).__name__}; give a pandas "
-                         "DataFrame, or a dict of columns")
-    return data
 
 
 def floats_of(series: pd.Series) -> Any:
@@ -109,14 +101,12 @@ def chosen_rows(subset: pd.Series) -> pd.Series:
     return pd.Series(floats_of(subset) == 1)
 
 
-def formula_request(formula: str, data: Any, cluster: Any, weights: Any,
-                    subset: Any, estimators: Any, assigned: dict[str, Any],
+def formula_request(formula: str, frame: Frame, cluster: Any, weights: Any,
+                    subset: Any, assigned: dict[str, Any], estimators: Any,
                     **options: Any) -> Request:
-    """Only the columns that the model reads are converted. `assigned` has the
-    four arguments that describe an assignment."""
-    frame = frame_of(data)
-    columns = [(str(name), series) for name, series in frame.items()]
-    names = [name for name, _ in columns]
+    """Only the columns that the model reads are converted."""
+    names = list(frame.names)
+    added: list[pd.Series] = []
     extras: list[str] = []
 
     def add(name: str, values: Any) -> str:
@@ -124,14 +114,14 @@ def formula_request(formula: str, data: Any, cluster: Any, weights: Any,
             name += "_"
         names.append(name)
         extras.append(name)
-        columns.append((name, values))
+        added.append(values)
         return name
 
     # A panel's ids often stand in the index.
     for level, name in enumerate(frame.index.names):
         if name is not None and str(name) not in names:
             add(str(name), pd.Series(frame.index.get_level_values(level)))
-    rows = Rows(len(frame), frame.index)
+    rows = Rows(len(frame.index), frame.index)
     if cluster is not None and not is_names(cluster):
         cluster = [add("cluster", rows.take(vector, "cluster"))
                    for vector in dimensions_of(cluster)]
@@ -144,16 +134,15 @@ def formula_request(formula: str, data: Any, cluster: Any, weights: Any,
     for name, value in assigned.items():
         if is_names(value):
             model[name] = value if isinstance(value, str) else "^".join(value)
-        elif name == "assignment" and value is not None:
-            raise InputError("'assignment' must be the name of the column "
-                             "that the formula uses")
         elif value is not None:
             model[name] = add(name, rows.take(value, name))
 
     described: list[dict[str, Any]] = [{"name": name} for name in names]
-    request = Request(rows=len(frame), columns=described, **model, **options)
+    request = Request(rows=rows.count, columns=described, **model, **options)
     for use in Request(names=names, **model).send("columns", False)["uses"]:
-        name, series = columns[use["place"]]
-        described[use["place"]].update(
-            column_of(series.rename(name), use["as_label"], request))
+        place = use["place"]
+        series = (frame.column(place) if place < len(frame.names)
+                  else added[place - len(frame.names)])
+        described[place].update(
+            column_of(series.rename(names[place]), use["as_label"], request))
     return request

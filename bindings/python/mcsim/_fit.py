@@ -1,4 +1,4 @@
-"""A formula fitted to a data frame."""
+"""A formula fitted to a data frame, or another package's model again."""
 
 import math
 import warnings
@@ -7,7 +7,8 @@ from typing import Any, Optional, Sequence, Union
 import numpy as np
 import pandas as pd
 
-from ._columns import formula_request, frame_of
+from ._plot_fit import draw_estimates
+from ._regression import regression_request
 from ._request import InputError, McsimWarning
 from ._results import Shown, covariance_of, table_of
 
@@ -35,6 +36,9 @@ class Fit(Shown):
         For those rows, with the data's index and without their weights.
     details : dict
         All that ``mcsim fit --format json`` writes.
+    statistics : dict
+        ``r_squared``, ``within_r_squared``, ``outcome_mean``, and the levels
+        of each of the fixed ``effects``.
     warnings : list of str
     """
 
@@ -48,7 +52,37 @@ class Fit(Shown):
         self.nobs: int = self.details["n"]
         self.resid = in_used_rows(reply["residuals"], index)
         self.fittedvalues = in_used_rows(reply["fitted"], index)
+        self.statistics: dict[str, Any] = reply["statistics"]
         self._estimator: str = reply["estimator"]
+        self._no_covariance: dict[str, str] = reply.get("no_covariance", {})
+        self._specification: str = reply["specification"]
+        self._charts: list[dict[str, Any]] = reply["charts"]
+
+    def _require_estimator(self, name: str) -> None:
+        results = self.details["estimators"]
+        if name not in results:
+            raise InputError(f"the fit has no estimator '{name}'; choose from "
+                             f"{', '.join(results)}, or fit again with it")
+
+    def plot(self, estimators: Names = None, kind: Optional[str] = None,
+             ax: Any = None) -> Any:
+        """Draws the estimates with each estimator's interval, by matplotlib.
+
+        The levels of a factor whose labels are numbers, as in an event study,
+        stand along that axis; ``kind="coefficients"`` draws the whole focus by
+        name instead. Returns the axes, which are `ax` if that is given.
+        """
+        charts = {chart["kind"]: chart for chart in self._charts}
+        if kind is not None and kind not in charts:
+            raise InputError(f"this fit has no figure '{kind}'; choose from "
+                             f"{', '.join(charts)}")
+        chart = charts[kind] if kind else self._charts[0]
+        lines = {line["estimator"]: line for line in chart["lines"]}
+        names = [estimators] if isinstance(estimators, str) else estimators
+        for name in names or []:
+            self._require_estimator(name)
+        return draw_estimates(chart, [lines[name] for name in names or lines],
+                              ax)
 
     def vcov(self, estimator: Optional[str] = None) -> pd.DataFrame:
         """The covariance by one of the fit's estimators, as from `vcov`.
@@ -57,19 +91,15 @@ class Fit(Shown):
         or CR2 with clusters, or CR1 with two dimensions of them.
         """
         name = estimator or self._estimator
-        results = self.details["estimators"]
-        if name not in results:
-            raise InputError(f"the fit has no estimator '{name}'; choose from "
-                             f"{', '.join(results)}, or fit again with it")
-        result = results[name]
+        self._require_estimator(name)
+        result = self.details["estimators"][name]
         state = STATES.get(result["status"], result["status"])
         problem = f"{name} is {state}: {result.get('reason')}"
         if result["status"] == "undefined":
             raise InputError(problem)
         if "covariance" not in result:
-            kind = "randomization test" if name[:2] == "RI" else "bootstrap"
-            raise InputError(f"{name} is a {kind}, and has no covariance; "
-                             "its intervals are in the table")
+            raise InputError(f"{name} {self._no_covariance[name]}; its "
+                             "intervals are in the table")
         if result["status"] != "ok":
             warnings.warn(problem, McsimWarning, stacklevel=2)
         return covariance_of(result["covariance"], self.details["focus"],
@@ -77,9 +107,10 @@ class Fit(Shown):
                              name)
 
 
-def fit(formula: str, data: Any, focus: Names = None, estimators: Names = None,
-        cluster: Any = None, weights: Any = None, *, alpha: float = 0.05,
-        min_count: int = 0, bootstrap_draws: Optional[int] = None,
+def fit(formula: Any, data: Any = None, focus: Names = None,
+        estimators: Names = None, cluster: Any = None, weights: Any = None, *,
+        alpha: float = 0.05, min_count: int = 0,
+        bootstrap_draws: Optional[int] = None,
         seed: int = 1, progress: Optional[bool] = None, test: Names = None,
         subset: Any = None, keep: Optional[str] = None,
         drop: Optional[str] = None, assignment: Optional[str] = None,
@@ -89,18 +120,22 @@ def fit(formula: str, data: Any, focus: Names = None, estimators: Names = None,
     Parameters
     ----------
     formula
-        In R's notation, with fixed effects after a bar.
-    data : DataFrame or dict of columns
-        Rows with a missing value in the model are dropped and counted.
+        In R's notation, with fixed effects after a bar. Or a fitted model that
+        :func:`vcov` takes, which has its own rows, weights and clusters.
+    data
+        A frame of pandas or polars, an Arrow table, or a dict of columns. Rows
+        with a missing value in the model are dropped and counted. A fitted
+        model needs it only for columns that are named and that it lacks.
     focus
-        The terms or columns of interest. The default is the first term.
+        The terms or columns of interest, or "all" for every term. The default
+        is the first term.
     estimators
         Names such as ``"HCAc"``, or ``"all"``. A name may have arguments, as
         in ``"CR1(cluster = county)"`` or ``"WCR(signs = webb)"``. The default
         is nine for independent errors, or six for clustered ones.
     cluster
         A column's name or a vector of labels; a list of two for two-way
-        clustering.
+        clustering. False sets a fitted model's own clusters aside.
     weights
         A column's name or a vector.
     alpha
@@ -141,10 +176,10 @@ def fit(formula: str, data: Any, focus: Names = None, estimators: Names = None,
     0       HC1       1.0  0.837
     1       HC3       1.0  0.935
     """
-    frame = frame_of(data)
-    request = formula_request(
-        formula, frame, cluster, weights, subset, estimators,
+    request, index = regression_request(
+        formula, data, cluster, weights, subset,
         dict(assignment=assignment, by=by, strata=strata, time=time),
-        focus=focus, alpha=alpha, min_count=min_count, seed=seed, test=test,
-        bootstrap_draws=bootstrap_draws, keep=keep, drop=drop)
-    return Fit(request.send("fit", progress), frame.index)
+        estimators=estimators, focus=focus, alpha=alpha, min_count=min_count,
+        seed=seed, test=test, bootstrap_draws=bootstrap_draws, keep=keep,
+        drop=drop)
+    return Fit(request.send("fit", progress), index)

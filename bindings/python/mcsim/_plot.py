@@ -18,6 +18,14 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def new_figure(width: float, height: float) -> Any:
+    try:
+        from matplotlib import pyplot
+    except ImportError as error:
+        raise ImportError("plot() needs matplotlib; install it") from error
+    return pyplot.figure(figsize=(width, height), constrained_layout=True)
+
+
 def draw_background(axes: Any, chart: dict[str, Any], joined: bool) -> None:
     if "band_low" in chart:
         x, low, high = (np.array(chart[key])
@@ -71,17 +79,12 @@ def plot_charts(charts: list[dict[str, Any]], kind: str) -> Any:
         kinds = dict.fromkeys(chart["kind"] for chart in charts)
         raise InputError(f"this study has no figure '{kind}'; choose from "
                          f"{', '.join(kinds)}")
-    try:
-        from matplotlib import pyplot
-    except ImportError as error:
-        raise ImportError("plot() needs matplotlib; install it") from error
     panels = []
     for first in range(0, len(chosen), MOST_PANELS):
         count = min(len(chosen) - first, MOST_PANELS)
         across = min(count, 2)
         down = math.ceil(count / across)
-        figure = pyplot.figure(figsize=(7 * across, 4.2 * down),
-                               constrained_layout=True)
+        figure = new_figure(7 * across, 4.2 * down)
         panels += [figure.add_subplot(down, across, place + 1)
                    for place in range(count)]
     for axes, chart in zip(panels, chosen):

@@ -6,6 +6,7 @@ from typing import Any, Optional, Sequence
 import numpy as np
 import pandas as pd
 
+from ._frames import frame_of, library_of, series_of
 from ._request import InputError
 
 
@@ -13,10 +14,14 @@ def dimensions_of(cluster: Any) -> list[Any]:
     """One vector of labels, or two."""
     if isinstance(cluster, pd.DataFrame):
         vectors = [cluster.iloc[:, j] for j in range(cluster.shape[1])]
+    elif type(cluster).__name__ in ("DataFrame", "Table"):
+        frame = frame_of(cluster)
+        vectors = [frame.column(j).array for j in range(len(frame.names))]
     elif isinstance(cluster, np.ndarray) and cluster.ndim == 2:
         vectors = list(cluster.T)
     elif isinstance(cluster, (list, tuple)) and all(
             isinstance(part, (list, np.ndarray, pd.Series, pd.Index))
+            or library_of(part) in ("polars", "pyarrow")
             for part in cluster):
         vectors = list(cluster)
     else:
@@ -25,18 +30,6 @@ def dimensions_of(cluster: Any) -> list[Any]:
         raise InputError(f"'cluster' has {len(vectors)} dimensions; give one "
                          "vector of labels, or two")
     return vectors
-
-
-def series_of(vector: Any, argument: str) -> pd.Series:
-    if isinstance(vector, np.ma.MaskedArray):
-        vector = np.where(vector.mask, np.nan, vector.data.astype(object))
-    if isinstance(vector, (list, tuple)):
-        # As objects, so that a missing value does not round long ids.
-        return pd.Series(vector, dtype=object)
-    if isinstance(vector, range) or np.ndim(vector) == 1:
-        return pd.Series(vector)
-    raise InputError(f"'{argument}' must have a value for each row, as in "
-                     f"{argument}=data[name]")
 
 
 @dataclass

@@ -6,9 +6,9 @@ from typing import Any, Optional, Union
 import numpy as np
 import pandas as pd
 
-from ._columns import formula_request
 from ._fit import Names
 from ._plot import plot_charts
+from ._regression import regression_request
 from ._request import Request
 from ._results import Shown, table_of
 
@@ -41,6 +41,14 @@ class Study(Shown):
         self.recommendation: Optional[dict[str, Any]] = reply.get(
             "recommendation")
         self._charts: list[dict[str, Any]] = reply["charts"]
+        self._methods: Optional[list[dict[str, Any]]] = reply.get("methods")
+
+    def tidy(self) -> pd.DataFrame:
+        """For an audit, a row for each coefficient and estimator, the best
+        first, with its worst size and its own and its audited test. For any
+        other study, its `summary`.
+        """
+        return table_of(self._methods) if self._methods else self.summary
 
     def plot(self, kind: str = "rejection") -> Any:
         """Draws with matplotlib. Returns the axes, or a list for several.
@@ -121,7 +129,7 @@ def draw(config: Union[Path, dict[str, Any]], replication: int = 1,
         for name, values in columns.items()})
 
 
-def audit(formula: str, data: Any, focus: Names = None,
+def audit(formula: Any, data: Any = None, focus: Names = None,
           estimators: Names = None, cluster: Any = None, weights: Any = None,
           *, alpha: float = 0.05, min_count: int = 0,
           bootstrap_draws: Optional[int] = None,
@@ -151,10 +159,11 @@ def audit(formula: str, data: Any, focus: Names = None,
     >>> checked.recommendation["qualifies"]
     True
     """
-    request = formula_request(
-        formula, data, cluster, weights, subset, estimators,
+    request, _ = regression_request(
+        formula, data, cluster, weights, subset,
         dict(assignment=assignment, by=by, strata=strata, time=time),
-        focus=focus, alpha=alpha, min_count=min_count, seed=seed, test=test,
-        bootstrap_draws=bootstrap_draws, replications=replications, keep=keep,
-        threads=threads, out=home_expanded(out), fresh=fresh, drop=drop)
+        estimators=estimators, focus=focus, alpha=alpha, min_count=min_count,
+        seed=seed, test=test, bootstrap_draws=bootstrap_draws, keep=keep,
+        replications=replications, threads=threads, out=home_expanded(out),
+        fresh=fresh, drop=drop)
     return Study(request.send("audit", progress))

@@ -1,7 +1,8 @@
-"""The terms of a statsmodels formula, which patsy or formulaic has read."""
+"""The terms of a formula that patsy or formulaic has read."""
 
+import re
 import warnings
-from typing import Any
+from typing import Any, Optional
 
 import numpy as np
 
@@ -33,8 +34,46 @@ def formulaic_factors(design: Any, term: Any) -> list[str]:
     return [str(factor) for factor in term.factors]
 
 
+def as_written(terms: list[dict[str, Any]],
+               formula: Any) -> list[dict[str, Any]]:
+    """patsy puts the factors first. A term comes where it stands whole, or
+    else where the last of its variables first does."""
+    text = re.sub(r"\s", "", str(formula or "").partition("~")[2])
+
+    def place(name: str) -> int:
+        pattern = re.escape(re.sub(r"\s", "", name))
+        found = re.search(rf"(?<![^+*/:(]){pattern}(?![^-+*/:)])", text)
+        if found:
+            return found.start()
+        parts = name.split(":")
+        return max(map(place, parts)) + 1 if len(parts) > 1 else len(text)
+
+    return sorted(terms, key=lambda term: place(term["name"]))
+
+
+def terms_by_names(names: list[str], regressors: Any,
+                   formula: Optional[str]) -> list[dict[str, Any]]:
+    """A column's name is its term's, with a level such as [T.2004] after each
+    variable that has several columns."""
+    terms: dict[str, dict[str, Any]] = {}
+    for j, name in enumerate(names):
+        label, levels = re.subn(r"\[[^]]*\](?=:|$)", "", name)
+        variables = label.split(":")
+        term = terms.setdefault(
+            label, {"name": label, "columns": [], "factors": variables})
+        term["columns"].append(j)
+        if (levels < len(variables) or name.endswith("True]")
+                or not np.isin(regressors[:, j], (0, 1)).all()):
+            term["factors"] = []
+    return as_written(list(terms.values()), formula)
+
+
 def terms_of(model: Any) -> list[dict[str, Any]]:
-    """Only a model that was made from a formula has them."""
+    """Of a statsmodels model, which has them only if it has a formula."""
+    return as_written(design_terms(model), getattr(model, "formula", None))
+
+
+def design_terms(model: Any) -> list[dict[str, Any]]:
     # From statsmodels 0.15 on, it has the first name.
     design: Any = getattr(model.data, "model_spec", None)
     if design is None:
@@ -51,5 +90,5 @@ def terms_of(model: Any) -> list[dict[str, Any]]:
         warnings.warn(
             "The terms of this model's formula cannot be read, so the focus "
             "must name columns, and CR1 is CR1-full. mcsim.fit has neither "
-            "limit.", McsimWarning, stacklevel=3)
+            "limit.", McsimWarning, stacklevel=6)
     return []

@@ -1,19 +1,25 @@
 # Tests in the forms of lmtest and car, each with the estimator's own reference distribution.
 
 mc_coeftest <- function(model, estimator, focus = NULL, cluster = NULL, progress = interactive()) {
-  if (!inherits(model, "mc_fit")) {
-    v <- model_covariance(model, estimator, focus, cluster, progress, parent.frame())
-  } else if (is.null(focus) && is.null(cluster)) {
-    v <- vcov(model, if (missing(estimator)) model$estimator else estimator)
-  } else {
-    refuse("a fit by mc_fit() has its focus and its clusters; for others, fit again")
+  if (inherits(model, "mc_fit")) {
+    if (!is.null(focus) || !is.null(cluster)) {
+      refuse("a fit by mc_fit() has its focus and its clusters; for others, fit again")
+    }
+    return(coeftest_fit(model, estimator = if (missing(estimator)) model$estimator else estimator))
   }
-  new_coeftest(model, v, attr(v, "df"))
+  caller <- parent.frame()
+  if (missing(estimator)) estimator <- NULL
+  for_each_model(model, function(one, place) {
+    taken <- with_reported_averages(read_model(one, caller), one)
+    v <- model_covariance(taken, estimator, focus, cluster, progress, caller)
+    rows <- if (is.null(taken[["weights"]])) nrow(taken$regressors) else sum(taken$weights > 0)
+    new_coeftest(stats::setNames(taken$coefficients, colnames(taken$regressors)), rows, v, attr(v, "df"))
+  })
 }
 
-new_coeftest <- function(model, covariance, df) {
-  names <- if (is.null(rownames(covariance))) names(coef(model)) else rownames(covariance)
-  estimate <- coef(model)[names]
+new_coeftest <- function(coefficients, rows, covariance, df) {
+  names <- if (is.null(rownames(covariance))) names(coefficients) else rownames(covariance)
+  estimate <- coefficients[names]
   variance <- diag(covariance)
   se <- sqrt(ifelse(variance < 0, NA, variance))
   if (is.null(df) || any(df <= 0, na.rm = TRUE)) df <- Inf
@@ -23,13 +29,15 @@ new_coeftest <- function(model, covariance, df) {
   structure(
     c(estimate, se, estimate / se, 2 * stats::pt(-abs(estimate / se), df)),
     dim = c(length(names), 4L), dimnames = list(names, columns), names = NULL,
-    method = paste(law, "test of coefficients"), df = df, nobs = nobs(model),
-    estimator = attr(covariance, "estimator"), class = c("mc_coeftest", "coeftest")
+    method = paste(law, "test of coefficients"), df = df, nobs = rows,
+    estimator = attr(covariance, "estimator"), errors = attr(covariance, "errors"),
+    class = c("mc_coeftest", "coeftest")
   )
 }
 
 print.mc_coeftest <- function(x, ...) {
-  cat("\n", paste(c(attr(x, "method"), attr(x, "estimator")), collapse = " by "), ":\n\n", sep = "")
+  errors <- utils::head(c(attr(x, "errors"), attr(x, "estimator")), 1L)
+  cat("\n", paste(c(attr(x, "method"), errors), collapse = " by "), ":\n\n", sep = "")
   df <- attr(x, "df")
   shown <- x[, , drop = FALSE]
   if (any(is.finite(df))) shown <- cbind(x[, 1:2, drop = FALSE], df, x[, 3:4, drop = FALSE])
@@ -54,7 +62,7 @@ given_covariance <- function(fit, given, estimator) {
 # nolint start: object_name_linter. These are lmtest's and car's names.
 coeftest_fit <- function(x, vcov. = NULL, df = NULL, estimator = x$estimator, ...) {
   v <- given_covariance(x, vcov., estimator)
-  new_coeftest(x, v, if (is.null(df)) attr(v, "df") else df)
+  new_coeftest(coef(x), nobs(x), v, if (is.null(df)) attr(v, "df") else df)
 }
 
 coefci_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ...) {

@@ -2,20 +2,6 @@
 
 first_inexact_whole <- 2^53
 
-# Exact for any type: a level for each distinct value, and NA where it is missing.
-distinct_values <- function(x) {
-  if (inherits(x, "integer64")) x <- long_integers(x)$digits
-  if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
-  if (is.factor(x)) return(list(codes = as.integer(x), levels = levels(x)))
-  values <- if (inherits(x, "haven_labelled")) without_user_missing(x) else as.vector(unclass(x))
-  first <- which(!duplicated(values) & !is.na(values))
-  is_plain <- is.double(values) && !inherits(x, c("Date", "POSIXt"))
-  list(
-    codes = match(values, values[first]),
-    levels = if (is_plain) sprintf("%.16g", values[first]) else as.character(x[first])
-  )
-}
-
 long_integers <- function(x) {
   if (!requireNamespace("bit64", quietly = TRUE)) refuse("integer64 needs bit64; install it")
   list(digits = as.character(x), values = suppressWarnings(as.double(x)))
@@ -66,6 +52,10 @@ date_column <- function(x, as_label, arrays) {
 
 column_of <- function(x, name, as_label, arrays) {
   if (inherits(x, c("Date", "POSIXt"))) return(date_column(x, as_label, arrays))
+  if (is.matrix(x) && is.numeric(x) && ncol(x) > 1L) {
+    suffixes <- if (is.null(colnames(x))) seq_len(ncol(x)) else colnames(x)
+    return(list(values = arrays$numbers(unclass(x)), parts = paste0(name, suffixes)))
+  }
   if (NCOL(x) != 1L || !typeof(x) %in% c("logical", "integer", "double", "character")) {
     refuse(
       "the column '", name, "' is not a vector of numbers, logicals, strings, dates or a factor; ",
@@ -110,8 +100,9 @@ dimensions_of <- function(value, argument) {
 # An argument may name columns without quotes, as the weights of lm() may.
 value_or_name <- function(expression, value, data, environment) {
   is_whole <- is.call(expression) && text_of(expression[[1L]]) %in% c("$", "[[", "[", "~")
+  if (is_whole || !is.language(expression)) return(value)
   columns <- intersect(all.vars(expression), names(data))
-  if (is_whole || length(columns) == 0L) return(value)
+  if (length(columns) == 0L) return(value)
   if (!is.name(expression)) return(eval(expression, data, environment))
   if (exists(columns, environment) && could_stand_for(get(columns, environment), columns, data)) {
     refuse(
@@ -132,9 +123,6 @@ could_stand_for <- function(variable, name, data) {
 
 # The options that describe a model. Only the columns that it reads are converted.
 formula_options <- function(formula, data, sampling, estimators, caller, arrays) {
-  if (!inherits(formula, "formula") && !is.character(formula)) {
-    refuse("'formula' is of class ", class(formula)[1L], "; give a formula, as in y ~ x | unit")
-  }
   found <- formula_in_session(formula, data, caller)
   given <- sampling[column_arguments]
   variables <- do.call(c, c(list(found$columns), unname(lapply(given, sampling_in_session, data))))
@@ -149,6 +137,7 @@ formula_options <- function(formula, data, sampling, estimators, caller, arrays)
     model[[argument]] <- if (length(added) > 0L) added else part$names
     model$extras <- c(model$extras, added)
   }
+  require_reassignable(model$assignment, found$computed)
   described <- lapply(names(columns), function(name) list(name = name))
   for (use in send("columns", c(model, list(names = names(columns))))$uses) {
     k <- use$place + 1L

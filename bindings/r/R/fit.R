@@ -2,51 +2,38 @@ mc_fit <- function(formula, data, focus = NULL, estimators = NULL, cluster = NUL
                    alpha = 0.05, min_count = 0, bootstrap_draws = NULL, seed = 1,
                    progress = interactive(), test = NULL, subset = NULL, keep = NULL,
                    drop = NULL, assignment = NULL, by = NULL, strata = NULL, time = NULL) {
-  arrays <- new_arrays()
-  options <- fit_options(environment(), parent.frame(), arrays)
-  reply <- send("fit", options, arrays, progress)
-  new_result(
-    reply, "mc_fit",
-    table = table_of(reply$table), estimator = reply$estimator, details = reply$details,
-    description = reply$description, residuals = in_used_rows(reply$residuals, data),
-    fitted.values = in_used_rows(reply$fitted, data)
-  )
+  for_each_regression(environment(), parent.frame(), function(options, arrays, rows, place) {
+    reply <- send("fit", options, arrays, progress)
+    fitted <- if (is.null(rows[["offset"]])) reply$fitted else reply$fitted + rows[["offset"]]
+    fit <- new_result(
+      reply, "mc_fit",
+      table = table_of(reply$table), residuals = in_used_rows(reply$residuals, rows$row_names),
+      fitted.values = in_used_rows(fitted, rows$row_names)
+    )
+    parts <- c(
+      "estimator", "details", "description", "statistics", "errors", "no_covariance",
+      "specification", "charts"
+    )
+    replace(fit, intersect(parts, names(reply)), reply[intersect(parts, names(reply))])
+  })
 }
 
-in_used_rows <- function(values, data) {
+in_used_rows <- function(values, names) {
+  if (!anyNA(values)) return(stats::setNames(values, names))
   used <- !is.na(values)
-  stats::setNames(values[used], attr(data, "row.names")[used])
+  stats::setNames(values[used], names[used])
 }
 
-column_arguments <- c("cluster", "weights", "assignment", "by", "strata", "time")
-
-# From the arguments of mc_fit() or mc_audit(), in their environment.
-fit_options <- function(arguments, caller, arrays) {
-  data <- get("data", arguments)
-  if (!is.data.frame(data)) refuse("'data' is a ", class(data)[1L], "; give a data frame")
-  column_argument <- function(name) {
-    expression <- eval(call("substitute", as.name(name)), arguments)
-    value_or_name(expression, arguments[[name]], data, caller)
-  }
-  sampling <- c(
-    sapply(column_arguments, column_argument, simplify = FALSE),
-    list(subset = subset_part(substitute(subset, arguments), arguments$subset, data, caller))
-  )
-  estimators <- unname(arguments$estimators)
-  c(
-    formula_options(get("formula", arguments), data, sampling, estimators, caller, arrays),
-    list(focus = names_in(arguments$focus, "focus"), test = unname(arguments$test)),
-    mget(c("alpha", "min_count", "bootstrap_draws", "seed", "keep", "drop"), arguments)
-  )
+require_estimator <- function(fit, estimator) {
+  names <- names(fit$details$estimators)
+  if (is.character(estimator) && length(estimator) == 1L && estimator %in% names) return()
+  refuse("'estimator' must be one of the fit's: ", toString(names), "; or fit again")
 }
 
 # One estimator's part of the details. It stops if that is undefined, and warns of any other fault.
 checked_estimator <- function(fit, estimator) {
-  results <- fit$details$estimators
-  if (!is.character(estimator) || length(estimator) != 1L || !estimator %in% names(results)) {
-    refuse("'estimator' must be one of the fit's: ", toString(names(results)), "; or fit again")
-  }
-  result <- results[[estimator]]
+  require_estimator(fit, estimator)
+  result <- fit$details$estimators[[estimator]]
   state <- switch(result$status,
     partial = "partly undefined",
     fallback = "replaced by its fallback",
@@ -89,8 +76,7 @@ nobs.mc_fit <- function(object, ...) as.integer(object$details$n)
 vcov.mc_fit <- function(object, estimator = object$estimator, ...) {
   result <- checked_estimator(object, estimator)
   if (is.null(result[["covariance"]])) {
-    kind <- if (startsWith(estimator, "RI")) "randomization test" else "bootstrap"
-    refuse(estimator, " is a ", kind, ", and has no covariance; confint() gives its intervals")
+    refuse(estimator, " ", object$no_covariance[[estimator]], "; confint() gives its intervals")
   }
   focus <- object$details$focus
   dof <- if (is.null(result[["dof"]])) rep(Inf, length(focus)) else result[["dof"]]
@@ -146,6 +132,10 @@ glance_fit <- function(x, ...) {
   data.frame(
     nobs = nobs(x), df.residual = details$n - details$controls_rank - length(details$focus),
     controls.rank = details$controls_rank, perfectly.explained = details$perfectly_explained,
-    max.leverage = details$leverage$max, n.clusters = if (length(counts)) min(counts) else NA_real_
+    max.leverage = details$leverage$max, n.clusters = if (length(counts)) min(counts) else NA_real_,
+    r.squared = statistic_of(x, "r_squared"), within.r.squared = statistic_of(x, "within_r_squared"),
+    outcome.mean = statistic_of(x, "outcome_mean")
   )
 }
+
+statistic_of <- function(fit, name) c(fit$statistics[[name]], NA_real_)[1L]

@@ -56,31 +56,55 @@ possible_rows <- function(model, frame) {
   )
 }
 
-# The data, their number of rows, and the places and the frame of those that reproduce the fit.
-fetch_again <- function(model, caller) {
+# What find() gives in the formula's environment, or else in the caller's. It gives NULL for data
+# that are not the model's.
+in_each_environment <- function(model, own, caller, find) {
   problem <- "have changed since it was fitted"
-  for (environment in unique(list(environment(model$terms), caller))) {
-    whole <- tryCatch(keeping_random_state(whole_frame(model, environment)), error = identity)
-    if (inherits(whole, "error")) {
-      problem <- paste0("have changed, or cannot be found (", conditionMessage(whole), ")")
-      next
+  for (environment in unique(list(own, caller))) {
+    found <- tryCatch(keeping_random_state(find(environment)), error = identity)
+    if (inherits(found, "error")) {
+      problem <- paste0("have changed, or cannot be found (", conditionMessage(found), ")")
+    } else if (!is.null(found)) {
+      return(c(found, environment = environment))
     }
+  }
+  refuse(
+    "the model's data ", problem, "; fit it again",
+    if (inherits(model, "lm") && !is.null(model[["model"]])) {
+      ", or give 'cluster' a label for each row that it used"
+    }
+  )
+}
+
+# The data, their number of rows, and the places and the frame of those that reproduce the fit.
+fetch_again <- function(model, caller, reproduces = function(frame) is_model_frame(frame, model)) {
+  in_each_environment(model, environment(model$terms), caller, function(environment) {
+    whole <- whole_frame(model, environment)
     for (rows in possible_rows(model, whole$frame)) {
       frame <- whole$frame[rows, , drop = FALSE]
       for (name in names(model$xlevels)) {
         frame[[name]] <- factor(frame[[name]], model$xlevels[[name]], exclude = NULL)
       }
-      if (!isTRUE(tryCatch(is_model_frame(frame, model), error = function(error) FALSE))) next
+      if (!isTRUE(tryCatch(reproduces(frame), error = function(error) FALSE))) next
       return(list(
         data = whole$data, count = nrow(whole$frame), rows = rows, frame = frame,
         is_reordered = is.unsorted(rows)
       ))
     }
+  })
+}
+
+# The same for a model that is no lm, with these terms and a vector that is named by its rows.
+fetch_frame <- function(model, terms, by_row, caller, reproduces) {
+  call <- model$call[c(1L, match(c("data", "subset"), names(model$call), 0L))]
+  like_lm <- list(call = call, terms = terms, residuals = by_row, na.action = model[["na.action"]])
+  found <- fetch_again(like_lm, caller, reproduces)
+  # As in model.frame(), a factor keeps its contrasts unless it loses a level.
+  for (k in which(vapply(found$frame, is.factor, TRUE))) {
+    used <- droplevels(found$frame[[k]])
+    if (nlevels(used) < nlevels(found$frame[[k]])) found$frame[[k]] <- used
   }
-  refuse(
-    "the model's data ", problem, "; fit it again",
-    if (!is.null(model[["model"]])) ", or give 'cluster' a label for each row that it used"
-  )
+  found
 }
 
 # Where a vector of this size has each of the model's rows: it may leave out the rows of weight
@@ -98,9 +122,13 @@ rows_of_labels <- function(size, model, fetched) {
   }
   if (!is.null(model$call[["subset"]])) rows <- rows_in_subset(size, rows, fetched)
   if (!is.null(rows)) return(rows)
+  refuse_label_count(size, used, "cluster")
+}
+
+refuse_label_count <- function(size, used, argument) {
   refuse(
-    "'cluster' has ", size, " labels, and the model used ", used, " rows; give one for each of ",
-    "those or of the data's, or name a column, as in cluster = ~state"
+    "'", argument, "' has ", size, " labels, and the model used ", used, " rows; give one for each ",
+    "of those or of the data's, or name a column, as in ", argument, " = ~state"
   )
 }
 

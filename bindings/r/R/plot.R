@@ -1,5 +1,7 @@
 # A study's figures, in base graphics.
 
+marker_symbols <- c(16L, 15L, 17L, 18L, 0:14)
+
 plot.mc_study <- function(x, kind = "rejection", ...) {
   kinds <- vapply(x$charts, `[[`, "", "kind")
   if (length(kind) != 1L || !kind %in% kinds) {
@@ -50,7 +52,7 @@ draw_chart <- function(chart, ...) {
   names <- vapply(chart$lines, `[[`, "", "estimator")
   colours <- vapply(chart$lines, `[[`, "", "colour")
   values <- lapply(chart$lines, function(line) pmax(line$y, max(chart$floor, 0)))
-  markers <- rep_len(c(16L, 15L, 17L, 18L, 0:14), length(names))
+  markers <- rep_len(marker_symbols, length(names))
   dashes <- if (joined) rep_len(1:5, length(names)) else rep(0L, length(names))
 
   note <- lines_within(chart$note, 0.7)

@@ -15,10 +15,13 @@ new_arrays <- function() {
     held[[length(held) + 1L]] <<- values
     length(held) - 1L
   }
+  # Of levels that are numbered from 1.
+  hold_codes <- function(codes) hold(as.integer(codes) - 1L)
   list(
+    codes = hold_codes,
     numbers = function(values) hold(if (is.double(values)) values else as.double(values)),
     labels = function(codes, levels) {
-      list(codes = hold(as.integer(codes) - 1L), levels = ifelse(is.na(levels), "<NA>", levels))
+      list(codes = hold_codes(codes), levels = ifelse(is.na(levels), "<NA>", levels))
     },
     all = function() held
   )

@@ -3,9 +3,10 @@
 
 term_operators <- c("~", "+", "-", "*", "/", ":", "^", "(", "|", "[", "[[")
 
-# The data, the environment, and the variables found so far that the library needs as columns.
+# The data, the environment, the variables found so far that the library needs as columns, and the
+# calls behind those that R has computed.
 new_session <- function(data, environment) {
-  list2env(list(data = data, environment = environment, columns = list()))
+  list2env(list(data = data, environment = environment, columns = list(), computed = list()))
 }
 
 # What a name stands for, or NULL if it is a column or nothing that a formula could use.
@@ -43,8 +44,8 @@ warn_of_own_function <- function(name, session) {
   found <- get0(name, session$environment, mode = "function")
   if (typeof(found) != "closure" || isS4(found) || isNamespace(environment(found))) return()
   caution(
-    "Your own function ", name, "() is not called, since mcsim evaluates the formula itself. ",
-    "Compute that column beforehand."
+    "Your own function ", name, "() is not called, since mcsim has one of that name. Rename ",
+    "yours, or compute that column beforehand."
   )
 }
 
@@ -88,6 +89,7 @@ resolved_expression <- function(part, is_constant, session) {
 # The outcome, or one factor of a term. If the session gives it no value for each row, lm() would
 # stop, and so it is left to the match in another letter case.
 resolved_variable <- function(part, session) {
+  if (is_left_to_r(part, session)) return(computed_variable(part, session))
   names <- all.vars(part)
   values <- session_values(names, session)
   is_short <- vapply(values, function(value) !is.null(value) && !has_rows(value, session), TRUE)
@@ -99,7 +101,7 @@ resolved_variable <- function(part, session) {
 resolved_terms <- function(part, session) {
   # A long sum nests deeply to the left, so that side is walked in a loop.
   outer <- list()
-  while (is.call(part) && text_of(part[[1L]]) %in% term_operators) {
+  while (is.call(part) && text_of(part[[1L]]) %in% term_operators && !is_subscript(part)) {
     outer <- c(list(part), outer)
     part <- part[[2L]]
   }
@@ -127,7 +129,7 @@ formula_in_session <- function(formula, data, caller) {
   if (!identical(sides, list(written[[2L]], written[[3L]]))) {
     text <- text_of(as.call(c(quote(`~`), sides)))
   }
-  list(text = text, columns = session$columns)
+  list(text = text, columns = session$columns, computed = session$computed)
 }
 
 # Those of the clusters or the weights, if they are a formula.

@@ -12,12 +12,11 @@ mc_audit <- function(formula, data, focus = NULL, estimators = NULL, cluster = N
                      seed = 1, threads = NULL, out = NULL, fresh = FALSE,
                      progress = interactive(), test = NULL, subset = NULL, keep = NULL,
                      drop = NULL, assignment = NULL, by = NULL, strata = NULL, time = NULL) {
-  arrays <- new_arrays()
-  options <- c(
-    fit_options(environment(), parent.frame(), arrays),
-    list(replications = replications, threads = threads, out = home_expanded(out), fresh = fresh)
-  )
-  new_study(send("audit", options, arrays, progress))
+  for_each_regression(environment(), parent.frame(), function(options, arrays, rows, place) {
+    folder <- home_expanded(if (is.null(place) || is.null(out)) out else file.path(out, place))
+    run <- list(replications = replications, threads = threads, out = folder, fresh = fresh)
+    new_study(send("audit", c(options, run), arrays, progress))
+  })
 }
 
 mc_draw <- function(config, replication = 1, seed = NULL) {
@@ -31,8 +30,44 @@ new_study <- function(reply) {
   new_result(
     reply, "mc_study",
     summary = table_of(reply$summary), power = if (!is.null(reply$power)) table_of(reply$power),
-    verdict = reply$verdict, recommendation = reply$recommendation, charts = reply$charts
+    verdict = reply$verdict, recommendation = reply$recommendation, charts = reply$charts,
+    methods = if (!is.null(reply$methods)) table_of(reply$methods)
   )
 }
 
 as.data.frame.mc_study <- function(x, ...) x$summary
+
+tidy_study <- function(x, ...) {
+  if (is.null(x[["methods"]])) return(x$summary)
+  in_broom <- c(
+    coefficient = "term", se = "std.error", p = "p.value", ci_low = "conf.low",
+    ci_high = "conf.high", audited_p = "audited.p.value", audited_ci_low = "audited.conf.low",
+    audited_ci_high = "audited.conf.high"
+  )
+  names <- names(x$methods)
+  stats::setNames(x$methods, ifelse(names %in% names(in_broom), in_broom[names], chartr("_", ".", names)))
+}
+
+summary.mc_study <- function(object, ...) {
+  parts <- list(methods = tidy_study(object), verdict = object$verdict)
+  structure(c(parts, list(recommendation = object$recommendation)), class = "summary.mc_study")
+}
+
+print.summary.mc_study <- function(x, digits = 3L, ...) {
+  if (is.null(x$recommendation)) {
+    print(x$methods, digits = digits, row.names = FALSE, ...)
+    return(invisible(x))
+  }
+  shown <- c("estimator", "worst.size", "worst.pattern", "p.value", "audited.p.value", "verdict")
+  methods <- x$methods
+  methods$verdict[methods$recommended & methods$qualifies] <- "recommended"
+  advice <- x$recommendation$coefficients
+  if (is.null(advice)) advice <- stats::setNames(list(x$recommendation), methods$term[1L])
+  for (term in names(advice)) {
+    writeLines(c(strwrap(advice[[term]]$sentence), ""))
+    print(methods[methods$term == term, shown], digits = digits, row.names = FALSE, ...)
+    cat("\n")
+  }
+  for (text in x$recommendation$warnings) writeLines(strwrap(paste("Warning:", text), exdent = 2L))
+  invisible(x)
+}

@@ -1,0 +1,148 @@
+# Fits by fixest's feols().
+
+read_feols <- function(model, caller) {
+  require_package("fixest")
+  require_whole_feols(model)
+  again <- function(value) {
+    tryCatch(suppressMessages(keeping_random_state(value)), error = function(error) {
+      refuse_changed(paste0("have changed, or cannot be found (", conditionMessage(error), ")"))
+    })
+  }
+  data <- again(fixest::fixest_data(model))
+  if (NROW(data) != model$nobs_origin) refuse_changed()
+  rows <- fixest::obs(model)
+  taken <- list(
+    program = "feols", outcome_name = text_of(model$fml_all$linear[[2L]]),
+    regressors = again(stats::model.matrix(model, type = "rhs", as.matrix = TRUE)),
+    outcome = again(stats::model.matrix(model, type = "lhs")), residuals = model$residuals,
+    weights = model[["weights"]], weights_name = argument_text(model, "weights"),
+    offset = model[["offset"]], effects = feols_effects(model), row_names = rows,
+    tolerance = if (is.null(model$fixef_id)) direct_tolerance else iterative_tolerance,
+    fetched = once(list(
+      data = data, count = NROW(data), rows = rows, is_reordered = is.unsorted(rows)
+    )),
+    own_clusters = function() feols_clusters(model, data, rows)
+  )
+  taken$coefficients <- coefficients_by_column(model$coefficients, taken$regressors)
+  require_feols_data(taken, model, data, rows)
+  taken$terms <- feols_terms(model$fml_all$linear, colnames(taken$regressors), data)
+  taken
+}
+
+require_whole_feols <- function(model) {
+  if (!identical(model$method, "feols")) refuse_kind(paste0("was fitted by ", model$method, "()"))
+  if (isTRUE(model$is_iv) || isTRUE(model[["iv"]])) refuse_kind("has instruments")
+  if (isTRUE(model$lean) || isTRUE(model$is_fit)) {
+    refuse("the model has not kept its rows; fit it by feols(), and without lean = TRUE")
+  }
+  if (length(model$coefficients) == 0L || isTRUE(model$NA_model)) {
+    refuse("the model has no coefficients; add a term that its effects do not absorb")
+  }
+}
+
+require_feols_data <- function(taken, model, data, rows) {
+  size <- abs(model$fitted.values) + abs(model$residuals)
+  if (!is_same(taken$outcome, model$fitted.values + model$residuals, size)) refuse_changed()
+  index <- model$fitted.values
+  for (part in Filter(Negate(is.null), list(model[["sumFE"]], model[["offset"]]))) {
+    index <- index - part
+    size <- size + abs(part)
+  }
+  require_same_index(taken$regressors, taken$coefficients, index, size)
+  for (effect in Filter(function(effect) effect$name %in% names(data), taken$effects)) {
+    if (!is_same_partition(data[[effect$name]][rows], effect$codes)) refuse_changed()
+  }
+  is_column <- isTRUE(taken$weights_name %in% names(data)) && is.call(model$call[["weights"]])
+  if (is_column && !is_same(data[[taken$weights_name]][rows], taken$weights)) refuse_changed()
+}
+
+# `codes` number their levels from 1, without a gap.
+is_same_partition <- function(labels, codes) {
+  last <- integer(max(codes))
+  last[codes] <- seq_along(codes)
+  labels <- unclass(labels)
+  isTRUE(all(labels == labels[last][codes])) && !anyDuplicated(labels[last])
+}
+
+# An effect's flag counts its slopes, and is negative if it has nothing but those.
+feols_effects <- function(model) {
+  flags <- if (is.null(model[["slope_flag"]])) 0L * model$fixef_sizes else model[["slope_flag"]]
+  owners <- rep(model$fe.reorder, abs(flags[model$fe.reorder]))
+  lapply(seq_along(model$fixef_id), function(k) {
+    slopes <- as.list(model$slope_variables_reordered)[owners == k]
+    model_effect(model$fixef_vars[k], model$fixef_id[[k]], slopes, flags[[k]] >= 0L)
+  })
+}
+
+# The factor of i() or the period of sunab(), and any variable that i() crosses it with.
+indicator_variables <- function(variable) {
+  if (!is.call(variable)) return(NULL)
+  head <- sub("^fixest::", "", text_of(variable[[1L]]))
+  if (head == "sunab") return(list(match.call(function(cohort, period, ...) NULL, variable)$period))
+  if (head != "i") return(NULL)
+  call <- match.call(function(factor_var, var, ...) NULL, variable)
+  c(list(call$factor_var), if (length(all.vars(call[["var"]])) > 0L) list(call[["var"]]))
+}
+
+# A regular expression for a variable's part of its columns' names.
+feols_pattern <- function(variable, data) {
+  literal <- function(part) paste0("\\Q", sub("^i[.]", "", deparse1(part)), "\\E")
+  indicated <- indicator_variables(variable)
+  if (is.null(indicated)) {
+    values <- if (is.name(variable)) data[[as.character(variable)]]
+    return(paste0("\\Q", deparse1(variable), "\\E", if (!is.vector(values, "numeric")) ".*"))
+  }
+  paste0(literal(indicated[[1L]]), "::.*", if (length(indicated) > 1L) {
+    paste0(":", literal(indicated[[2L]]), "(::.*)?")
+  })
+}
+
+is_feols_factor <- function(variable, data) {
+  if (is.name(variable)) return(factors_in(list(data[[as.character(variable)]])))
+  head <- text_of(variable[[1L]])
+  head %in% c("factor", "as.factor") || (head == "i" && length(indicator_variables(variable)) == 1L)
+}
+
+# fixest does not say which term a column is of, so each goes to the most specific that fits its name.
+feols_terms <- function(formula, names, data) {
+  terms <- stats::terms(formula)
+  uses <- attr(terms, "factors")
+  if (length(uses) == 0L) return(list())
+  variables <- as.list(attr(terms, "variables"))[-1L]
+  parts <- vapply(variables, feols_pattern, "", data)
+  patterns <- apply(uses > 0L, 2L, function(used) paste(parts[used], collapse = ":"))
+  assign <- integer(length(names))
+  for (k in order(attr(terms, "order"), nchar(patterns))) {
+    assign[grepl(paste0("^", patterns[k], "$"), names, perl = TRUE)] <- k
+  }
+  terms_by_assign(terms, assign, vapply(variables, is_feols_factor, TRUE, data))
+}
+
+feols_clusters <- function(model, data, rows) {
+  covariance <- suppressWarnings(stats::vcov(model, attr = TRUE))
+  kind <- c(attr(covariance, "vcov_type", exact = TRUE), attr(covariance, "type"), "IID")[1L]
+  if (!grepl("^(IID|Hetero|HC[0-9]|Clustered)", kind)) warn_of_other_errors(kind)
+  if (!startsWith(kind, "Clustered")) return(NULL)
+  names <- strsplit(sub("^Clustered [(](.*)[)]$", "\\1", kind), " & ", fixed = TRUE)[[1L]]
+  formula <- stats::reformulate(names, env = environment(model$fml))
+  # The effects were compared with the data already.
+  if (all(names %in% intersect(model$fixef_vars, names(data)))) return(formula)
+  request <- model$summary_flags[["vcov"]]
+  sources <- list(
+    function() request[["vcov_vars"]], function() formula,
+    function() eval(model$call[["cluster"]], model$call_env)
+  )
+  for (source in sources) {
+    cluster <- tryCatch(source(), error = function(error) NULL)
+    if (!gives_covariance(cluster, model, covariance)) next
+    if (inherits(cluster, "formula")) return(cluster)
+    return(stats::setNames(lapply(as.data.frame(cluster), `[`, rows), names))
+  }
+  refuse("the model's data have changed, and no longer give its clusters; fit it again")
+}
+
+gives_covariance <- function(cluster, model, covariance) {
+  again <- function() stats::vcov(model, cluster = cluster, ssc = attr(covariance, "ssc"))
+  !is.null(cluster) &&
+    tryCatch(is_same(diag(suppressWarnings(again())), diag(covariance)), error = function(error) FALSE)
+}
