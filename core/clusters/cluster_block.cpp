@@ -29,6 +29,7 @@ ClusterBlock::ClusterBlock(const Fit& fit)
 // A small cluster has too few rows for the processor to see their fetches coming.
 void ClusterBlock::prefetch(std::span<const int> rows) const {
   constexpr std::size_t kMostRows = 32;
+  if (rows.back() - rows.front() < std::ssize(rows)) return;  // It does see those in a run.
   for (const int i : rows.first(std::min(rows.size(), kMostRows))) {
     __builtin_prefetch(&focus_basis_(i, 0));
     if (!annihilator_.factor().empty()) __builtin_prefetch(&annihilator_.factor().groups()[i]);
@@ -51,34 +52,39 @@ void ClusterBlock::select(Index cluster) {
   dense_.reserve(std::ssize(rows) * dense_columns_);
   auto q = dense();
   const Index r = focus_basis_.cols();
-  for (int place = 0; place < q.rows(); ++place) {
-    const int i = rows[place];
-    for (Index j = 0; j < r; ++j) q(place, j) = focus_basis_(i, j);
-    if (q.cols() > r) q.row(place).tail(q.cols() - r) = basis_.dense_row(i);
+  for (Index j = 0; j < r; ++j) {
+    for (int place = 0; place < q.rows(); ++place) q(place, j) = focus_basis_(rows[place], j);
   }
+  for (int place = 0; place < q.rows() && q.cols() > r; ++place)
+    q.row(place).tail(q.cols() - r) = basis_.dense_row(rows[place]);
   for (int place = 0; place < q.rows() && basis_.coordinate_count() > 0; ++place) {
     if (!annihilator_.factor().empty()) select_group(place, rows[place]);
     if (annihilator_.sparse() == nullptr) continue;
     for (const auto& entry : annihilator_.sparse()->columns().row(rows[place]))
-      entries_.push_back({place, columns_.add(entry.col), entry.value});
+      append(entries_, place, columns_.add(entry.col), entry.value);
   }
 }
 
 void ClusterBlock::select_group(int place, int row) {
   const GroupedProjection& factor = annihilator_.factor();
   const Index group = factor.group_of(row);
+  // Without weights, the rows of a group share their entry of P.
+  if (!factor.weighted() && !directions_.empty() && groups()[directions_.back().col] == group) {
+    append(directions_, place, directions_.back().col, directions_.back().value);
+    return;
+  }
   const int coordinate = basis_.coordinate_of(group);
   if (coordinate >= 0 && coordinate < basis_.sparse_count()) {
-    entries_.push_back({place, columns_.add(coordinate), factor.direction(row)});
+    append(entries_, place, columns_.add(coordinate), factor.direction(row));
     return;
   }
   const bool is_new = groups_.places[group] < 0;
   const int local = groups_.add(group);
-  directions_.push_back({place, local, factor.direction(row)});
+  append(directions_, place, local, factor.direction(row));
   if (!is_new || annihilator_.sparse() == nullptr) return;
   const double root = std::sqrt(factor.total_weight(group));
   for (const auto& entry : annihilator_.sparse()->columns().mean(group))
-    group_moments_.push_back({local, columns_.add(entry.col), root * entry.value});
+    append(group_moments_, local, columns_.add(entry.col), root * entry.value);
 }
 
 const Eigen::VectorXd& ClusterBlock::part_of(const double* column) {
@@ -100,7 +106,9 @@ const ClusterBlock::Moments& ClusterBlock::moments(const Vector& v) {
 
 void ClusterBlock::find_coefficients() {
   const SparseGram* solver = basis_.solver();
-  if (!std::exchange(has_gram_inverse_, true)) {
+  // In a panel, one cluster after another meets the same columns.
+  if (!std::exchange(has_gram_inverse_, true) && sparse_columns() != gathered_) {
+    gathered_ = sparse_columns();
     if (solver == nullptr)
       gram_inverse_ = basis_.gram_inverse()(sparse_columns(), sparse_columns());
     must_solve_ = solver != nullptr && !solver->gather_inverse(sparse_columns(), gram_inverse_);

@@ -64,6 +64,7 @@ class ClusterBlock {
   std::vector<SparseRows::Entry> entries_;        // S
   std::vector<SparseRows::Entry> group_moments_;  // T
   Eigen::MatrixXd gram_inverse_;                  // of its columns, once a product needs it
+  std::vector<int> gathered_;                     // the columns that it is of
   bool has_gram_inverse_ = false;
   bool must_solve_ = false;  // in its stead
   Buffer dense_;

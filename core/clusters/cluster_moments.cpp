@@ -39,6 +39,20 @@ void add_scattered(const Eigen::Ref<const Eigen::MatrixXd>& v, const Scattered& 
   }
 }
 
+/// S T'. If both are nearly full, as when every cluster meets every year, a dense product is
+/// quicker.
+Scattered times_transposed(const Scattered& s, const Scattered& t) {
+  constexpr Index kStep = 512;
+  if (s.size() + t.size() > 2 * (s.nonZeros() + t.nonZeros())) return s * Scattered(t.transpose());
+  Eigen::MatrixXd sum = Eigen::MatrixXd::Zero(s.rows(), t.rows());
+  for (Index first = 0; first < s.cols(); first += kStep) {
+    const Index count = std::min(kStep, s.cols() - first);
+    sum.noalias() += Eigen::MatrixXd(s.middleCols(first, count)) *
+                     Eigen::MatrixXd(t.middleCols(first, count)).transpose();
+  }
+  return sum.sparseView(0, 0);
+}
+
 /// tr (W N)^2 for a sparse symmetric N, where W is `metric` in its first rows and I in the rest.
 double scattered_norm(const Scattered& n, const Eigen::MatrixXd& metric) {
   const Index q = metric.rows();
@@ -221,7 +235,7 @@ double ClusterMoments::paired_norm(const ClusterMoments& other) const {
   add_scattered(other.dense_, sparse_, 0, mixed);
   Eigen::MatrixXd weighted = mixed;
   apply_metric(weighted);
-  const Scattered half = sparse_ * Scattered(other.sparse_.transpose());
+  const Scattered half = times_transposed(sparse_, other.sparse_);
   const Scattered n = half + Scattered(half.transpose());
   return dense_part + 2 * mixed.cwiseProduct(weighted).sum() +
          (basis_->solver() != nullptr ? solved_norm(n, *basis_)

@@ -77,8 +77,7 @@ LeaveOutWeights::LeaveOutWeights(const Context& context) {
       reasons[j] = fmt::format(
           "{} is not identified without {}, as when that is the only one treated; no standard "
           "error is reliable for it, so use RI-beta, which must be told the assignment, and "
-          "assumes "
-          "that the errors there are distributed as elsewhere",
+          "assumes that the errors there are distributed as elsewhere",
           context.describe(j), context.clustering().describe(g));
       inverse.col(j).setZero();
       root.col(j).setZero();

@@ -14,7 +14,18 @@ Eigen::VectorXd mixture_of(const Partition& factor) {
   return mixture;
 }
 
+bool is_nested_in(const std::vector<Partition>& dimensions, const std::vector<int>& codes) {
+  const auto all = Eigen::ArrayXi::Map(codes.data(), std::ssize(codes));
+  const int most = all.maxCoeff();
+  // The codes may be ids of any size.
+  if (all.minCoeff() < 0 || most > all.size())
+    return is_nested_in(dimensions, Partition(codes).numbers());
+  return std::ranges::any_of(dimensions, [&](auto& one) { return one.nests(codes, most + 1); });
+}
+
 bool spans_factor(const Annihilator& annihilator, const Partition& factor) {
+  const GroupedProjection& absorbed = annihilator.factor();
+  if (!absorbed.empty() && factor.nests(absorbed.groups(), absorbed.rank())) return true;
   constexpr double kLeftOfSpanned = 1e-8;  // one lost level of ten million rows leaves far more
   Eigen::VectorXd mixture = mixture_of(factor);
   annihilator.weigh(mixture);
@@ -51,13 +62,17 @@ void Clustering::reset(const std::vector<Codes>& clusters, const std::vector<Cod
   nested_rank_.forget();
   if (clusters.empty()) return;
   for (const std::vector<int>& codes : clusters) dimensions_.emplace_back(codes);
-  const auto keep_if_nested = [&](const std::vector<int>& codes) {
-    Partition factor(codes);
-    if (dimensions_.front().nests(factor) || dimensions_.back().nests(factor))
-      nested_.push_back(std::move(factor));
+  const auto keep_if_nested = [&](const Codes& codes) {
+    if (codes == clusters[0]) {
+      nested_.push_back(dimensions_[0]);
+    } else if (is_nested_in(dimensions_, codes)) {
+      nested_.emplace_back(codes);
+    }
   };
   if (!absorbed.empty()) keep_if_nested(absorbed);
-  std::for_each(factors.begin(), factors.end(), keep_if_nested);
+  for (const Codes& codes : factors) {
+    if (codes != absorbed) keep_if_nested(codes);
+  }
 }
 
 Index Clustering::count() const {

@@ -5,12 +5,13 @@
 namespace mcsim {
 
 Partition::Partition(const std::vector<int>& codes) : numbers_(codes.size()) {
-  const auto [least, most] = std::minmax_element(codes.begin(), codes.end());
+  const auto all = Eigen::ArrayXi::Map(codes.data(), std::ssize(codes));
+  const int most = all.maxCoeff();
   // A table by code is quicker than sorting, but the codes may be ids of any size.
-  if (*least >= 0 && *most <= std::ssize(codes)) {
-    std::vector<int> table(*most + 1);
+  if (all.minCoeff() >= 0 && most <= std::ssize(codes)) {
+    std::vector<int> table(most + 1);
     for (const int code : codes) table[code] = 1;
-    for (int code = 0; code <= *most; ++code) {
+    for (int code = 0; code <= most; ++code) {
       if (table[code] == 0) continue;
       table[code] = static_cast<int>(codes_.size());
       codes_.push_back(code);
@@ -62,6 +63,16 @@ bool Partition::holds(std::span<const int> rows) const {
 bool Partition::nests(const Partition& finer) const {
   for (Eigen::Index g = 0; g < finer.count(); ++g) {
     if (!holds(finer[g])) return false;
+  }
+  return true;
+}
+
+bool Partition::nests(std::span<const int> codes, Eigen::Index levels) const {
+  std::vector<int> homes(levels, -1);
+  for (std::size_t i = 0; i < codes.size(); ++i) {
+    int& home = homes[codes[i]];
+    if (home >= 0 && home != numbers_[i]) return false;
+    home = numbers_[i];
   }
   return true;
 }

@@ -28,6 +28,8 @@ class Partition {
   [[nodiscard]] bool holds(std::span<const int> rows) const;
   /// Whether each cluster of `finer` does.
   [[nodiscard]] bool nests(const Partition& finer) const;
+  /// The same for a factor's codes, from 0 to below `levels`.
+  [[nodiscard]] bool nests(std::span<const int> codes, Eigen::Index levels) const;
   /// Row g is the sum over cluster g of each row of `x` times its entry of `u`.
   [[nodiscard]] Eigen::MatrixXd totals(const Eigen::MatrixXd& x, const Eigen::ArrayXd& u) const;
 

@@ -37,6 +37,8 @@ struct ControlNames {
 class ControlsBuilder {
  public:
   void start(Index rows, bool intercept);
+  /// Makes room for so many more entries of sparse columns.
+  void expect(Index entries) { sparse_.reserve(sparse_.nonzeros() + entries); }
   void add(const TermColumn& column, Index min_count);
   void end_effects() { names_.last_effect = sparse_.columns(); }
   /// `controls.groups` must be set already.

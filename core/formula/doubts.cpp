@@ -55,7 +55,12 @@ Names doubts_about_clusters(const Formula& formula, const Table& table) {
   for (const Node* name : formula.cluster_columns()) {
     const Column& column = table.column(name->text);
     bool are_near = false;
-    if (column.labels.codes.empty()) factor_of_near(column.values, false, are_near);
+    const auto is_whole = [](double value) {
+      return std::abs(value) < 1e15 &&
+             static_cast<double>(static_cast<std::int64_t>(value)) == value;
+    };
+    if (column.labels.codes.empty() && !std::ranges::all_of(column.values, is_whole))
+      factor_of_near(column.values, false, are_near);
     if (!are_near) continue;
     add_once(doubts, fmt::format("Some values of '{}' differ only by rounding, and count as "
                                  "different clusters. If they are one, round them.",

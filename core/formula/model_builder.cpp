@@ -199,6 +199,7 @@ const Term* ModelBuilder::add_effects(const Table& table, Controls& controls,
     return a.second.levels.size() < b.second.levels.size();
   });
   builder_.start(table.rows(), has_constant && factors.empty());
+  if (after_bar > 1) builder_.expect(static_cast<Index>(after_bar - 1) * table.rows());
   const TermColumns::Sink add = [this](const TermColumn& column) { builder_.add(column, 0); };
   for (std::size_t e = 0; e < after_bar; ++e) {
     if (&factors[e] != &*largest)
@@ -258,25 +259,34 @@ FocusColumns ModelBuilder::focus_columns(const Table& table, bool with_values) {
   columns_.open(table, true);
   FocusColumns focus;
   std::vector<double> values;
+  const auto add_column = [&](const std::string& name, const std::string& level_of, bool is_whole) {
+    focus.names.push_back(name);
+    focus.level_of.push_back(level_of);
+    focus.is_level.push_back(is_whole && !level_of.empty());
+    if (with_values)
+      require_within_limits({.rows = table.rows(), .focus_columns = std::ssize(focus.names)});
+  };
   for (std::size_t f = 0; f < focus_.size(); ++f) {
     if (f == intercept_focus_) {
-      focus.names.push_back(formula().intercept_name);
-      focus.level_of.emplace_back();
-      focus.is_level.push_back(false);
-      values.resize(values.size() + table.rows(), 1);
+      add_column(formula().intercept_name, "", false);
+      if (with_values) values.resize(values.size() + table.rows(), 1);
       continue;
     }
     const std::size_t before = focus.names.size();
     const auto& whole_term = focus_terms_[f];
     for (std::size_t t = 0; t < roles_.size(); ++t) {
       if (whole_term ? t != *whole_term : roles_[t] != Role::mixed) continue;
-      columns_.expand(formula().terms[t], [&](const TermColumn& column) {
+      const Term& term = formula().terms[t];
+      if (const Column* plain = whole_term ? columns_.plain_column(term) : nullptr) {
+        add_column(formula().label(term), "", true);
+        if (with_values) values.insert(values.end(), plain->values.begin(), plain->values.end());
+        continue;
+      }
+      columns_.expand(term, [&](const TermColumn& column) {
         if (!whole_term && column.name != focus_[f]) return;
-        focus.names.push_back(column.name);
-        focus.is_level.push_back(whole_term && column.is_level);
-        focus.level_of.push_back(column.is_level ? formula().label(formula().terms[t]) : "");
+        add_column(column.name, column.is_level ? formula().label(term) : "",
+                   whole_term.has_value());
         if (!with_values) return;
-        require_within_limits({.rows = table.rows(), .focus_columns = std::ssize(focus.names)});
         values.resize(values.size() + table.rows(), 0);
         scatter(column, &values[values.size() - table.rows()]);
       });

@@ -118,12 +118,21 @@ Table Table::rows_at(std::span<const Index> rows, const Names& names) const {
 
 void Table::keep_rows(const RowMask& keep) {
   if (keep.all()) return;
+  std::vector<Index> rows;
   for (Index i = 0; i < rows_; ++i) {
-    if (keep[i]) kept_.push_back(i);
+    if (keep[i]) rows.push_back(i);
   }
-  rows_ = std::ssize(kept_);
-  for (auto& [call, values] : sample_columns) values = values(kept_).eval();
-  for (Column& column : columns_) column = column.rows_at(kept_);
+  take_rows(std::move(rows));
+}
+
+void Table::take_rows(std::vector<Index> rows) {
+  rows_ = std::ssize(rows);
+  for (auto& [call, values] : sample_columns) values = values(std::span(rows)).eval();
+  for (Column& column : columns_) column = column.rows_at(rows);
+  if (!kept_.empty()) {
+    for (Index& row : rows) row = kept_[row];
+  }
+  kept_ = std::move(rows);
 }
 
 Factor factor_of(const Eigen::ArrayXd& values, bool labelled) {

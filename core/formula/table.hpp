@@ -70,9 +70,11 @@ class Table {
 
   /// These rows, which may repeat, of the columns that are named, or else of all.
   [[nodiscard]] Table rows_at(std::span<const Index> rows, const Names& names = {}) const;
-  /// Drops the other rows. It is called at most once.
+  /// Drops the other rows.
   void keep_rows(const RowMask& keep);
-  /// Their places before that; empty if none was dropped.
+  /// Keeps these rows, in this order.
+  void take_rows(std::vector<Index> rows);
+  /// Their places at first; empty if none was dropped or moved.
   [[nodiscard]] const std::vector<Index>& kept_rows() const { return kept_; }
   /// Row i's number, from 1, before any were dropped.
   [[nodiscard]] Index original_row(Index i) const { return (kept_.empty() ? i : kept_[i]) + 1; }

@@ -201,6 +201,13 @@ void TermColumns::expand(const Slope& slope, const Sink& sink) {
   }
 }
 
+const Column* TermColumns::plain_column(const Term& term) {
+  const bool is_plain =
+      term.size() == 1 && is_product_of_numbers(term) && block_of(term[0]) == nullptr;
+  const Column* column = is_plain ? atom(term[0]).column : nullptr;
+  return column != nullptr && !column->ones ? column : nullptr;
+}
+
 void TermColumns::expand(const Term& term, const Sink& sink) {
   if (const Node& first = formula_.atoms[term[0]];
       term.size() == 1 && first.kind == Node::Kind::name) {
@@ -232,6 +239,8 @@ void TermColumns::expand(const Term& term, const Sink& sink) {
     for (std::size_t level = 0; level < levels.levels.size(); ++level) {
       rows_.clear();
       values_.clear();
+      rows_.reserve(rows[level].size());
+      values_.reserve(rows[level].size());
       for (const int i : rows[level]) {
         if (product[i] == 0) continue;
         rows_.push_back(i);

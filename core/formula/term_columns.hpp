@@ -31,6 +31,8 @@ class TermColumns {
   void shake(bool shaken) { shaken_ = shaken; }
 
   void expand(const Term& term, const Sink& sink);
+  /// The table's column, if the term is just its numbers.
+  const Column* plain_column(const Term& term);
   /// One dummy for each level.
   void expand(const Factor& factor, std::string_view label, const Sink& sink);
   /// One column for each level, centred in it if the level has its intercept.

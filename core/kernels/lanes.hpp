@@ -28,6 +28,12 @@ inline std::span<const Index> lanes_from(std::span<const Index> numbers, Index f
   return numbers.subspan(first, std::min(kLanes, std::ssize(numbers) - first));
 }
 
+/// Whether so few vectors are so long that moving the idle lanes through memory would cost more
+/// than taking them one at a time.
+constexpr bool are_better_alone(Columns columns, Index rows) {
+  return columns.size() <= 3 && rows >= 100'000;
+}
+
 /// Replaces each vector in `columns` by its image under `apply`, which works in place on Lanes.
 template <class Operator>
 void apply_in_lanes(Columns columns, Index rows, const Operator& apply) {

@@ -7,6 +7,14 @@
 
 namespace mcsim {
 
+/// Member by member: a whole entry would be read back before its parts were stored, which stalls.
+inline void append(std::vector<SparseEntry>& entries, int row, int col, double value) {
+  SparseEntry& entry = entries.emplace_back();
+  entry.row = row;
+  entry.col = col;
+  entry.value = value;
+}
+
 /// A sparse matrix by rows.
 class SparseRows {
  public:
@@ -26,6 +34,7 @@ class SparseRows {
   [[nodiscard]] std::span<const Entry> row(Index i) const {
     return {entries_.data() + starts_[i], entries_.data() + starts_[i + 1]};
   }
+  [[nodiscard]] std::span<const Entry> entries() const { return entries_; }
 
   /// `count` rows from `first` on, for a kernel.
   [[nodiscard]] SparseView view(Index count, Index first = 0) const {

@@ -14,29 +14,27 @@
 namespace mcsim {
 namespace {
 
-/// `terms` are a_i times the root of the row's weight, and `sizes` the levels' weights.
-double share_taken(const Eigen::ArrayXd& terms, const FixedEffect& effect,
+/// `sizes` are the levels' weights.
+double share_taken(const Fit& fit, Index coefficient, const FixedEffect& effect,
                    const Eigen::ArrayXd& sizes, const Partition& clusters) {
+  const GroupedProjection& rows = Context(fit).annihilator().factor();
+  const auto a = fit.weights().col(coefficient);
+  const double scale = 1 / a.norm();
   Eigen::ArrayXd sums = Eigen::ArrayXd::Zero(effect.levels);
   double share = 0;
   for (Index g = 0; g < clusters.count(); ++g) {
-    for (const int i : clusters[g]) sums[effect.codes[i]] += terms[i];
+    for (const int i : clusters[g]) sums[effect.codes[i]] += scale * a[i] * rows.root(i);
+    if (effect.levels < std::ssize(clusters[g])) {
+      share += (sums.square() / sizes).sum();
+      sums.setZero();
+      continue;
+    }
     for (const int i : clusters[g]) {
       const double sum = std::exchange(sums[effect.codes[i]], 0);
       if (sum != 0) share += sum * sum / sizes[effect.codes[i]];
     }
   }
   return share;
-}
-
-bool is_nested(const FixedEffect& effect, const Partition& clusters) {
-  std::vector<int> homes(effect.levels, -1);
-  for (std::size_t i = 0; i < effect.codes.size(); ++i) {
-    int& home = homes[effect.codes[i]];
-    if (home >= 0 && home != clusters.numbers()[i]) return false;
-    home = clusters.numbers()[i];
-  }
-  return true;
 }
 
 }  // namespace
@@ -50,15 +48,15 @@ std::optional<AbsorbingEffect> absorbing_effect(const Fit& fit,
   const StageTimer timer(Stage::check_clusters);
   const std::vector<Partition>& dimensions = Context(fit).clustering().dimensions();
   std::optional<AbsorbingEffect> worst;
+  if (dimensions.size() != 1) return worst;
+  const GroupedProjection& rows = Context(fit).annihilator().factor();
   for (const FixedEffect& effect : effects) {
-    if (dimensions.size() != 1 || is_nested(effect, dimensions[0])) continue;
-    const Eigen::ArrayXd roots = roots_of_weights(fit);
+    if (dimensions[0].nests(effect.codes, effect.levels)) continue;
     Eigen::ArrayXd sizes = Eigen::ArrayXd::Zero(effect.levels);
-    for (Index i = 0; i < fit.rows(); ++i) sizes[effect.codes[i]] += roots[i] * roots[i];
+    for (Index i = 0; i < fit.rows(); ++i) sizes[effect.codes[i]] += rows.root(i) * rows.root(i);
     const double of_rows = static_cast<double>(effect.levels) / static_cast<double>(fit.rows());
     for (Index j = 0; j < fit.estimate().size(); ++j) {
-      const double share = share_taken(fit.weights().col(j).normalized().array() * roots, effect,
-                                       sizes, dimensions[0]);
+      const double share = share_taken(fit, j, effect, sizes, dimensions[0]);
       if (share > (worst ? worst->share : kHarmlessShare) && share > kLeastOverRows * of_rows &&
           share - 1 / information_by_cluster(fit, dimensions[0], j).effective_count >
               kHarmlessShare)

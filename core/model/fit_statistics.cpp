@@ -13,13 +13,16 @@ double within_squares(const Fit& fit, const Controls& controls, const ControlNam
   const Annihilator& all = Context(fit).annihilator();
   const auto left_by = [&](const Projection& effects) {
     Eigen::VectorXd y = fit.outcome();
-    // The second pass makes it accurate relative to its own size.
-    for (int pass = 0; pass < 2; ++pass) effects.annihilate(std::array{y.data()});
+    effects.annihilate(std::array{y.data()});
     return y.squaredNorm();
   };
   // Often the fit's own projection holds just the effects, or does so beneath its dense columns.
   if (!names.terms.absorbs_term && names.last_effect == controls.sparse.cols()) {
-    if (controls.dense.cols() == 0) return left_by(all.projection());
+    if (controls.dense.cols() == 0) {
+      // M y = V b + u, and V = H R.
+      const auto triangle = Context(fit).regressors().triangle.triangularView<Eigen::Upper>();
+      return fit.residuals().square().sum() + (triangle * fit.estimate()).squaredNorm();
+    }
     if (all.size().dense_columns == controls.dense.cols())
       return all.sparse() != nullptr ? left_by(*all.sparse()) : left_by(all.factor());
   }
@@ -34,14 +37,17 @@ double within_squares(const Fit& fit, const Controls& controls, const ControlNam
 
 FitStatistics measure_fit(const Fit& fit, const Controls& controls, const ControlNames& names,
                           const Eigen::ArrayXd& offset) {
-  const Eigen::VectorXd roots = roots_of_weights(fit);
-  Eigen::VectorXd y = fit.outcome();
-  if (offset.size() > 0) y.array() += offset * roots.array();
+  const GroupedProjection& rows = Context(fit).annihilator().factor();
+  const auto roots = Eigen::ArrayXd::NullaryExpr(fit.rows(), [&](Index i) { return rows.root(i); });
+  Eigen::ArrayXd with_offset;
+  if (offset.size() > 0) with_offset = fit.outcome() + offset * roots;
+  const Eigen::ArrayXd& y = offset.size() > 0 ? with_offset : fit.outcome();
+  const double mean = (roots * y).sum() / roots.square().sum();
   const bool has_constant =
       !controls.groups.empty() || is_spanned(fit, Eigen::VectorXd::Ones(fit.rows()));
-  const double total = has_constant ? centred(y, roots).square().sum() : y.squaredNorm();
+  const double total = (y - (has_constant ? mean : 0) * roots).square().sum();
   const double left = fit.residuals().square().sum();
-  FitStatistics statistics{.outcome_mean = roots.dot(y) / roots.squaredNorm(),
+  FitStatistics statistics{.outcome_mean = mean,
                            .r_squared = 1 - left / total,
                            .within_r_squared = names.terms.has_bar
                                                    ? 1 - left / within_squares(fit, controls, names)

@@ -27,7 +27,7 @@ struct FittedModel {
   Names warnings{};
   std::string weights{};  ///< Their column, if any.
   std::vector<ClusterReport> clusters{};
-  std::vector<Index> kept_rows{};  ///< Of the data, from 0; empty if all were.
+  std::vector<Index> kept_rows{};  ///< Of the data, from 0; empty if all are in place.
   std::vector<ModelHypothesis> hypotheses{};
   /// Those of the methods that have their own, by the columns that they name.
   std::map<Names, std::vector<ClusterReport>> other_clusters{};
@@ -45,7 +45,8 @@ struct ModelOptions {
   bool focus_holds_factors = false;  ///< As in FitSetup.
   /// Whether to find the statistics, which may take a second projection.
   bool measures_fit = false;
-  Eigen::ArrayXd offset{};  ///< For those: what was taken off the outcome, in the rows used.
+  bool ignores_order = false;  ///< Nothing that is done with the fit depends on its rows' order.
+  Eigen::ArrayXd offset{};     ///< For those: what was taken off the outcome, in the rows used.
 };
 
 /// Throws InputError on a fault in the model.

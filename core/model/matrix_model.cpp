@@ -61,12 +61,13 @@ void MatrixModel::validate() const {
     return std::ssize(effect.levels.codes) == rows() &&
            std::ranges::all_of(effect.slopes, has_all_rows);
   };
-  const auto is_all_or_none = [&](const Eigen::ArrayXd& part) {
-    return part.size() == rows() || part.size() == 0;
+  const auto is_all_or_none = [&](const auto& part) {
+    return std::ssize(part) == rows() || std::ssize(part) == 0;
   };
   if (std::ssize(regressors) == rows() * std::ssize(names) && residuals.size() == rows() &&
       coefficients.size() == std::ssize(names) && is_all_or_none(weights) &&
-      is_all_or_none(offset) && std::ranges::all_of(effects, is_whole) &&
+      is_all_or_none(offset) && is_all_or_none(effect_sums) &&
+      std::ranges::all_of(effects, is_whole) &&
       std::ranges::all_of(variables.columns(), has_all_rows))
     return;
   throw InputError("the model's parts differ in size; fit it again");

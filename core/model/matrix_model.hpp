@@ -27,6 +27,8 @@ struct MatrixModel {
   Eigen::ArrayXd residuals;     ///< Not weighted.
   Eigen::ArrayXd weights{};
   Eigen::ArrayXd offset{};
+  /// If the program tells it: all that it absorbed, as a part of each fitted value.
+  std::span<const double> effect_sums{};
   /// In the order written. A column that is in none is a term of its own.
   std::vector<Term> terms{};
   std::vector<Effect> effects{};

@@ -74,10 +74,10 @@ Analysis covariance_of(const MatrixModel& model, const ChosenMethod& chosen, con
   if (whole) require_no_choice_of_controls(chosen, model);
   const std::vector<Index> columns =
       whole ? columns_within_limit(model, remarks) : model.columns_named(focus);
-  const ModelOptions options{
-      .keeps_sample = chosen.needs(&Needs::sample),
-      .focus_holds_factors =
-          model.effects.empty() && (whole || columns == model.estimated_columns())};
+  const ModelOptions options{.keeps_sample = chosen.needs(&Needs::sample),
+                             .focus_holds_factors = model.effects.empty() &&
+                                                    (whole || columns == model.estimated_columns()),
+                             .ignores_order = chosen.method.needs.clusters};
   Analysis analysis{refit(model, columns, {}, {clusters}, options), kAnyLevel, 0};
   const Inference& result =
       analysis.results.emplace_back(infer(chosen, analysis.model.fit, kAnyLevel, 1, false));

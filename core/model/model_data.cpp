@@ -103,11 +103,12 @@ void drop_missing(ModelData& data) {
 
 }  // namespace
 
-ModelData prepare_model_data(Formula formula, Table table, Reading reading) {
+ModelData prepare_model_data(Formula formula, Table table, Reading reading, std::string program) {
   DataReport report{table.rows(), {}, std::move(reading)};
   if (report.rows == 0) throw InputError("there are no rows of data below the column names");
+  report.program = std::move(program);
   for (const ColumnUse& use : columns_used(formula)) {
-    report.columns.push_back(report_on(table, use));
+    if (report.program.empty()) report.columns.push_back(report_on(table, use));
   }
   note_blocks(table, formula);
   Names& warnings = report.reading.warnings;

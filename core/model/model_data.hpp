@@ -35,8 +35,10 @@ struct ModelData {
 };
 
 /// Reports on the table's columns, and drops the rows that the formula cannot use or that have no
-/// weight. Throws InputError if none is left.
-ModelData prepare_model_data(Formula formula, Table table, Reading reading);
+/// weight. Throws InputError if none is left. Columns that another `program` has made get no
+/// report.
+ModelData prepare_model_data(Formula formula, Table table, Reading reading,
+                             std::string program = "");
 
 /// How the file and its columns were read, in a few lines however many there are.
 Names describe_reading(const DataReport& report);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/model/matrix_table.hpp"
+#include "core/projection/rows_by_level.hpp"
 
 namespace mcsim {
 namespace {
@@ -18,6 +19,32 @@ double coefficient_like(const std::string& name, double ours, const MatrixModel&
       nearest = model.coefficients[j];
   }
   return nearest;
+}
+
+/// y = X b + effects + offset + u holds to rounding however far the program's iterations got, and
+/// so shows a change in one row that is too small to move the estimates.
+void require_same_rows(const MatrixModel& model) {
+  constexpr double kRounding = 1e-10;
+  if (model.effect_sums.empty()) return;
+  const std::vector<Index> columns = model.estimated_columns();
+  const double usual = model.outcome.abs().mean();
+  for (Index i = 0; i < model.rows(); ++i) {
+    double gap = -model.outcome[i];
+    double size = usual;
+    const auto add = [&](double part) {
+      gap += part;
+      size += std::abs(part);
+    };
+    add(model.residuals[i]);
+    add(model.effect_sums[i]);
+    if (model.offset.size() > 0) add(model.offset[i]);
+    for (const Index j : columns) add(model.coefficients[j] * model.column(j)[i]);
+    if (std::abs(gap) <= kRounding * size) continue;
+    throw InputError(fmt::format(
+        "the model's data have changed since it was fitted, in row {} of those that it used or "
+        "in their order; fit it again",
+        i + 1));
+  }
 }
 
 void require_same_fit(const FittedModel& ours, const MatrixModel& model) {
@@ -45,6 +72,25 @@ void require_same_fit(const FittedModel& ours, const MatrixModel& model) {
       model.effects.empty() ? "" : ", or let it absorb its effects with a smaller tolerance"));
 }
 
+/// Puts the rows of each level of the largest effect together. Where they lie far apart, waiting
+/// for memory takes most of a large fit's time.
+void gather_levels(ModelData& data) {
+  constexpr Index kManyRows = 100'000;
+  if (data.table.rows() < kManyRows || data.formula.effects.empty()) return;
+  const auto levels_of = [&](const Term& effect) -> const Factor& {
+    return data.table.column(data.formula.atoms[effect[0]].text).labels;
+  };
+  const Factor& largest = levels_of(std::ranges::max(
+      data.formula.effects, {}, [&](const Term& one) { return levels_of(one).levels.size(); }));
+  if (std::ranges::is_sorted(largest.codes)) return;
+  const RowsByLevel by_level(largest.codes, largest.levels.size());
+  std::vector<Index> rows;
+  rows.reserve(largest.codes.size());
+  for (std::size_t level = 0; level < largest.levels.size(); ++level)
+    rows.insert(rows.end(), by_level[level].begin(), by_level[level].end());
+  data.table.take_rows(std::move(rows));
+}
+
 }  // namespace
 
 FittedModel refit(const MatrixModel& model, const FocusRequest& focus,
@@ -64,15 +110,15 @@ FittedModel refit(const MatrixModel& model, const std::vector<Index>& columns, F
                   const SamplingColumns& sampling, ModelOptions options) {
   if (model.rows() == 0 || columns.empty())
     throw InputError("the model has no coefficients; add a term");
+  require_same_rows(model);
   MatrixTable laid_out(model, sampling);
   focus.names = laid_out.focus_names(columns);
   Reading reading;
   reading.front = Front::package;
-  ModelData data =
-      prepare_model_data(std::move(laid_out.formula), std::move(laid_out.table), reading);
-  data.report.columns.clear();
-  data.report.program = model.program;
+  ModelData data = prepare_model_data(std::move(laid_out.formula), std::move(laid_out.table),
+                                      reading, model.program);
   data.report.has_own_clusters = model.has_own_clusters;
+  if (options.ignores_order) gather_levels(data);
   const std::vector<Index>& kept = data.table.kept_rows();
   if (model.offset.size() > 0)
     options.offset = kept.empty() ? model.offset : model.offset(kept).eval();

@@ -81,6 +81,15 @@ bool DenseProjection::is_short() const {
 }
 
 void DenseProjection::annihilate(Columns columns) const {
+  if (count_ < kFewestCholeskyColumns && are_better_alone(columns, rows())) {
+    base_->annihilate(columns);
+    const auto q = Eigen::MatrixXd::Map(columns_.data(), rows(), width());
+    for (double* column : columns) {
+      auto x = Eigen::VectorXd::Map(column, rows());
+      for (int pass = 0; pass < 2; ++pass) x.noalias() -= q * (q.transpose() * x).eval();
+    }
+    return;
+  }
   if (!is_short()) return Projection::annihilate(columns);
   base_->annihilate(columns);
   for (double* x : columns) kernels().sweep(columns_.data(), rows(), width(), x, nullptr);

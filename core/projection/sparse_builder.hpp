@@ -15,6 +15,11 @@ class SparseBuilder {
     values_.clear();
   }
 
+  void reserve(Eigen::Index nonzeros) {
+    rows_.reserve(nonzeros);
+    values_.reserve(nonzeros);
+  }
+
   /// Rows must increase. With no values, all are 1.
   void add_column(std::span<const int> rows, std::span<const double> values = {}) {
     rows_.insert(rows_.end(), rows.begin(), rows.end());

@@ -30,6 +30,7 @@ void SparseColumns::read_entries(const Eigen::SparseMatrix<double>& columns) {
   const GroupedProjection& factor = *factor_;
   std::vector<Tally> tallies(factor.rank());
   std::vector<SparseEntry> means;
+  means.reserve(std::min(columns.nonZeros(), factor.rank() * columns.cols()));
   entries_.clear();
   entries_.reserve(columns.nonZeros());
   starts_.assign(1, 0);
@@ -51,11 +52,10 @@ void SparseColumns::read_entries(const Eigen::SparseMatrix<double>& columns) {
         const auto group = static_cast<int>(factor.group_of(it.row()));
         Tally& tally = tallies[group];
         if (tally.equal_to_first == std::ssize(factor.members(group))) continue;
-        if (--tally.count == 0)
-          means.push_back({group, col, tally.sum / factor.total_weight(group)});
+        if (--tally.count == 0) append(means, group, col, tally.sum / factor.total_weight(group));
       }
       const double value = it.value() * factor.root(it.row());
-      entries_.push_back({it.index(), col, value});
+      append(entries_, it.index(), col, value);
       squared_norms_[col] += value * value;
       if (it.value() != 1) is_dummy_[col] = false;
     }
@@ -63,8 +63,9 @@ void SparseColumns::read_entries(const Eigen::SparseMatrix<double>& columns) {
     has_single_ = has_single_ || nonzeros == 1;
     has_pair_ = has_pair_ || nonzeros == 2;
   }
+  // The rows can then take the memory of the unsorted means.
+  means_.assign(factor.rank(), std::exchange(means, {}));
   rows_.assign(factor.rows(), entries_);
-  means_.assign(factor.rank(), means);
 }
 
 }  // namespace mcsim

@@ -49,10 +49,17 @@ class SparseColumns {
   void subtract_leverages(const Inverse& inverse, Eigen::ArrayXd& values) const {
     for (Index i = 0; i < rows(); ++i) values[i] -= quadratic_form(inverse, row(i));
     Eigen::ArrayXd image(factor_->empty() ? 0 : count());  // G^-1 mean, found once for each group
+    const auto is_same = [](const SparseEntry& a, const SparseEntry& b) {
+      return a.col == b.col && a.value == b.value;
+    };
+    double common = 0;
     for (Index group = 0; group < factor_->rank(); ++group) {
-      for (const SparseEntry& entry : mean(group))
-        image[entry.col] = dot(inverse(entry.col), mean(group));
-      const double common = dot(image, mean(group));
+      // In a balanced panel, all groups have one mean.
+      if (group == 0 || !std::ranges::equal(mean(group), mean(group - 1), is_same)) {
+        for (const SparseEntry& entry : mean(group))
+          image[entry.col] = dot(inverse(entry.col), mean(group));
+        common = dot(image, mean(group));
+      }
       for (const int i : factor_->members(group))
         values[i] += factor_->root(i) * (2 * dot(image, row(i)) - factor_->root(i) * common);
     }

@@ -15,6 +15,8 @@ namespace {
 // Pivots, relative to the column's squared norm.
 constexpr double kSafePivot = 1e-4;       // normal equations then lose at most four digits to it
 constexpr double kRoundingPivot = 1e-12;  // one rounding over a safe pivot
+constexpr double kLongSumsPivot = 1e-10;
+constexpr double kShareOfRow = 1e-4;
 // With a row of a smaller share of a dummy's weight, a true pivot could look like rounding.
 constexpr double kLeastWeightShare = 1e-9;
 // The relative error that residuals may keep where they are smallest: a thousandth of the 1e-8 to
@@ -98,8 +100,14 @@ void SparseProjection::find_collinear(std::vector<Index>& collinear,
   for (Index j = 0; j < columns_.count(); ++j) {
     if (is_taken(j)) continue;
     const double squared_norm = columns_.squared_norms()[j];
-    const bool rounding = std::abs(gram_->pivots()[j]) <= kRoundingPivot * squared_norm &&
-                          least_weight >= kLeastWeightShare * squared_norm;
+    const double pivot = std::abs(gram_->pivots()[j]);
+    // Sums over very many groups round by more. But a true pivot is a row's weight or more, spread
+    // along a chain of at most all columns.
+    const bool rounding =
+        (pivot <= kRoundingPivot * squared_norm &&
+         least_weight >= kLeastWeightShare * squared_norm) ||
+        (pivot <= kLongSumsPivot * squared_norm &&
+         pivot * static_cast<double>(columns_.count()) <= kShareOfRow * least_weight);
     (squared_norm == 0 || (columns_.is_dummy(j) && rounding) ? collinear : doubtful).push_back(j);
   }
   for (Index first = 0; first < std::ssize(doubtful); first += kLanes) {
@@ -180,6 +188,29 @@ void SparseProjection::annihilate_lanes(Lanes x) const {
   base_->annihilate_lanes(x);
   remove_columns(moments_of(x), x);
   if (const Lanes moments = moments_of(x); !is_settled(x, moments)) remove_columns(moments, x);
+}
+
+void SparseProjection::remove_columns(Columns x) const {
+  std::array<Buffer, 2> buffers;
+  Lanes moments = zero_lanes(buffers[0], columns_.count());
+  Lanes step = zero_lanes(buffers[1], columns_.count());
+  for (Index c = 0; c < std::ssize(x); ++c) {
+    for (const auto& [row, col, value] : columns_.by_row().entries())
+      moments(c, col) += value * x[c][row];
+  }
+  gram_->subtract_solution(moments, step);
+  for (Index c = 0; c < std::ssize(x); ++c) {
+    for (const auto& [row, col, value] : columns_.by_row().entries())
+      x[c][row] += value * step(c, col);
+  }
+  base_->annihilate(x);
+}
+
+void SparseProjection::annihilate(Columns columns) const {
+  if (!are_better_alone(columns, rows())) return Projection::annihilate(columns);
+  base_->annihilate(columns);
+  // Here a second pass costs little more than the test of whether it is needed.
+  for (int pass = 0; pass < 2; ++pass) remove_columns(columns);
 }
 
 PanelView SparseProjection::times_columns(const double* panel) {

@@ -38,6 +38,7 @@ class SparseProjection final : public Projection {
   [[nodiscard]] const Eigen::MatrixXd& gram_inverse() const;
 
   void annihilate_lanes(Lanes x) const override;
+  void annihilate(Columns columns) const override;
   void write_panel(Index p, double* panel) override;
 
  private:
@@ -51,6 +52,8 @@ class SparseProjection final : public Projection {
   [[nodiscard]] Lanes moments_of(const Lanes& x) const;
   Lanes remove_columns(const Lanes& moments, Lanes x) const;  // NOLINT(modernize-use-nodiscard)
   [[nodiscard]] bool is_settled(const Lanes& x, const Lanes& moments) const;
+  /// The same step for at most kLanes vectors that lie apart.
+  void remove_columns(Columns x) const;
 
   void write_panel_by_solves(Index p, double* panel);
   void compute_coefficients();

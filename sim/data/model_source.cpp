@@ -169,9 +169,15 @@ std::vector<ColumnUse> columns_wanted(const ModelSource& source,
 FittedModel fit_source(const ModelSource& source, std::span<const ChosenMethod> methods,
                        const Monitor& monitor, std::string* data_digest) {
   if (source.min_count < 0) throw InputError("'min_count' is negative; write 0 to drop nothing");
+  // An audit's errors follow the rows' order, and so do the draws of RI and of unclustered
+  // bootstraps.
+  const bool ignores_order = data_digest == nullptr && !source.sampling.clusters.empty() &&
+                             source.sampling.assignment.of.empty() &&
+                             std::ranges::all_of(methods, &ChosenMethod::allows_for_clusters);
   const ModelOptions options{.min_count = source.min_count,
                              .keeps_sample = any_needs(methods, &Needs::sample),
-                             .measures_fit = source.measures_fit};
+                             .measures_fit = source.measures_fit,
+                             .ignores_order = ignores_order};
   FocusRequest focus = source.focus;
   if (const auto* model = std::get_if<MatrixModel>(&source.data)) {
     focus.validate();

@@ -59,8 +59,8 @@ Table table_of(const Request& request) {
 }
 
 /// For each row of the data, without its weight; NaN where the row was not used.
-Json by_row_of_data(const Eigen::ArrayXd& weighted, const FittedModel& model) {
-  Eigen::ArrayXd values = weighted / roots_of_weights(model.fit).array();
+Json by_row_of_data(Eigen::ArrayXd values, const FittedModel& model) {
+  if (!model.weights.empty()) values /= roots_of_weights(model.fit).array();
   if (!model.kept_rows.empty()) {
     const Eigen::ArrayXd used =
         std::exchange(values, Eigen::ArrayXd::Constant(model.data.rows, std::nan("")));

@@ -49,6 +49,7 @@ MatrixModel matrix_model_of(const Request& request) {
   if (field.has("weights")) model.weights = request.numbers(field.at("weights"));
   if (field.has("weights_name")) model.weights_name = field.at("weights_name").text();
   if (field.has("offset")) model.offset = request.numbers(field.at("offset"));
+  if (field.has("effect_sums")) model.effect_sums = request.array<double>(field.at("effect_sums"));
   for (const Field& term : each_of(field, "terms"))
     model.terms.push_back(term_of(term, std::ssize(model.names)));
   for (const Field& effect : each_of(field, "effects"))

@@ -15,11 +15,6 @@ read_felm <- function(model, caller) {
   regressors <- stats::model.matrix(terms, found$frame)
   coefficients <- stats::setNames(c(model$coefficients), rownames(model$coefficients))
   coefficients <- coefficients_by_column(coefficients, regressors)
-  # These residuals still hold the effects.
-  with_effects <- c(model$r.residuals)
-  require_same_index(
-    regressors, coefficients, model$response - with_effects, abs(model$response) + abs(with_effects)
-  )
   list(
     program = "felm", outcome_name = model$lhs, regressors = regressors,
     coefficients = coefficients, outcome = found$frame[[1L]], residuals = residuals,
@@ -27,6 +22,7 @@ read_felm <- function(model, caller) {
     weights_name = argument_text(model, "weights"), tolerance = iterative_tolerance,
     terms = terms_by_assign(terms, attr(regressors, "assign"), factors_in(found$frame)),
     effects = Map(felm_effect, model[["fe"]], names(model[["fe"]])),
+    effect_sums = model$r.residuals - model$residuals,
     row_names = rownames(found$frame), fetched = once(found),
     own_clusters = function() model[["clustervar"]]
   )

@@ -17,6 +17,7 @@ read_feols <- function(model, caller) {
     outcome = again(stats::model.matrix(model, type = "lhs")), residuals = model$residuals,
     weights = model[["weights"]], weights_name = argument_text(model, "weights"),
     offset = model[["offset"]], effects = feols_effects(model), row_names = rows,
+    effect_sums = if (is.null(model$fixef_id)) numeric(model$nobs) else model[["sumFE"]],
     tolerance = if (is.null(model$fixef_id)) direct_tolerance else iterative_tolerance,
     fetched = once(list(
       data = data, count = NROW(data), rows = rows, is_reordered = is.unsorted(rows)
@@ -24,7 +25,7 @@ read_feols <- function(model, caller) {
     own_clusters = function() feols_clusters(model, data, rows)
   )
   taken$coefficients <- coefficients_by_column(model$coefficients, taken$regressors)
-  require_feols_data(taken, model, data, rows)
+  require_same_groups(taken, model, data, rows)
   taken$terms <- feols_terms(model$fml_all$linear, colnames(taken$regressors), data)
   taken
 }
@@ -40,28 +41,24 @@ require_whole_feols <- function(model) {
   }
 }
 
-require_feols_data <- function(taken, model, data, rows) {
-  size <- abs(model$fitted.values) + abs(model$residuals)
-  if (!is_same(taken$outcome, model$fitted.values + model$residuals, size)) refuse_changed()
-  index <- model$fitted.values
-  for (part in Filter(Negate(is.null), list(model[["sumFE"]], model[["offset"]]))) {
-    index <- index - part
-    size <- size + abs(part)
+# The model has kept its effects and weights, but their columns may serve as clusters.
+require_same_groups <- function(taken, model, data, rows) {
+  in_rows <- function(name) {
+    if (length(model$obs_selection) == 0L) data[[name]] else data[[name]][rows]
   }
-  require_same_index(taken$regressors, taken$coefficients, index, size)
   for (effect in Filter(function(effect) effect$name %in% names(data), taken$effects)) {
-    if (!is_same_partition(data[[effect$name]][rows], effect$codes)) refuse_changed()
+    if (!is_same_partition(in_rows(effect$name), effect$codes)) refuse_changed()
   }
   is_column <- isTRUE(taken$weights_name %in% names(data)) && is.call(model$call[["weights"]])
-  if (is_column && !is_same(data[[taken$weights_name]][rows], taken$weights)) refuse_changed()
+  if (is_column && !is_same(in_rows(taken$weights_name), taken$weights)) refuse_changed()
 }
 
 # `codes` number their levels from 1, without a gap.
 is_same_partition <- function(labels, codes) {
-  last <- integer(max(codes))
-  last[codes] <- seq_along(codes)
-  labels <- unclass(labels)
-  isTRUE(all(labels == labels[last][codes])) && !anyDuplicated(labels[last])
+  labels <- as.vector(unclass(labels))
+  by_level <- vector(typeof(labels), max(codes))
+  by_level[codes] <- labels
+  identical(by_level[codes], labels) && !anyDuplicated(by_level)
 }
 
 # An effect's flag counts its slopes, and is negative if it has nothing but those.

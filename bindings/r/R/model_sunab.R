@@ -47,6 +47,7 @@ with_reported_averages <- function(taken, model) {
   }), if (ncol(controls) > 0L) {
     list(model_term("cohort contrasts", ncol(shown) + seq_len(ncol(controls)), absorbed = TRUE))
   })
+  taken$effect_sums <- taken$effect_sums + x %*% taken$coefficients - shown %*% reported
   taken$regressors <- cbind(shown, controls)
   taken$coefficients <- c(unname(reported), rep(NA, ncol(controls)))
   taken

@@ -8,6 +8,7 @@
 #   row_names               of the rows that it used
 #   fetched()               its data, their count of rows, those used, and whether they are reordered
 # and perhaps:
+#   effect_sums             all that was absorbed, as a part of each fitted value
 #   known                   variables that the model has kept, by name
 #   labels_in_rows(x)       its own rule for lining a vector up with its rows
 #   own_clusters()          its clusters, as a formula or a list of labels; NULL if it has none
@@ -87,16 +88,10 @@ coefficients_by_column <- function(coefficients, regressors) {
   unname(coefficients[colnames(regressors)])
 }
 
-# Row by row, and so for a change that is too small to move the estimates.
-require_same_index <- function(regressors, coefficients, index, size) {
-  coefficients[is.na(coefficients)] <- 0
-  if (!is_same(regressors %*% coefficients, index, size)) refuse_changed()
-}
-
 # The request's description of a model that was read, with these variables in its rows.
 model_options <- function(taken, variables, are_own_clusters, arrays) {
   numbers <- Filter(Negate(is.null), taken[c(
-    "regressors", "outcome", "coefficients", "residuals", "weights", "offset"
+    "regressors", "outcome", "coefficients", "residuals", "weights", "offset", "effect_sums"
   )])
   described <- function(x, name) c(list(name = name), column_of(x, name, TRUE, arrays))
   effects <- lapply(unname(taken$effects), function(effect) {
