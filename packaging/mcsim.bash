@@ -13,7 +13,7 @@ _mcsim() {
       compare) words="--config" ;;
       report) words="--alpha $output" ;;
       merge) words="--out $output" ;;
-      fit) words="$model --format" ;;
+      fit) words="$model --format --table --stars --digits" ;;
       audit) words="$model $simulation" ;;
       list | export) ;;
       *) words="--set --seed $simulation" ;;
@@ -21,7 +21,7 @@ _mcsim() {
     words+=" --help"
     ((COMP_CWORD > 1)) || words+=" --version"
   elif [[ $previous == --format ]]; then
-    words="text json csv markdown latex"
+    words="text json csv markdown latex html"
   elif [[ $previous == --estimators ]]; then
     words="all $(mcsim list | sed -n '/^Estimators/,/^$/s/^  \([^ ]\+\).*/\1/p')"
   elif ((COMP_CWORD == 1)) || [[ $previous == run || $previous == check || $previous == draw ]]; then

@@ -15,7 +15,7 @@ packages_for() {
     lint) echo git clang-format clang-tidy shellcheck flake8 mypy r-cran-lintr ;;
     r) echo make r-base-core r-cran-cpp11 ;;
     r-test) echo r-cran-{testthat,sandwich,clubsandwich,estimatr,lmtest,broom,generics,bit64,haven} \
-      r-cran-{car,knitr,mass,repr,remotes} ;;
+      r-cran-{car,knitr,mass,plm,repr,remotes} ;;
     python) echo make pybind11-dev python3-{dev,pip,setuptools,wheel,venv,numpy,pandas} ;;
     python-test) echo locales python3-{pytest,statsmodels,matplotlib} ;;
     threads) echo clang libomp-dev libclang-rt-dev ;;
@@ -117,7 +117,7 @@ check_r_package() (
   touch repository/src/contrib/PACKAGES
   echo "options(repos = c(CRAN = 'file:repository'))" > repository/profile
   # A test interrupts R, which a job in the background would otherwise ignore.
-  env --default-signal=INT R_PROFILE_USER="$PWD/repository/profile" _R_CHECK_TESTS_NLINES_=0 \
+  env --default-signal=INT _R_CHECK_FORCE_SUGGESTS_=false R_PROFILE_USER="$PWD/repository/profile" _R_CHECK_TESTS_NLINES_=0 \
     "$1" CMD check --no-manual "${@:3}" "$root"/build-package/mcsim_*.tar.gz ||
     { grep -q '^\* DONE' mcsim.Rcheck/00install.out || cat mcsim.Rcheck/00install.out; exit 1; }
   [[ ! -f $tests ]] || grep '^\[ FAIL' "$tests" | tail -1

@@ -54,7 +54,7 @@ std::map<double, Index> periods_of(const std::string& term, const FittedModel& m
 
 /// The periods that the term names as its reference, if they lie among the others or next to them.
 std::vector<double> baselines_of(const std::string& term, const std::vector<double>& x) {
-  const std::size_t named = std::min(term.find("ref"), term.find("Treatment("));
+  const std::size_t named = std::min(term.find("ref"), lower_case(term).find("treatment("));
   std::vector<double> baselines;
   if (named != term.npos) baselines = NumberedText(term.substr(named)).numbers;
   if (term.starts_with("sunab(") && term.find("ref.p") == term.npos) baselines = {-1};

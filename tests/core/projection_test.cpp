@@ -160,4 +160,28 @@ TEST_CASE("estimates do not depend on row order, units or the basis of the contr
   }
 }
 
+TEST_CASE("a few long vectors are projected as many are", "[projection][large]") {
+  constexpr Index kRows = 100'000;
+  Random random(8);
+  const int run = GENERATE(1, 7);  // with 1, the panel is balanced
+  Controls controls{{}, {}, random.normals(kRows, GENERATE(0, 2))};
+  Eigen::MatrixXd years = Eigen::MatrixXd::Zero(kRows, 10);
+  for (int i = 0; i < kRows; ++i) {
+    controls.groups.push_back(i / 10);
+    years(i, i / run % 10) = 1;
+  }
+  controls.sparse = years.sparseView();
+  Eigen::ArrayXd weights;
+  if (GENERATE(false, true)) weights = (3 * random.normals(kRows, 1).array()).exp();
+  Annihilator annihilator;
+  annihilator.reset(controls, kRows, weights);
+  CHECK(annihilator.collinear().size() == 1);
+  Eigen::MatrixXd many = random.normals(kRows, 4).array() + 100;
+  Eigen::VectorXd alone = many.col(0);
+  annihilator.annihilate(std::array{alone.data()});
+  annihilator.annihilate(
+      std::array{many.col(0).data(), many.col(1).data(), many.col(2).data(), many.col(3).data()});
+  CHECK((alone - many.col(0)).norm() <= 1e-11 * alone.norm());
+}
+
 }  // namespace mcsim::test

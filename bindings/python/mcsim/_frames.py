@@ -58,12 +58,20 @@ def series_of_arrow(array: Any) -> pd.Series:
     return series
 
 
+def series_of_pandas(series: pd.Series) -> pd.Series:
+    """pandas does not know an Arrow dictionary for a categorical."""
+    if not str(series.dtype).startswith("dictionary<"):
+        return series
+    return series_of_arrow(series.array.__arrow_array__()).set_axis(
+        series.index).rename(series.name)
+
+
 def frame_of(data: Any) -> Frame:
     if isinstance(data, dict):
         data = pd.DataFrame(data)
     if isinstance(data, pd.DataFrame):
         return Frame([str(name) for name in data.columns], data.index,
-                     lambda place: data.iloc[:, place])
+                     lambda place: series_of_pandas(data.iloc[:, place]))
     kind = library_of(data), type(data).__name__
     if kind == ("polars", "DataFrame"):
         return Frame(data.columns, pd.RangeIndex(len(data)),
@@ -88,6 +96,6 @@ def series_of(vector: Any, argument: str) -> pd.Series:
         # As objects, so that a missing value does not round long ids.
         return pd.Series(vector, dtype=object)
     if isinstance(vector, range) or np.ndim(vector) == 1:
-        return pd.Series(vector)
+        return series_of_pandas(pd.Series(vector))
     raise InputError(f"'{argument}' must have a value for each row, as in "
                      f"{argument}=data[name]")

@@ -1,15 +1,31 @@
 """The tests run on the installed package, and compare it with the program."""
 
+import importlib
 import io
 import os
+import re
 import subprocess
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib import pyplot
 
 ROOT = Path(__file__).resolve().parents[3]
+matplotlib.use("agg")
+
+
+@pytest.fixture(autouse=True)
+def closed_figures():
+    yield
+    pyplot.close("all")
+
+
+def examples_of(page):
+    text = (ROOT / page).read_text()
+    return "".join(re.findall("```python\n(.*?)```", text, re.S))
 
 
 @pytest.fixture
@@ -42,3 +58,30 @@ def program_fit(program, tmp_path):
         done = program("fit", "data.csv", *words, "--format", "csv")
         return pd.read_csv(io.StringIO(done.stdout))
     return fit
+
+
+def needs(package):
+    """scripts/check_models.sh has all packages, and lets no test be
+    skipped."""
+    if os.environ.get("MCSIM_ALL_PACKAGES"):
+        return importlib.import_module(package)
+    return pytest.importorskip(package)
+
+
+@pytest.fixture
+def panel():
+    """60 units in 30 states for 8 years and two of one row, in no order, with
+    missing values."""
+    rng = np.random.default_rng(2)
+    unit, year = np.divmod(np.r_[:480, 483, 491], 8)
+    n = len(unit)
+    frame = pd.DataFrame({
+        "unit": unit, "year": year, "state": unit % 30,
+        "x": rng.normal(size=n), "z": rng.normal(size=n),
+        "d": (year >= np.array([3, 5, 99])[unit % 3]) * 1.0,
+        "region": rng.choice(["north", "south", "west"], n),
+        "w": rng.uniform(0.5, 2, n)})
+    frame["y"] = (frame.d + 0.3 * frame.x + rng.normal(size=62)[unit]
+                  + rng.normal(size=n) * (1 + abs(frame.x)))
+    frame.loc[[3, 20, 77], "x"] = np.nan
+    return frame.sample(frac=1, random_state=1)

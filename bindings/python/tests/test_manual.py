@@ -1,24 +1,17 @@
 """The examples of the README and the manual, and their made-up data."""
 
 import io
-import re
 
-import matplotlib
 import pandas as pd
 import pytest
-from conftest import ROOT
-from matplotlib import pyplot
+from conftest import examples_of
 
 import mcsim
-
-matplotlib.use("agg")
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_examples_run(page, capsys):
-    text = (ROOT / page).read_text()
-    exec("".join(re.findall("```python\n(.*?)```", text, re.S)), {})
-    pyplot.close("all")
+    exec(examples_of(page), {})
     assert "HCAc" in capsys.readouterr().out
 
 
@@ -37,4 +30,3 @@ def test_every_panel_is_drawn():
                        "grid": {"q": [1, 2], "beta": range(70)},
                        "estimators": ["HC1"]}, 5)
     assert len({axes.get_title() for axes in study.plot()}) == 70
-    pyplot.close("all")

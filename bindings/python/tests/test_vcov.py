@@ -152,7 +152,7 @@ def test_two_dimensions(data):
     ("HC1", {"cluster": range(240)}, "ignores clusters"),
     ("CR1", {}, "give them as 'cluster'"),
     ("WCR", {}, "no covariance"),
-    ("CR1", {"cluster": "state"}, "a value for each row"),
+    ("CR1", {"cluster": "nowhere"}, "no column 'nowhere'"),
     ("CR1", {"cluster": [1] * 240}, "one cluster"),
     ("CR1", {"cluster": [None, *range(239)]}, "missing in row 1 ")])
 def test_refusals(data, estimator, options, message):

@@ -3,31 +3,57 @@
 read_feols <- function(model, caller) {
   require_package("fixest")
   require_whole_feols(model)
-  again <- function(value) {
-    tryCatch(suppressMessages(keeping_random_state(value)), error = function(error) {
-      refuse_changed(paste0("have changed, or cannot be found (", conditionMessage(error), ")"))
-    })
-  }
-  data <- again(fixest::fixest_data(model))
+  data <- from_feols_data(fixest::fixest_data(model))
   if (NROW(data) != model$nobs_origin) refuse_changed()
   rows <- fixest::obs(model)
-  taken <- list(
+  taken <- c(feols_columns(model, data), list(
     program = "feols", outcome_name = text_of(model$fml_all$linear[[2L]]),
-    regressors = again(stats::model.matrix(model, type = "rhs", as.matrix = TRUE)),
-    outcome = again(stats::model.matrix(model, type = "lhs")), residuals = model$residuals,
-    weights = model[["weights"]], weights_name = argument_text(model, "weights"),
-    offset = model[["offset"]], effects = feols_effects(model), row_names = rows,
+    residuals = model$residuals, weights = model[["weights"]],
+    weights_name = argument_text(model, "weights"), offset = model[["offset"]],
+    effects = feols_effects(model), row_names = rows,
     effect_sums = if (is.null(model$fixef_id)) numeric(model$nobs) else model[["sumFE"]],
     tolerance = if (is.null(model$fixef_id)) direct_tolerance else iterative_tolerance,
     fetched = once(list(
       data = data, count = NROW(data), rows = rows, is_reordered = is.unsorted(rows)
     )),
     own_clusters = function() feols_clusters(model, data, rows)
-  )
-  taken$coefficients <- coefficients_by_column(model$coefficients, taken$regressors)
+  ))
   require_same_groups(taken, model, data, rows)
   taken$terms <- feols_terms(model$fml_all$linear, colnames(taken$regressors), data)
   taken
+}
+
+from_feols_data <- function(value) {
+  tryCatch(suppressMessages(keeping_random_state(value)), error = function(error) {
+    refuse_changed(paste0("have changed, or cannot be found (", conditionMessage(error), ")"))
+  })
+}
+
+# fixest mostly takes a subset before it computes the terms, but its model.matrix() does so after.
+# That matters for a term such as poly(x, 2), so the fitted values decide between the two.
+feols_columns <- function(model, data) {
+  columns_of <- function(model) {
+    x <- from_feols_data(stats::model.matrix(model, type = "rhs", as.matrix = TRUE))
+    list(
+      regressors = x, coefficients = coefficients_by_column(model$coefficients, x),
+      outcome = from_feols_data(stats::model.matrix(model, type = "lhs"))
+    )
+  }
+  subset <- model$obs_selection[["subset"]]
+  if (is.null(subset)) return(columns_of(model))
+  early <- model
+  early$data <- as.data.frame(data)[subset, , drop = FALSE]
+  early$obs_selection[["subset"]] <- NULL
+  columns <- tryCatch(columns_of(early), mc_error = function(error) NULL)
+  if (!is.null(columns) && gives_feols_fit(columns, model)) columns else columns_of(model)
+}
+
+gives_feols_fit <- function(columns, model) {
+  fitted <- columns$regressors %*% replace(columns$coefficients, is.na(columns$coefficients), 0)
+  for (part in Filter(Negate(is.null), model[c("sumFE", "offset")])) fitted <- fitted + part
+  size <- abs(model$fitted.values) + abs(model$residuals)
+  is_same(fitted, model$fitted.values, size) &&
+    is_same(columns$outcome, model$fitted.values + model$residuals, size)
 }
 
 require_whole_feols <- function(model) {
@@ -121,6 +147,9 @@ feols_clusters <- function(model, data, rows) {
   if (!grepl("^(IID|Hetero|HC[0-9]|Clustered)", kind)) warn_of_other_errors(kind)
   if (!startsWith(kind, "Clustered")) return(NULL)
   names <- strsplit(sub("^Clustered [(](.*)[)]$", "\\1", kind), " & ", fixed = TRUE)[[1L]]
+  # fixest writes a^b as a call of its own.
+  is_crossed <- grepl("^combine_\\w+[(][^()]*[)]$", names)
+  names[is_crossed] <- gsub(", ", "^", sub(".*[(](.*)[)]", "\\1", names[is_crossed]), fixed = TRUE)
   formula <- stats::reformulate(names, env = environment(model$fml))
   # The effects were compared with the data already.
   if (all(names %in% intersect(model$fixef_vars, names(data)))) return(formula)

@@ -16,7 +16,10 @@ whole_frame <- function(model, environment) {
   call <- model$call[c(1L, match(c("weights", "offset"), names(model$call), 0L))]
   call[[1L]] <- quote(stats::model.frame)
   call[c("formula", "data", "na.action")] <- list(model$terms, quote(data), quote(stats::na.pass))
-  list(data = data, frame = suppressWarnings(eval(call)))
+  frame <- suppressWarnings(eval(call))
+  subset <- tryCatch(eval(model$call[["subset"]], data, environment), error = function(error) NULL)
+  places <- seq_len(nrow(frame))
+  list(data = data, frame = frame, places = if (is.null(subset)) places else places[subset])
 }
 
 is_same <- function(now, then, scale = abs(then)) {
@@ -44,32 +47,33 @@ is_model_frame <- function(frame, model) {
 
 # Where the model's rows may lie: in their old places, or under their names, to which R adds a
 # number where a subset takes a row twice.
-possible_rows <- function(model, frame) {
+possible_rows <- function(model, frame, places) {
   names <- names(model$residuals)
   by_name <- match(names, rownames(frame))
   repeated <- is.na(by_name)
   by_name[repeated] <- match(sub("[.][0-9]+$", "", names[repeated]), rownames(frame))
-  in_place <- setdiff(seq_len(nrow(frame)), model[["na.action"]])
+  in_place <- places[setdiff(seq_along(places), model[["na.action"]])]
   Filter(
     function(rows) length(rows) == length(model$residuals) && !anyNA(rows),
-    list(by_name, if (is.null(model$call[["subset"]])) in_place)
+    list(by_name, in_place)
   )
 }
 
 # What find() gives in the formula's environment, or else in the caller's. It gives NULL for data
 # that are not the model's.
 in_each_environment <- function(model, own, caller, find) {
-  problem <- "have changed since it was fitted"
+  problems <- character()
   for (environment in unique(list(own, caller))) {
     found <- tryCatch(keeping_random_state(find(environment)), error = identity)
-    if (inherits(found, "error")) {
-      problem <- paste0("have changed, or cannot be found (", conditionMessage(found), ")")
-    } else if (!is.null(found)) {
-      return(c(found, environment = environment))
-    }
+    if (!is.null(found) && !inherits(found, "error")) return(c(found, environment = environment))
+    problems <- c(problems, if (is.null(found)) {
+      "have changed since it was fitted"
+    } else {
+      paste0("have changed, or cannot be found (", conditionMessage(found), ")")
+    })
   }
   refuse(
-    "the model's data ", problem, "; fit it again",
+    "the model's data ", problems[1L], "; fit it again",
     if (inherits(model, "lm") && !is.null(model[["model"]])) {
       ", or give 'cluster' a label for each row that it used"
     }
@@ -80,7 +84,7 @@ in_each_environment <- function(model, own, caller, find) {
 fetch_again <- function(model, caller, reproduces = function(frame) is_model_frame(frame, model)) {
   in_each_environment(model, environment(model$terms), caller, function(environment) {
     whole <- whole_frame(model, environment)
-    for (rows in possible_rows(model, whole$frame)) {
+    for (rows in possible_rows(model, whole$frame, whole$places)) {
       frame <- whole$frame[rows, , drop = FALSE]
       for (name in names(model$xlevels)) {
         frame[[name]] <- factor(frame[[name]], model$xlevels[[name]], exclude = NULL)

@@ -36,7 +36,7 @@ footer_of_fit <- function(x, ...) {
 # texreg's footer holds only numbers, so the estimator names a row that counts its clusters or rows.
 texreg_of_fit <- function(model, estimator = model$estimator, ...) {
   rows <- one_estimator_rows(model, estimator, NULL)
-  effects <- unlist(model$statistics$effects)
+  effects <- vapply(model$statistics$effects, as.double, 1)
   errors <- model$errors[[estimator]]
   is_clustered <- errors != estimator
   counts <- c(

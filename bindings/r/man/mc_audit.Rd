@@ -1,5 +1,7 @@
 \name{mc_audit}
 \alias{mc_audit}
+\alias{summary.mc_study}
+\alias{tidy.mc_study}
 \title{Find Which Standard Error to Trust}
 \description{
 Keeps the regressors, draws outcomes around the fitted values under several patterns of errors, and
@@ -17,7 +19,7 @@ mc_audit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
          time = NULL)
 }
 \arguments{
-\item{formula, data, focus, estimators, cluster, weights}{The model, as in \code{\link{mc_fit}}.}
+\item{formula, data, focus, estimators, cluster, weights}{A formula or a fitted model, as in \code{\link{mc_fit}}.}
 \item{alpha, min_count, seed, progress, subset, keep, drop}{Likewise.}
 \item{assignment, by, strata, time}{Likewise. They add the pattern \code{"placebo"}, in which the
   outcome is kept and the treatment is assigned anew.}
@@ -38,11 +40,13 @@ A study, as from \code{\link{mc_run}}. Its \code{verdict} has the findings in wo
 \item{sentence}{For a paper's footnote.}
 \item{coefficients}{With several coefficients or tests, all that for each. The rest is the first
   one's.}
+\pkg{broom}'s \code{tidy} gives a row for each coefficient and estimator, with its worst size and its
+own and its audited test. \code{summary} shows the chief of those columns under each sentence.
 }
 \examples{
 audit <- mc_audit(mpg ~ wt + hp | cyl + gear, mtcars, threads = 2,
                   estimators = c("HC1", "HC3", "HC2-BM", "HCAc"))
-audit$verdict
+summary(audit)
 audit$recommendation$sentence
 plot(audit)
 }

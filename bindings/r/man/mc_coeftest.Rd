@@ -12,7 +12,7 @@ mc_coeftest(model, estimator, focus = NULL, cluster = NULL,
 \method{confint}{mc_coeftest}(object, parm = NULL, level = 0.95, ...)
 }
 \arguments{
-\item{model}{A fit by \code{lm} or \code{aov}, or one by \code{\link{mc_fit}}, which has its focus,
+\item{model}{A model that \code{\link{mc_vcov}} takes, or a fit by \code{\link{mc_fit}}, which has its focus,
   its clusters and a default estimator.}
 \item{estimator, focus, cluster, progress}{As in \code{\link{mc_vcov}}.}
 \item{object}{From \code{mc_coeftest}.}

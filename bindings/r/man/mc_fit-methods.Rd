@@ -2,6 +2,7 @@
 \alias{vcov.mc_fit}
 \alias{confint.mc_fit}
 \alias{summary.mc_fit}
+\alias{plot.mc_fit}
 \alias{tidy.mc_fit}
 \alias{glance.mc_fit}
 \title{Methods for a Fit}
@@ -14,21 +15,28 @@ These give one estimator's results. \code{coef}, \code{nobs} and \code{as.data.f
 about one coefficient or about the whole focus, since only those have degrees of freedom.
 
 \pkg{broom}'s \code{tidy} takes \code{conf.int}, \code{conf.level} and \code{estimator}, and without
-the last gives a row for each. \code{glance} gives the model's counts.
+the last gives a row for each. \code{glance} gives the model's counts and shares explained.
+\pkg{modelsummary} and \pkg{texreg} take a fit as it is, and an \code{estimator} too.
+
+\code{plot} draws the estimates with each estimator's interval. The levels of a factor whose labels
+are numbers, as in an event study, stand along that axis.
 }
 \usage{
 \method{vcov}{mc_fit}(object, estimator = object$estimator, ...)
 \method{confint}{mc_fit}(object, parm, level = 1 - object$details$alpha,
         estimator = object$estimator, ...)
 \method{summary}{mc_fit}(object, estimator = object$estimator, ...)
+\method{plot}{mc_fit}(x, estimator = NULL, kind = NULL, ...)
 }
 \arguments{
-\item{object}{From \code{\link{mc_fit}}.}
+\item{object, x}{From \code{\link{mc_fit}}.}
 \item{estimator}{One of the fit's. The default is the first that was asked for. If none was, it is
-  HCAc, or CR2 with clusters, or CR1 with two dimensions of them.}
+  HCAc, or CR2 with clusters, or CR1 with two dimensions of them. \code{plot} takes several, and by
+  default all.}
+\item{kind}{\code{"event"}, or \code{"coefficients"} for the whole focus by name.}
 \item{parm}{Some of the focus coefficients, by name or place.}
 \item{level}{The coverage. A bootstrap has only that of the fit.}
-\item{...}{Ignored.}
+\item{...}{For \code{\link{plot.default}}, and otherwise ignored.}
 }
 \value{
 \code{vcov} gives a matrix as \code{\link{mc_vcov}} does, and \code{confint} one of intervals.
@@ -37,6 +45,7 @@ the last gives a row for each. \code{glance} gives the model's counts.
 \examples{
 fit <- mc_fit(log(weight) ~ Time | Chick, ChickWeight, cluster = ~Chick)
 summary(fit)
+plot(fit)
 confint(fit, level = 0.9, estimator = "CR3")
 if (requireNamespace("lmtest")) lmtest::coeftest(fit)
 if (requireNamespace("car")) car::linearHypothesis(fit, "Time = 0.08")

@@ -2,8 +2,8 @@
 \alias{mc_fit}
 \title{Fit a Regression with Many Controls}
 \description{
-Fits a formula to a data frame by least squares, and gives the standard errors of some coefficients
-by several estimators. Fixed effects may have hundreds of thousands of levels.
+Fits a formula to a data frame by least squares, or takes a model that is fitted already, and gives
+the standard errors of some coefficients by several estimators. Fixed effects may have hundreds of thousands of levels.
 }
 \usage{
 mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
@@ -14,17 +14,19 @@ mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
 }
 \arguments{
 \item{formula}{A formula or its text, with fixed effects after a bar. Its names are columns of
-  \code{data}, or else variables of its environment. mcsim evaluates it, and knows only the common
-  functions.}
-\item{data}{A data frame. Rows with a missing value in the model are dropped and counted.}
-\item{focus}{The terms or single columns of interest. The default is the first term.}
+  \code{data}, or else variables of its environment. Or a fitted model that \code{\link{mc_vcov}}
+  takes, which has its own rows, weights and clusters.}
+\item{data}{A data frame. Rows with a missing value in the model are dropped and counted. A fitted
+  model needs it only if its data cannot be found.}
+\item{focus}{The terms or single columns of interest, or \code{"all"} for every term. The default is
+  the first term.}
 \item{estimators}{Names from \code{\link{mc_vcov}}, the bootstraps \code{"WCR"}, \code{"WCR-S"},
   \code{"PAIRS"} and \code{"PAIRS-SE"}, \code{"RI"} and \code{"RI-beta"}, or \code{"all"}.
   A name may have arguments, as in
   \code{"CR1(cluster = county)"} or \code{"WCR(signs = webb)"}. The default is nine for independent
   errors, or six for clustered ones.}
 \item{cluster}{One column or two, as in \code{~state} or \code{c("state", "year")}; or a vector of
-  labels, or a list of two.}
+  labels, or a list of two. \code{FALSE} sets a fitted model's own clusters aside.}
 \item{weights}{A column, as in \code{hours}, \code{~hours} or \code{"hours"}; or a vector.}
 \item{alpha}{One minus the intervals' coverage.}
 \item{min_count}{Drops the 0/1 controls that are on in fewer rows.}
@@ -50,12 +52,14 @@ would change a focus coefficient. Dates count days and times seconds, as in \cod
 \value{
 An object of class \code{mc_fit}, with \link[=vcov.mc_fit]{methods}. Its \code{table} has a row for
 each coefficient and estimator, and after those the rows of the tests. Its \code{details} say what became of
-the rows and columns.
+the rows and columns, and its \code{statistics} hold the shares explained and the outcome's mean.
+Several estimations by \code{feols} give a list of such objects.
 }
 \examples{
 fit <- mc_fit(log(weight) ~ Time | Chick, ChickWeight, cluster = ~Chick)
 fit
 as.data.frame(fit)[c("estimator", "se", "dof", "p")]
+mc_fit(lm(mpg ~ wt + hp, mtcars), focus = "all", estimators = "HC3-full")
 mc_fit(mpg ~ wt + drat + hp, mtcars, test = "wt + drat = -1", subset = cyl > 4)
 mc_fit(extra ~ group | ID, sleep, estimators = "RI", assignment = group, strata = ID)
 }

@@ -113,13 +113,23 @@ test_that("every panel is drawn", {
 })
 
 test_that("the examples of the README and the manual run", {
-  skip_if(Sys.getenv("MCSIM_SOURCE") == "", "MCSIM_SOURCE names no checkout")
-  grDevices::pdf(NULL)
-  on.exit(grDevices::dev.off())
-  for (page in c("README.md", "docs/r.md")) {
-    text <- paste(readLines(file.path(Sys.getenv("MCSIM_SOURCE"), page)), collapse = "\n")
-    code <- regmatches(text, gregexpr("(?s)(?<=```r\n).*?(?=```)", text, perl = TRUE))[[1L]]
-    examples <- parse(text = code)
-    expect_output(source(exprs = examples, local = new.env(), print.eval = TRUE), "by HCAc")
-  }
+  for (page in c("README.md", "docs/r.md")) expect_output(run_examples(page), "by HCAc")
+})
+
+test_that("an audit is tidied and summarised", {
+  audit <- mc_audit(y ~ x + z, made_up(), "all", c("HC0", "HC3"), replications = 200)
+  tidied <- generics::tidy(audit)
+  expect_setequal(paste(tidied$term, tidied$estimator), outer(c("x", "z", "(joint)"), c("HC0", "HC3"), paste))
+  advice <- audit$recommendation$coefficients$z
+  own <- tidied[tidied$term == "z" & tidied$recommended, ]
+  expect_identical(own$estimator, advice$recommended)
+  expect_equal(
+    unlist(own[c("worst.size", "audited.p.value", "audited.conf.low", "audited.conf.high")]),
+    unlist(advice$methods[[own$estimator]][c("worst_size", "audited_p", "audited_ci")]),
+    ignore_attr = TRUE
+  )
+  expect_output(print(summary(audit)), "Inference on the coefficient on z.*worst.size")
+  study <- mc_run("wages", replications = 5)
+  expect_identical(generics::tidy(study), study$summary)
+  expect_output(print(summary(study)), "rejection_rate")
 })
