@@ -8,11 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from timing import (HERE, PROGRAM, ROOT, SECOND_RELEASE, Bench, row, run,
+from timing import (FIXEST, HERE, PROGRAM, SECOND_RELEASE, Bench, row, run,
                     table, timer)
 from user_data import CONTROLS
-
-FIXEST = ROOT / "build-fixest/bin/Rscript"
 
 
 def write_panel(path: Path, units: int, years: int, controls: int = 0) -> Path:

@@ -2,10 +2,12 @@
 
 import sys
 
-from timing import HERE, PROGRAM, ROOT, Bench, run, table, timer
+from timing import FIXEST, HERE, PROGRAM, ROOT, Bench, row, run, table, timer
 from user_data import LARGE_ESTIMATORS, LARGE_FORMULA, write_workers
 
 PACKAGES = ROOT / "build-package"
+# The hosts' allocators stay as users have them.
+PLAIN = ["env", "-u", "MALLOC_MMAP_THRESHOLD_", "-u", "MALLOC_TRIM_THRESHOLD_"]
 FIT_IN_PYTHON = """
 import sys, time, pandas
 folder, path, formula, estimators = sys.argv[1:]
@@ -21,20 +23,34 @@ print(time.perf_counter() - start)
 def large_fit(bench: Bench) -> None:
     path = write_workers(bench.scratch / "large.csv", 1_000_000)
     model = [path, LARGE_FORMULA, LARGE_ESTIMATORS]
-    # The hosts' allocators stay as users have them.
-    plain = ["env", "-u", "MALLOC_MMAP_THRESHOLD_", "-u",
-             "MALLOC_TRIM_THRESHOLD_"]
     times = bench.medians(
         program=timer(PROGRAM, "fit", path, LARGE_FORMULA, "--estimators",
                       LARGE_ESTIMATORS),
-        r=lambda: float(run(*plain, "Rscript", HERE / "package.R",
+        r=lambda: float(run(*PLAIN, "Rscript", HERE / "package.R",
                             PACKAGES / "library", "fit", *model).output),
-        python=lambda: float(run(*plain, sys.executable, "-c", FIT_IN_PYTHON,
+        python=lambda: float(run(*PLAIN, sys.executable, "-c", FIT_IN_PYTHON,
                                  PACKAGES / "python", *model).output))
     for host, name in (("r", "mc_fit"), ("python", "mcsim.fit")):
         bench.target(f"A million rows: `{name}` / the program on their file",
                      f"{times[host]:.3g} / {times['program']:.3g}",
                      times[host] / times["program"], most=1)
+
+
+def fitted_models(bench: Bench) -> None:
+    table("A model by `feols`, with CR1, CR2 and CR3",
+          "A million rows", "`mc_fit` / `feols`", "Ratio", "Target")
+    for units, cluster, order in ((100_000, "unit", "sorted"),
+                                  (50_000, "unit", "sorted"),
+                                  (100_000, "state", "sorted"),
+                                  (100_000, "unit", "shuffled")):
+        what = f"{units:,} units, {order}, clustered by {cluster}"
+        if not FIXEST.exists():
+            row(what, "", "", "not timed: it needs micromamba")
+            continue
+        theirs, ours = map(float, run(
+            *PLAIN, FIXEST, HERE / "feols.R", PACKAGES / "library",
+            bench.rounds, units, cluster, order).output.split())
+        bench.target(what, f"{ours:.3g} / {theirs:.3g}", ours / theirs, most=3)
 
 
 def packages(bench: Bench) -> None:

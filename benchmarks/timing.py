@@ -16,6 +16,7 @@ PROGRAM = ROOT / "build/mcsim"
 PORTABLE = ROOT / "build-portable/mcsim"
 RELEASE = ROOT / "build-release/build/mcsim"
 SECOND_RELEASE = ROOT / "build-release-2/build/mcsim"
+FIXEST = ROOT / "build-fixest/bin/Rscript"
 
 # The baselines get their best conditions: OpenBLAS picks its own kernels, and
 # glibc keeps freed memory.

@@ -45,8 +45,9 @@ struct ModelOptions {
   bool focus_holds_factors = false;  ///< As in FitSetup.
   /// Whether to find the statistics, which may take a second projection.
   bool measures_fit = false;
-  bool ignores_order = false;  ///< Nothing that is done with the fit depends on its rows' order.
-  Eigen::ArrayXd offset{};     ///< For those: what was taken off the outcome, in the rows used.
+  /// The fit is clustered, and nothing that is done with it depends on the order of its rows.
+  bool ignores_order = false;
+  Eigen::ArrayXd offset{};  ///< For those: what was taken off the outcome, in the rows used.
 };
 
 /// Throws InputError on a fault in the model.

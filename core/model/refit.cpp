@@ -72,8 +72,8 @@ void require_same_fit(const FittedModel& ours, const MatrixModel& model) {
       model.effects.empty() ? "" : ", or let it absorb its effects with a smaller tolerance"));
 }
 
-/// Puts the rows of each level of the largest effect together. Where they lie far apart, waiting
-/// for memory takes most of a large fit's time.
+/// Puts the rows of each level of the largest effect together, and the levels in the order of their
+/// clusters. Where they lie far apart, waiting for memory takes most of a large fit's time.
 void gather_levels(ModelData& data) {
   constexpr Index kManyRows = 100'000;
   if (data.table.rows() < kManyRows || data.formula.effects.empty()) return;
@@ -82,11 +82,20 @@ void gather_levels(ModelData& data) {
   };
   const Factor& largest = levels_of(std::ranges::max(
       data.formula.effects, {}, [&](const Term& one) { return levels_of(one).levels.size(); }));
-  if (std::ranges::is_sorted(largest.codes)) return;
   const RowsByLevel by_level(largest.codes, largest.levels.size());
+  const Column& clusters = data.table.column(data.formula.clusters.at(0)[0].text);
+  std::vector<std::pair<double, std::size_t>> levels;
+  for (std::size_t level = 0; level < largest.levels.size(); ++level) {
+    if (by_level[level].empty()) continue;
+    const int i = by_level[level][0];
+    levels.emplace_back(
+        clusters.labels.codes.empty() ? clusters.values[i] : clusters.labels.codes[i], level);
+  }
+  if (std::ranges::is_sorted(levels) && std::ranges::is_sorted(largest.codes)) return;
+  std::ranges::sort(levels);
   std::vector<Index> rows;
   rows.reserve(largest.codes.size());
-  for (std::size_t level = 0; level < largest.levels.size(); ++level)
+  for (const auto& [cluster, level] : levels)
     rows.insert(rows.end(), by_level[level].begin(), by_level[level].end());
   data.table.take_rows(std::move(rows));
 }

@@ -1,5 +1,7 @@
 #include "core/projection/dense_gram.hpp"
 
+#include <utility>
+
 namespace mcsim {
 namespace {
 
@@ -23,8 +25,12 @@ void DenseGram::factorise(const SparseColumns& columns, const Eigen::ArrayXd& fl
   PanelMatrix& gram = cholesky_.matrix(columns.count());
   gram.set_zero();
   for (Index i = 0; i < columns.rows(); ++i) add_outer_product(gram, columns.row(i), 1);
-  for (Index group = 0; group < factor.rank(); ++group)
-    add_outer_product(gram, columns.mean(group), -factor.total_weight(group));
+  double weight = 0;
+  for (Index group = 0; group < factor.rank(); ++group) {
+    weight += factor.total_weight(group);
+    if (group + 1 == factor.rank() || !columns.repeats_mean(group + 1))
+      add_outer_product(gram, columns.mean(group), -std::exchange(weight, 0));
+  }
   cholesky_.factorise(floors.data());
   pivots_.resize(columns.count());
   for (Index j = 0; j < pivots_.size(); ++j) pivots_[j] = cholesky_.pivot(j);

@@ -30,6 +30,12 @@ class SparseColumns {
   [[nodiscard]] const SparseRows& by_row() const { return rows_; }
   [[nodiscard]] Entries row(Index i) const { return rows_.row(i); }
   [[nodiscard]] Entries mean(Index group) const { return means_.row(group); }
+  /// Whether the group before it has the same, as all do in a balanced panel.
+  [[nodiscard]] bool repeats_mean(Index group) const {
+    return group > 0 && std::ranges::equal(mean(group), mean(group - 1), [](auto& a, auto& b) {
+             return a.col == b.col && a.value == b.value;
+           });
+  }
   [[nodiscard]] Entries column(Index j) const {
     return {entries_.data() + starts_[j], entries_.data() + starts_[j + 1]};
   }
@@ -49,13 +55,9 @@ class SparseColumns {
   void subtract_leverages(const Inverse& inverse, Eigen::ArrayXd& values) const {
     for (Index i = 0; i < rows(); ++i) values[i] -= quadratic_form(inverse, row(i));
     Eigen::ArrayXd image(factor_->empty() ? 0 : count());  // G^-1 mean, found once for each group
-    const auto is_same = [](const SparseEntry& a, const SparseEntry& b) {
-      return a.col == b.col && a.value == b.value;
-    };
     double common = 0;
     for (Index group = 0; group < factor_->rank(); ++group) {
-      // In a balanced panel, all groups have one mean.
-      if (group == 0 || !std::ranges::equal(mean(group), mean(group - 1), is_same)) {
+      if (!repeats_mean(group)) {
         for (const SparseEntry& entry : mean(group))
           image[entry.col] = dot(inverse(entry.col), mean(group));
         common = dot(image, mean(group));

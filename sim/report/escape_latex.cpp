@@ -50,7 +50,8 @@ const std::map<char32_t, std::string_view>& latex_math_commands() {
       {U'Ψ', "\\Psi"},     {U'Ω', "\\Omega"},      {U'≤', "\\leq"},
       {U'≥', "\\geq"},     {U'≠', "\\neq"},        {U'≈', "\\approx"},
       {U'−', "-"},         {U'∘', "\\circ"},       {U'∞', "\\infty"},
-      {U'→', "\\to"},      {U'∝', "\\propto"},     {U'√', "\\surd"}};
+      {U'→', "\\to"},      {U'∝', "\\propto"},     {U'√', "\\surd"},
+      {U'²', "^2"}};
   return commands;
 }
 

@@ -73,6 +73,7 @@ std::string latex_sheet(const Sheet& sheet) {
   const std::size_t columns = sheet.rows[0].entries.size();
   std::string text = fmt::format("\\begin{{tabular}}{{@{{}}l{}@{{}}}}\n\\toprule\n",
                                  std::string(columns, sheet.is_centred ? 'c' : 'r'));
+  if (sheet.is_centred) text.insert(0, "\\setlength{\\tabcolsep}{6pt}%\n");
   RowKind previous = RowKind::header;
   for (const Sheet::Row& row : sheet.rows) {
     if (row.kind == RowKind::heading || row.kind != previous) {
@@ -130,7 +131,7 @@ std::string to_latex(const Document& document) {
   if (!document.title.empty())
     above = fmt::format("\\textbf{{{}}}\\par\\smallskip\n", escape_latex(document.title));
   for (const Sheet& sheet : document.sheets) {
-    for (const Sheet& part : sheet.wrapped(kCharacters + sheet.slack, 2)) {
+    for (const Sheet& part : sheet.wrapped(kCharacters + sheet.slack, sheet.is_centred ? 3 : 2)) {
       if (!part.caption.empty()) above += escape_latex(part.caption) + "\\par\\smallskip\n";
       text += fmt::format(
           "\\begin{{minipage}}{{\\linewidth}}\\centering\n{}{}\n\\end{{minipage}}\\par\\medskip\n",

@@ -16,9 +16,9 @@ class Tables(ProgramTest):
 
     def lines(self, *words):
         """The table's cells, by row."""
-        text = self.mcsim("fit", "d.csv", *words, "--format", "markdown").stdout
+        done = self.mcsim("fit", "d.csv", *words, "--format", "markdown")
         return [[cell.strip() for cell in line.split("|")[1:-1]]
-                for line in text.splitlines() if line.startswith("| ")]
+                for line in done.stdout.splitlines() if line.startswith("| ")]
 
     def test_each_column_is_its_own_fit(self):
         words = ["--cluster", "state", "--estimators", "CR2,WCR-S"]

@@ -57,7 +57,8 @@ def is_same_partition(first: Any, second: Any) -> bool:
     return np.array_equal(pd.factorize(first)[0], pd.factorize(second)[0])
 
 
-def named_clusters(labels: Any, known: dict[str, pd.Series]) -> list[pd.Series]:
+def named_clusters(labels: Any,
+                   known: dict[str, pd.Series]) -> list[pd.Series]:
     """Each column of bare labels, as the variable that it is, if any."""
     columns = np.asarray(labels).reshape(len(labels), -1).T
     return [next((series.rename(name) for name, series in known.items()

@@ -43,7 +43,9 @@ def require_same_data(used: pd.DataFrame, fitted: Fitted) -> None:
     verdicts = [fitted.reproduces(used)]
     for name, now in used.items():
         if name in fitted.known:
-            verdicts.append(is_same_partition(now, fitted.known[name]) and None)
+            # Labels that agree do not show that the rows do.
+            is_same = is_same_partition(now, fitted.known[name])
+            verdicts.append(None if is_same else False)
         if name in columns and pd.api.types.is_numeric_dtype(now):
             verdicts.append(np.array_equal(
                 now.to_numpy(float, na_value=np.nan), columns[name]))
@@ -77,6 +79,8 @@ class Variables:
     """Collects them for the library, and says by which texts it finds them."""
 
     def __init__(self, fitted: Fitted, data: Any) -> None:
+        if data is not None:
+            frame_of(data)  # It refuses anything else, such as a stray focus.
         self.fitted = fitted
         self.data = fitted.frame if data is None else data
         self.used: Optional[pd.DataFrame] = None

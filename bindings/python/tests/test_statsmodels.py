@@ -110,6 +110,8 @@ def test_refusals(data):
         mcsim.audit(smf.glm("y ~ x", data).fit())
     with pytest.raises(mcsim.InputError, match="as data="):
         mcsim.fit(sm.OLS(data.y, data[["x"]]).fit(), cluster="state")
+    with pytest.raises(mcsim.InputError, match="'data' is a str"):
+        mcsim.fit(result, "x")
     with pytest.raises(mcsim.InputError, match="'data' is a NoneType"):
         mcsim.fit("y ~ x")
     assert np.isfinite(mcsim.vcov(sm.OLS(data.y, data[["x"]]).fit(), "CR1",

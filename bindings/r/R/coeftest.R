@@ -13,7 +13,8 @@ mc_coeftest <- function(model, estimator, focus = NULL, cluster = NULL, progress
     taken <- with_reported_averages(read_model(one, caller), one)
     v <- model_covariance(taken, estimator, focus, cluster, progress, caller)
     rows <- if (is.null(taken[["weights"]])) nrow(taken$regressors) else sum(taken$weights > 0)
-    new_coeftest(stats::setNames(taken$coefficients, colnames(taken$regressors)), rows, v, attr(v, "df"))
+    coefficients <- stats::setNames(taken$coefficients, colnames(taken$regressors))
+    new_coeftest(coefficients, rows, v, attr(v, "df"))
   })
 }
 

@@ -50,12 +50,19 @@ date_column <- function(x, as_label, arrays) {
   c(column, arrays$labels(match(values, values[first]), levels))
 }
 
+# Its columns are named as in lm().
+matrix_column <- function(x, name, arrays) {
+  suffixes <- if (is.null(colnames(x))) seq_len(ncol(x)) else colnames(x)
+  list(values = arrays$numbers(unclass(x)), parts = paste0(name, suffixes))
+}
+
 column_of <- function(x, name, as_label, arrays) {
   if (inherits(x, c("Date", "POSIXt"))) return(date_column(x, as_label, arrays))
-  if (is.matrix(x) && is.numeric(x) && ncol(x) > 1L) {
-    suffixes <- if (is.null(colnames(x))) seq_len(ncol(x)) else colnames(x)
-    return(list(values = arrays$numbers(unclass(x)), parts = paste0(name, suffixes)))
-  }
+  if (is.matrix(x) && is.numeric(x) && ncol(x) > 1L) return(matrix_column(x, name, arrays))
+  vector_column(x, name, arrays)
+}
+
+vector_column <- function(x, name, arrays) {
   if (NCOL(x) != 1L || !typeof(x) %in% c("logical", "integer", "double", "character")) {
     refuse(
       "the column '", name, "' is not a vector of numbers, logicals, strings, dates or a factor; ",

@@ -11,8 +11,8 @@ called_functions <- function(part) {
   c(list(part[[1L]]), do.call(c, lapply(Filter(is.call, as.list(part)[-1L]), called_functions)))
 }
 
-# Some stay with the library, which refuses them with its advice: those that R lacks too; offset(),
-# which would become a regressor; and stats::lag(), which leaves a column as it is.
+# Some stay with the library, which refuses them with its advice: those that R lacks too; a second
+# tilde; offset(), which would become a regressor; and stats::lag(), which changes no value.
 is_left_to_r <- function(part, session) {
   if (!is.call(part) || !send("foreign", list(variable = text_of(part)))$foreign) return(FALSE)
   is_refused <- function(head) {
@@ -21,7 +21,7 @@ is_left_to_r <- function(part, session) {
     } else {
       tryCatch(eval(head, session$environment), error = function(error) identity)
     }
-    is.null(found) || identical(found, stats::offset) || identical(found, stats::lag)
+    is.null(found) || any(vapply(c(`~`, stats::offset, stats::lag), identical, TRUE, found))
   }
   !any(vapply(called_functions(part), is_refused, TRUE))
 }

@@ -133,7 +133,8 @@ glance_fit <- function(x, ...) {
     nobs = nobs(x), df.residual = details$n - details$controls_rank - length(details$focus),
     controls.rank = details$controls_rank, perfectly.explained = details$perfectly_explained,
     max.leverage = details$leverage$max, n.clusters = if (length(counts)) min(counts) else NA_real_,
-    r.squared = statistic_of(x, "r_squared"), within.r.squared = statistic_of(x, "within_r_squared"),
+    r.squared = statistic_of(x, "r_squared"),
+    within.r.squared = statistic_of(x, "within_r_squared"),
     outcome.mean = statistic_of(x, "outcome_mean")
   )
 }

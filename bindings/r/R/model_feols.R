@@ -97,50 +97,6 @@ feols_effects <- function(model) {
   })
 }
 
-# The factor of i() or the period of sunab(), and any variable that i() crosses it with.
-indicator_variables <- function(variable) {
-  if (!is.call(variable)) return(NULL)
-  head <- sub("^fixest::", "", text_of(variable[[1L]]))
-  if (head == "sunab") return(list(match.call(function(cohort, period, ...) NULL, variable)$period))
-  if (head != "i") return(NULL)
-  call <- match.call(function(factor_var, var, ...) NULL, variable)
-  c(list(call$factor_var), if (length(all.vars(call[["var"]])) > 0L) list(call[["var"]]))
-}
-
-# A regular expression for a variable's part of its columns' names.
-feols_pattern <- function(variable, data) {
-  literal <- function(part) paste0("\\Q", sub("^i[.]", "", deparse1(part)), "\\E")
-  indicated <- indicator_variables(variable)
-  if (is.null(indicated)) {
-    values <- if (is.name(variable)) data[[as.character(variable)]]
-    return(paste0("\\Q", deparse1(variable), "\\E", if (!is.vector(values, "numeric")) ".*"))
-  }
-  paste0(literal(indicated[[1L]]), "::.*", if (length(indicated) > 1L) {
-    paste0(":", literal(indicated[[2L]]), "(::.*)?")
-  })
-}
-
-is_feols_factor <- function(variable, data) {
-  if (is.name(variable)) return(factors_in(list(data[[as.character(variable)]])))
-  head <- text_of(variable[[1L]])
-  head %in% c("factor", "as.factor") || (head == "i" && length(indicator_variables(variable)) == 1L)
-}
-
-# fixest does not say which term a column is of, so each goes to the most specific that fits its name.
-feols_terms <- function(formula, names, data) {
-  terms <- stats::terms(formula)
-  uses <- attr(terms, "factors")
-  if (length(uses) == 0L) return(list())
-  variables <- as.list(attr(terms, "variables"))[-1L]
-  parts <- vapply(variables, feols_pattern, "", data)
-  patterns <- apply(uses > 0L, 2L, function(used) paste(parts[used], collapse = ":"))
-  assign <- integer(length(names))
-  for (k in order(attr(terms, "order"), nchar(patterns))) {
-    assign[grepl(paste0("^", patterns[k], "$"), names, perl = TRUE)] <- k
-  }
-  terms_by_assign(terms, assign, vapply(variables, is_feols_factor, TRUE, data))
-}
-
 feols_clusters <- function(model, data, rows) {
   covariance <- suppressWarnings(stats::vcov(model, attr = TRUE))
   kind <- c(attr(covariance, "vcov_type", exact = TRUE), attr(covariance, "type"), "IID")[1L]
@@ -168,7 +124,7 @@ feols_clusters <- function(model, data, rows) {
 }
 
 gives_covariance <- function(cluster, model, covariance) {
+  if (is.null(cluster)) return(FALSE)
   again <- function() stats::vcov(model, cluster = cluster, ssc = attr(covariance, "ssc"))
-  !is.null(cluster) &&
-    tryCatch(is_same(diag(suppressWarnings(again())), diag(covariance)), error = function(error) FALSE)
+  tryCatch(is_same(diag(suppressWarnings(again())), diag(covariance)), error = function(e) FALSE)
 }

@@ -131,8 +131,8 @@ rows_of_labels <- function(size, model, fetched) {
 
 refuse_label_count <- function(size, used, argument) {
   refuse(
-    "'", argument, "' has ", size, " labels, and the model used ", used, " rows; give one for each ",
-    "of those or of the data's, or name a column, as in ", argument, " = ~state"
+    "'", argument, "' has ", size, " labels, and the model used ", used, " rows; give one for ",
+    "each of those or of the data's, or name a column, as in ", argument, " = ~state"
   )
 }
 

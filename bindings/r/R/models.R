@@ -6,7 +6,7 @@
 #   terms, effects          as model_term() and model_effect() make them
 #   tolerance               the relative error that its residuals may have
 #   row_names               of the rows that it used
-#   fetched()               its data, their count of rows, those used, and whether they are reordered
+#   fetched()               its data, their count of rows, the rows used, and is_reordered
 # and perhaps:
 #   effect_sums             all that was absorbed, as a part of each fitted value
 #   known                   variables that the model has kept, by name

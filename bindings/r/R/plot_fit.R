@@ -41,7 +41,7 @@ draw_estimates <- function(chart, lines, ...) {
   on.exit(graphics::par(margins))
   frame <- list(
     x = range(places) + step * c(-0.5, 0.5),
-    y = range(0, numbers_of(lapply(lines, function(line) numbers_of(line[c("y", "low", "high")]))), na.rm = TRUE),
+    y = range(0, unlist(lapply(lines, `[`, c("y", "low", "high"))), na.rm = TRUE),
     type = "n", xaxt = "n", las = 1L, main = chart$title, xlab = c(chart$x_label, "")[1L], ylab = ""
   )
   frame[names(list(...))] <- list(...)

@@ -44,8 +44,8 @@ tidy_study <- function(x, ...) {
     ci_high = "conf.high", audited_p = "audited.p.value", audited_ci_low = "audited.conf.low",
     audited_ci_high = "audited.conf.high"
   )
-  names <- names(x$methods)
-  stats::setNames(x$methods, ifelse(names %in% names(in_broom), in_broom[names], chartr("_", ".", names)))
+  names <- in_broom[names(x$methods)]
+  stats::setNames(x$methods, ifelse(is.na(names), chartr("_", ".", names(x$methods)), names))
 }
 
 summary.mc_study <- function(object, ...) {

@@ -35,11 +35,12 @@ print.mc_table <- function(x, ...) {
 }
 
 knit_table <- function(x, ...) {
+  booktabs <- structure(list(name = "booktabs"), class = "latex_dependency")
   switch(attr(x, "format"),
     text = knitr::normal_print(x),
     markdown = knitr::asis_output(paste0("\n", x)),
     html = knitr::raw_html(c(x)),
-    knitr::raw_latex(c(x), meta = list(structure(list(name = "booktabs"), class = "latex_dependency")))
+    knitr::raw_latex(c(x), meta = list(booktabs))
   )
 }
 

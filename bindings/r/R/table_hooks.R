@@ -6,7 +6,8 @@ one_estimator_rows <- function(fit, estimator, level) {
 }
 
 # modelsummary asks the packages parameters and performance first, and only then broom.
-parameters_of_fit <- function(model, ci = 1 - model$details$alpha, estimator = model$estimator, ...) {
+parameters_of_fit <- function(model, ci = 1 - model$details$alpha, estimator = model$estimator,
+                              ...) {
   rows <- one_estimator_rows(model, estimator, ci)
   parameters <- data.frame(
     Parameter = rows$coefficient, Coefficient = rows$estimate, SE = rows$se, CI_low = rows$ci_low,
@@ -40,7 +41,8 @@ texreg_of_fit <- function(model, estimator = model$estimator, ...) {
   errors <- model$errors[[estimator]]
   is_clustered <- errors != estimator
   counts <- c(
-    "Num. obs." = nobs(model), stats::setNames(effects, sprintf("Fixed effects: %s", names(effects))),
+    "Num. obs." = nobs(model),
+    stats::setNames(effects, sprintf("Fixed effects: %s", names(effects))),
     stats::setNames(
       if (is_clustered) glance_fit(model)$n.clusters else nobs(model),
       paste(errors, if (is_clustered) "(clusters)" else "(rows)")

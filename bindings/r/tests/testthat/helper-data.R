@@ -42,10 +42,11 @@ made_up_panel <- function() {
   data <- expand.grid(year = 1:8, unit = 1:62)
   data <- data[data$unit <= 60L | data$year == 4L, ]
   n <- nrow(data)
-  data <- transform(
+  data <- data.frame(
     data,
-    state = (unit - 1L) %% 30L, start = c(4, 6, 1000)[unit %% 3L + 1L], x = rnorm(n), z = rnorm(n),
-    o = rnorm(n), w = runif(n, 0.5, 2), region = sample(c("north", "south", "west"), n, TRUE)
+    state = (data$unit - 1L) %% 30L, start = c(4, 6, 1000)[data$unit %% 3L + 1L], x = rnorm(n),
+    z = rnorm(n), o = rnorm(n), w = runif(n, 0.5, 2),
+    region = sample(c("north", "south", "west"), n, TRUE)
   )
   data$d <- as.numeric(data$year >= data$start)
   data$y <- data$d + 0.3 * data$x + rnorm(62L)[data$unit] + rnorm(n) * (1 + abs(data$x))

@@ -56,7 +56,8 @@ test_that("the model gives what its formula does, and says whose the clusters ar
 
 test_that("the focus is a term as written, whatever its columns are called", {
   data <- transform(made_up_panel(), x2 = z^2, treated = as.numeric(start < 1000))
-  model <- quietly(feols(y ~ treated + i(year, treated, 3) + x + x2 + i(region) + x:region | unit, data))
+  formula <- y ~ treated + i(year, treated, 3) + x + x2 + i(region) + x:region | unit
+  model <- quietly(feols(formula, data))
   focus <- function(...) names(coef(quietly(mc_fit(model, ..., estimators = "HC1"))))
   expect_identical(focus(), paste0("year::", c(1:2, 4:8), ":treated"))
   expect_identical(focus(focus = "x"), "x")

@@ -62,9 +62,10 @@ test_that("a coefficient without a variance is NA in the whole matrix", {
 test_that("RI computes the terms that use the assignment anew, or refuses", {
   data <- transform(made_up(), treated = as.numeric(state < 15))
   ri <- function(...) {
-    quietly(mc_fit(..., estimators = "RI", assignment = "treated", by = "state", bootstrap_draws = 99))
+    quietly(mc_fit(..., estimators = "RI(draws = 99)", assignment = "treated", by = "state"))
   }
-  expect_equal(ri(lm(y ~ treated * x + region, data))$table, ri(y ~ treated * x + region, data)$table)
+  formula <- y ~ treated * x + region
+  expect_equal(ri(lm(formula, data))$table, ri(formula, data)$table)
   double <- function(v) 2 * v
   expect_error(ri(lm(y ~ treated + x:double(treated), data)), "cannot be computed anew")
   expect_error(ri(y ~ treated + x:double(treated), data), "only R can compute it")
@@ -106,6 +107,7 @@ test_that("R computes what the library's formulas lack", {
   expect_error(mc_fit(y ~ stats::lag(x), data), class = "mc_input_error")
   expect_error(mc_fit(y ~ lag(x), data), "order in time")
   expect_error(mc_fit(y ~ x + offset(z), data), "subtract it")
+  expect_error(mc_fit(y ~ x | state | z ~ w, data), "instruments")
   expect_error(mc_fit(y ~ sqrtt(w), data), "did you mean 'sqrt'")
   expect_error(mc_fit(y ~ diff(x), data), "gives 239 value")
   expect_error(mc_fit(y ~ splines::bs(nowhere), data), "R cannot compute")

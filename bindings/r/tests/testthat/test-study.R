@@ -119,7 +119,8 @@ test_that("the examples of the README and the manual run", {
 test_that("an audit is tidied and summarised", {
   audit <- mc_audit(y ~ x + z, made_up(), "all", c("HC0", "HC3"), replications = 200)
   tidied <- generics::tidy(audit)
-  expect_setequal(paste(tidied$term, tidied$estimator), outer(c("x", "z", "(joint)"), c("HC0", "HC3"), paste))
+  expect_setequal(paste(tidied$term, tidied$estimator),
+                  outer(c("x", "z", "(joint)"), c("HC0", "HC3"), paste))
   advice <- audit$recommendation$coefficients$z
   own <- tidied[tidied$term == "z" & tidied$recommended, ]
   expect_identical(own$estimator, advice$recommended)

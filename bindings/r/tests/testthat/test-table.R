@@ -20,11 +20,13 @@ test_that("a table is the program's", {
 
 test_that("a table takes names, labels, models and a choice of estimators", {
   fits <- two_fits()
-  text <- mc_table(list(Pooled = fits[[1L]]), Within = fits[[2L]], labels = c(d = "Law"), digits = 2)
+  text <- mc_table(list(Pooled = fits[[1L]]), Within = fits[[2L]],
+                   labels = c(d = "Law"), digits = 2)
   expect_match(text, "Pooled +Within")
   expect_match(text, sprintf("Law +%.2f +%.2f", coef(fits[[1L]])[[1L]], coef(fits[[2L]])))
   expect_match(text, "Standard errors +HCAc +CR2, by state")
-  expect_match(mc_table(fits, estimators = c("HC3", "CR3", "WCR-S")), "WCR-S +\\[.*Brackets hold 95%")
+  expect_match(mc_table(fits, estimators = c("HC3", "CR3", "WCR-S")),
+               "WCR-S +\\[.*Brackets hold 95%")
   expect_error(mc_table(fits, estimators = "HC3"), "fit 2 has none")
   expect_error(mc_table(fits[[1L]], estimators = c("HC3", "HC9")), "no fit has the estimator 'HC9'")
   expect_error(mc_table(fits, format = "word"), "'format'")
@@ -43,7 +45,8 @@ test_that("modelsummary shows one estimator, with its own degrees of freedom", {
   }
   shown <- cells(statistic = c("std.error", "conf.int"))
   expect_identical(shown[["d std.error"]], sprintf("(%.6f)", sqrt(vcov(fits[[2L]]))))
-  expect_identical(shown[["d conf.int"]], do.call(sprintf, c("[%.6f, %.6f]", as.list(confint(fits[[2L]])))))
+  expect_identical(shown[["d conf.int"]],
+                   do.call(sprintf, c("[%.6f, %.6f]", as.list(confint(fits[[2L]])))))
   expect_identical(shown[c("Std.Errors", "FE: unit", "Num.Obs.")], ignore_attr = TRUE,
                    c("CR2, by state", "X", as.character(nobs(fits[[2L]]))))
   expect_true(all(c("R2", "R2 Within", "Mean of outcome") %in% names(shown)))
@@ -77,6 +80,7 @@ test_that("an event study is drawn along its periods, and anything else by name"
   expect_error(plot(fit, "HC1"), "must be one of the fit's")
   spline <- quietly(mc_fit(y ~ splines::bs(x), data))
   expect_error(plot(spline, kind = "event"), "choose from coefficients")
-  # With one treated state, some intervals are undefined and some have no end.
-  expect_silent(plot(quietly(mc_fit(y ~ I(state == 1), data, cluster = state, bootstrap_draws = 9))))
+  # One treated state leaves some intervals undefined, and so few draws leave one without ends.
+  fit <- quietly(mc_fit(y ~ x + I(state == 1), data, "all", cluster = state, bootstrap_draws = 9))
+  expect_silent(plot(fit))
 })
