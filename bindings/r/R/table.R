@@ -36,11 +36,13 @@ print.mc_table <- function(x, ...) {
 
 knit_table <- function(x, ...) {
   booktabs <- structure(list(name = "booktabs"), class = "latex_dependency")
+  # Without pandoc, the document is LaTeX itself.
+  as_latex <- if (is.null(knitr::pandoc_to())) knitr::asis_output else knitr::raw_latex
   switch(attr(x, "format"),
     text = knitr::normal_print(x),
     markdown = knitr::asis_output(paste0("\n", x)),
     html = knitr::raw_html(c(x)),
-    knitr::raw_latex(c(x), meta = list(booktabs))
+    as_latex(c(x), meta = list(booktabs))
   )
 }
 

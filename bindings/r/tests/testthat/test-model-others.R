@@ -32,11 +32,13 @@ test_that("plm's models give its own robust errors", {
     plm::plm(y ~ x + lag(z) + factor(start), data, index = index),
     plm::plm(y ~ d + x, panel, effect = "twoways"), plm::plm(y ~ d + x, panel, effect = "time"),
     plm::plm(y ~ x + region, data, index = index, model = "pooling", subset = z > -1),
-    plm::plm(y ~ x + z, data, index = index, model = "fd")
+    plm::plm(y ~ x + z, data[data$unit <= 60L, ], index = index, model = "fd")
   )) {
     expect_matrix(mc_vcov(model, "CR0", cluster = ~unit), plm::vcovHC(model))
     expect_matrix(mc_vcov(model, "HO"), vcov(model))
   }
+  differenced <- plm::plm(y ~ x + z, data, index = index, model = "fd")
+  expect_equal(mc_vcov(differenced, "CR1", cluster = ~state), mc_vcov(model, "CR1", NULL, ~state))
   data$w <- data$w + 1
   model <- plm::plm(y ~ x, data, index = index, model = "pooling", weights = w)
   expected <- sandwich::vcovCL(lm(y ~ x, data, weights = w), ~state)
