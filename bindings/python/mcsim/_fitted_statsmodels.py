@@ -40,8 +40,8 @@ def read_statsmodels(result: Any) -> Fitted:
         if result.cov_type != "cluster":
             return []
         groups = result.cov_kwds["groups"]
-        if isinstance(groups, tuple):
-            groups = np.column_stack(groups)
+        is_pair = isinstance(groups, tuple)
+        groups = np.column_stack(groups) if is_pair else np.asarray(groups)
         # The labels may share their memory with the user's data.
         again = result.get_robustcov_results(
             "cluster", groups=groups,

@@ -62,6 +62,9 @@ def test_its_own_clusters_are_the_default(data):
     with pytest.warns(mcsim.McsimWarning, match="errors are HAC") as heard:
         mcsim.fit(model.fit(cov_type="HAC", cov_kwds={"maxlags": 2}))
     assert heard[0].filename == __file__
+    both = model.fit(cov_type="cluster",
+                     cov_kwds={"groups": data[["state", "year"]].to_numpy()})
+    assert "by state and year" in mcsim.vcov(both, "CR1").attrs["errors"]
     groups = data.state.to_numpy(copy=True)
     result = model.fit(cov_type="cluster", cov_kwds={"groups": groups})
     groups.sort()
