@@ -117,7 +117,8 @@ check_r_package() (
   touch repository/src/contrib/PACKAGES
   echo "options(repos = c(CRAN = 'file:repository'))" > repository/profile
   # A test interrupts R, which a job in the background would otherwise ignore.
-  env --default-signal=INT _R_CHECK_FORCE_SUGGESTS_=false R_PROFILE_USER="$PWD/repository/profile" _R_CHECK_TESTS_NLINES_=0 \
+  env --default-signal=INT _R_CHECK_FORCE_SUGGESTS_=false \
+    R_PROFILE_USER="$PWD/repository/profile" _R_CHECK_TESTS_NLINES_=0 \
     "$1" CMD check --no-manual "${@:3}" "$root"/build-package/mcsim_*.tar.gz ||
     { grep -q '^\* DONE' mcsim.Rcheck/00install.out || cat mcsim.Rcheck/00install.out; exit 1; }
   [[ ! -f $tests ]] || grep '^\[ FAIL' "$tests" | tail -1

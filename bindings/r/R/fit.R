@@ -10,11 +10,11 @@ mc_fit <- function(formula, data, focus = NULL, estimators = NULL, cluster = NUL
       table = table_of(reply$table), residuals = in_used_rows(reply$residuals, rows$row_names),
       fitted.values = in_used_rows(fitted, rows$row_names)
     )
-    parts <- c(
+    parts <- intersect(c(
       "estimator", "details", "description", "statistics", "errors", "no_covariance",
       "specification", "charts"
-    )
-    replace(fit, intersect(parts, names(reply)), reply[intersect(parts, names(reply))])
+    ), names(reply))
+    replace(fit, parts, reply[parts])
   })
 }
 

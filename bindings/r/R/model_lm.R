@@ -23,9 +23,3 @@ read_lm <- function(model, caller) {
     }
   )
 }
-
-# As the model's call has it, unless that holds the values themselves.
-argument_text <- function(model, argument) {
-  given <- model$call[[argument]]
-  if (is.language(given)) sub("^~", "", text_of(given))
-}

@@ -62,21 +62,19 @@ possible_rows <- function(model, frame, places) {
 # What find() gives in the formula's environment, or else in the caller's. It gives NULL for data
 # that are not the model's.
 in_each_environment <- function(model, own, caller, find) {
-  problems <- character()
+  failures <- list()
   for (environment in unique(list(own, caller))) {
     found <- tryCatch(keeping_random_state(find(environment)), error = identity)
     if (!is.null(found) && !inherits(found, "error")) return(c(found, environment = environment))
-    problems <- c(problems, if (is.null(found)) {
-      "have changed since it was fitted"
-    } else {
-      paste0("have changed, or cannot be found (", conditionMessage(found), ")")
-    })
+    failures <- c(failures, list(found))
   }
-  refuse(
-    "the model's data ", problems[1L], "; fit it again",
-    if (inherits(model, "lm") && !is.null(model[["model"]])) {
-      ", or give 'cluster' a label for each row that it used"
-    }
+  other_remedy <- if (inherits(model, "lm") && !is.null(model[["model"]])) {
+    ", or give 'cluster' a label for each row that it used"
+  }
+  if (is.null(failures[[1L]])) refuse_changed(other_remedy = other_remedy)
+  refuse_changed(
+    paste0("have changed, or cannot be found (", conditionMessage(failures[[1L]]), ")"),
+    other_remedy
   )
 }
 

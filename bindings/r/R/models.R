@@ -50,8 +50,14 @@ refuse_kind <- function(what) {
   refuse("the model ", what, "; mcsim takes least squares of one outcome, so give such a model")
 }
 
-refuse_changed <- function(problem = "have changed since it was fitted") {
-  refuse("the model's data ", problem, "; fit it again")
+refuse_changed <- function(problem = "have changed since it was fitted", other_remedy = NULL) {
+  refuse("the model's data ", problem, "; fit it again", other_remedy)
+}
+
+# As the model's call has it, unless that holds the values themselves.
+argument_text <- function(model, argument) {
+  given <- model$call[[argument]]
+  if (is.language(given)) sub("^~", "", text_of(given))
 }
 
 # A function that evaluates `value` when it is first called.
