@@ -7,9 +7,9 @@ add_subdirectory("${CMAKE_CURRENT_LIST_DIR}/.." libraries)
 find_package(nlohmann_json REQUIRED)
 find_package(Threads REQUIRED)
 
-# mcsim_add_binding(SOURCE) makes binding.so.
-function(mcsim_add_binding source)
-  add_library(binding MODULE ${source})
+# mcsim_add_binding(SOURCE...) makes binding.so.
+function(mcsim_add_binding)
+  add_library(binding MODULE ${ARGN})
   mcsim_configure(binding)
   set_target_properties(binding PROPERTIES PREFIX "" SUFFIX .so)
   target_link_libraries(binding PRIVATE mcsim::sim nlohmann_json::nlohmann_json Threads::Threads)

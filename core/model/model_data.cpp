@@ -40,17 +40,6 @@ ColumnReport report_on(const Table& table, const ColumnUse& use) {
   return report;
 }
 
-void note_blocks(const Table& table, Formula& formula) {
-  for (const Term& term : formula.terms) {
-    for (const int atom : term) {
-      const Node& node = formula.atoms[atom];
-      if (node.kind != Node::Kind::name) continue;
-      if (const auto& block = table.column(node.text).block)
-        formula.block_parts[atom] = names_of(block->parts());
-    }
-  }
-}
-
 /// Takes the rows of weight zero out of `used`, and counts them.
 Index leave_out_weightless(const Column& weights, RowMask& used) {
   if (weights.values.size() == 0) {
@@ -102,6 +91,17 @@ void drop_missing(ModelData& data) {
 }
 
 }  // namespace
+
+void note_blocks(const Table& table, Formula& formula) {
+  for (const Term& term : formula.terms) {
+    for (const int atom : term) {
+      const Node& node = formula.atoms[atom];
+      if (node.kind != Node::Kind::name) continue;
+      if (const auto& block = table.column(node.text).block)
+        formula.block_parts[atom] = names_of(block->parts());
+    }
+  }
+}
 
 ModelData prepare_model_data(Formula formula, Table table, Reading reading, std::string program) {
   DataReport report{table.rows(), {}, std::move(reading)};

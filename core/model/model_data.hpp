@@ -34,6 +34,9 @@ struct ModelData {
   DataReport report;
 };
 
+/// Tells the formula which of its variables have several columns in the table.
+void note_blocks(const Table& table, Formula& formula);
+
 /// Reports on the table's columns, and drops the rows that the formula cannot use or that have no
 /// weight. Throws InputError if none is left. Columns that another `program` has made get no
 /// report.

@@ -172,12 +172,9 @@ void AssignedColumns::with_entries(const Kept& kept, const Use& use) const {
 }
 
 const Table& AssignedColumns::Rebuilder::table(const Histories& histories) {
-  const Exchange& exchange = source_.exchange_;
   if (!table_) table_ = source_.table_;
-  std::vector<Index> donors(table_->rows());
-  for (Index i = 0; i < table_->rows(); ++i)
-    donors[i] = exchange.examples()[exchange.values()[exchange.place_at(histories, i)]];
-  column_named(*table_, source_.name_) = source_.table_.column(source_.name_).rows_at(donors);
+  column_named(*table_, source_.name_) =
+      source_.table_.column(source_.name_).rows_at(source_.exchange_.donors(histories));
   return *table_;
 }
 

@@ -125,6 +125,12 @@ Exchange::Exchange(const AssignmentColumns& columns, const Table& table)
 
 // A product of multinomial coefficients. Each step leaves a whole number, so it is exact while it
 // is small enough to matter.
+std::vector<Index> Exchange::donors(const Histories& histories) const {
+  std::vector<Index> rows(places_.size());
+  for (Index i = 0; i < std::ssize(rows); ++i) rows[i] = examples_[values_[place_at(histories, i)]];
+  return rows;
+}
+
 void Exchange::count_assignments() {
   for (Stratum& stratum : strata_) {
     std::map<int, Index> repeats;

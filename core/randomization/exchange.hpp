@@ -36,6 +36,8 @@ class Exchange {
   [[nodiscard]] int place_at(const Histories& histories, Index row) const {
     return histories[units_.numbers()[row]] + places_[row];
   }
+  /// For each row, one whose real value it has under these histories.
+  [[nodiscard]] std::vector<Index> donors(const Histories& histories) const;
 
  private:
   friend class Reassignments;

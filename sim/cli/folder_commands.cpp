@@ -6,6 +6,7 @@
 #include "sim/cli/console.hpp"
 #include "sim/cli/process.hpp"
 #include "sim/driver/merge.hpp"
+#include "sim/driver/run_study.hpp"
 #include "sim/report/compare.hpp"
 #include "sim/report/csv_outputs.hpp"
 
@@ -43,6 +44,8 @@ int report_command(const Arguments& arguments) {
   const Manifest& manifest = store.manifest();
   publish(summarise(store, manifest, arguments.alpha_or(manifest.settings.alpha)), store.folder(),
           !arguments.no_figures, arguments.quiet);
+  if (!manifest.language.empty() && !arguments.quiet)
+    print_note(fmt::format("{}: {}", store.folder().string(), why_only_packages_extend(manifest)));
   return kDone;
 }
 

@@ -137,7 +137,7 @@ Config Overrides::load(const std::string& path_or_name) const {
   Config config = load_config(path_or_name, [&](Json& json) {
     // Assignments need these sections to have the right types.
     const Field root(json, "");
-    root.allow_only(top_level_keys());
+    require_top_level_keys(root, {});
     static_cast<void>(root.at("design", R"({"type": "dummies"})").at("type", "\"dummies\"").text());
     if (root.has("grid")) static_cast<void>(root.at("grid").members());
 

@@ -59,10 +59,17 @@ void apply_case(const Case& one, DerivedParameters& derived, CellDesign& cell) {
   for (const auto& [name, value] : one.numbers) {
     cell.parameters[name] = value;
     derived.erase(name);
+    cell.values.erase(name);
   }
   for (const auto& [name, text] : one.derived) {
     derived[name] = text;
     cell.parameters.erase(name);
+    cell.values.erase(name);
+  }
+  for (const auto& [name, json] : one.values) {
+    cell.values[name] = json;
+    cell.parameters.erase(name);
+    derived.erase(name);
   }
   if (!cell.custom) return;
   for (VariableDefinition& variable : cell.custom->variables) {
@@ -87,22 +94,35 @@ void require_rows_of_file(const DesignData& data, double rows) {
 
 }  // namespace
 
+Json CellDesign::for_functions() const {
+  Json all = Json::object();
+  for (const auto& [name, value] : for_methods) all[name] = json_number(value);
+  for (const PlainValues* some : {&values, &labels}) {
+    for (const auto& [name, json] : *some) all.emplace(name, Json::parse(json));
+  }
+  return all;
+}
+
 CellDesign design_at(const Config& config, const std::vector<std::size_t>& place) {
-  CellDesign cell{config.fixed, config.custom, {}};
+  CellDesign cell{config.fixed, config.custom, {}, {}, config.values};
   DerivedParameters derived = config.derived;
   std::vector<const Case*> analyses;
   for (std::size_t a = 0; a < place.size(); ++a) {
     const GridAxis& axis = config.settings.grid[a];
     if (!axis.categorical) {
       cell.parameters[axis.name] = axis.values[place[a]];
-    } else if (const Case& one = config.cases.at(axis.name).at(place[a]);
-               one.sets_only_analysis()) {
+      continue;
+    }
+    cell.labels[axis.name] = Json(axis.labels[place[a]]).dump();
+    if (const Case& one = config.cases.at(axis.name).at(place[a]); one.sets_only_analysis()) {
       analyses.push_back(&one);
     } else {
       apply_case(one, derived, cell);
     }
   }
-  const DesignData* data = config.custom && config.custom->data ? &*config.custom->data : nullptr;
+  const DesignData* data = config.custom && config.custom->data && !config.is_generated()
+                               ? &*config.custom->data
+                               : nullptr;
   if (data != nullptr && !derived.contains("n"))
     cell.parameters.try_emplace("n", data->file->table.rows());
   ParameterSolver solver(config, derived, cell);
@@ -118,7 +138,8 @@ CellDesign design_at(const Config& config, const std::vector<std::size_t>& place
     const Regression& own = cell.custom->regression;
     const Regression drawn_for{own.formula, own.truth};
     for (const Case* one : analyses) apply_case(*one, derived, cell);
-    if (own.formula != drawn_for.formula || own.truth != drawn_for.truth)
+    if (!config.is_generated() &&
+        (own.formula != drawn_for.formula || own.truth != drawn_for.truth))
       cell.custom->drawn_for = drawn_for;
   }
   return cell;

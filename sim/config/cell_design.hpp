@@ -10,6 +10,12 @@ struct CellDesign {
   std::optional<CustomDefinition> custom;
   Names doubts;
   Parameters for_methods{};  ///< All of them, whatever the design.
+  /// For a user's functions: the other values, and the labels of the cases.
+  PlainValues values{};
+  PlainValues labels{};
+
+  /// All that a user's functions are told of the cell.
+  [[nodiscard]] Json for_functions() const;
 };
 
 /// `place` has a position on each axis. Throws InputError if a parameter has no valid value there.

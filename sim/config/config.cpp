@@ -36,10 +36,12 @@ std::vector<double> parse_alternatives(const Field& list) {
   return alternatives;
 }
 
-Config parse_config(const Json& json, const std::string& default_name, const Path& folder) {
+Config parse_config(const Json& json, const std::string& default_name, const Path& folder,
+                    const OwnFunctions& functions) {
   const Field root(json, "");
-  root.allow_only(top_level_keys());
   Config config;
+  config.functions = functions;
+  require_top_level_keys(root, functions);
   Settings& settings = config.settings;
   Json defaults{{"name", default_name}, {"estimators", {"HC0", "HC1", "HC2", "HC3", "HCK", "HCA"}}};
   const auto or_default = [&](const std::string& key) {
@@ -51,9 +53,13 @@ Config parse_config(const Json& json, const std::string& default_name, const Pat
   config.estimator_parameters = parameters_in_estimators(or_default("estimators").json());
   parse_design_and_grid(root, config);
   if (config.has_clusters()) defaults["estimators"] = names_of(default_methods(true));
-  config.methods =
-      parse_estimators(or_default("estimators"), config.has_clusters(), config.parameter_names());
-  settle_randomization(or_default("estimators"), !root.has("estimators"), config);
+  config.has_default_methods = !root.has("estimators");
+  if (const Field list = or_default("estimators");
+      functions.methods.empty() || !list.json().empty()) {
+    config.methods = parse_estimators(list, config.has_clusters(), config.parameter_names());
+    settle_randomization(list, config.has_default_methods, config);
+  }
+  make_room_for(functions, config.has_default_methods, config.methods);
   if (config.custom) {
     complete_custom(root.at("design"), folder, config);
   } else if (!own_clusters_of(config.methods).empty()) {
@@ -73,12 +79,13 @@ Config parse_config(const Json& json, const std::string& default_name, const Pat
   return config;
 }
 
-Config read_config_text(ConfigText text, const std::string& source, const ConfigEdit& edit) {
+Config read_config_text(ConfigText text, const std::string& source, const ConfigEdit& edit,
+                        const OwnFunctions& functions) {
   try {
     Reading reading;
     Json json = parse_json(to_utf8(std::move(text.bytes), reading));
     if (edit) edit(json);
-    Config config = parse_config(json, text.name, text.folder);
+    Config config = parse_config(json, text.name, text.folder, functions);
     config.source = source;
     if (!reading.guessed_encoding.empty()) {
       config.warnings.push_back(fmt::format(
@@ -122,29 +129,33 @@ double parse_alpha(const Field& field) {
   return field.number(kLeastAlpha, kMostAlpha);
 }
 
-Config load_config(const std::string& path_or_name, const ConfigEdit& edit) {
-  return read_config_text(read_config(path_or_name, kLargestConfig), path_or_name, edit);
+Config load_config(const std::string& path_or_name, const ConfigEdit& edit,
+                   const OwnFunctions& functions) {
+  return read_config_text(read_config(path_or_name, kLargestConfig), path_or_name, edit, functions);
 }
 
-Config config_from_text(std::string json_text, const std::string& name) {
+Config config_from_text(std::string json_text, const std::string& name,
+                        const OwnFunctions& functions) {
   if (json_text.size() > kLargestConfig) {
     throw InputError(fmt::format("{}: larger than the limit of {} MiB; shorten it", name,
                                  kLargestConfig >> 20U));
   }
-  return read_config_text({name, std::move(json_text)}, name, {});
+  return read_config_text({name, std::move(json_text)}, name, {}, functions);
 }
 
 Json to_json(const Config& config) {
   const Settings& settings = config.settings;
-  Json json{
-      {"name", settings.name},
-      {"title", settings.title},
-      {"design", {{"type", config.compiled ? config.compiled->name : std::string(kCustomType)}}}};
+  const std::string_view type = config.compiled         ? std::string_view(config.compiled->name)
+                                : config.is_generated() ? kFunctionType
+                                                        : kCustomType;
+  Json json{{"name", settings.name}, {"title", settings.title}, {"design", {{"type", type}}}};
   for (const auto& [name, value] : config.fixed) json["design"][name] = json_number(value);
   for (const auto& [name, text] : config.derived) json["design"][name] = text;
+  for (const auto& [name, text] : config.values) json["design"][name] = Json::parse(text);
   if (config.custom) json["design"].update(custom_to_json(*config.custom));
   if (!settings.grid.empty()) json["grid"] = grid_to_json(config);
   json["estimators"] = estimators_to_json(config.methods);
+  if (!config.functions.methods.empty()) json["methods"] = names_of(config.functions.methods);
   json["replications"] = settings.replications;
   json["alpha"] = settings.alpha;
   json["seed"] = settings.seed;

@@ -153,8 +153,7 @@ bool is_custom_section(const Field& member, const Json& root) {
          names_sampling(name, member.json(), root);
 }
 
-CustomDefinition parse_custom(const Field& design, const Json& root) {
-  CustomDefinition custom;
+void parse_custom(const Field& design, const Json& root, CustomDefinition& custom) {
   if (design.has("data") && is_custom_section(design.at("data"), root))
     custom.data = parse_data(design.at("data"));
   // A file may hold all the variables.
@@ -173,7 +172,6 @@ CustomDefinition parse_custom(const Field& design, const Json& root) {
       custom.regression.joints = parse_joint_tests(member);
   }
   sampling.apply(custom.regression.sampling);
-  return custom;
 }
 
 Truth parse_truth(const Field& field) {
@@ -246,13 +244,31 @@ void complete_custom(const Field& design, const Path& folder, Config& config) {
   CustomDefinition& custom = config.custom.value();
   if (!design.has("formula")) {
     const auto formula = from_cases(config, &Case::formula);
-    custom.regression.formula = formula ? *formula : design.at("formula", "\"y ~ x + z\"").text();
+    // A user's methods may do without a regression, and then so does their own design.
+    if (!formula && custom.is_generated() && !config.functions.methods.empty() &&
+        (config.has_default_methods || config.methods.empty())) {
+      config.methods.clear();
+    } else {
+      custom.regression.formula = formula ? *formula : design.at("formula", "\"y ~ x + z\"").text();
+    }
   }
   if (!design.has("truth")) {
     const auto truth = from_cases(config, &Case::truth);
     custom.regression.truth = truth ? *truth : parse_truth(design.at("truth", "{\"x\": 1}"));
   }
-  if (custom.data) read_design_data(design.at("data"), folder, custom, *custom.data, config);
+  if (custom.data && !custom.is_generated())
+    read_design_data(design.at("data"), folder, custom, *custom.data, config);
+}
+
+std::vector<ColumnUse> columns_read(const Regression& regression, bool truth_only) {
+  DataNeeds needs;
+  needs.add({}, truth_only ? std::nullopt : std::optional(regression.formula), regression.truth);
+  if (!truth_only) {
+    needs.add_sampling(regression.sampling);
+    for (const Names& columns : regression.sampling.other_clusters) needs.add_sampling({columns});
+  }
+  std::erase(needs.groups, "");
+  return names_used(needs.formulas, needs.expressions, needs.groups);
 }
 
 Json custom_to_json(const CustomDefinition& custom) {
@@ -268,7 +284,10 @@ Json custom_to_json(const CustomDefinition& custom) {
   if (!subset.empty()) json["subset"] = subset;
   if (!assignment.of.empty()) json["assignment"] = assignment_to_json(assignment);
   if (!custom.regression.joints.empty()) json["joint"] = joints_to_json(custom.regression.joints);
-  if (const auto& data = custom.data) {
+  if (custom.is_generated()) {
+    json.erase("variables");
+    if (custom.regression.formula.empty()) json.erase("formula");
+  } else if (const auto& data = custom.data) {
     json["data"] = {{"file", data->path}, {"rows", data->resampled ? "resample" : "all"}};
     if (!data->by.empty()) json["data"]["by"] = data->by;
     if (!data->groups.empty()) json["data"]["groups"] = data->groups;

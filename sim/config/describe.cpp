@@ -66,12 +66,15 @@ std::string describe_rows(const std::optional<DesignData>& data) {
 }
 
 Names describe_custom(const CustomDefinition& custom) {
-  Names paragraphs{fmt::format("Each sample has {}, numbered i{}", describe_rows(custom.data),
-                               custom.variables.empty() ? "." : ", and these variables:")};
+  Names paragraphs{custom.is_generated()
+                       ? "Each sample is drawn by the user's own function."
+                       : fmt::format("Each sample has {}, numbered i{}", describe_rows(custom.data),
+                                     custom.variables.empty() ? "." : ", and these variables:")};
   for (const VariableDefinition& variable : custom.variables)
     paragraphs.push_back(describe_variable(variable));
-  paragraphs.push_back(fmt::format("The regression is {}. The true coefficient is {}.",
-                                   custom.regression.formula,
+  const std::string& formula = custom.regression.formula;
+  paragraphs.push_back(fmt::format("{}The true coefficient is {}.",
+                                   formula.empty() ? "" : "The regression is " + formula + ". ",
                                    describe_truth(custom.regression.truth)));
   SamplingChange sampling;
   const auto& [clusters, weights, subset, of_methods, assignment] = custom.regression.sampling;
@@ -86,17 +89,19 @@ Names describe_custom(const CustomDefinition& custom) {
   return paragraphs;
 }
 
-Names describe_parameters(const Parameters& numbers, const DerivedParameters& derived) {
+Names describe_parameters(const Parameters& numbers, const DerivedParameters& derived,
+                          const PlainValues& plain = {}) {
   Names values;
   for (const auto& [name, value] : numbers) values.push_back(fmt::format("{} = {}", name, value));
   for (const auto& [name, text] : derived) values.push_back(fmt::format("{} = {}", name, text));
+  for (const auto& [name, json] : plain) values.push_back(fmt::format("{} = {:.200}", name, json));
   return values;
 }
 
 void describe_cases(const GridAxis& axis, const std::vector<Case>& cases, Names& paragraphs) {
   for (std::size_t k = 0; k < std::min(cases.size(), kMostDescribed); ++k) {
     const Case& one = cases[k];
-    Names parts = describe_parameters(one.numbers, one.derived);
+    Names parts = describe_parameters(one.numbers, one.derived, one.values);
     for (const VariableDefinition& variable : one.variables)
       parts.push_back(describe_variable(variable));
     if (one.formula) parts.push_back("the regression is " + *one.formula);
@@ -105,7 +110,8 @@ void describe_cases(const GridAxis& axis, const std::vector<Case>& cases, Names&
     for (const std::string& part : describe_joint_tests(one.joints.value_or(JointTests())))
       parts.push_back(part);
     const std::string name = fmt::format("{} = {}", axis.name, axis.labels[k]);
-    if (!parts.empty() && parts != Names{name})
+    if (!parts.empty() && parts != Names{name} &&
+        parts != Names{fmt::format("{} = \"{}\"", axis.name, axis.labels[k])})
       paragraphs.push_back(fmt::format("With {}: {}.", name, fmt::join(parts, "; ")));
   }
 }
@@ -115,9 +121,9 @@ void describe_cases(const GridAxis& axis, const std::vector<Case>& cases, Names&
 Names describe_design(const Config& config) {
   Names paragraphs =
       config.custom ? describe_custom(*config.custom) : Names{config.compiled->summary};
-  if (!config.fixed.empty())
-    paragraphs.push_back(
-        fmt::format("Fixed: {}.", fmt::join(describe_parameters(config.fixed, {}), ", ")));
+  if (!config.fixed.empty() || !config.values.empty())
+    paragraphs.push_back(fmt::format(
+        "Fixed: {}.", fmt::join(describe_parameters(config.fixed, {}, config.values), ", ")));
   if (!config.derived.empty())
     paragraphs.push_back(
         fmt::format("Derived: {}.", fmt::join(describe_parameters({}, config.derived), ", ")));
@@ -134,6 +140,8 @@ Names describe_design(const Config& config) {
     if (std::string sentence = describe_method(chosen); !sentence.empty())
       paragraphs.push_back(std::move(sentence));
   }
+  for (const OwnFunction& method : config.functions.methods)
+    paragraphs.push_back(config.functions.describe(method));
   return paragraphs;
 }
 

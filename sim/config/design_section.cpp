@@ -16,11 +16,15 @@ void parse_type(const Field& design, Config& config) {
     config.custom.emplace();
   } else if (const DesignType* compiled = find_design(name)) {
     config.compiled = *compiled;
+  } else if (name == kFunctionType) {
+    config.custom = function_design(design, config.functions);
   } else {
     Names types = names_of(all_designs());
     types.emplace_back(kCustomType);
     type.fail("unknown design; " + suggest(name, types));
   }
+  if (config.functions.generate && !config.is_generated())
+    type.fail(R"(with 'generate', the type is "function"; write that, or leave 'generate' out)");
 }
 
 std::vector<Field> parameter_fields(const Field& design, const Json& root, const Config& config) {
@@ -28,7 +32,8 @@ std::vector<Field> parameter_fields(const Field& design, const Json& root, const
   std::vector<Field> fields;
   for (const Field& member : design.members()) {
     if (member.name() == "type" || (config.custom && is_custom_section(member, root))) continue;
-    if (!contains(own, member.name()) && !member.json().is_number() && !member.json().is_string()) {
+    if (config.functions.empty() && !contains(own, member.name()) && !member.json().is_number() &&
+        !member.json().is_string()) {
       member.fail((config.custom ? "a parameter must be a number or an expression (a list belongs "
                                    "in \"grid\"); if it is no parameter, "
                                  : "unknown key; ") +
@@ -48,7 +53,9 @@ void settle_fixed_parameters(const Field& root, Config& config) {
   }
   for (const GridAxis& axis : config.settings.grid) {
     if (root.at("grid").at(axis.name).json().is_object()) continue;
-    const bool was_set = config.fixed.erase(axis.name) + config.derived.erase(axis.name) > 0;
+    const bool was_set = config.fixed.erase(axis.name) + config.derived.erase(axis.name) +
+                             config.values.erase(axis.name) >
+                         0;
     if (!was_set || !root.at("design").has(axis.name)) continue;
     config.warnings.push_back(fmt::format(
         "'{}' is in both \"design\" and \"grid\"; the grid's values are used", axis.name));
@@ -58,6 +65,7 @@ void settle_fixed_parameters(const Field& root, Config& config) {
 }  // namespace
 
 std::vector<Parameter> own_parameters(const Config& config) {
+  if (config.is_generated()) return {};
   return config.compiled ? config.compiled->parameters : std::vector{rows_parameter()};
 }
 
@@ -122,8 +130,14 @@ double parse_number(const Field& field, const Parameter& parameter) {
   return field.number(parameter.least, parameter.most, parameter.whole) + 0.0;
 }
 
-void parse_parameter(const Field& field, const Parameter& parameter, Parameters& numbers,
-                     DerivedParameters& derived) {
+void parse_parameter(const Field& field, const std::string& name, const Config& config,
+                     Parameters& numbers, DerivedParameters& derived, PlainValues& values) {
+  const Parameter parameter = config.parameter(name);
+  if (!config.functions.empty() && !field.json().is_number() && !field.json().is_string() &&
+      !contains(names_of(own_parameters(config)), name)) {
+    values[name] = field.json().dump();
+    return;
+  }
   if (field.json().is_array())
     field.fail("a list of values belongs in \"grid\", as an axis; move it there");
   if (field.json().is_string()) {
@@ -137,20 +151,25 @@ void parse_design_and_grid(const Field& root, Config& config) {
   const Field design = root.at("design", R"({"type": "dummies"})");
   parse_type(design, config);
   const std::vector<Field> in_design = parameter_fields(design, root.json(), config);
-  if (config.custom) config.custom = parse_custom(design, root.json());
+  if (config.custom) parse_custom(design, root.json(), *config.custom);
   const auto require_name = [&](const Field& field, const std::string& name) {
     if (!contains(names_of(own_parameters(config)), name)) require_identifier(field, name);
-    if (config.custom && name == "i") field.fail("'i' is the row number; rename the parameter");
+    if (config.custom && !config.is_generated() && name == "i")
+      field.fail("'i' is the row number; rename the parameter");
   };
   for (const Field& field : in_design) {
     require_name(field, field.name());
-    parse_parameter(field, config.parameter(field.name()), config.fixed, config.derived);
+    parse_parameter(field, field.name(), config, config.fixed, config.derived, config.values);
   }
   std::vector<GridParameter> in_grid;
   if (root.has("grid")) in_grid = parse_grid(root, config);
   for (const auto& [name, field] : in_grid) require_name(field, name);
-  require_use(in_design, in_grid, config);
-  warn_of_unused(in_design, in_grid, config);
+  if (config.functions.empty()) {
+    require_use(in_design, in_grid, config);
+  } else {
+    keep_texts_as_values(config);
+  }
+  if (!config.is_generated()) warn_of_unused(in_design, in_grid, config);
   settle_fixed_parameters(root, config);
 }
 

@@ -3,7 +3,7 @@
 // The "estimators" of a config.
 
 #include "core/inference/chosen_method.hpp"
-#include "sim/base/json.hpp"
+#include "sim/study/own_functions.hpp"
 
 namespace mcsim {
 
@@ -13,6 +13,10 @@ inline constexpr Index kStudyBootstrapDraws = 399;
 /// What "all" means depends on whether there are clusters. Own estimators may use the `parameters`.
 std::vector<ChosenMethod> parse_estimators(const Field& list, bool clustered = false,
                                            const Names& parameters = {});
+/// A function takes the place of a default method of its name. Throws InputError if a chosen one
+/// has that name, or if the name will not do.
+void make_room_for(const OwnFunctions& functions, bool are_default,
+                   std::vector<ChosenMethod>& methods);
 /// It parses to the same methods.
 Json estimators_to_json(const std::vector<ChosenMethod>& methods);
 

@@ -31,7 +31,7 @@ class GridParser {
     axis_.name = cases.name();
     if (!cases.json().is_object() ||
         !(is_parameter(axis_.name, cases) || is_joint(axis_.name, cases)) ||
-        !uses_parameter(config_, axis_.name))
+        (!uses_parameter(config_, axis_.name) && !config_.is_generated()))
       return;
     auto one = config_.cases.at(axis_.name).begin();
     for (const Field& field : cases.members()) {
@@ -66,6 +66,11 @@ class GridParser {
             !is_sampling(key, field) && !is_joint(key, field));
   }
 
+  [[nodiscard]] bool is_plain_value(const Field& field) const {
+    return !config_.functions.empty() &&
+           (field.json().is_boolean() || field.json().is_structured());
+  }
+
   void claim(const std::string& key, const Field& field) {
     const auto [setter, is_new] = setters_.try_emplace(key, axis_.name);
     if (is_new && is_parameter(key, field)) parameters.push_back({key, field});
@@ -76,7 +81,7 @@ class GridParser {
 
   void set(const std::string& key, const Field& field, Case& one) const {
     if (is_parameter(key, field)) {
-      parse_parameter(field, config_.parameter(key), one.numbers, one.derived);
+      parse_parameter(field, key, config_, one.numbers, one.derived, one.values);
     } else if (is_sampling(key, field)) {
       one.sampling.parse(key, field);
     } else if (is_joint(key, field)) {
@@ -120,11 +125,13 @@ class GridParser {
     const std::vector<Field> elements = list.elements(kMostCells);
     claim(axis_.name, list);
     const bool has_cases = !is_parameter(axis_.name, list) ||
-                           std::any_of(elements.begin(), elements.end(),
-                                       [](const Field& field) { return field.json().is_string(); });
+                           std::any_of(elements.begin(), elements.end(), [&](const Field& field) {
+                             return field.json().is_string() || is_plain_value(field);
+                           });
     for (const Field& field : elements) {
       if (has_cases) {
-        set(axis_.name, field, add_case(field, expression_text(field)));
+        set(axis_.name, field,
+            add_case(field, is_plain_value(field) ? field.json().dump() : expression_text(field)));
         continue;
       }
       const double value = parse_number(field, config_.parameter(axis_.name));
@@ -171,6 +178,7 @@ Json grid_to_json(const Config& config) {
       Json& json = grid[axis.name][axis.labels[k]] = Json::object();
       for (const auto& [name, value] : one.numbers) json[name] = json_number(value);
       for (const auto& [name, text] : one.derived) json[name] = text;
+      for (const auto& [name, text] : one.values) json[name] = Json::parse(text);
       for (const VariableDefinition& changed : one.variables) {
         json[changed.name] = changed_variable_to_json(
             changed, *find_named(config.custom.value().variables, changed.name));

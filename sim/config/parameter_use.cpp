@@ -108,7 +108,7 @@ void require_use(const std::vector<Field>& in_design, const std::vector<GridPara
 void warn_of_unused(const std::vector<Field>& in_design, const std::vector<GridParameter>& in_grid,
                     Config& config) {
   Names used = design_keys(config);
-  std::set<std::string> read;
+  std::set<std::string> read(config.functions.words.begin(), config.functions.words.end());
   for (const Parameter& own : own_parameters(config)) read.insert(own.name);
   for (const std::string& text : all_texts(config)) {
     for (std::string& name : names_in(text)) read.insert(std::move(name));

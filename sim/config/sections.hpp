@@ -19,15 +19,22 @@ std::vector<Parameter> own_parameters(const Config& config);
 /// Those, and the other keys of its "design".
 Names design_keys(const Config& config);
 double parse_number(const Field& field, const Parameter& parameter);
-/// Puts a number into `numbers`, or text into `derived`.
-void parse_parameter(const Field& field, const Parameter& parameter, Parameters& numbers,
-                     DerivedParameters& derived);
+/// Puts a number into `numbers` and text into `derived`. Where the config has functions, anything
+/// else goes into `values`.
+void parse_parameter(const Field& field, const std::string& name, const Config& config,
+                     Parameters& numbers, DerivedParameters& derived, PlainValues& values);
+
+// functions_section.cpp
+/// For a design of this type. Throws InputError unless there is a function to draw it.
+CustomDefinition function_design(const Field& design, const OwnFunctions& functions);
+/// Text that no expression or formula reads is no expression, but a value for the functions.
+void keep_texts_as_values(Config& config);
 
 // custom_section.cpp
 /// Whether a member of a custom "design" is one of its sections, and so no parameter.
 bool is_custom_section(const Field& member, const Json& root);
 /// The formula and the truth may be empty, and the data file is not read yet.
-CustomDefinition parse_custom(const Field& design, const Json& root);
+void parse_custom(const Field& design, const Json& root, CustomDefinition& custom);
 Truth parse_truth(const Field& field);
 /// Whether this member of a custom design, or of a case, names joint tests.
 bool names_joint_tests(const std::string& key, const Json& value);

@@ -11,23 +11,6 @@
 namespace mcsim {
 namespace {
 
-std::vector<ColumnUse> uses_among(const Names& names, const std::vector<ColumnUse>& uses) {
-  const bool wants_all = contains(names_of(uses), ".");
-  std::vector<ColumnUse> all;
-  for (const std::string& name : names)
-    all.push_back({.name = name, .as_value = wants_all, .as_term = wants_all});
-  for (const ColumnUse& use : uses) {
-    const auto position = match_name(use.name, names);
-    if (!position) continue;
-    for (const auto way :
-         {&ColumnUse::as_value, &ColumnUse::as_label, &ColumnUse::as_term, &ColumnUse::as_group}) {
-      all[*position].*way |= use.*way;
-    }
-  }
-  std::erase_if(all, [](const ColumnUse& use) { return !use.as_value && !use.as_label; });
-  return all;
-}
-
 void make_fit_for_designs(Column& column) {
   for (Index i = 0; i < std::max(column.values.size(), std::ssize(column.labels.codes)); ++i) {
     if (!column.is_missing(i)) continue;
@@ -44,6 +27,23 @@ void make_fit_for_designs(Column& column) {
 }
 
 }  // namespace
+
+std::vector<ColumnUse> uses_among(const Names& names, const std::vector<ColumnUse>& uses) {
+  const bool wants_all = contains(names_of(uses), ".");
+  std::vector<ColumnUse> all;
+  for (const std::string& name : names)
+    all.push_back({.name = name, .as_value = wants_all, .as_term = wants_all});
+  for (const ColumnUse& use : uses) {
+    const auto position = match_name(use.name, names);
+    if (!position) continue;
+    for (const auto way :
+         {&ColumnUse::as_value, &ColumnUse::as_label, &ColumnUse::as_term, &ColumnUse::as_group}) {
+      all[*position].*way |= use.*way;
+    }
+  }
+  std::erase_if(all, [](const ColumnUse& use) { return !use.as_value && !use.as_label; });
+  return all;
+}
 
 DataFile read_data_file(const Path& path, const std::vector<ColumnUse>& uses, const Names& hidden) {
   std::string bytes = read_file(path, kLargestDataFile);

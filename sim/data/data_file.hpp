@@ -14,6 +14,9 @@ struct DataFile {
   Names warnings;
 };
 
+/// Those of `uses` that are among the `names`, or all of those if one is ".".
+std::vector<ColumnUse> uses_among(const Names& names, const std::vector<ColumnUse>& uses);
+
 /// Reads those of `uses` that the file has, or all if one is ".". Columns named in `hidden` are
 /// left out, with a warning. Throws InputError that names the file.
 DataFile read_data_file(const Path& path, const std::vector<ColumnUse>& uses, const Names& hidden);

@@ -4,6 +4,7 @@
 
 #include "core/formula/calls.hpp"
 #include "core/formula/subset.hpp"
+#include "core/model/model_data.hpp"
 
 namespace mcsim {
 namespace {
@@ -65,7 +66,7 @@ struct Substitution {
       node.children = sum_terms(*wide_variable(node.children[0]), node.position);
       return;
     }
-    if (in_arithmetic && node.is(Node::Kind::name, "n") && variables.rows_vary()) {
+    if (in_arithmetic && node.is(Node::Kind::name, "n") && variables.counts_rows_as_n()) {
       replace(node, {.kind = Node::Kind::call, .text = "count", .position = node.position});
     } else if (node.kind == Node::Kind::name && parameters.contains(node.text)) {
       node.kind = Node::Kind::number;
@@ -99,8 +100,10 @@ Formula cell_formula(const std::string& text, const Variables& variables,
 
   // The row number is a column only if the formula names it, so that "." leaves it out.
   Names columns = variables.all_column_names();
-  if (!contains(variables_of(syntax), "i")) columns.erase(columns.begin());
-  return expand_formula(std::move(syntax), columns);
+  if (!contains(variables_of(syntax), columns[0])) columns.erase(columns.begin());
+  Formula formula = expand_formula(std::move(syntax), columns);
+  note_blocks(variables.table(), formula);
+  return formula;
 }
 
 void add_cell_subset(const std::string& text, const Variables& variables,

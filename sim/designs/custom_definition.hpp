@@ -38,12 +38,14 @@ struct DesignData {
   /// are.
   std::string groups{};
   std::shared_ptr<const DataFile> file{};
+  /// A user's function draws the data anew, and `file` is only one such draw.
+  bool generated = false;
 
   /// Whether the config's `n` says how many rows are drawn.
   [[nodiscard]] bool takes_n() const { return resampled && by.empty(); }
 };
 
-/// A "custom" design as its config states it, or as it is in one cell.
+/// A "custom" or a "function" design as its config states it, or as it is in one cell.
 struct CustomDefinition {
   std::vector<VariableDefinition> variables;
   Regression regression;
@@ -51,6 +53,8 @@ struct CustomDefinition {
   /// A variable's stream depends on whether the controls need it. If set, this regression decides
   /// that, so that cases which differ only in their own regression see the same data.
   std::optional<Regression> drawn_for{};
+
+  [[nodiscard]] bool is_generated() const { return data && data->generated; }
 };
 
 }  // namespace mcsim

@@ -12,20 +12,11 @@
 #include "sim/designs/cell_formula.hpp"
 #include "sim/designs/design_targets.hpp"
 #include "sim/designs/draw_order.hpp"
+#include "sim/designs/generated_design.hpp"
 #include "sim/designs/true_values.hpp"
 
 namespace mcsim {
 namespace {
-
-/// Runs `step`, and says in its errors which key they are about.
-template <class Step>
-auto under_key(std::string_view key, const Step& step) {
-  try {
-    return step();
-  } catch (const InputError& error) {
-    rethrow_within(fmt::format("'design.{}': ", key), error);
-  }
-}
 
 Formula formula_of(const Regression& regression, const Variables& variables,
                    const Parameters& parameters) {
@@ -85,6 +76,7 @@ class CustomDesign : public Sampler {
         cell_model_(definition.regression, variables_, parameters),
         regression_(definition.regression),
         draws_other_groups_(definition.data && !definition.data->groups.empty()),
+        is_generated_(definition.is_generated()),
         order_(variables_,
                definition.drawn_for
                    ? CellModel(*definition.drawn_for, variables_, parameters).builder
@@ -113,6 +105,7 @@ class CustomDesign : public Sampler {
       throw InputError(error.what());
     }
     shape.targets = cell_model_.targets.targets(shape.truth, regression_.joints);
+    shape.coefficients = focus();
     try {
       Stream stream({0, 0}, 0, 0);
       draw_all(stream, stream, nullptr);
@@ -168,9 +161,7 @@ class CustomDesign : public Sampler {
     if (const auto& subset = model_.formula().subset) data.sampling.subset = to_text(*subset);
     Streams own = streams;
     draw_all(own.controls, own.response, &data.fault);
-    const auto& columns = variables_.table().columns();
-    const bool has_row_number = contains(names_of(columns_used(model_.formula())), "i");
-    data.columns.assign(columns.begin() + (has_row_number ? 0 : 1), columns.end());
+    data.columns = drawn_columns();
     if (!data.fault.empty()) return data;
     try {
       Sample sample;
@@ -187,7 +178,24 @@ class CustomDesign : public Sampler {
     return data;
   }
 
+  std::vector<Column> draw_columns(const Streams& streams) override {
+    Streams own = streams;
+    draw_all(own.controls, own.response, nullptr);
+    if (truth_.vary()) truth_.update();
+    return drawn_columns();
+  }
+
+  void take(Table generated) override {
+    variables_.take(std::move(generated));
+    if (truth_.vary()) truth_.update();
+  }
+
  private:
+  [[nodiscard]] std::vector<Column> drawn_columns() const {
+    const auto& columns = variables_.table().columns();
+    return {columns.begin() + (has_row_number_ ? 0 : 1), columns.end()};
+  }
+
   void fill_response(Stream& stream, Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) override {
     if (!order_.controls_need_response) draw_variables(order_.response, stream);
     build_response(focus, outcome);
@@ -205,7 +213,11 @@ class CustomDesign : public Sampler {
   /// The rows that are fitted.
   [[nodiscard]] const Table& table() const { return subset_ ? *subset_ : variables_.table(); }
   void take_subset() {
-    if (model_.formula().subset) subset_ = rows_of_subset(model_.formula(), variables_.table());
+    if (is_generated_) {
+      subset_ = rows_to_fit(model_.formula(), variables_.table(), *log_);
+    } else if (model_.formula().subset) {
+      subset_ = rows_of_subset(model_.formula(), variables_.table());
+    }
   }
 
   // An empty subset stands as one row of zeros, whose focus is not identified.
@@ -334,8 +346,10 @@ class CustomDesign : public Sampler {
   ModelPlan plan_{model_, variables_.table(), [this](const std::string& column) {
                     return !variables_.all()[variables_.owner(column)].random;
                   }};
+  bool has_row_number_ = contains(names_of(columns_used(model_.formula())), "i");
   Regression regression_;
   bool draws_other_groups_;  // than the file has
+  bool is_generated_;
   DrawOrder order_;
   std::optional<Table> subset_;
   std::vector<OtherClusters> other_clusters_;
@@ -348,13 +362,13 @@ std::unique_ptr<Sampler> make_custom_design(const CustomDefinition& definition,
                                             const Parameters& parameters, std::uint64_t seed,
                                             std::shared_ptr<WarningLog> log) {
   return std::make_unique<CustomDesign>(definition, parameters, seed, std::move(log),
-                                        static_cast<Index>(parameters.at("n")));
+                                        first_rows(definition, parameters));
 }
 
 std::optional<Shape> least_custom_shape(const CustomDefinition& definition,
                                         const Parameters& parameters, std::uint64_t seed) {
   constexpr Index kTrialRows = 1000;
-  const auto rows = static_cast<Index>(parameters.at("n"));
+  const Index rows = first_rows(definition, parameters);
   if (rows < 20 * kTrialRows || (definition.data && !definition.data->takes_n()) ||
       !definition.regression.sampling.subset.empty())
     return std::nullopt;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/inference/targets.hpp"
+#include "core/text/message.hpp"
 #include "sim/designs/variables.hpp"
 
 namespace mcsim {
@@ -29,6 +30,16 @@ class DesignTargets {
   std::vector<std::size_t> coefficients_;  // those keys' places
   Eigen::MatrixXd weights_;                // a row for each key
 };
+
+/// Runs `step`, and says in its errors which key of the design they are about.
+template <class Step>
+auto under_key(std::string_view key, const Step& step) {
+  try {
+    return step();
+  } catch (const InputError& error) {
+    rethrow_within("'design." + std::string(key) + "': ", error);
+  }
+}
 
 /// Whether a name that is no term may be one column of a term, as "regionwest" of "region".
 bool may_name_a_level(const std::string& name, const Formula& formula, const Table& table);

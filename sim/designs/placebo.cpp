@@ -3,6 +3,10 @@
 namespace mcsim {
 namespace {
 
+Histories drawn_histories(const Assignment& assignment, Stream& stream) {
+  return Reassignments(assignment.exchange(), 0, stream()).next();
+}
+
 class PlaceboSampler : public Sampler {
  public:
   PlaceboSampler(std::shared_ptr<const Assignment> assignment, const Eigen::VectorXd& estimate)
@@ -23,9 +27,10 @@ class PlaceboSampler : public Sampler {
     // The clusters and the weights stay as they are.
     model_.build_sampling(real, false, sample.sampling);
     try {
-      model_.build_controls(
-          assignment_->changes_controls() ? rebuilder_.table(draw(streams.response)) : real, false,
-          sample.controls);
+      model_.build_controls(assignment_->changes_controls()
+                                ? rebuilder_.table(drawn_histories(*assignment_, streams.response))
+                                : real,
+                            false, sample.controls);
     } catch (const InputError&) {
       sample.controls = {};  // The focus then fails too, and so is not identified.
     }
@@ -39,12 +44,9 @@ class PlaceboSampler : public Sampler {
   }
 
  private:
-  [[nodiscard]] Histories draw(Stream& stream) const {
-    return Reassignments(assignment_->exchange(), 0, stream()).next();
-  }
-
   void fill_response(Stream& stream, Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) override {
-    focus = rebuilder_.columns(draw(stream)).rightCols(focus.cols());
+    if (focus.cols() > 0)
+      focus = rebuilder_.columns(drawn_histories(*assignment_, stream)).rightCols(focus.cols());
     outcome = outcome_;
   }
   // The histories are the same ones in another order, and so have the same exchanges.
@@ -67,6 +69,10 @@ const ErrorPattern& placebo_pattern() {
       "no errors are drawn; the real outcome less the focus's fitted effect is kept, and the "
       "treatment is assigned anew"};
   return pattern;
+}
+
+std::vector<Index> placebo_donors(const Assignment& assignment, Stream response) {
+  return assignment.exchange().donors(drawn_histories(assignment, response));
 }
 
 std::unique_ptr<Sampler> make_placebo_sampler(std::shared_ptr<const Assignment> assignment,

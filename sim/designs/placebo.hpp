@@ -15,4 +15,7 @@ const ErrorPattern& placebo_pattern();
 std::unique_ptr<Sampler> make_placebo_sampler(std::shared_ptr<const Assignment> assignment,
                                               const Eigen::VectorXd& estimate);
 
+/// For each row, one whose real treatment it gets in the replication that has this stream.
+std::vector<Index> placebo_donors(const Assignment& assignment, Stream response);
+
 }  // namespace mcsim

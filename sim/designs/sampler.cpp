@@ -12,6 +12,7 @@ class CompiledSampler : public Sampler {
     if (shape.focus.empty() || shape.truth.size() != shape.focus.size())
       throw InputError("the design's shape needs a true value for each of its focus regressors");
     shape.targets = Targets::of_focus(shape.focus, shape.truth);
+    shape.coefficients = shape.focus;
     return shape;
   }
   void draw_controls(Streams streams, Sample& sample) override {

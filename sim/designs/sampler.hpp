@@ -20,6 +20,7 @@ struct CellShape : Shape {
   double bytes = 0;               ///< That the sampler itself holds.
   double assignments = 0;         ///< The distinct ones; 0 without an assignment.
   Targets targets{};
+  Names coefficients{};                     ///< Of the focus, which the targets' weights refer to.
   std::map<Names, Index> other_clusters{};  ///< How many there are, by the columns that name them.
 
   /// r.
@@ -52,6 +53,12 @@ class Sampler {
 
   Sample draw_sample(const Streams& streams);
   virtual DataSet draw_data_set(const Streams& streams) = 0;
+  /// Its columns alone, without finding out whether they can be fitted. truth() follows them.
+  virtual std::vector<Column> draw_columns(const Streams& streams) {
+    return draw_data_set(streams).columns;
+  }
+  /// If a user's function draws the samples: the next one. truth() follows it.
+  virtual void take(Table /*generated*/) {}
 
  private:
   virtual void fill_response(Stream& stream, Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) = 0;

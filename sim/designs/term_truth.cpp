@@ -26,7 +26,7 @@ class TermFinder {
  public:
   TermFinder(const CustomDefinition& definition, const Regression& regression,
              const Parameters& parameters, std::uint64_t seed)
-      : variables_(definition, parameters, seed, log_, static_cast<Index>(parameters.at("n"))),
+      : variables_(definition, parameters, seed, log_, first_rows(definition, parameters)),
         formula_(cell_formula(regression.formula, variables_, parameters)) {
     add_cell_subset(regression.sampling.subset, variables_, parameters, formula_);
   }

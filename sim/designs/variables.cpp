@@ -63,6 +63,11 @@ void doubt_groups(const Variable& variable, const VariableDefinition& definition
 
 }  // namespace
 
+Index first_rows(const CustomDefinition& design, const Parameters& parameters) {
+  return design.data && design.data->generated ? design.data->file->table.rows()
+                                               : static_cast<Index>(parameters.at("n"));
+}
+
 std::optional<std::string> plain_probability_text(std::string source) {
   std::erase(source, ' ');
   if (source.starts_with("bernoulli(") && source.ends_with(")"))
@@ -79,7 +84,8 @@ Variables::Variables(const CustomDefinition& design, const Parameters& parameter
       vocabulary_{parameters, names_of(design.variables)},
       parameters_(parameters) {
   table_.merges_near_values = false;
-  add({"i", "0"}, seed);
+  // A generated panel may well call its units i.
+  add({design.data && contains(design.data->file->names, "i") ? "(row)" : "i", "0"}, seed);
   if (design.data) add_file(*design.data);
   for (const VariableDefinition& definition : design.variables) {
     try {
@@ -90,7 +96,7 @@ Variables::Variables(const CustomDefinition& design, const Parameters& parameter
   }
   vocabulary_.self.clear();
   vocabulary_.self_is_wide = false;
-  number_rows(table_, static_cast<Index>(parameters.at("n")));
+  number_rows(table_, design.is_generated() ? rows : static_cast<Index>(parameters.at("n")));
 }
 
 const Variable* Variables::find(const std::string& name) const {
@@ -144,6 +150,20 @@ void Variables::draw(std::size_t number, Stream& stream, std::string* fault) {
   if (drawer_.take_doubt()) warn(variable, {std::string(kNanDoubt)});
 }
 
+void Variables::take(Table generated) {
+  table_.set_rows(generated.rows());
+  number_rows(table_, generated.rows());
+  for (Column& column : generated.columns()) {
+    Column& ours = table_.columns()[columns_.at(column.name).first];
+    if ((column.values.size() == 0) != (ours.values.size() == 0)) {
+      throw InputError(fmt::format(
+          "the column '{}' holds numbers in some draws and labels in others; give it one type",
+          column.name));
+    }
+    ours = std::move(column);
+  }
+}
+
 Variable Variables::compile_figure(const std::string& source, const Variable* like) {
   Variable figure{.name = "", .expression = Expression(source, vocabulary_)};
   if (like != nullptr) {
@@ -187,7 +207,7 @@ void Variables::add_file(const DesignData& data) {
                         .expression = Expression("0", {}),
                         .first = table_.columns().size(),
                         .width = std::ssize(columns),
-                        .random = data.resampled,
+                        .random = data.resampled || data.generated,
                         .sources = {kFile}});
   for (const Column& column : columns) {
     columns_[column.name] = {table_.columns().size(), kFile};
@@ -197,7 +217,7 @@ void Variables::add_file(const DesignData& data) {
   if (data.resampled) resampler_.emplace(data, table_.rows(), parameters_);
   if (!rows_vary()) return;
   depend(variables_[0], kFile);
-  vocabulary_.parameters.erase("n");
+  if (!data.generated) vocabulary_.parameters.erase("n");
 }
 
 void Variables::add(const VariableDefinition& definition, std::uint64_t seed) {

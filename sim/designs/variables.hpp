@@ -21,7 +21,11 @@ class Variables {
   [[nodiscard]] const std::vector<Variable>& all() const { return variables_; }
   [[nodiscard]] const Table& table() const { return table_; }
   /// Whether the number of rows differs between replications.
-  [[nodiscard]] bool rows_vary() const { return data_ && !data_->by.empty(); }
+  [[nodiscard]] bool rows_vary() const { return data_ && (!data_->by.empty() || data_->generated); }
+  /// Whether `n` then stands for it, and not for a parameter.
+  [[nodiscard]] bool counts_rows_as_n() const {
+    return rows_vary() && !vocabulary_.parameters.contains("n") && !columns_.contains("n");
+  }
   /// Null if no variable has this name.
   [[nodiscard]] const Variable* find(const std::string& name) const;
   [[nodiscard]] Names column_names(const Variable& variable) const;
@@ -33,6 +37,8 @@ class Variables {
   /// Fills a variable's columns. A value that is not finite is a std::domain_error that names it,
   /// unless `fault` is not null: then the first such error is written there.
   void draw(std::size_t number, Stream& stream, std::string* fault = nullptr);
+  /// Puts these columns of a generated sample in the place of the file's.
+  void take(Table generated);
 
   /// An expression that gives one figure for a sample; with `like`, one for each of its columns.
   Variable compile_figure(const std::string& source, const Variable* like);
@@ -67,6 +73,9 @@ class Variables {
   /// A column's position in the table, and its variable.
   std::map<std::string, std::pair<std::size_t, std::size_t>> columns_;
 };
+
+/// Those of the design's table before any draw.
+Index first_rows(const CustomDefinition& design, const Parameters& parameters);
 
 /// The p of "bernoulli(p)" or "uniform() < p", if the text has that form. With a constant p, such
 /// a variable is drawn by a quicker method, which gives other values.

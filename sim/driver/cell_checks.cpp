@@ -86,7 +86,6 @@ void require_clusters_somewhere(const Study& study, const std::string& source) {
 }
 
 ProblemSize check_shape(const CellShape& shape, const Study& study) {
-  const Settings& settings = study.manifest.settings;
   const Index r = shape.focus_columns();
   require_few_targets(std::max<std::size_t>(r, shape.focus.size()), 0);
   if (shape.controls() + r >= shape.rows) {
@@ -97,13 +96,17 @@ ProblemSize check_shape(const CellShape& shape, const Study& study) {
   }
   for (const ChosenMethod& chosen : study.methods)
     check_definition(chosen, shape, study.cells.back().parameters);
-  if (settings.redraw_controls_every > 1 && !shape.obstacle_to_reuse.empty()) {
-    throw InputError(fmt::format(
-        "'redraw_controls_every' is {}, but the controls cannot be kept while the rest is redrawn: "
-        "{}; remove the key",
-        settings.redraw_controls_every, shape.obstacle_to_reuse));
-  }
   return check_size(shape, r, study);
+}
+
+void require_reusable_controls(const CellShape& shape, const Config& config) {
+  const std::string obstacle =
+      config.is_generated() ? "'generate' draws whole samples" : shape.obstacle_to_reuse;
+  if (config.settings.redraw_controls_every == 1 || obstacle.empty()) return;
+  throw InputError(fmt::format(
+      "'redraw_controls_every' is {}, but the controls cannot be kept while the rest is redrawn: "
+      "{}; remove the key",
+      config.settings.redraw_controls_every, obstacle));
 }
 
 ProblemSize check_size(const Shape& shape, Index focus_columns, const Study& study) {

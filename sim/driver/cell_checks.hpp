@@ -22,5 +22,7 @@ ProblemSize check_shape(const CellShape& shape, const Study& study);
 
 /// Of the estimators that will be undefined in every draw, or can never reject.
 Names futile_estimator_warnings(const CellShape& shape, const Study& study);
+/// Unless the config draws new controls for every replication.
+void require_reusable_controls(const CellShape& shape, const Config& config);
 
 }  // namespace mcsim

@@ -113,8 +113,12 @@ Json design_identity(const Config& config, const CellDesign& cell) {
     return identity;
   }
   const CustomDefinition& custom = cell.custom.value();
-  Json identity = custom_identity(custom_to_json(custom));
-  if (const auto& data = custom.data)
+  const auto& generate = config.functions.generate;
+  Json identity = generate ? Json{kFunctionType, generate->code, cell.for_functions(),
+                                  canonical_tokens(custom.regression.formula),
+                                  truth_to_json(custom.regression.truth)}
+                           : custom_identity(custom_to_json(custom));
+  if (const auto& data = custom.data; data && !generate)
     identity.push_back(Json::array({"data", data->file->digest, data->resampled, data->by}));
   if (const auto& other = custom.drawn_for)
     identity.push_back(Json::array({"drawn for", other->formula, truth_to_json(other->truth)}));

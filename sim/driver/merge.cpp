@@ -20,10 +20,12 @@ std::set<std::string> fingerprints_in(const Manifest& manifest) {
 /// Each cell's draws with each estimator, which no order or white space changes.
 std::set<std::string> contents_of(const Manifest& manifest) {
   std::set<std::string> contents;
-  for (const CellInfo& cell : manifest.cells)
-    contents.insert(cell.draws.empty() ? cell.fingerprint : cell.draws);
-  for (const StoredMethod& estimator : manifest.settings.estimators)
-    contents.insert(estimator.identity);
+  for (std::size_t cell = 0; cell < manifest.cells.size(); ++cell) {
+    const auto [draws, estimators] = manifest.series(cell);
+    for (const StoredMethod& estimator : estimators)
+      contents.insert((draws.empty() ? manifest.cells[cell].fingerprint : draws) +
+                      estimator.identity);
+  }
   return contents;
 }
 
@@ -51,6 +53,7 @@ struct CommonStudy {  // NOLINT(bugprone-exception-escape): Json's destructor ma
 
 void copy_draws(const Store& shard, Store& merged, MergeResult& result) {
   const Manifest& manifest = shard.manifest();
+  merged.add_failures_of(shard);
   for (std::size_t cell = 0; cell < manifest.cells.size(); ++cell) {
     const std::string& fingerprint = manifest.cells[cell].fingerprint;
     if (const Series* series = shard.series(fingerprint);

@@ -27,7 +27,7 @@ std::uint64_t folder_checksum(const Path& folder) {
 }
 
 /// The kind of error that ended a rank's work, which the leader throws again.
-enum Failure : int { kNoFailure, kInputFailure, kMemoryFailure, kOtherFailure };
+enum RankFailure : int { kNoFailure, kInputFailure, kMemoryFailure, kOtherFailure };
 
 void rethrow_failure(const RankMessage& last_word) {
   if (last_word.status == kNoFailure) return;
@@ -55,7 +55,7 @@ class RemoteScheduler : public WorkSource {
   }
 
   /// Tells the leader that this rank is done, or why it failed, and waits for its status.
-  std::optional<int> report(Failure failure, const std::string& message) {
+  std::optional<int> report(RankFailure failure, const std::string& message) {
     if (abandoned_) return std::nullopt;
     send_message(leader_,
                  {.kind = RankMessage::Kind::done, .status = failure, .result = {{}, message}});
@@ -154,7 +154,7 @@ void MpiTeam::lead(const Study& study, Scheduler& scheduler, int threads) {
 
 void MpiTeam::follow(const Study& study, int threads, const Monitor& monitor) {
   RemoteScheduler scheduler(team_[0], monitor);
-  Failure failure = kNoFailure;
+  RankFailure failure = kNoFailure;
   std::string message;
   try {
     run_workers(study, scheduler, threads);

@@ -4,9 +4,11 @@
 
 #include "sim/base/keys.hpp"
 #include "sim/designs/custom_design.hpp"
+#include "sim/designs/generated_design.hpp"
 #include "sim/designs/registry.hpp"
 #include "sim/designs/term_truth.hpp"
 #include "sim/driver/cell_checks.hpp"
+#include "sim/driver/plan_functions.hpp"
 #include "sim/driver/plan_parts.hpp"
 #include "sim/driver/replicator.hpp"
 
@@ -37,61 +39,166 @@ GramCost predict_gram(const CellPlan& cell, Sampler& sampler, const Shape& shape
                                            : GramCost();
 }
 
-CellPlan plan_sampler(const Config& config, const CellDesign& design,
-                      const std::shared_ptr<WarningLog>& log) {
-  const std::uint64_t seed = config.settings.seed;
+/// All of a cell that needs no sample.
+CellPlan start_cell(const Config& config, const CellDesign& design) {
   CellPlan cell;
+  cell.parameters = design.for_methods;
+  Parameters keyed =
+      config.compiled ? keyed_parameters(*config.compiled, design.parameters) : design.parameters;
+  for (const auto& [name, json] : config.is_generated() ? design.values : PlainValues())
+    keyed[fmt::format("{} is {}", name, json)] = 0;
+  cell.identity.key = stream_key(config.settings.seed, keyed);
+  cell.identity.redraw_controls_every = cell.batch = config.settings.redraw_controls_every;
+  if (!config.functions.empty()) cell.for_functions["parameters"] = design.for_functions();
+  return cell;
+}
+
+void plan_sampler(const Config& config, const CellDesign& design,
+                  const std::shared_ptr<WarningLog>& log, CellPlan& cell) {
   if (config.compiled) {
     cell.make_sampler = [make = config.compiled->make, parameters = design.parameters] {
       return sampler_of(make(parameters));
     };
-  } else {
-    CustomDefinition custom = design.custom.value();
-    expand_whole_terms(custom, design.parameters, seed);
-    cell.make_sampler = [custom, parameters = design.parameters, seed, log] {
-      return make_custom_design(custom, parameters, seed, log);
-    };
+    return;
   }
-  cell.parameters = design.for_methods;
-  cell.identity.key =
-      stream_key(seed, config.compiled ? keyed_parameters(*config.compiled, design.parameters)
-                                       : design.parameters);
-  cell.identity.redraw_controls_every = cell.batch = config.settings.redraw_controls_every;
-  return cell;
+  CustomDefinition custom = design.custom.value();
+  expand_whole_terms(custom, design.parameters, config.settings.seed);
+  cell.make_sampler = [custom, parameters = design.parameters, seed = config.settings.seed, log] {
+    return make_custom_design(custom, parameters, seed, log);
+  };
 }
 
-void add_cell(const Config& config, const std::shared_ptr<WarningLog>& log, Study& study) {
-  Manifest& manifest = study.manifest;
-  CellInfo& info = manifest.cells.back();
-  const CellDesign design = design_at(config, info.place);
-  for (const std::string& doubt : design.doubts) log->add(doubt);
-  CellPlan& cell = study.cells.emplace_back(plan_sampler(config, design, log));
+/// The default estimators make way where only the user's own methods can serve.
+struct TooManyControls : std::exception {};
+
+void plan_fits(const CellShape& shape, Sampler& sampler, WarningLog& log, Study& study) {
+  CellPlan& cell = study.cells.back();
+  cell.memory = check_clusters(shape, study);
+  ProblemSize size = check_shape(shape, study);
+  size.gram = predict_gram(cell, sampler, shape);
+  require_within_limits(size);
+  cell.memory += working_memory(size);
+  for (const std::string& warning : futile_estimator_warnings(shape, study)) log.add(warning);
+  cell.operations = operations_of(size);
+}
+
+void check_for_functions(const Config& config, const CellDesign& design, const CellShape& shape,
+                         const Study& study, WarningLog& log) {
+  if (config.functions.methods.empty()) return;
+  if (config.has_default_methods && !study.methods.empty() &&
+      shape.controls() + shape.focus_columns() >= shape.rows)
+    throw TooManyControls();
+  if (config.compiled) require_data_set_fits(shape);
+  if (!design.custom || design.custom->regression.sampling.subset.empty()) return;
+  log.add("the subset applies to least squares alone; the user's own methods get all rows");
+}
+
+/// The study's last one, which has its samplers.
+void complete_cell(const Config& config, const CellDesign& design, bool fits, WarningLog& log,
+                   Study& study) {
+  CellInfo& info = study.manifest.cells.back();
+  CellPlan& cell = study.cells.back();
   const std::unique_ptr<Sampler> sampler = cell.make_sampler();
-  if (design.custom) {
+  if (design.custom && fits && !config.is_generated()) {
     const auto least = least_custom_shape(*design.custom, design.parameters, config.settings.seed);
     if (least) check_size(*least, 1, study);
   }
   const CellShape shape = sampler->shape();
-  cell.memory = check_clusters(shape, study);
-  ProblemSize size = check_shape(shape, study);
-  size.gram = predict_gram(cell, *sampler, shape);
-  require_within_limits(size);
-  cell.memory += working_memory(size) + shape.bytes;
-  for (const std::string& warning : futile_estimator_warnings(shape, study)) log->add(warning);
-  cell.operations = operations_of(size);
+  check_for_functions(config, design, shape, study, log);
+  require_reusable_controls(shape, config);
+  if (fits) plan_fits(shape, *sampler, log, study);
+  cell.memory += shape.bytes + cell.generated_bytes + 1;
   cell.fixed_controls = shape.fixed_controls;
+  cell.coefficients = shape.coefficients;
 
   info.rows = shape.rows - shape.weightless_rows;
   info.controls = shape.controls() - shape.weightless_controls;
   info.varying_truth = shape.varying_truth;
   info.clusters = shape.clusters;
+  info.generated = config.is_generated();
   set_targets(study, shape.targets);
   Json identity = design_identity(config, design);
   if (shape.weight_ratio > kWideWeightRatio && any_needs(study.methods, &Needs::hadamard))
     identity.push_back(kMended);
+  // A function may name other targets, or give another kind of truth, with its code unchanged.
+  if (info.generated) identity.push_back(Json::array({info.focus, info.truth, info.varying_truth}));
   identify_cell(study, std::move(identity),
-                shape.focus_columns() > 1 ? Replicator(study).first_fit(study.cells.size() - 1)
-                                          : std::nullopt);
+                fits && shape.focus_columns() > 1
+                    ? Replicator(study).first_fit(study.cells.size() - 1)
+                    : std::nullopt);
+}
+
+/// A sample that cannot be fitted may be a rare one, so a few are tried.
+void complete_generated_cell(const Config& config, const CellDesign& design, bool fits,
+                             const std::shared_ptr<WarningLog>& log, Study& study) {
+  constexpr Count kMostTried = 5;
+  for (Count next = 0;;) {
+    CellPlan& cell = study.cells.back() = start_cell(config, design);
+    study.manifest.cells.back() = {
+        .fingerprint = "", .place = study.manifest.cells.back().place, .truth = {}};
+    CustomDefinition custom = design.custom.value();
+    Parameters parameters = design.parameters;
+    const auto use_sample = [&] {
+      cell.make_sampler = [=] {
+        return fits ? make_custom_design(custom, parameters, 0, log)
+                    : make_unfitted_design(custom, parameters, log);
+      };
+    };
+    try {
+      take_first_sample(config.functions, fits, next, custom, parameters, cell);
+      use_sample();
+      complete_cell(config, design, fits, *log, study);
+    } catch (const InputError&) {
+      if (next >= kMostTried) throw;
+      continue;
+    }
+    // From now on, one row of the sample tells enough.
+    std::shared_ptr<const DataFile>& file = custom.data.value().file;
+    file = std::make_shared<const DataFile>(
+        DataFile{file->table.rows_at(std::array<Index, 1>{}), file->names, {}, {}});
+    return use_sample();
+  }
+}
+
+void add_cell(const Config& config, bool fits, const std::shared_ptr<WarningLog>& log,
+              Study& study) {
+  const CellDesign design = design_at(config, study.manifest.cells.back().place);
+  for (const std::string& doubt : design.doubts) log->add(doubt);
+  study.cells.push_back(start_cell(config, design));
+  if (config.is_generated()) return complete_generated_cell(config, design, fits, log, study);
+  plan_sampler(config, design, log, study.cells.back());
+  complete_cell(config, design, fits, *log, study);
+}
+
+Study plan_cells(const Config& config, bool fits, const std::shared_ptr<WarningLog>& log,
+                 const Monitor& monitor) {
+  Study study = start_study(config.settings, config.methods, config.functions);
+  Manifest& manifest = study.manifest;
+  manifest.config = to_json(config);
+  manifest.description = describe_design(config);
+  for (auto& place : grid_places(config.settings.grid)) {
+    monitor.throw_if_cancelled();
+    manifest.cells.emplace_back().place = std::move(place);
+    try {
+      add_cell(config, fits, log, study);
+    } catch (const InputError& error) {
+      const std::string cell = manifest.cell_name(manifest.cells.size() - 1);
+      rethrow_within(config.source + (cell.empty() ? ": " : ": in the cell " + cell + ", "), error);
+    }
+  }
+  require_clusters_somewhere(study, config.source);
+  name_only_other_foci(manifest);
+  if (!config.functions.empty()) settle_forms(study, monitor);
+  const auto& estimators = manifest.settings.estimators;
+  if (fits || !any_needs_fit(estimators)) return study;
+  if (config.custom && config.custom->regression.formula.empty()) {
+    throw InputError(
+        fmt::format("the method '{}' gives no 'estimate', so that of least squares stands in; give "
+                    "the design a "
+                    "'formula' for it, or return one",
+                    std::ranges::find_if(estimators, &StoredMethod::needs_fit)->name));
+  }
+  return plan_cells(config, true, log, monitor);
 }
 
 }  // namespace
@@ -106,29 +213,22 @@ Study plan_study(const Config& config, const Monitor& monitor) {
         monitor.warn(source + ": " + warning);
       });
   for (const std::string& warning : config.warnings) log->add(warning);
-  Study study = start_study(config.settings, config.methods);
-  Manifest& manifest = study.manifest;
-  manifest.config = to_json(config);
-  manifest.description = describe_design(config);
-  for (auto& place : grid_places(config.settings.grid)) {
-    monitor.throw_if_cancelled();
-    manifest.cells.emplace_back().place = std::move(place);
-    try {
-      add_cell(config, log, study);
-    } catch (const InputError& error) {
-      const std::string cell = manifest.cell_name(manifest.cells.size() - 1);
-      rethrow_within(config.source + (cell.empty() ? ": " : ": in the cell " + cell + ", "), error);
-    }
+  try {
+    return plan_cells(config, !config.methods.empty(), log, monitor);
+  } catch (const TooManyControls&) {
+    monitor.note("Least squares has too few rows here, so the built-in estimators are left out.");
+    Config alone = config;
+    alone.methods.clear();
+    return plan_cells(alone, false, log, monitor);
   }
-  require_clusters_somewhere(study, config.source);
-  name_only_other_foci(manifest);
-  return study;
 }
 
 CellPlan plan_samples(const Config& config) {
-  return plan_sampler(config,
-                      design_at(config, std::vector<std::size_t>(config.settings.grid.size())),
-                      std::make_shared<WarningLog>());
+  const CellDesign design =
+      design_at(config, std::vector<std::size_t>(config.settings.grid.size()));
+  CellPlan cell = start_cell(config, design);
+  if (!config.is_generated()) plan_sampler(config, design, std::make_shared<WarningLog>(), cell);
+  return cell;
 }
 
 std::uint64_t CellPlan::method_seed(Count replication) const {

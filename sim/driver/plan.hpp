@@ -4,6 +4,7 @@
 #include "core/monitor.hpp"
 #include "sim/designs/sampler.hpp"
 #include "sim/driver/identity.hpp"
+#include "sim/study/function_result.hpp"
 
 namespace mcsim {
 
@@ -24,6 +25,16 @@ struct CellPlan {  // NOLINT(bugprone-exception-escape): Json's destructor may a
   double memory = 0;      ///< Bytes for each thread.
   double operations = 0;  ///< A rough count of a batch's floating-point work.
 
+  // For a user's functions.
+  Names coefficients{};                        ///< That the targets' weights refer to.
+  Json for_functions = Json::object();         ///< What every call holds, such as the "parameters".
+  std::vector<ColumnUse> generated_columns{};  ///< Those that the library reads,
+  double generated_bytes = 0;                  ///< and their size in the first sample.
+  /// In an audit, what a replication changes in the user's data. The methods in `testing_zero` get
+  /// an outcome in which the focus has no effect.
+  std::function<Json(Sampler&, const Streams&, bool at_zero)> changes{};
+  std::vector<std::size_t> testing_zero{};
+
   /// Of a replication, counted from 0.
   [[nodiscard]] Streams streams(Count replication) const;
   [[nodiscard]] Stream response_stream(Count replication) const;
@@ -36,6 +47,9 @@ struct Study {  // NOLINT(bugprone-exception-escape): Json's destructor may allo
   Manifest manifest;
   std::vector<ChosenMethod> methods;
   std::vector<CellPlan> cells;
+  /// Their methods follow the others among the manifest's estimators.
+  OwnFunctions functions{};
+  std::vector<ResultForm> forms{};  ///< Of those methods.
   /// If set, it adds to the manifest of a finished run what only the summary could call for.
   std::function<void(Summary&)> complete{};
 };
@@ -46,9 +60,11 @@ Study plan_study(const Config& config, const Monitor& monitor = Monitor());
 
 /// An audit of a model. `identity` must tell apart any two, and is part of the fingerprint.
 Study plan_audit(const FittedModel& model, const Settings& settings,
-                 const std::vector<ChosenMethod>& methods, Json identity);
+                 const std::vector<ChosenMethod>& methods, Json identity,
+                 const OwnFunctions& functions = {});
 
 /// Only what it takes to draw the samples of the config's first cell, which need not be fit to run.
+/// If a function draws them, there is no sampler.
 CellPlan plan_samples(const Config& config);
 
 }  // namespace mcsim

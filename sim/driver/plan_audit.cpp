@@ -97,11 +97,12 @@ CellPlan placebo_cell(const FittedModel& model, const Study& study) {
 }  // namespace
 
 Study plan_audit(const FittedModel& model, const Settings& settings,
-                 const std::vector<ChosenMethod>& methods, Json identity) {
+                 const std::vector<ChosenMethod>& methods, Json identity,
+                 const OwnFunctions& functions) {
   const Fit& fit = model.fit;
   const Names& focus = model.focus;
   require_few_targets(focus.size(), 0);
-  Study study = start_study(settings, methods);
+  Study study = start_study(settings, methods, functions);
   Manifest& manifest = study.manifest;
   manifest.is_audit = true;
   if (any_needs(methods, &Needs::hadamard) && has_extreme_leverage(fit))
@@ -135,7 +136,7 @@ Study plan_audit(const FittedModel& model, const Settings& settings,
   manifest.combinations.assign(manifest.focus.begin() + std::ssize(focus), manifest.focus.end());
   // One draw fills what the shared fit computes on first use, so that the threads' timings, which
   // size their blocks, leave it out.
-  Replicator(study).run({0, {0, 1}});
+  Replicator(study).run({0, {0, 1}, EstimatorSet().set() << methods.size()});
   return study;
 }
 

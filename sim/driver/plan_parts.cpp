@@ -1,5 +1,7 @@
 #include "sim/driver/plan_parts.hpp"
 
+#include <fmt/format.h>
+
 #include "core/bootstrap/bootstrap_base.hpp"
 #include "core/inference/wald.hpp"
 #include "sim/config/stored_methods.hpp"
@@ -35,11 +37,17 @@ std::vector<std::vector<std::size_t>> grid_places(const std::vector<GridAxis>& g
   return places;
 }
 
-Study start_study(const Settings& settings, const std::vector<ChosenMethod>& methods) {
+Study start_study(const Settings& settings, const std::vector<ChosenMethod>& methods,
+                  const OwnFunctions& functions) {
   kernels();  // A bad MCSIM_KERNELS is refused before a folder is touched.
-  Study study{{}, methods, {}};
+  Study study{{}, methods, {}, functions};
   study.manifest.settings = settings;
   study.manifest.settings.estimators = stored_methods(methods, settings);
+  for (const OwnFunction& function : functions.methods) {
+    study.manifest.settings.estimators.push_back(
+        {.name = function.name, .fields = {std::string(kFailureField)}});
+  }
+  if (!functions.empty()) study.manifest.language = functions.language;
   validate(study.manifest.settings);
   return study;
 }
@@ -62,6 +70,30 @@ void set_targets(Study& study, Targets targets) {
 void name_only_other_foci(Manifest& manifest) {
   for (CellInfo& cell : manifest.cells) {
     if (cell.focus == manifest.focus) cell.focus.clear();
+  }
+}
+
+void within_replications(const Manifest& manifest, std::size_t cell,
+                         const std::function<Range()>& current, const std::function<void()>& work) {
+  const auto with_place = [&](const std::exception& error) {
+    const std::string name = manifest.cell_name(cell);
+    const auto [first, end] = current();
+    return fmt::format("{}{}: {}", name.empty() ? "" : "in the cell " + name + ", ",
+                       end - first > 1
+                           ? fmt::format("one of the replications {} to {}", first + 1, end)
+                           : fmt::format("replication {}", first + 1),
+                       error.what());
+  };
+  try {
+    work();
+  } catch (const Cancelled&) {
+    throw;
+  } catch (const std::bad_alloc&) {
+    throw;
+  } catch (const InputError& error) {
+    throw InputError(with_place(error));
+  } catch (const std::exception& error) {
+    throw std::runtime_error(with_place(error));
   }
 }
 

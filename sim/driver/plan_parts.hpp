@@ -15,7 +15,8 @@ inline constexpr const char* kMended = "mended";
 std::vector<std::vector<std::size_t>> grid_places(const std::vector<GridAxis>& grid);
 
 /// With no cells yet.
-Study start_study(const Settings& settings, const std::vector<ChosenMethod>& methods);
+Study start_study(const Settings& settings, const std::vector<ChosenMethod>& methods,
+                  const OwnFunctions& functions);
 /// Gives the study's last cell its targets, and the manifest their names.
 void set_targets(Study& study, Targets targets);
 /// Gives the study's last cell its fingerprint. `first` is its first draw's fit, if it has one and
@@ -23,5 +24,9 @@ void set_targets(Study& study, Targets targets);
 void identify_cell(Study& study, Json design, const std::optional<Fit>& first);
 /// Once all cells are there.
 void name_only_other_foci(Manifest& manifest);
+
+/// Does the work. An error then names the cell, and the replications that `current` gives.
+void within_replications(const Manifest& manifest, std::size_t cell,
+                         const std::function<Range()>& current, const std::function<void()>& work);
 
 }  // namespace mcsim

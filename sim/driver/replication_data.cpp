@@ -27,6 +27,10 @@ std::optional<DataSet> faulty_sample(const Config& config, Count replication) {
 
 }  // namespace
 
+std::vector<Column> replication_columns(const Config& config, Count replication) {
+  return draw_replication(plan_samples(config), replication).columns;
+}
+
 DataSet replication_data(const Config& config, Count replication, const Monitor& monitor) {
   try {
     return draw_replication(plan_study(config, monitor).cells[0], replication);

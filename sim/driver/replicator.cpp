@@ -1,18 +1,20 @@
 #include "sim/driver/replicator.hpp"
 
-#include <fmt/format.h>
+#include <utility>
 
 #include "core/profile.hpp"
 #include "sim/base/stopwatch.hpp"
+#include "sim/driver/plan_parts.hpp"
 
 namespace mcsim {
 
-std::vector<StoredMethod> Task::estimators(const Manifest& manifest) const {
-  std::vector<StoredMethod> choices;
-  for (std::size_t e = 0; e < manifest.settings.estimators.size(); ++e) {
-    if (!skipped[e]) choices.push_back(manifest.settings.estimators[e]);
+Series Task::series(const Manifest& manifest) const {
+  Series all = manifest.series(cell);
+  Series held{all.draws, {}};
+  for (std::size_t e = 0; e < all.estimators.size(); ++e) {
+    if (!skipped[e]) held.estimators.push_back(std::move(all.estimators[e]));
   }
-  return choices;
+  return held;
 }
 
 Replicator::Replicator(const Study& study) : study_(study), layout_(study.manifest.layout(0)) {
@@ -20,40 +22,40 @@ Replicator::Replicator(const Study& study) : study_(study), layout_(study.manife
 }
 
 TaskResult Replicator::run(const Task& task, const std::function<bool()>& stopped) {
-  layout_ = study_.manifest.layout(task.cell, task.estimators(study_.manifest));
+  const std::vector<StoredMethod> estimators = task.series(study_.manifest).estimators;
+  layout_ = study_.manifest.layout(task.cell, estimators);
+  fits_ = any_needs_fit(estimators);
   methods_.clear();
+  functions_.clear();
   for (std::size_t e = 0; e < study_.methods.size(); ++e) {
     if (!task.skipped[e]) methods_.push_back(&study_.methods[e]);
+  }
+  for (std::size_t m = 0; m < study_.functions.methods.size(); ++m) {
+    if (!task.skipped[study_.methods.size() + m]) functions_.push_back(m);
   }
   TaskResult result{task, std::string(layout_.size() * task.range.size(), '\0')};
   const Count batch = study_.cells[task.cell].batch;
   Count next = replication_ = task.range.first;
-  const auto with_place = [&](const std::exception& error) {
-    const std::string cell = study_.manifest.cell_name(task.cell);
-    return fmt::format("{}replication {}: {}", cell.empty() ? "" : "in the cell " + cell + ", ",
-                       replication_ + 1, error.what());
-  };
-  try {
+  const auto record = [&] { return &result.records[layout_.size() * (next - task.range.first)]; };
+  const auto current = [this] { return Range{replication_, replication_ + called_}; };
+  within_replications(study_.manifest, task.cell, current, [&] {
     enter(task.cell);
     const Stopwatch stopwatch;
     while (next < task.range.end && !(stopped && stopped())) {
+      if (!functions_.empty() || study_.functions.generate) {
+        next += run_with_functions({next, task.range.end}, record());
+        continue;
+      }
       const Count first = next - next % batch;
       fit_batch(first, batch);
       for (; next < std::min(first + batch, task.range.end); ++next) {
         replication_ = next;
-        write_record(next - first, &result.records[layout_.size() * (next - task.range.first)]);
+        write_record(next - first, record());
       }
     }
     result.seconds = stopwatch.seconds();
-  } catch (const Cancelled&) {
-    throw;
-  } catch (const std::bad_alloc&) {
-    throw;
-  } catch (const InputError& error) {
-    throw InputError(with_place(error));
-  } catch (const std::exception& error) {
-    throw std::runtime_error(with_place(error));
-  }
+  });
+  result.failures = std::exchange(failures_, {});
   result.task.range.end = next;
   result.records.resize(layout_.size() * result.task.range.size());
   return result;
@@ -125,11 +127,13 @@ void Replicator::fit_batch(Count first, Count count) {
   batch_->solve();
 }
 
+void Replicator::write_truth(std::span<const double> truth, char* record) {
+  layout_.write_truth(record, truth);
+  targets_.set_nulls(truth);
+}
+
 void Replicator::write_record(std::size_t draw, char* record) {
-  if (!truths_.empty()) {
-    layout_.write_truth(record, truths_[draw]);
-    targets_.set_nulls(truths_[draw]);
-  }
+  if (!truths_.empty()) write_truth(truths_[draw], record);
   if (!batch_->identified(draw)) return;
   const Fit fit = batch_->fit(draw);
   if (!fit.estimate().allFinite()) {

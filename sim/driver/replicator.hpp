@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "core/fit/fit_batch.hpp"
-#include "sim/driver/plan.hpp"
+#include "sim/driver/function_calls.hpp"
 #include "sim/store/cell_draws.hpp"
 
 namespace mcsim {
@@ -13,7 +13,8 @@ struct Task {
   Range range;
   EstimatorSet skipped{};  ///< Stored already, and so left out of the records.
 
-  [[nodiscard]] std::vector<StoredMethod> estimators(const Manifest& manifest) const;
+  /// What its records hold.
+  [[nodiscard]] Series series(const Manifest& manifest) const;
 };
 
 /// A task's records. The range is shorter than the task's if the run was stopped.
@@ -21,6 +22,7 @@ struct TaskResult {
   Task task;
   std::string records;
   double seconds = 0;
+  Failures failures{};  ///< That the records refer to.
 };
 
 /// Draws and fits replications on one thread, keeping its designs and workspaces between tasks.
@@ -36,12 +38,25 @@ class Replicator {
  private:
   void enter(std::size_t cell);
   void fit_batch(Count first, Count count);
+  void write_truth(std::span<const double> truth, char* record);
   void write_record(std::size_t draw, char* record);
+
+  // replicator_functions.cpp
+  /// Calls the user's functions on the first of these replications, and returns on how many.
+  Count run_with_functions(Range range, char* records);
+  /// Each returns whether the draw has an estimate by least squares.
+  bool write_generated(CalledDraw& called, char* record);
+  bool write_drawn(const CalledDraw& called, bool starts, char* record);
+  void write_results(const CalledDraw& called, bool is_fitted, char* record);
+  void write_failure(const Failure& failure, std::size_t field, char* record);
 
   const Study& study_;
   RecordLayout layout_;
   std::vector<const ChosenMethod*> methods_;  // of the task
-  Targets targets_;                           // of the cell
+  std::vector<std::size_t> functions_;        // likewise
+  bool fits_ = true;                          // for those
+  Failures failures_;
+  Targets targets_;  // of the cell
   Answer answer_;
   std::map<std::size_t, std::unique_ptr<Sampler>> samplers_;
   std::shared_ptr<FitBatch> batch_ = std::make_shared<FitBatch>();
@@ -51,7 +66,8 @@ class Replicator {
   Index rows_ = 0;                           // of the latest controls
   std::vector<std::vector<double>> truths_;  // of each draw in the batch, if they vary
   bool has_controls_ = false;
-  Count replication_ = 0;  // being worked on
+  Count replication_ = 0;  // being worked on,
+  Count called_ = 1;       // and how many from it on, during a call of the user's functions
 };
 
 }  // namespace mcsim

@@ -8,6 +8,7 @@
 #include "core/model/bootstrap_warnings.hpp"
 #include "sim/base/keys.hpp"
 #include "sim/config/stored_methods.hpp"
+#include "sim/driver/audit_functions.hpp"
 #include "sim/driver/own_results.hpp"
 
 namespace mcsim {
@@ -41,8 +42,11 @@ Study plan_audit_of(const AuditOptions& options, const FittedModel& model,
   settings.replications = options.replications.value_or(kMostAuditRounds * kAuditRound);
   settings.alpha = options.fit.alpha;
   settings.seed = options.seed;
-  return plan_audit(model, settings, options.fit.methods,
-                    audit_identity(options.fit.model, data_digest, model));
+  Study study =
+      plan_audit(model, settings, options.fit.methods,
+                 audit_identity(options.fit.model, data_digest, model), options.fit.functions);
+  if (!study.functions.empty()) add_changes(model, options.fit.model, study);
+  return study;
 }
 
 void describe_audit(const FitOptions& options, const FittedModel& model, Manifest& manifest) {
@@ -54,7 +58,7 @@ void describe_audit(const FitOptions& options, const FittedModel& model, Manifes
                      {"formula", source.formula},
                      {"focus", model.focus},
                      {"min_count", source.min_count},
-                     {"estimators", names_of(settings.estimators)},
+                     {"estimators", names_of(options.methods)},
                      {"replications", settings.replications},
                      {"alpha", settings.alpha},
                      {"seed", settings.seed}};
@@ -78,6 +82,10 @@ void describe_audit(const FitOptions& options, const FittedModel& model, Manifes
     if (std::string sentence = describe_method(chosen); !sentence.empty())
       manifest.description.push_back(std::move(sentence));
   }
+  for (const OwnFunction& method : options.functions.methods) {
+    manifest.config["methods"].push_back(method.name);
+    manifest.description.push_back(options.functions.describe(method));
+  }
   AuditRecord& record = manifest.audit;
   if (record.round > 0) manifest.config["replications"] = nullptr;
   record.formula = source.formula;
@@ -96,6 +104,15 @@ void AuditOptions::validate() const {
   require_range("replications", static_cast<double>(replications.value_or(1)), 1,
                 kMostReplications);
   run.validate();
+}
+
+Study plan_audit(const AuditOptions& options, const Monitor& monitor) {
+  options.validate();
+  const CancellableWork cancellable(monitor);
+  std::string data_digest;
+  const FittedModel model =
+      fit_source(options.fit.model, options.fit.methods, monitor, &data_digest);
+  return plan_audit_of(options, model, data_digest);
 }
 
 StudyResult run_audit(const AuditOptions& options, const Callbacks& callbacks) {
@@ -119,7 +136,8 @@ StudyResult run_audit(const AuditOptions& options, const Callbacks& callbacks) {
   Study study = plan_audit_of(options, model, data_digest);
   if (!options.replications) study.manifest.audit.round = kAuditRound;
   describe_audit(options.fit, model, study.manifest);
-  const OwnFit own(model, options.fit, options.seed);
+  if (!study.functions.empty()) settle_audited_forms(study, monitor);
+  const OwnFit own(model, options.fit, options.seed, study);
   for (const std::string& warning : own.record_results(study.manifest.audit, monitor))
     monitor.warn(warning);
   study.complete = [&own](Summary& summary) { own.record_intervals(summary); };

@@ -24,6 +24,9 @@ struct AuditOptions {
   void validate() const;
 };
 
+/// Only what it takes to draw the audit's outcomes.
+Study plan_audit(const AuditOptions& options, const Monitor& monitor);
+
 /// A study whose cells are patterns of errors, on the regressors of the user's fit.
 StudyResult run_audit(const AuditOptions& options, const Callbacks& callbacks = {});
 

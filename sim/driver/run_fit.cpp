@@ -45,7 +45,7 @@ void FitOptions::keep_advised() {
 }
 
 void FitOptions::validate() const {
-  require_estimators(names_of(methods));
+  if (!methods.empty() || functions.empty()) require_estimators(names_of(methods));
   require_range("alpha", alpha, kLeastAlpha, kMostAlpha);
   model.sampling.assignment.validate();
   for (const ChosenMethod& chosen : methods) {

@@ -3,6 +3,7 @@
 #include "core/estimators/registry.hpp"
 #include "core/model/analysis.hpp"
 #include "sim/data/model_source.hpp"
+#include "sim/study/own_functions.hpp"
 #include "sim/study/settings.hpp"
 
 namespace mcsim {
@@ -13,7 +14,8 @@ struct FitOptions {
   ModelSource model;
   std::vector<ChosenMethod> methods = default_methods_for(model.sampling);
   double alpha = kDefaultAlpha;
-  std::uint64_t seed = 1;  ///< Of the bootstraps' draws. An audit has its own.
+  std::uint64_t seed = 1;    ///< Of the bootstraps' draws. An audit has its own.
+  OwnFunctions functions{};  ///< Only an audit calls them.
 
   /// By their names, which may have arguments, or "all". An error names `key`.
   void choose_estimators(const Names& names, const std::string& key);

@@ -4,6 +4,7 @@
 
 #include "generated/build_info.hpp"
 #include "sim/driver/kernels_used.hpp"
+#include "sim/driver/stored_functions.hpp"
 
 namespace mcsim {
 namespace {
@@ -36,6 +37,12 @@ StudyResult lead_study(Study& study, MpiTeam& team, int threads, const RunOption
   Manifest& manifest = study.manifest;
   Store store = store_for(options);
   store.warn_if_unlocked(monitor);
+  if (!options.takes_functions && !store.manifest().language.empty()) {
+    throw RemediableError(fmt::format("{}: {} To run another study, ", store.folder().string(),
+                                      why_only_packages_extend(store.manifest())) +
+                          Message(other_folder_remedy()));
+  }
+  if (options.folder && !study.functions.empty()) settle_editions(study, store, threads, monitor);
   manifest.run = {{"version", build::kVersion}, {"compiler", build::kCompiler},
                   {"flags", build::kFlags},     {"kernels", kernels().name},
                   {"threads", threads},         {"ranks", team.size()}};
@@ -74,6 +81,14 @@ StudyResult lead_study(Study& study, MpiTeam& team, int threads, const RunOption
 }
 
 }  // namespace
+
+std::string why_only_packages_extend(const Manifest& manifest) {
+  return fmt::format(
+      "its study calls a user's own {0} functions, and a store never holds code, so the program "
+      "can "
+      "report on it, but cannot extend it; repeat its call in {0} for that.",
+      manifest.language);
+}
 
 void RunOptions::validate() const {
   require_range("threads", threads, 0, kMostThreads);

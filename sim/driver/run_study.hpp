@@ -24,6 +24,8 @@ struct RunOptions {
   std::function<void()> on_start{};
   /// Called while the folder is still locked, which is when to write outputs there.
   std::function<void(const StudyResult&)> on_finish{};
+  /// The caller could bring a user's functions, and so may go on in a folder that has used some.
+  bool takes_functions = false;
 
   /// Throws InputError, naming the member.
   void validate() const;
@@ -37,6 +39,9 @@ struct StudyOptions {
 /// Computes what the folder lacks, and summarises it. Bad options are an InputError before any
 /// work. Any number of studies, audits and fits may run at once, in different folders.
 StudyResult run_study(const StudyOptions& options, const Callbacks& callbacks = {});
+
+/// For a study that has a user's functions. It ends a sentence about its folder.
+std::string why_only_packages_extend(const Manifest& manifest);
 
 /// The part after planning, for options that have been validated.
 StudyResult run_plan(Study study, const RunOptions& options, const Monitor& monitor);

@@ -32,7 +32,7 @@ void Scheduler::count_stored(const CellState& cell) {
   for (const auto& [range, held] : cell.open) {
     if (held.none()) continue;
     statistics_.extended += range.size();
-    for (const StoredMethod& added : Task{0, range, held}.estimators(study_.manifest))
+    for (const StoredMethod& added : Task{0, range, held}.series(study_.manifest).estimators)
       add_once(added_estimators_, added.name);
   }
 }
@@ -70,11 +70,12 @@ void Scheduler::accept(const TaskResult& result) {
   CellState& cell = cells_[c];
   std::string fingerprint = manifest.cells[c].fingerprint;
   if (skipped.any()) {
-    const Series series{manifest.cells[c].draws, result.task.estimators(manifest)};
+    const Series series = result.task.series(manifest);
     fingerprint = fingerprint_of(series);
     if (store_.series(fingerprint) == nullptr) store_.name_cell(fingerprint, manifest, c);
     store_.set_series(fingerprint, series);
   }
+  for (const auto& [id, failure] : result.failures) store_.add_failure(failure);
   store_.add(fingerprint, {range, result.records, result.seconds});
   cell.done.add(range);
   if (since_commit_.seconds() >= kCommitSeconds) {
@@ -122,7 +123,8 @@ Count Scheduler::block_size(std::size_t c) const {
   const Count batch = study_.cells[c].batch;
   if (cell.finished == 0) return batch;
   const auto finished = static_cast<double>(cell.finished);
-  const double seconds = std::clamp(busy_seconds_ / 40, kBlockSeconds / 20, kBlockSeconds);
+  const double seconds = std::max(std::clamp(busy_seconds_ / 40, kBlockSeconds / 20, kBlockSeconds),
+                                  study_.functions.least_seconds);
   const auto by_time = static_cast<Count>(finished * std::min(seconds / cell.seconds, 4.0));
   const auto by_bytes = kUsualBlockBytes / static_cast<Count>(study_.manifest.layout(c).size());
   return std::max<Count>(std::min(by_time, by_bytes) / batch, 1) * batch;

@@ -5,6 +5,7 @@
 #include "core/inference/test_result.hpp"
 #include "sim/base/encoding.hpp"
 #include "sim/config/config.hpp"
+#include "sim/driver/function_calls.hpp"
 #include "sim/embedding/replies.hpp"
 #include "sim/embedding/requests.hpp"
 #include "sim/report/analysis_formats.hpp"
@@ -74,7 +75,9 @@ Json by_row_of_data(Eigen::ArrayXd values, const FittedModel& model) {
 FitOptions options_without_data(const Request& request) {
   FitOptions options{model_without_data(request)};
   options.model.sampling.assignment.validate();
-  if (request.has("estimators")) {
+  if (request.has("estimators") && request.at("estimators").json().empty()) {
+    options.methods.clear();  // An audit may have only the user's own.
+  } else if (request.has("estimators")) {
     options.choose_estimators(texts_of(request, "estimators"), "estimators");
   } else if (request.flag("advised_only")) {
     options.keep_advised();

@@ -32,7 +32,7 @@ Json answer(const Request& request) {
       {"columns", answer_columns}, {"fit", answer_fit},     {"intervals", answer_intervals},
       {"vcov", answer_vcov},       {"audit", answer_audit}, {"run", answer_run},
       {"draw", answer_draw},       {"table", answer_table}, {"variables", answer_variables},
-      {"foreign", answer_foreign}};
+      {"foreign", answer_foreign}, {"merge", answer_merge}};
   return kAnswers.at(request.at("work").text())(request);
 }
 
@@ -42,21 +42,41 @@ Json failure(std::string_view cause, const Message& message) {
 
 }  // namespace
 
+Json array_json(const HostArray& array) {
+  Json json = std::visit(
+      [](auto values) {
+        const auto* bytes = reinterpret_cast<const std::uint8_t*>(values.data());
+        return Json::binary(std::vector(bytes, bytes + values.size_bytes()));
+      },
+      array);
+  // A subtype marks integers.
+  if (std::holds_alternative<std::span<const int>>(array)) json.get_binary().set_subtype(0);
+  return json;
+}
+
+HostArray array_of(const Json& json) {
+  const auto& bytes = json.get_binary();
+  if (bytes.has_subtype())
+    return std::span(reinterpret_cast<const int*>(bytes.data()), bytes.size() / sizeof(int));
+  return std::span(reinterpret_cast<const double*>(bytes.data()), bytes.size() / sizeof(double));
+}
+
 Job::Job(Json request, std::vector<HostArray> arrays)
     : counts_estimators_(request.value("work", "") == "fit"),
-      reply_(std::async(std::launch::async, &Job::work, this, std::move(request),
-                        std::move(arrays))) {}
+      reply_(std::async(std::launch::async,
+                        [this, request = std::move(request), arrays = std::move(arrays)] {
+                          Json reply = work(request, arrays);
+                          calls_.end();
+                          return reply;
+                        })) {}
 
 Job::~Job() {
   stop();
 }
 
-bool Job::wait() const {
-  return reply_.wait_for(std::chrono::milliseconds(100)) == std::future_status::ready;
-}
-
 void Job::stop() {
   cancelled_ = true;
+  calls_.cancel();
   if (reply_.valid()) reply_.wait();
 }
 
@@ -85,7 +105,7 @@ Json Job::work(const Json& request, const std::vector<HostArray>& arrays) {
     Json reply;
     with_ample_stack([&] {
       const PlainLocale locale;
-      reply = answer({Field(request, ""), arrays, callbacks});
+      reply = answer({Field(request, ""), arrays, callbacks, calls_});
     });
     reply["warnings"] = warnings;
     return reply;

@@ -4,8 +4,9 @@
 // arrays beside them, so a package needs no knowledge of the library's types.
 //
 // The work runs on a thread of its own, and never calls the host. So the host's thread is free to
-// show progress and to hear Ctrl-C; its locale does not matter; and OpenMP's pool, which belongs to
-// the thread that starts it, ends with the job and is never inherited by a forked process.
+// show progress, to hear Ctrl-C and to run the user's functions; its locale does not matter; and
+// OpenMP's pool, which belongs to the thread that starts it, ends with the job and is never
+// inherited by a forked process.
 
 #include <atomic>
 #include <future>
@@ -14,13 +15,18 @@
 #include <variant>
 
 #include "core/monitor.hpp"
-#include "sim/base/json.hpp"
 #include "sim/base/stopwatch.hpp"
+#include "sim/embedding/host_calls.hpp"
 
 namespace mcsim {
 
 /// The host's memory. It must stay in place while the job lives.
 using HostArray = std::variant<std::span<const double>, std::span<const int>>;
+
+/// Its bytes, for the "arrays" of a reply to a call.
+Json array_json(const HostArray& array);
+/// The way back. The JSON must stay in place.
+HostArray array_of(const Json& json);
 
 class Job {
  public:
@@ -31,8 +37,10 @@ class Job {
   /// Stops the work first.
   ~Job();
 
-  /// Whether it has ended, after waiting at most a tenth of a second.
-  [[nodiscard]] bool wait() const;
+  /// Whether it has ended, after waiting at most so long, or until a call waits.
+  [[nodiscard]] bool wait(double seconds = 0.1) { return calls_.wait(seconds); }
+  /// Of the user's functions.
+  HostCalls& calls() { return calls_; }
   /// Cancels the work, and waits for its end.
   void stop();
   /// A line for the user. It is empty while the work is young.
@@ -49,6 +57,7 @@ class Job {
   std::atomic<bool> cancelled_ = false;
   mutable std::mutex mutex_;
   Progress progress_;
+  HostCalls calls_;
   std::future<Json> reply_;
 };
 

@@ -43,11 +43,6 @@ Json shown(const Document& document, std::size_t width) {
   return {{"text", to_terminal(document, width)}, {"html", to_html(document)}};
 }
 
-Json as_bytes(const Eigen::ArrayXd& values) {
-  const auto* bytes = reinterpret_cast<const std::uint8_t*>(values.data());
-  return Json::binary(std::vector(bytes, bytes + sizeof(double) * values.size()));
-}
-
 Json typed_columns(const TidyTable& table) {
   constexpr std::array kKindNames{"flag", "count", "number", "text"};
   Json columns = Json::array();

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <Eigen/Core>
-
 #include "sim/report/sheet.hpp"
 #include "sim/report/tidy_table.hpp"
 #include "sim/summary/summary.hpp"
@@ -17,8 +15,5 @@ Json typed_columns(const TidyTable& table);
 
 /// The study's figures, for a host to draw: lines, over a shaded band and a level if there are any.
 Json chart_data(const Summary& summary);
-
-/// For a vector that may have millions of entries.
-Json as_bytes(const Eigen::ArrayXd& values);
 
 }  // namespace mcsim

@@ -10,6 +10,7 @@ namespace mcsim {
 struct Request : Field {
   const std::vector<HostArray>& arrays;
   const Callbacks& callbacks;
+  HostCalls& host;
 
   /// The array that a field refers to.
   template <class Value>
@@ -54,9 +55,11 @@ Json answer_table(const Request& request);
 Json answer_intervals(const Request& request);
 /// For a model that the host has fitted.
 Json answer_vcov(const Request& request);
+/// With a "replication", it only tells what that changes in the data.
 Json answer_audit(const Request& request);
 Json answer_run(const Request& request);
-/// The data of one "replication" of a config.
+Json answer_merge(const Request& request);
+/// The data of one "replication" of a config's "cell", or the "call" that generates them.
 Json answer_draw(const Request& request);
 
 }  // namespace mcsim

@@ -65,9 +65,16 @@ void add_missing_answers(const Summary& summary, Names& notes) {
   for (std::size_t e = 0; e < summary.settings().estimators.size(); ++e) {
     const AuditEntry entry(summary, 0, e);
     if (!entry.own.reason.empty()) by_reason[entry.own.reason].push_back(entry.name);
-    if (!std::isnan(entry.own.low) && !std::isnan(entry.standing.audited_level) &&
-        std::isnan(entry.audited_ci.first))
+    if (std::isnan(entry.own.low) || std::isnan(entry.standing.audited_level) ||
+        !std::isnan(entry.audited_ci.first))
+      continue;
+    if (!summary.settings().estimators[e].is_function()) {
       lacking.push_back(entry.name);
+      continue;
+    }
+    notes.push_back(fmt::format(
+        "An audited interval has another level, so {} gets one only if it has an argument 'alpha'.",
+        entry.name));
   }
   for (const auto& [reason, names] : by_reason)
     notes.push_back(fmt::format("No answer on the data from {}: {}.", list_some(names, 8), reason));

@@ -93,7 +93,7 @@ void for_each_test(const Summary& summary, const Visit& visit) {
 
 /// The columns from "estimate" on.
 std::string draw_columns(const Record& record, const HypothesisTest& test) {
-  if (!record.identified()) return ",,,,unidentified";
+  if (!test.is_identified(record)) return ",,,,unidentified";
   const Status status = test.status(record);
   const std::string estimate = csv_number(test.estimate(record));
   if (status == Status::undefined)
@@ -113,7 +113,7 @@ std::string draw_columns(const Record& record, const HypothesisTest& test) {
 std::string test_columns(const Record& record, HypothesisTest& test) {
   if (!test.applies(record)) return ",,,";
   const auto [low, high] = test.interval(record);
-  return fmt::format(",{},{},{}", test.p(record), csv_bound(low), csv_bound(high));
+  return fmt::format(",{},{},{}", csv_number(test.p(record)), csv_bound(low), csv_bound(high));
 }
 
 }  // namespace
@@ -128,22 +128,22 @@ std::string csv_number(double value) {
 
 TidyTable summary_table(const Summary& summary) {
   TidyTable table{column_names(summary.settings().grid, summary_columns())};
-  for_each_test(summary, [&](const TidyTable::Row& start, const CellSummary& cell,
-                             const Performance& p) {
-    TidyTable::Row& row = table.rows.emplace_back(start);
-    row.push_back(TidyEntry::of_count(cell.replications));
-    add_figures({p.rejection_rate.value, p.rejection_rate.mcse, p.ci_width.value, p.ci_width.mcse,
-                 p.undefined_rate.value, p.negative_rate.value, p.bias.value, p.empirical_se.value,
-                 p.se_ratio.value, p.bias.mcse, p.empirical_se.mcse, p.se_ratio.mcse,
-                 p.undefined_rate.mcse, p.negative_rate.mcse},
-                row);
-    row.push_back(TidyEntry::of_count(p.used));
-    add_figures({static_cast<double>(cell.unidentified) / static_cast<double>(cell.replications),
-                 1 - p.rejection_rate.value, p.rejection_rate.mcse},
-                row);
-    for (const auto& [name, measure] : kPairedMeasures)
-      add_figures({(p.*measure).value, (p.*measure).mcse}, row);
-  });
+  for_each_test(
+      summary, [&](const TidyTable::Row& start, const CellSummary& cell, const Performance& p) {
+        TidyTable::Row& row = table.rows.emplace_back(start);
+        row.push_back(TidyEntry::of_count(cell.replications));
+        add_figures({p.rejection_rate.value, p.rejection_rate.mcse, p.ci_width.value,
+                     p.ci_width.mcse, p.undefined_rate.value, p.negative_rate.value, p.bias.value,
+                     p.empirical_se.value, p.se_ratio.value, p.bias.mcse, p.empirical_se.mcse,
+                     p.se_ratio.mcse, p.undefined_rate.mcse, p.negative_rate.mcse},
+                    row);
+        row.push_back(TidyEntry::of_count(p.used));
+        add_figures({static_cast<double>(p.unidentified) / static_cast<double>(cell.replications),
+                     1 - p.rejection_rate.value, p.rejection_rate.mcse},
+                    row);
+        for (const auto& [name, measure] : kPairedMeasures)
+          add_figures({(p.*measure).value, (p.*measure).mcse}, row);
+      });
   return table;
 }
 
@@ -163,12 +163,29 @@ TidyTable power_table(const Summary& summary) {
   return table;
 }
 
+TidyTable errors_table(const Summary& summary) {
+  TidyTable table{
+      column_names(summary.settings().grid, {"replication", "method", "message", "kind"})};
+  for (std::size_t cell = 0; cell < summary.cells.size(); ++cell) {
+    const TidyTable::Row start = grid_entries(summary.manifest, cell);
+    for (const FunctionFailures& function : summary.cells[cell].failures) {
+      for (const auto& [replication, failure] : function.listed) {
+        TidyTable::Row& row = table.rows.emplace_back(start);
+        row.insert(row.end(),
+                   {TidyEntry::of_count(replication + 1), TidyEntry::of_text(function.name),
+                    TidyEntry::of_text(failure.message), TidyEntry::of_text(failure.kind)});
+      }
+    }
+  }
+  return table;
+}
+
 void export_draws(const Store& store, const std::function<void(std::string_view)>& write) {
   constexpr std::size_t kPiece = 1U << 16U;
   const Manifest& manifest = store.manifest();
   const auto& estimators = manifest.settings.estimators;
-  const bool has_p_values =
-      std::any_of(estimators.begin(), estimators.end(), [](auto& one) { return one.has(kPField); });
+  const bool has_p_values = std::any_of(estimators.begin(), estimators.end(),
+                                        [](auto& one) { return !one.has(kVarianceField); });
   Names columns = export_columns();
   if (has_p_values) columns.insert(columns.end(), {"p", "ci_low", "ci_high"});
   std::string csv = to_csv(TidyTable{column_names(manifest.settings.grid, columns)});

@@ -7,6 +7,8 @@ namespace mcsim {
 
 TidyTable summary_table(const Summary& summary);
 TidyTable power_table(const Summary& summary);
+/// The calls of the user's functions that failed or warned.
+TidyTable errors_table(const Summary& summary);
 
 inline std::string summary_csv(const Summary& summary) {
   return to_csv(summary_table(summary));

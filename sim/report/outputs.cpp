@@ -45,6 +45,11 @@ Message write_outputs(const Summary& summary, const StudyTables& tables, const P
   } else {
     replace_file(folder / "power.csv", power_csv(summary));
   }
+  if (summary.manifest.language.empty()) {
+    std::filesystem::remove(folder / "errors.csv");
+  } else {
+    replace_file(folder / "errors.csv", to_csv(errors_table(summary)));
+  }
   const Drawings drawings =
       figures ? draw_figures(summary, folder / "figures") : skip_figures(folder / "figures");
   replace_file(folder / "report.html", html_report(summary, tables, drawings));

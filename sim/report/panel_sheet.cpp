@@ -19,6 +19,12 @@ Sheet start_sheet(const Summary& summary, const ResultPanel& panel, const std::s
                 return clusters(cell) > 0 ? std::to_string(clusters(cell)) : "–";
               }));
   }
+  if (!any_needs_fit(manifest.settings.estimators)) {
+    sheet.add(Sheet::Row::Kind::header, "rows", across(panel, [&](std::size_t cell) {
+                return std::to_string(manifest.cells[cell].rows);
+              }));
+    return sheet;
+  }
   sheet.add(Sheet::Row::Kind::header, "q/n", across(panel, [&](std::size_t cell) {
               const CellInfo& info = manifest.cells[cell];
               const double share =

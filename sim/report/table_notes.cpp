@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "sim/report/function_notes.hpp"
 #include "sim/report/tables.hpp"
 
 namespace mcsim {
@@ -85,7 +86,10 @@ void add_event_notes(const Summary& summary, Names& notes) {
   }
   if (std::any_of(summary.cells.begin(), summary.cells.end(),
                   [](auto& c) { return c.unidentified > 0; })) {
-    notes.emplace_back("Draws in which the focus is not identified are left out of all figures.");
+    notes.push_back(fmt::format("Draws in which the focus is not identified are left out of {}.",
+                                std::ranges::all_of(estimators, &StoredMethod::needs_fit)
+                                    ? "all figures"
+                                    : "the figures that rest on least squares"));
   }
 }
 
@@ -115,8 +119,9 @@ void add_estimator_notes(const Summary& summary, Names& notes) {
   Names bootstraps;
   Names ignoring;
   for (std::size_t e = 0; e < estimators.size(); ++e) {
-    if (estimators[e].has(kIntervalField)) bootstraps.push_back(estimators[e].name);
-    if (!estimators[e].clustered && !estimators[e].resamples)
+    if (estimators[e].has(kIntervalField) && !estimators[e].is_function())
+      bootstraps.push_back(estimators[e].name);
+    if (!estimators[e].clustered && !estimators[e].resamples && !estimators[e].is_function())
       ignoring.push_back(estimators[e].name);
     double unbounded = 0;
     for (const CellSummary& cell : summary.cells) {
@@ -149,6 +154,8 @@ Names table_notes(const Summary& summary) {
   add_event_notes(summary, notes);
   add_caution_notes(summary, notes);
   add_estimator_notes(summary, notes);
+  for (const Names& more : {function_warnings(summary), function_notes(summary)})
+    notes.insert(notes.end(), more.begin(), more.end());
   return notes;
 }
 

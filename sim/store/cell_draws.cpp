@@ -16,7 +16,10 @@ CellDraws::CellDraws(const Store& store, const Manifest& manifest, std::size_t c
   const std::size_t count = manifest.settings.estimators.size();
   std::vector<std::size_t> in_order(count);
   std::iota(in_order.begin(), in_order.end(), 0);
-  for (std::size_t e = 0; e < count; ++e) all_.set(e);
+  for (std::size_t e = 0; e < count; ++e) {
+    all_.set(e);
+    fitting_[e] = manifest.settings.estimators[e].needs_fit();
+  }
   sources_.push_back({fingerprint, layout_, all_, in_order});
 
   const Series* own = store.series(fingerprint);
@@ -116,13 +119,17 @@ void CellDraws::assemble(Range range, const std::function<void(const Block&)>& v
   for (const Source& source : sources_) {
     const EstimatorSet taken = source.holds & missing;
     if (taken.none() || !covers(source, range)) continue;
+    // A series of a user's functions may lack the least-squares estimates.
+    const bool has_fit = (taken & fitting_).any();
+    const bool gives_header = missing == all_ || (has_fit && (missing & fitting_) == fitting_);
     read_source(source, range, [&](const Block& block) {
       seconds += block.seconds;
       for (Count i = 0; i < block.range.size(); ++i) {
         char* record = &records[(block.range.first - range.first + i) * layout_.size()];
         const char* theirs = &block.records[i * source.layout.size()];
         // Machines may differ on a focus that is barely identified; then it counts as not.
-        if (missing == all_ || !Record(theirs, 0).identified()) layout_.copy_header(record, theirs);
+        if (gives_header || (has_fit && !Record(theirs, 0).identified()))
+          layout_.copy_header(record, theirs);
         for (std::size_t e = 0; e < source.positions.size(); ++e) {
           if (taken[e]) layout_.copy_part(record, e, source.layout, theirs, source.positions[e]);
         }

@@ -58,6 +58,7 @@ class CellDraws {
   const CellInfo& cell_;
   RecordLayout layout_;
   EstimatorSet all_;
+  EstimatorSet fitting_;         // those that need least squares
   std::vector<Source> sources_;  // the cell's own fingerprint first
 };
 

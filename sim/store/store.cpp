@@ -1,6 +1,7 @@
 #include "sim/store/store.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "core/text/message.hpp"
 #include "sim/base/keys.hpp"
@@ -19,16 +20,22 @@ constexpr const char* kSchema = R"sql(
     seconds REAL NOT NULL, checksum INTEGER NOT NULL, records BLOB NOT NULL,
     PRIMARY KEY (fingerprint, first));
 )sql";
-/// All that format 2 adds.
-constexpr const char* kSeriesSchema = R"sql(
+/// What each later format adds. The blocks that are there already keep their records as they are.
+constexpr std::array<const char*, kStoreFormat - 1> kAdditions{
+    R"sql(
   CREATE TABLE series (
     fingerprint TEXT PRIMARY KEY REFERENCES cells, checksum INTEGER NOT NULL, json TEXT NOT NULL);
-)sql";
-
-/// All that format 3 adds. The blocks that are there already keep their records as they are.
-constexpr const char* kLayoutSchema =
-    "ALTER TABLE blocks ADD COLUMN layout INTEGER NOT NULL DEFAULT 2;";
+)sql",
+    "ALTER TABLE blocks ADD COLUMN layout INTEGER NOT NULL DEFAULT 2;",
+    "CREATE TABLE failures (id INTEGER PRIMARY KEY, kind TEXT NOT NULL, message TEXT NOT NULL);"};
 constexpr std::int64_t kRecordLayout = 3;
+
+std::string migration_from(std::int64_t format) {
+  return fmt::format(
+      "{} PRAGMA user_version = {};",
+      fmt::join(std::span(kAdditions).subspan(std::max<std::int64_t>(format, 1) - 1), " "),
+      kStoreFormat);
+}
 
 bool creates(Store::Access access) {
   return access == Store::Access::create || access == Store::Access::fresh;
@@ -144,9 +151,9 @@ void Store::create_tables() {
   // Large pages suit blocks of many kilobytes.
   database_.execute("PRAGMA page_size = 16384");
   begin();
-  database_.execute(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}; {} {} {}",
-                                kApplicationId, kStoreFormat, kSchema, kSeriesSchema, kLayoutSchema)
-                        .c_str());
+  database_.execute(
+      fmt::format("PRAGMA application_id = {}; {} {}", kApplicationId, kSchema, migration_from(1))
+          .c_str());
   never_committed_ = true;
 }
 
@@ -205,8 +212,7 @@ void Store::set_manifest(const Manifest& manifest) {
   for (std::size_t cell = 0; cell < manifest.cells.size(); ++cell) {
     const CellInfo& info = manifest.cells[cell];
     insert_cell(info.fingerprint, manifest.cell_name(cell), config);
-    if (!info.draws.empty())
-      set_series(info.fingerprint, {info.draws, manifest.settings.estimators});
+    if (!info.draws.empty()) set_series(info.fingerprint, manifest.series(cell));
   }
   commit();
   manifest_ = manifest;
@@ -265,9 +271,7 @@ void Store::begin() {
   in_transaction_ = true;
   if (format_ == kStoreFormat) return;
   // Inside the transaction, so that a kill leaves the one format or the other.
-  database_.execute(fmt::format("{} {} PRAGMA user_version = {}", format_ < 2 ? kSeriesSchema : "",
-                                kLayoutSchema, kStoreFormat)
-                        .c_str());
+  database_.execute(migration_from(format_).c_str());
   format_ = kStoreFormat;
 }
 

@@ -6,11 +6,12 @@
 #include "core/monitor.hpp"
 #include "sim/store/database.hpp"
 #include "sim/store/folder_lock.hpp"
+#include "sim/study/failure.hpp"
 #include "sim/study/manifest.hpp"
 
 namespace mcsim {
 
-inline constexpr int kStoreFormat = 3;
+inline constexpr int kStoreFormat = 4;
 
 /// Consecutive replications of one series.
 struct Block {
@@ -62,11 +63,15 @@ class Store {
 
   /// Adds those of the block's replications that are not there yet, and returns how many.
   Count add(const std::string& fingerprint, const Block& block);
+  void add_failure(const Failure& failure);
+  void add_failures_of(const Store& other);
   void commit();
 
   /// Visits the stored parts of `range` in order.
   void read(const std::string& fingerprint, Range range,
             const std::function<void(const Block&)>& visit) const;
+  /// That a record refers to.
+  [[nodiscard]] Failure failure(std::uint64_t id) const;
   /// Throws InputError unless the block's records have this size.
   void require_record_size(const Block& block, std::size_t size) const;
 

@@ -46,15 +46,15 @@ void fill_in_for_earlier_formats(const Json& json, CellInfo& cell) {
 MCSIM_STORED_MEMBERS(GridAxis, name, values, labels, categorical)
 MCSIM_STORED_MEMBERS(JointTest, name, restrictions, implied)
 MCSIM_STORED_MEMBERS(StoredMethod, name, fallback, identity, fields, nulls, clustered, resamples,
-                     negative, joint_is_f)
+                     negative, joint_is_f, tests_jointly)
 MCSIM_STORED_MEMBERS(Settings, name, title, grid, estimators, replications, alpha, seed,
                      target_mcse, redraw_controls_every, alternatives)
 MCSIM_STORED_MEMBERS(CellInfo, fingerprint, place, rows, controls, truth, stores_wald, draws, focus,
-                     varying_truth, clusters, joints)
+                     varying_truth, clusters, joints, generated, editions)
 MCSIM_STORED_MEMBERS(Series, draws, estimators)
 MCSIM_STORED_MEMBERS(Shard, number, of)
 MCSIM_STORED_MEMBERS(Manifest, settings, focus, combinations, cells, description, command, is_audit,
-                     audit, shard, config, run)
+                     language, audit, shard, config, run)
 
 namespace {
 
@@ -68,6 +68,7 @@ bool describes_a_study(const Manifest& manifest) {
   }
   const auto is_whole = [&](const CellInfo& cell) {
     return !cell.fingerprint.empty() &&
+           (cell.editions.empty() || cell.editions.size() == manifest.settings.estimators.size()) &&
            cell.truth.size() == (cell.focus.empty() ? manifest.focus : cell.focus).size() &&
            std::all_of(cell.focus.begin(), cell.focus.end(),
                        [&](auto& name) { return contains(manifest.focus, name); }) &&
@@ -88,6 +89,13 @@ Range Manifest::replications_of(Shard part) const {
     return std::min(settings.replications, (groups * parts + part.of - 1) / part.of * group);
   };
   return {boundary(part.number - 1), boundary(part.number)};
+}
+
+Series Manifest::series(std::size_t cell) const {
+  Series all{cells[cell].draws, settings.estimators};
+  for (std::size_t e = 0; e < cells[cell].editions.size(); ++e)
+    all.estimators[e].identity += cells[cell].editions[e];
+  return all;
 }
 
 Names Manifest::joint_names() const {

@@ -20,6 +20,9 @@ struct CellInfo {
   bool varying_truth = false;  ///< Each record holds its own, and `truth` is zero.
   Index clusters = 0;          ///< In a trial draw.
   std::vector<JointTest> joints{};
+  bool generated = false;  ///< By a user's function.
+  /// If the study has functions: by estimator, what completes its identity in this cell.
+  Names editions{};
 };
 
 /// What the records under one fingerprint hold: some estimators' results on some draws.
@@ -44,6 +47,7 @@ struct Manifest {  // NOLINT(bugprone-exception-escape): Json's destructor may a
   Names description;    ///< The design in words, by paragraph.
   std::string command;  ///< That reproduces the study.
   bool is_audit = false;
+  std::string language;  ///< Of the user's functions, if it has any.
   AuditRecord audit;
   Shard shard;
   Json config = Json::object();
@@ -58,8 +62,10 @@ struct Manifest {  // NOLINT(bugprone-exception-escape): Json's destructor may a
   [[nodiscard]] RecordLayout layout(std::size_t cell,
                                     const std::vector<StoredMethod>& estimators) const {
     const CellInfo& info = cells[cell];
-    return {{info.truth.size(), info.joints, info.varying_truth}, estimators};
+    return {{info.truth.size(), info.joints, info.varying_truth, info.generated}, estimators};
   }
+  /// The cell's draws, with all estimators.
+  [[nodiscard]] Series series(std::size_t cell) const;
   /// Those of all cells together, with the implied one last.
   [[nodiscard]] Names joint_names() const;
   /// Of one of a cell's targets, single or joint.

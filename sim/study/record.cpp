@@ -20,7 +20,8 @@ RecordLayout::RecordLayout(const RecordShape& shape, const std::vector<StoredMet
     : singles_(shape.singles),
       targets_(singles_ + shape.joints.size()),
       has_truth_(shape.has_truth),
-      starts_{1 + sizeof(double) * singles_ * (has_truth_ ? 2 : 1)} {
+      generated_(shape.generated),
+      starts_{1 + sizeof(double) * (singles_ * (has_truth_ ? 2 : 1) + (generated_ ? 2 : 0))} {
   for (const StoredMethod& method : methods) {
     std::size_t end = starts_.back();
     for (std::size_t t = 0; t < targets_; ++t) {
@@ -36,15 +37,15 @@ RecordLayout::Slot RecordLayout::place_slot(const StoredMethod& method, std::siz
   const auto take = [&](std::size_t numbers) {
     return std::exchange(end, end + sizeof(double) * numbers);
   };
-  Slot slot{.status = end++};
+  Slot slot{.status = end++, .needs_fit = method.needs_fit()};
   const bool is_single = target < singles_;
-  if (is_single) {
-    slot.estimate = 1 + sizeof(double) * target;
-    if (has_truth_) slot.truth = slot.estimate + sizeof(double) * singles_;
-  }
+  if (is_single && slot.needs_fit) slot.estimate = 1 + sizeof(double) * target;
+  if (is_single && has_truth_) slot.truth = 1 + sizeof(double) * (singles_ + target);
   for (const std::string& field : method.fields) {
     if (field == kPField) {
       slot.p = take(method.nulls);
+    } else if (field == kFailureField) {
+      if (target == 0) slot.failure = take(1);
     } else if (field == kVarianceField && !is_single) {
       slot.wald = take(4);
       slot.dof = take(1);
@@ -69,6 +70,15 @@ void RecordLayout::write_estimates(char* record, std::span<const Target> singles
     put_numbers(record, 1 + sizeof(double) * t, value_of(singles[t], estimate));
 }
 
+void RecordLayout::write_unfitted(char* record) const {
+  record[0] = 1;
+  for (std::size_t t = 0; t < singles_; ++t)
+    put_numbers(record, 1 + sizeof(double) * t, std::nan(""));
+  for (const Slot& place : slots_) {
+    if (place.status != 0) record[place.status] = static_cast<char>(Status::undefined);
+  }
+}
+
 void RecordLayout::write_truth(char* record, std::span<const double> truth) const {
   if (has_truth_)
     std::memcpy(record + 1 + sizeof(double) * singles_, truth.data(), truth.size_bytes());
@@ -84,8 +94,9 @@ void RecordLayout::write_finding(char* record, std::size_t method, std::size_t t
   put_numbers(record, place.dof, finding.dof);
   const auto& [constant, linear, quadratic] = finding.wald;
   put_numbers(record, place.wald, constant, linear, quadratic, finding.wald_scale);
-  if (place.p == 0) return;
-  std::memcpy(record + place.p, finding.p.data(), sizeof(double) * finding.p.size());
+  if (place.p != 0)
+    std::memcpy(record + place.p, finding.p.data(), sizeof(double) * finding.p.size());
+  if (place.interval == 0) return;
   const auto [low, high] = hull_of(finding.set);
   put_numbers(record, place.interval, low, high);
 }

@@ -17,6 +17,7 @@ struct RecordShape {
   std::size_t singles = 1;
   std::vector<JointTest> joints{};
   bool has_truth = false;  ///< Each record holds its own true values.
+  bool generated = false;  ///< A user's function draws the samples, and may fail.
 };
 
 class RecordLayout {
@@ -25,14 +26,16 @@ class RecordLayout {
   /// for what is not stored.
   struct Slot {
     std::size_t status = 0;
-    std::size_t estimate = 0;  ///< The method's own, or else that of least squares.
+    std::size_t estimate = 0;  ///< The method's own, or else that of least squares if it has that.
     std::size_t truth = 0;
     std::size_t variance = 0;
     std::size_t wald = 0;  ///< Its curve, and then its scale.
     std::size_t dof = 0;
     std::size_t interval = 0;
     std::size_t p = 0;
+    std::size_t failure = 0;
     bool has_own_estimate = false;
+    bool needs_fit = true;
   };
 
   RecordLayout(const RecordShape& shape, const std::vector<StoredMethod>& methods);
@@ -44,9 +47,22 @@ class RecordLayout {
     return slots_[method * targets_ + target];
   }
 
+  /// Where a generated sample's failures lie: in drawing it, and in fitting it.
+  [[nodiscard]] std::size_t failure_of_generate() const {
+    return generated_ ? starts_[0] - 2 * sizeof(std::uint64_t) : 0;
+  }
+  [[nodiscard]] std::size_t failure_of_fit() const {
+    return generated_ ? starts_[0] - sizeof(std::uint64_t) : 0;
+  }
+
   /// `record` must start as zeros, which stand for a focus that is not identified.
   void write_estimates(char* record, std::span<const Target> singles,
                        const Eigen::VectorXd& estimate) const;
+  /// For a draw that was not fitted: it has no estimates, and no method has answered yet.
+  void write_unfitted(char* record) const;
+  static void write_failure(char* record, std::size_t field, std::uint64_t id) {
+    std::memcpy(record + field, &id, sizeof(id));
+  }
   void write_truth(char* record, std::span<const double> truth) const;
   void write_finding(char* record, std::size_t method, std::size_t target,
                      const Finding& finding) const;
@@ -63,6 +79,7 @@ class RecordLayout {
   std::size_t singles_;
   std::size_t targets_;
   bool has_truth_;
+  bool generated_;
   std::vector<std::size_t> starts_;  // of each method's part, and then the end
   std::vector<Slot> slots_;
 };
@@ -86,6 +103,12 @@ class Record {
   }
   [[nodiscard]] double number_or(std::size_t field, double otherwise) const {
     return field == 0 ? otherwise : number(field);
+  }
+  /// The id of a Failure, or 0.
+  [[nodiscard]] std::uint64_t failure(std::size_t field) const {
+    std::uint64_t id = 0;
+    std::memcpy(&id, bytes_ + field, sizeof(id));
+    return id;
   }
 
  private:

@@ -41,6 +41,7 @@ inline constexpr std::string_view kVarianceField = "variance";
 inline constexpr std::string_view kDofField = "dof";
 inline constexpr std::string_view kIntervalField = "interval";
 inline constexpr std::string_view kPField = "p";
+inline constexpr std::string_view kFailureField = "failure";  ///< Once, with the first target.
 
 /// All that the store, the summary and the reports know of a method.
 struct StoredMethod {
@@ -54,10 +55,23 @@ struct StoredMethod {
   std::string negative = "reject";  ///< Or "drop" or "fallback": what a negative variance does.
   /// Only in format 2: its degrees of freedom apply to the joint test too.
   bool joint_is_f = false;
+  bool tests_jointly = true;
 
   [[nodiscard]] bool has(std::string_view field) const { return contains(fields, field); }
-  [[nodiscard]] bool is_asked(const JointTest& joint) const { return !joint.implied || !resamples; }
+  [[nodiscard]] bool is_asked(const JointTest& joint) const {
+    return tests_jointly && (!joint.implied || !resamples);
+  }
+  /// It is a user's function of R or Python.
+  [[nodiscard]] bool is_function() const { return has(kFailureField); }
+  /// A function needs least squares only for the estimate that goes with its variance.
+  [[nodiscard]] bool needs_fit() const {
+    return !is_function() || (has(kVarianceField) && !has(kEstimateField));
+  }
 };
+
+inline bool any_needs_fit(const std::vector<StoredMethod>& methods) {
+  return std::ranges::any_of(methods, &StoredMethod::needs_fit);
+}
 
 /// All of a study but its design.
 struct Settings {

@@ -69,7 +69,7 @@ void add_audited_tests(const Store& store, Summary& summary) {
       const std::size_t e = tests[t].method();
       const OwnResult* own = manifest.audit.result(summary.coefficients[j], e);
       const Count answered = summary.at(cell, j, e).answered;
-      if (answered == 0) return;
+      if (answered == 0 || !tests[t].has_p()) return;
       readers.emplace_back(tests[t], answered, summary.alpha,
                            own != nullptr ? own->p : std::nan(""),
                            summary.recommendations[j].standings[e]);

@@ -9,7 +9,8 @@ HypothesisTest::HypothesisTest(const CellInfo& cell, const RecordLayout& layout,
       slot_(layout.slot(method, target)),
       alpha_(alpha),
       level_(alpha),
-      has_widths_(target < cell.truth.size() && (has_variance() || is_own_level)) {
+      has_widths_(target < cell.truth.size() &&
+                  (has_variance() || (is_own_level && slot_.interval != 0))) {
   if (target < cell.truth.size()) {
     truth_ = cell.truth[target];
   } else {

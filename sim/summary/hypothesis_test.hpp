@@ -28,15 +28,21 @@ class HypothesisTest {
   [[nodiscard]] std::size_t target() const { return target_; }
   [[nodiscard]] std::size_t method() const { return method_; }
   [[nodiscard]] bool joint() const { return restrictions_ > 0; }
-  /// Otherwise it stores p-values.
-  [[nodiscard]] bool has_variance() const { return slot_.p == 0; }
+  /// Otherwise it stores p-values, intervals or both.
+  [[nodiscard]] bool has_variance() const { return slot_.p == 0 && slot_.interval == 0; }
+  [[nodiscard]] bool has_p() const { return has_variance() || slot_.p != 0; }
+  [[nodiscard]] bool has_estimate() const { return slot_.estimate != 0; }
   [[nodiscard]] bool has_own_estimate() const { return slot_.has_own_estimate; }
   /// A method without a variance stores its intervals at the run's own level alone.
   [[nodiscard]] bool has_widths() const { return has_widths_; }
 
   [[nodiscard]] Status status(const Record& record) const { return record.status(slot_); }
+  /// As far as the method is concerned, which may do without least squares.
+  [[nodiscard]] bool is_identified(const Record& record) const {
+    return record.identified() || !slot_.needs_fit;
+  }
   [[nodiscard]] bool applies(const Record& record) const {
-    return record.identified() && status(record) != Status::undefined &&
+    return is_identified(record) && status(record) != Status::undefined &&
            status(record) != Status::negative_dropped;
   }
   /// It applies, and not just by counting a variance that is not positive as a rejection.
@@ -44,7 +50,7 @@ class HypothesisTest {
     return applies(record) && (!has_variance() || std::isfinite(on(record).statistic));
   }
   [[nodiscard]] double estimate(const Record& record) const {
-    return record.number(slot_.estimate);
+    return record.number_or(slot_.estimate, std::nan(""));
   }
   [[nodiscard]] double truth(const Record& record) const {
     return record.number_or(slot_.truth, truth_);
@@ -60,9 +66,9 @@ class HypothesisTest {
   [[nodiscard]] double dof(const Record& record) const {
     return record.number_or(slot_.dof, kNormalDof);
   }
-  /// For the true null.
+  /// For the true null; NaN if the method has intervals alone.
   [[nodiscard]] double p(const Record& record) const {
-    return has_variance() ? on(record).p() : record.number(slot_.p);
+    return has_variance() ? on(record).p() : record.number_or(slot_.p, std::nan(""));
   }
   /// For the true null. It spares the critical value, which may differ in every draw.
   [[nodiscard]] double statistic(const Record& record) const {
@@ -70,6 +76,7 @@ class HypothesisTest {
   }
   /// It rejects where the variance is zero or negative, or the covariance not positive definite.
   Decision decide(const Record& record, Null null = kTrueNull) {
+    if (!has_p()) return {std::nan(""), misses_truth(record)};
     if (!has_variance()) {
       const double p = record.number(slot_.p, null.number);
       return {1 - p, p <= alpha_};
@@ -79,9 +86,15 @@ class HypothesisTest {
   }
   /// The hull of the nulls that are not rejected. An end may be infinite; both are NaN if none is.
   std::pair<double, double> interval(const Record& record) {
-    if (!has_variance()) return {record.number(slot_.interval), record.number(slot_.interval, 1)};
+    if (slot_.interval != 0)
+      return {record.number(slot_.interval), record.number(slot_.interval, 1)};
+    if (!has_variance()) return {std::nan(""), std::nan("")};
     const double margin = on(record).margin(level_);
     return {estimate(record) - margin, estimate(record) + margin};
+  }
+  bool misses_truth(const Record& record) {
+    const auto [low, high] = interval(record);
+    return !(low <= truth(record) && truth(record) <= high);
   }
   double width(const Record& record) {
     if (has_variance())

@@ -93,7 +93,10 @@ void add_power(const std::vector<HypothesisTest>& tests, const Settings& setting
   share_passes<PowerCurve>(tests.size(), pass, [&](std::size_t t, std::vector<PowerCurve>& curves) {
     Performance& result = performances[t];
     for (const double shift : settings.alternatives) result.power.push_back({shift, {}, {}});
-    if (result.used > 0) curves.emplace_back(tests[t], settings, alpha, result);
+    // A user's function gives its p-value for the truth alone.
+    const bool has_curve =
+        tests[t].has_variance() || !settings.estimators[tests[t].method()].is_function();
+    if (result.used > 0 && has_curve) curves.emplace_back(tests[t], settings, alpha, result);
   });
 }
 

@@ -129,10 +129,10 @@ void add_quantiles(const std::vector<HypothesisTest>& tests, const Settings& set
     Performance& result = performances[t];
     like[t] = t;
     if (test.joint() || result.used == 0) return;
-    if (!test.has_own_estimate() && result.used == identified)
+    if (test.has_estimate() && !test.has_own_estimate() && result.used == identified)
       like[t] = first_by_target.try_emplace(test.target(), t).first->second;
     for (const Measured quantity : {Measured::width, Measured::error, Measured::absolute_error}) {
-      if (quantity == Measured::width ? test.has_widths() : like[t] == t)
+      if (quantity == Measured::width ? test.has_widths() : test.has_estimate() && like[t] == t)
         readers.emplace_back(test, quantity, settings.redraw_controls_every, result);
     }
   });

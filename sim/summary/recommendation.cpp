@@ -32,7 +32,7 @@ Standing size_standing(const Summary& summary, std::size_t coefficient, std::siz
     const Performance& result = summary.at(cell, coefficient, estimator);
     if (!result.asked) continue;
     asked = true;
-    draws += summary.cells[cell].replications - summary.cells[cell].unidentified;
+    draws += summary.cells[cell].replications - result.unidentified;
     answers += result.answered;
     if (result.used == 0) continue;
     const double size = result.rejection_rate.value;

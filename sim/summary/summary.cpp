@@ -36,9 +36,10 @@ CellSummary summarise_cell(const Store& store, const Summary& study, std::size_t
   const auto pass = [&](const auto& visit) { draws.for_each_record({0, summary.wanted}, visit); };
 
   std::vector<Tally> tallies = tallies_of(manifest, cell, alpha);
+  const bool fits = any_needs_fit(manifest.settings.estimators);
   pass([&](const Record& record) {
     ++summary.replications;
-    if (!record.identified()) ++summary.unidentified;
+    if (fits && !record.identified()) ++summary.unidentified;
     for (Tally& tally : tallies) tally.add(record);
   });
   for (const Tally& tally : tallies) summary.tests.push_back(tally.result());
@@ -64,7 +65,8 @@ std::optional<std::size_t> Summary::least_squares_method(std::size_t cell,
                                                          std::size_t coefficient) const {
   std::optional<std::size_t> best;
   for (std::size_t e = 0; e < settings().estimators.size(); ++e) {
-    if (!settings().estimators[e].has(kEstimateField) &&
+    const StoredMethod& method = settings().estimators[e];
+    if (method.needs_fit() && !method.has(kEstimateField) &&
         (!best || at(cell, coefficient, e).used > at(cell, coefficient, *best).used))
       best = e;
   }
@@ -95,6 +97,9 @@ Summary summarise_first(const Store& store, const Manifest& manifest, double alp
 
 Summary summarise(const Store& store, const Manifest& manifest, double alpha) {
   Summary summary = summarise_first(store, manifest, alpha, AuditRounds(manifest).update(store));
+  for (std::size_t cell = 0; cell < summary.cells.size(); ++cell)
+    summary.cells[cell].failures =
+        failures_in(store, manifest, cell, {0, summary.cells[cell].wanted});
   if (manifest.is_audit) add_audited_tests(store, summary);
   return summary;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sim/store/store.hpp"
+#include "sim/summary/failures.hpp"
 #include "sim/summary/recommendation.hpp"
 #include "sim/summary/tally.hpp"
 
@@ -12,6 +12,7 @@ struct CellSummary {
   Count unidentified = 0;
   double seconds = 0;
   std::vector<Performance> tests;  ///< By the summary's coefficients, and then by estimator.
+  std::vector<FunctionFailures> failures;
 };
 
 struct Summary {
@@ -51,7 +52,7 @@ struct Summary {
 
 /// Reads the stored replications in order, so that the figures do not depend on how they were made.
 Summary summarise(const Store& store, const Manifest& manifest, double alpha);
-/// The same of at most so many in each cell, and without an audit's audited tests.
+/// The same of at most so many in each cell, and without failures or an audit's audited tests.
 Summary summarise_first(const Store& store, const Manifest& manifest, double alpha, Count most);
 
 /// Whether a test existed in some of its cell's draws, but in under half.

@@ -3,7 +3,10 @@
 namespace mcsim {
 
 void Tally::add(const Record& record) {
-  if (!record.identified()) return;
+  if (!test_.is_identified(record)) {
+    ++unidentified_;
+    return;
+  }
   const Count group = group_size_ == 1 ? record.replication() : record.replication() / group_size_;
   const Status status = test_.status(record);
   const double undefined = status == Status::undefined || status == Status::fallback ? 1 : 0;
@@ -12,12 +15,12 @@ void Tally::add(const Record& record) {
   if (!test_.applies(record)) return events_.add(group, {undefined, was_negative ? 1 : 0});
   if (!test_.has_variance()) {
     events_.add(group, {0, 0});
-    if (test_.joint())
-      return moments_.add(group, {test_.decide(record).rejects ? 1.0 : 0.0, 0, 0, 0, 0});
+    const bool rejects = test_.decide(record).rejects;
+    if (test_.joint()) return moments_.add(group, {rejects ? 1.0 : 0.0, 0, 0, 0, 0});
     const double width = test_.width(record);
     unbounded_ += std::isinf(width) ? 1 : 0;
-    return add_estimate(record, group, test_.decide(record).rejects ? 1 : 0,
-                        std::isinf(width) ? 0 : width, 0);
+    contradicted_ += test_.has_widths() && rejects != test_.misses_truth(record) ? 1 : 0;
+    return add_estimate(record, group, rejects ? 1 : 0, std::isinf(width) ? 0 : width, 0);
   }
 
   const TestResult test = test_.on(record);
@@ -39,7 +42,7 @@ void Tally::add(const Record& record) {
 
 void Tally::add_estimate(const Record& record, Count group, double rejects, double width,
                          double variance) {
-  const double error = test_.error(record);
+  const double error = test_.has_estimate() ? test_.error(record) : 0;
   if (moments_.count() == 0) first_error_ = error;
   const double shifted = error - first_error_;
   moments_.add(group, {rejects, width, shifted, shifted * shifted, variance});
@@ -51,7 +54,11 @@ Performance Tally::result() const {
   result.asked = true;
   result.used = moments_.count();
   result.answered = result.used - not_positive_;
-  result.rejection_rate = rate_of(moments_, kRejects, grouped);
+  result.unidentified = unidentified_;
+  result.contradicted = contradicted_;
+  // An interval alone tells nothing of another level than its own.
+  if (test_.has_p() || test_.has_widths())
+    result.rejection_rate = rate_of(moments_, kRejects, grouped);
   result.undefined_rate = rate_of(events_, kUndefined, grouped);
   result.negative_rate = rate_of(events_, kNegative, grouped);
   if (test_.joint()) return result;
@@ -62,6 +69,7 @@ Performance Tally::result() const {
   } else if (test_.has_widths()) {
     result.ci_width = {moments_.mean(kWidth), moments_.standard_error(kWidth)};
   }
+  if (!test_.has_estimate()) return result;
   result.bias = {first_error_ + moments_.mean(kError), moments_.standard_error(kError)};
   if (moments_.count() > 1) add_spread(result);
   result.rmse = root_mean_squared_error();

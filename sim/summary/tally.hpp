@@ -30,6 +30,8 @@ struct Performance {
   bool asked = false;
   Count used = 0;      ///< Replications in which the test exists.
   Count answered = 0;  ///< Those of them in which its variance, if it has one, is positive.
+  Count unidentified = 0;
+  Count contradicted = 0;  ///< Replications in which its p-value and its interval decide otherwise.
   Measure rejection_rate;
   Measure ci_width;
   Measure median_ci_width;
@@ -75,6 +77,8 @@ class Tally {
   double first_error_ = 0;
   Count unbounded_ = 0;
   Count not_positive_ = 0;
+  Count unidentified_ = 0;
+  Count contradicted_ = 0;
   std::array<Count, kTBins> t_counts_{};
 };
 

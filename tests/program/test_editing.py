@@ -114,7 +114,7 @@ class FirstFormat(ProgramTest):
         self.assertEqual(self.format_of("old"), 1)
         # Another study first, which cannot know these draws.
         self.summary("panel", "old", "--replications", 1, "--set", "periods=3")
-        self.assertEqual(self.format_of("old"), 3)
+        self.assertEqual(self.format_of("old"), 4)
         self.config["estimators"].reverse()
         self.config["design"]["formula"] = "y~x+w"
         done = self.mcsim(self.write("c.json", self.config), "--out", "old",
@@ -146,7 +146,7 @@ class FirstFormat(ProgramTest):
             formats.add(self.format_of("old"))
             self.summary("old/config.json", "old", "--set", "estimators=HCA")
             self.assertEqual(self.sql("old", ALL_BLOCKS), self.blocks)
-        self.assertEqual((formats, status.returncode), ({1, 3}, 0))
+        self.assertEqual((formats, status.returncode), ({1, 4}, 0))
 
     def test_it_merges_with_a_shard_of_today(self):
         self.summary("old/config.json", "new", "--replications", 40,

@@ -97,7 +97,7 @@ class Stores(LongRun):
     def test_an_unreadable_store_is_left_alone(self):
         store = self.folder / "out/draws.sqlite"
         faults = [
-            ("newer format", lambda: self.sql("out", "PRAGMA user_version=4")),
+            ("newer format", lambda: self.sql("out", "PRAGMA user_version=5")),
             ("damaged", lambda: store.write_bytes(b"not a database" * 99)),
             ("damaged", lambda: os.truncate(store, store.stat().st_size // 2)),
             ("checksum", lambda: self.sql("out", "UPDATE blocks SET records = "

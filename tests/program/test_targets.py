@@ -44,7 +44,7 @@ class ThirdFormat(StudyTest):
     def test_its_fixture_opens_whole_and_extends(self):
         done = self.reopen(FIXTURE, "summary.csv", "power.csv")
         self.assertNotIn("Computed", done.stderr)
-        self.assertEqual(self.sql("old", "PRAGMA user_version"), [(3,)])
+        self.assertEqual(self.sql("old", "PRAGMA user_version"), [(4,)])
         longer = self.run_study("old", "--replications", 12)
         for ours, fresh in zip(longer,
                                self.run_study("new", "--replications", 12)):

@@ -12,16 +12,18 @@ run
     A simulation study.
 draw
     One of its data sets.
+merge
+    Its shards, put together.
 """
 
 from importlib import metadata
 
 from ._fit import Fit, fit
 from ._request import InputError, McsimWarning
-from ._study import Study, audit, draw, run
+from ._study import Study, audit, draw, merge, run
 from ._table import table
 from ._vcov import vcov
 
 __all__ = ["Fit", "InputError", "McsimWarning", "Study", "audit", "draw",
-           "fit", "run", "table", "vcov"]
+           "fit", "merge", "run", "table", "vcov"]
 __version__ = metadata.version("mcsim")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ._columns import is_names
 from ._fitted import Fitted, is_same_partition
-from ._frames import frame_of
+from ._frames import frame_of, whole_frame
 from ._request import InputError
 from ._rows import dimensions_of
 
@@ -60,10 +60,7 @@ def require_same_data(used: pd.DataFrame, fitted: Fitted) -> None:
 
 def used_rows(data: Any, fitted: Fitted) -> pd.DataFrame:
     """Of the user's frame, with the levels of its index as columns too."""
-    if not isinstance(data, pd.DataFrame):
-        frame = frame_of(data)
-        data = pd.DataFrame({name: frame.column(place)
-                             for place, name in enumerate(frame.names)})
+    data = whole_frame(data)
     index = fitted.rows.index
     if index is not None and all(name in data for name in index.names):
         data = data.set_index(index.names, drop=False)

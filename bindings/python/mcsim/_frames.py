@@ -85,6 +85,14 @@ def frame_of(data: Any) -> Frame:
     raise InputError(f"'data' is a {kind[1]}; {remedy}")
 
 
+def whole_frame(data: Any) -> pd.DataFrame:
+    if isinstance(data, pd.DataFrame):
+        return data
+    frame = frame_of(data)
+    return pd.DataFrame({name: frame.column(place)
+                         for place, name in enumerate(frame.names)})
+
+
 def series_of(vector: Any, argument: str) -> pd.Series:
     if library_of(vector) == "polars" and hasattr(vector, "dtype"):
         return series_of_polars(vector)

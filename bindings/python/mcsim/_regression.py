@@ -5,9 +5,31 @@ from typing import Any, Optional
 import pandas as pd
 
 from ._columns import formula_request, is_names
-from ._frames import frame_of
+from ._fitted import Fitted
+from ._fitted_variables import used_rows
+from ._frames import frame_of, whole_frame
 from ._models import model_request, read_model
 from ._request import InputError, Request
+
+
+def is_model(formula: Any) -> bool:
+    return any(hasattr(formula, name) for name in ("model", "params", "fit"))
+
+
+def fitted_data(fitted: Fitted, data: Any) -> pd.DataFrame:
+    if data is not None or fitted.frame is not None:
+        return used_rows(fitted.frame if data is None else data, fitted)
+    columns = {fitted.outcome_name: fitted.outcome,
+               **dict(zip(fitted.names, fitted.regressors.T)),
+               **{name: series.array for name, series in fitted.known.items()}}
+    return pd.DataFrame(columns, fitted.rows.index)
+
+
+def audited_data(formula: Any, data: Any) -> pd.DataFrame:
+    """The user's data, in the rows that the request for them has."""
+    if is_model(formula):
+        return fitted_data(read_model(formula), data)
+    return whole_frame(data)
 
 
 def regression_request(formula: Any, data: Any, cluster: Any, weights: Any,
@@ -19,7 +41,7 @@ def regression_request(formula: Any, data: Any, cluster: Any, weights: Any,
             or is_names(assigned["assignment"])):
         raise InputError("'assignment' must be the name of the column that "
                          "the formula uses")
-    if not any(hasattr(formula, name) for name in ("model", "params", "fit")):
+    if not is_model(formula):
         frame = frame_of(data)
         return formula_request(formula, frame, cluster, weights, subset,
                                assigned, **options), frame.index

@@ -5,7 +5,7 @@ import os
 import shutil
 import sys
 import warnings
-from typing import Any, Optional
+from typing import Any, Callable, Optional
 
 import numpy as np
 
@@ -46,10 +46,14 @@ def is_watched() -> bool:
         or type(sys.stderr).__module__.startswith("ipykernel"))
 
 
-def wait_for(job: Job, shows_progress: bool) -> None:
+def wait_for(job: Job, shows_progress: bool,
+             serve: Optional[Callable[[Job], None]]) -> None:
+    """`serve` answers the calls of the user's functions."""
     width = 0
     try:
-        while not job.wait():
+        while not job.wait(0.1):
+            if serve:
+                serve(job)
             line = job.progress() if shows_progress else ""
             width = max(width, len(line))
             if line:
@@ -93,16 +97,19 @@ class Request:
             members.append(f'"{key}": {text}')
         return "{" + ", ".join(members) + "}"
 
-    def send(self, work: str, progress: Optional[bool]) -> dict[str, Any]:
+    def send(self, work: str, progress: Optional[bool],
+             serve: Optional[Callable[[Job], None]] = None) -> dict[str, Any]:
         """Warnings point to the caller of the function that calls this."""
         try:
             job = Job(self.text(work), self.arrays)
         except RequestError as error:
             raise InputError(str(error)) from None
-        wait_for(job, is_watched() if progress is None else progress)
+        wait_for(job, is_watched() if progress is None else progress, serve)
         reply = job.reply()
         if "error" in reply:
             raise ERRORS[reply["cause"]](reply["error"])
+        for note in reply.get("notes", []):
+            print(note, file=sys.stderr)
         for warning in reply["warnings"]:
             warnings.warn(warning, McsimWarning, stacklevel=3)
         return reply

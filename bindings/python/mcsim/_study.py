@@ -1,18 +1,22 @@
 """Audits and simulation studies."""
 
 import os
-from typing import Any, Optional, Union
+from typing import Any, Callable, Mapping, Optional, Sequence, Union
 
-import numpy as np
 import pandas as pd
 
 from ._fit import Names
+from ._function_calls import (OwnFunctions, audited_sample, drawn_frame,
+                              generated_sample, keeping_random_state)
+from ._functions import described, serving
 from ._plot import plot_charts
-from ._regression import regression_request
-from ._request import Request
+from ._regression import audited_data, regression_request
+from ._request import InputError, Request
 from ._results import Shown, table_of
 
 Path = Union[str, "os.PathLike[str]"]
+Methods = Optional[Mapping[str, Callable[..., Any]]]
+Generate = Optional[Callable[..., Any]]
 
 
 class Study(Shown):
@@ -29,6 +33,11 @@ class Study(Shown):
     recommendation : dict or None
         The same as data, as in ``audit.json``. Its ``"sentence"`` can be
         quoted in a paper.
+    errors : DataFrame
+        The calls of the user's functions that failed or warned: the cell,
+        ``replication``, ``method``, ``message`` and ``kind``.
+    notes : list of str
+        Which stored results of those functions were reused.
     warnings : list of str
     """
 
@@ -40,8 +49,12 @@ class Study(Shown):
         self.verdict: list[str] = reply["verdict"]
         self.recommendation: Optional[dict[str, Any]] = reply.get(
             "recommendation")
+        self.errors: pd.DataFrame = table_of(reply["errors"])
+        self.notes: list[str] = reply["notes"]
         self._charts: list[dict[str, Any]] = reply["charts"]
         self._methods: Optional[list[dict[str, Any]]] = reply.get("methods")
+        # What an audit with the user's methods needs to draw again.
+        self._inputs: Optional[tuple[Request, pd.DataFrame]] = None
 
     def tidy(self) -> pd.DataFrame:
         """For an audit, a row for each coefficient and estimator, the best
@@ -69,7 +82,9 @@ def home_expanded(path: Any) -> Any:
 def run(config: Union[Path, dict[str, Any]],
         replications: Optional[int] = None, seed: Optional[int] = None,
         threads: Optional[int] = None, out: Optional[Path] = None, *,
-        fresh: bool = False, progress: Optional[bool] = None) -> Study:
+        fresh: bool = False, progress: Optional[bool] = None,
+        methods: Methods = None, generate: Generate = None,
+        shard: Optional[Sequence[int]] = None) -> Study:
     """Runs a simulation study.
 
     Parameters
@@ -88,6 +103,17 @@ def run(config: Union[Path, dict[str, Any]],
         Discards that folder's draws first.
     progress
         As in :func:`fit`.
+    methods
+        One's own, as ``{"name": f}``. ``f(data, parameters)`` gets a draw as
+        a DataFrame and the cell's values as a dict; and ``rng``, ``truth``
+        and ``alpha`` if it has such arguments. It returns a fitted model, or
+        a dict with ``estimate`` and ``se``, and perhaps ``df``; or with
+        ``covariance``; or with ``p``, for the true value, and ``ci``.
+    generate
+        ``generate(parameters)``, perhaps with ``rng``, returns one draw of a
+        design whose type is ``"function"``.
+    shard
+        ``(i, n)`` runs part i of n, from 1. :func:`merge` puts them together.
 
     Examples
     --------
@@ -104,15 +130,41 @@ def run(config: Union[Path, dict[str, Any]],
     """
     request = Request(config=home_expanded(config), replications=replications,
                       seed=seed, threads=threads, out=home_expanded(out),
-                      fresh=fresh)
-    return Study(request.send("run", progress))
+                      fresh=fresh, shard=shard)
+    with serving(OwnFunctions(methods, generate), request) as serve:
+        return Study(request.send("run", progress, serve))
 
 
-def draw(config: Union[Path, dict[str, Any]], replication: int = 1,
-         seed: Optional[int] = None) -> pd.DataFrame:
+def merge(folders: Sequence[Path], out: Path) -> Study:
+    """Puts the shards in `folders` together in `out`, and summarises them."""
+    if isinstance(folders, (str, os.PathLike)):
+        folders = [folders]
+    request = Request(folders=[home_expanded(folder) for folder in folders],
+                      out=home_expanded(out))
+    return Study(request.send("merge", False))
+
+
+def audit_draw(study: Study, replication: int, cell: Any) -> pd.DataFrame:
+    if study._inputs is None:
+        raise InputError("'config' is a result; give its config, or an audit "
+                         "with 'methods'")
+    whole, data = study._inputs
+    request = Request(**whole.options, replication=replication, cell=cell)
+    request.arrays = whole.arrays
+    reply = request.send("audit", False)
+    return audited_sample(data, reply["audited"], reply["draw"])
+
+
+def draw(config: Union[Path, dict[str, Any], Study], replication: int = 1,
+         seed: Optional[int] = None, *,
+         cell: Optional[Mapping[str, Any]] = None, generate: Generate = None,
+         methods: Methods = None) -> pd.DataFrame:
     """The data of one replication of a study, as ``mcsim draw`` writes them.
 
-    `config` and `seed` are as in :func:`run`, but the grid must have one cell.
+    `config`, `seed` and `generate` are as in :func:`run`. `cell` gives each
+    axis of the grid its value, as in ``{"q": 71}``. `methods` are not called;
+    give them if the config has parameters that only they read. In place of
+    a config, it takes the result of an audit that had `methods`.
     The bundled config ``"wages"`` makes up a small panel to try things on.
 
     Examples
@@ -121,12 +173,18 @@ def draw(config: Union[Path, dict[str, Any]], replication: int = 1,
     >>> mcsim.draw("wages").shape
     (800, 10)
     """
+    cell = None if cell is None else dict(cell)
+    if isinstance(config, Study):
+        return audit_draw(config, replication, cell)
     request = Request(config=home_expanded(config), replication=replication,
-                      seed=seed)
-    columns = request.send("draw", False)["columns"]
-    return pd.DataFrame({
-        name: np.frombuffer(values) if isinstance(values, bytes) else values
-        for name, values in columns.items()})
+                      seed=seed, cell=cell)
+    functions = OwnFunctions(methods, generate)
+    request.options["functions"] = described(functions)
+    reply = request.send("draw", False)
+    if functions.generate is None:
+        return drawn_frame(reply["columns"])
+    with keeping_random_state():
+        return generated_sample(functions.generate, reply["call"])
 
 
 def audit(formula: Any, data: Any = None, focus: Names = None,
@@ -138,7 +196,8 @@ def audit(formula: Any, data: Any = None, focus: Names = None,
           fresh: bool = False, progress: Optional[bool] = None,
           test: Names = None, subset: Any = None, keep: Optional[str] = None,
           drop: Optional[str] = None, assignment: Optional[str] = None,
-          by: Any = None, strata: Any = None, time: Any = None) -> Study:
+          by: Any = None, strata: Any = None, time: Any = None,
+          methods: Methods = None) -> Study:
     """Recommends the estimator to trust on these very regressors.
 
     It draws `replications` outcomes around the fitted values for each of
@@ -146,7 +205,8 @@ def audit(formula: Any, data: Any = None, focus: Names = None,
     choice is clear, and at most 10,000. The arguments are those of :func:`fit`
     and :func:`run`, but a bootstrap takes 399 draws unless it is told. A
     hypothesis is tested at the value that the draws give its left side. An
-    `assignment` adds the pattern "placebo".
+    `assignment` adds the pattern "placebo". `methods` get the rows of the data
+    that were used, with a new outcome.
 
     Examples
     --------
@@ -166,4 +226,11 @@ def audit(formula: Any, data: Any = None, focus: Names = None,
         seed=seed, test=test, bootstrap_draws=bootstrap_draws, keep=keep,
         replications=replications, threads=threads, out=home_expanded(out),
         fresh=fresh, drop=drop)
-    return Study(request.send("audit", progress))
+    functions = OwnFunctions(methods, None)
+    if functions.methods:
+        functions.data = audited_data(formula, data)
+    with serving(functions, request) as serve:
+        study = Study(request.send("audit", progress, serve))
+    if functions.methods:
+        study._inputs = request, functions.data
+    return study

@@ -3,7 +3,7 @@
 column_arguments <- c("cluster", "weights", "assignment", "by", "strata", "time")
 
 # Calls use(options, arrays, rows, place) for the formula, or for each fitted model. `rows` has the
-# names of the rows and any offset, and `place` numbers several models.
+# names of the rows, any offset and fetched() for the data, and `place` numbers several models.
 for_each_regression <- function(arguments, caller, use) {
   given <- get("formula", arguments)
   common <- c(
@@ -13,7 +13,9 @@ for_each_regression <- function(arguments, caller, use) {
   if (inherits(given, "formula") || is.character(given)) {
     arrays <- new_arrays()
     options <- c(data_frame_options(given, arguments, caller, arrays), common)
-    return(use(options, arrays, list(row_names = attr(arguments$data, "row.names")), NULL))
+    data <- arguments$data
+    rows <- list(row_names = attr(data, "row.names"), fetched = function() list(data = data))
+    return(use(options, arrays, rows, NULL))
   }
   if (!is.list(given) || is.data.frame(given)) {
     refuse(

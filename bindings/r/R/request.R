@@ -27,11 +27,22 @@ new_arrays <- function() {
   )
 }
 
-send <- function(work, options, arrays = new_arrays(), progress = FALSE) {
+# `serve(job)` answers the calls of the user's functions, and says how long it may then wait.
+reply_to <- function(request, arrays, progress, serve) {
+  job <- .Call("start_job", request, arrays, PACKAGE = "mcsim")
+  if (is.list(job)) return(job)
+  on.exit(.Call("end_job", job, PACKAGE = "mcsim"))
+  while (!.Call("wait_for_job", job, serve(job), isTRUE(progress), PACKAGE = "mcsim")) next
+  .Call("reply_of_job", job, PACKAGE = "mcsim")
+}
+
+send <- function(work, options, arrays = new_arrays(), progress = FALSE,
+                 serve = function(job) 0.1) {
   options <- options[!vapply(options, is.null, TRUE)]
   request <- c(list(work = work, width = getOption("width")), options)
-  reply <- .Call("run_job", request, arrays$all(), isTRUE(progress), PACKAGE = "mcsim")
+  reply <- reply_to(request, arrays$all(), progress, serve)
   if (!is.null(reply[["error"]])) refuse(reply[["error"]], cause = reply[["cause"]])
+  for (text in reply[["notes"]]) message(text)
   for (text in reply[["warnings"]]) caution(text)
   reply
 }

@@ -1,117 +1,18 @@
-// A Job for R.
+// A Job for R, and what its worker processes need. R/request.R waits for the job, so that no frame
+// of C++ lies beneath a user's function.
 
-#include "sim/embedding/job.hpp"
+#include "convert.hpp"
 
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
 
-#include <cpp11.hpp>
 #include <cpp11/declarations.hpp>
-#include <cstring>
-#include <mcsim/error.hpp>
+#include <mcsim/design.hpp>
+
+#include "sim/embedding/channel.hpp"
 
 namespace mcsim {
 namespace {
-
-std::string utf8_of(SEXP text) {
-  return cpp11::safe[Rf_translateCharUTF8](text);
-}
-
-Json json_of(SEXP value, const std::string& key, int depth);
-
-Json element_of(SEXP vector, R_xlen_t i, const std::string& key, int depth) {
-  const int type = TYPEOF(vector);
-  if (type == VECSXP) return json_of(VECTOR_ELT(vector, i), key, depth + 1);
-  if (type == LGLSXP && LOGICAL_ELT(vector, i) != NA_LOGICAL) return LOGICAL_ELT(vector, i) != 0;
-  if (type == INTSXP && INTEGER_ELT(vector, i) != NA_INTEGER) return INTEGER_ELT(vector, i);
-  if (type == REALSXP && std::isfinite(REAL_ELT(vector, i)))
-    return json_number(REAL_ELT(vector, i));
-  if (type == STRSXP && STRING_ELT(vector, i) != NA_STRING) return utf8_of(STRING_ELT(vector, i));
-  throw InputError("'" + key + "' has a missing or infinite value; remove it");
-}
-
-/// A vector with names becomes an object, any other a list, and one of length 1 its value.
-Json json_of(SEXP value, const std::string& key, int depth) {
-  constexpr int kDeepest = 64;
-  if (Rf_isNull(value) == TRUE) return {};
-  if (!contains(std::array{LGLSXP, INTSXP, REALSXP, STRSXP, VECSXP}, TYPEOF(value)) ||
-      Rf_isObject(value) == TRUE || depth > kDeepest) {
-    throw InputError("'" + key + "' must be made of plain numbers, strings and lists; convert it");
-  }
-  const R_xlen_t size = Rf_xlength(value);
-  const cpp11::sexp names = Rf_getAttrib(value, R_NamesSymbol);
-  if (Rf_isNull(names) == TRUE) {
-    if (size == 1 && TYPEOF(value) != VECSXP) return element_of(value, 0, key, depth);
-    Json list = Json::array();
-    for (R_xlen_t i = 0; i < size; ++i) list.push_back(element_of(value, i, key, depth));
-    return list;
-  }
-  Json object = Json::object();
-  for (R_xlen_t i = 0; i < size; ++i) {
-    const std::string name = utf8_of(STRING_ELT(names, i));
-    if (name.empty() || object.contains(name))
-      throw InputError("'" + key + "' has an empty or repeated name; give each element its own");
-    object[name] = element_of(value, i, name, depth);
-  }
-  return object;
-}
-
-template <class Vector, class Convert>
-cpp11::sexp vector_of(const Json& list, const Convert& convert) {
-  Vector vector(static_cast<R_xlen_t>(list.size()));
-  R_xlen_t i = 0;
-  for (const Json& element : list) vector[i++] = convert(element);
-  return static_cast<SEXP>(vector);
-}
-
-/// A list of values of one type becomes a vector, with NA for null and for NaN. Bytes are doubles.
-cpp11::sexp to_r(const Json& json) {
-  if (json.is_null()) return R_NilValue;
-  if (json.is_binary()) {
-    const auto& bytes = json.get_binary();
-    cpp11::writable::doubles numbers(static_cast<R_xlen_t>(bytes.size() / sizeof(double)));
-    std::memcpy(REAL(numbers.data()), bytes.data(), bytes.size());
-    return static_cast<SEXP>(numbers);
-  }
-  if (json.is_primitive()) return to_r(Json::array({json}));
-  const auto is_all = [&](bool (Json::*is_type)() const noexcept) {
-    return json.is_array() && std::all_of(json.begin(), json.end(), [&](const Json& element) {
-             return element.is_null() || (element.*is_type)();
-           });
-  };
-  if (is_all(&Json::is_string)) {
-    return vector_of<cpp11::writable::strings>(json, [](const Json& text) {
-      return text.is_null() ? cpp11::r_string(NA_STRING) : cpp11::r_string(text.get<std::string>());
-    });
-  }
-  if (is_all(&Json::is_number)) {
-    return vector_of<cpp11::writable::doubles>(json, [](const Json& number) {
-      return number.is_null() || std::isnan(number.get<double>()) ? NA_REAL : number.get<double>();
-    });
-  }
-  if (is_all(&Json::is_boolean)) {
-    return vector_of<cpp11::writable::logicals>(json, [](const Json& flag) {
-      return flag.is_null() ? cpp11::r_bool(NA_LOGICAL) : cpp11::r_bool(flag.get<bool>());
-    });
-  }
-  cpp11::sexp list = vector_of<cpp11::writable::list>(json, to_r);
-  if (json.is_array()) return list;
-  Json names = Json::array();
-  for (const auto& item : json.items()) names.push_back(item.key());
-  list.names() = to_r(names);
-  return list;
-}
-
-std::vector<HostArray> views_of(const cpp11::list& arrays) {
-  std::vector<HostArray> views;
-  for (SEXP array : arrays) {
-    const auto size = static_cast<std::size_t>(Rf_xlength(array));
-    views.push_back(TYPEOF(array) == REALSXP
-                        ? HostArray(std::span(cpp11::safe[REAL_RO](array), size))
-                        : HostArray(std::span(cpp11::safe[INTEGER_RO](array), size)));
-  }
-  return views;
-}
 
 /// One line of the console, which is wiped at the end.
 class ProgressLine {
@@ -132,33 +33,125 @@ class ProgressLine {
   int width_ = 0;
 };
 
-Json reply_to(SEXP request, const cpp11::list& arrays, bool shows_progress) {
-  try {
-    Job job(json_of(request, "", 0), views_of(arrays));
-    ProgressLine line;
-    while (!job.wait()) {
-      cpp11::check_user_interrupt();  // It throws, and so stops the job before R goes on.
-      if (shows_progress) line.show(job.progress());
-    }
-    return job.reply();
-  } catch (const InputError& error) {
-    return {{"error", error.what()}, {"cause", "input"}};
-  }
+struct RunningJob {
+  RunningJob(SEXP request, SEXP arrays)
+      : job(json_of(request, Missing::refused), views_of(arrays)) {}
+
+  Job job;
+  ProgressLine line;
+};
+
+RunningJob& running(SEXP job) {
+  return *cpp11::external_pointer<RunningJob>(job).get();
 }
 
-SEXP run_job(SEXP request, SEXP arrays, SEXP shows_progress) {
+Json reply_json(SEXP reply, SEXP arrays) {
+  Json json = json_of(reply, Missing::allowed);
+  Json& all = json["arrays"] = Json::array();
+  for (const HostArray& array : views_of(arrays)) all.push_back(array_json(array));
+  return json;
+}
+
+/// The caller keeps the arrays until it has ended the job. If the request is at fault, it gets the
+/// reply in place of a job.
+SEXP start_job(SEXP request, SEXP arrays) {
   BEGIN_CPP11
-  return to_r(reply_to(request, arrays, cpp11::as_cpp<bool>(shows_progress)));
+  try {
+    return cpp11::external_pointer<RunningJob>(new RunningJob(request, arrays));
+  } catch (const InputError& error) {
+    return to_r({{"error", error.what()}, {"cause", "input"}});
+  }
   END_CPP11
+}
+
+SEXP wait_for_job(SEXP job, SEXP seconds, SEXP shows_progress) {
+  BEGIN_CPP11
+  auto& [work, line] = running(job);
+  if (work.wait(cpp11::as_cpp<double>(seconds))) return Rf_ScalarLogical(TRUE);
+  cpp11::check_user_interrupt();
+  if (cpp11::as_cpp<bool>(shows_progress)) line.show(work.progress());
+  return Rf_ScalarLogical(FALSE);
+  END_CPP11
+}
+
+SEXP reply_of_job(SEXP job) {
+  BEGIN_CPP11
+  return to_r(running(job).job.reply());
+  END_CPP11
+}
+
+SEXP end_job(SEXP job) {
+  BEGIN_CPP11
+  cpp11::external_pointer<RunningJob>(job).reset();
+  return R_NilValue;
+  END_CPP11
+}
+
+SEXP take_call(SEXP job) {
+  BEGIN_CPP11
+  return to_r(running(job).job.calls().take());
+  END_CPP11
+}
+
+SEXP answer_call(SEXP job, SEXP id, SEXP reply, SEXP arrays) {
+  BEGIN_CPP11
+  running(job).job.calls().answer(cpp11::as_cpp<std::int64_t>(id), reply_json(reply, arrays));
+  return R_NilValue;
+  END_CPP11
+}
+
+SEXP worker_receive() {
+  BEGIN_CPP11
+  return to_r(Channel::of_worker().receive().value_or(Json()));
+  END_CPP11
+}
+
+SEXP worker_send(SEXP reply, SEXP arrays) {
+  BEGIN_CPP11
+  Json json = reply_json(reply, arrays);
+  Channel::of_worker().send(json);
+  return R_NilValue;
+  END_CPP11
+}
+
+/// A .Random.seed for R's default generators, from four numbers of 32 bits. set.seed() takes only
+/// 32 bits, so that two of 100,000 replications would be likely to get the same.
+SEXP generator_state(SEXP seed) {
+  constexpr int kDefaultKinds = 10403;
+  constexpr int kWords = 624;
+  const auto half = [words = REAL(seed)](int k) {
+    return static_cast<std::uint64_t>(words[k]) << 32U | static_cast<std::uint64_t>(words[k + 1]);
+  };
+  Stream stream({half(0), half(2)}, 0, 0);
+  SEXP state = Rf_allocVector(INTSXP, 2 + kWords);
+  int* words = INTEGER(state);
+  words[0] = kDefaultKinds;
+  words[1] = kWords;  // All are used up, so that the first draw mixes them.
+  std::generate_n(words + 2, kWords, [&] { return static_cast<int>(stream()); });
+  return state;
+}
+
+template <class... Arguments>
+R_CallMethodDef routine(const char* name, SEXP (*function)(Arguments...)) {
+  return {name, reinterpret_cast<DL_FUNC>(reinterpret_cast<void (*)()>(function)),
+          sizeof...(Arguments)};
 }
 
 }  // namespace
 }  // namespace mcsim
 
 extern "C" attribute_visible void R_init_mcsim(DllInfo* library) {
-  static const std::array<R_CallMethodDef, 2> kMethods{
-      {{"run_job", reinterpret_cast<DL_FUNC>(reinterpret_cast<void (*)()>(&mcsim::run_job)), 3},
-       {}}};
-  R_registerRoutines(library, nullptr, kMethods.data(), nullptr, nullptr);
+  using namespace mcsim;
+  static const std::array kRoutines{routine("start_job", start_job),
+                                    routine("wait_for_job", wait_for_job),
+                                    routine("reply_of_job", reply_of_job),
+                                    routine("end_job", end_job),
+                                    routine("take_call", take_call),
+                                    routine("answer_call", answer_call),
+                                    routine("worker_receive", worker_receive),
+                                    routine("worker_send", worker_send),
+                                    routine("generator_state", generator_state),
+                                    R_CallMethodDef{}};
+  R_registerRoutines(library, nullptr, kRoutines.data(), nullptr, nullptr);
   R_useDynamicSymbols(library, FALSE);
 }
