@@ -8,6 +8,7 @@ from pathlib import Path
 
 import advice
 import clusters
+import functions
 import large_factors
 import packages
 import simulations
@@ -20,6 +21,7 @@ PARTS = {"ratios": simulations.ratios, "fits": user_data.fits,
          "ten_million": large_factors.ten_million_rows,
          "clusters": clusters.clustered_fits, "advice": advice.advice,
          "packages": packages.packages, "models": packages.fitted_models,
+         "functions": functions.functions,
          "storage": simulations.storage,
          "coordination": simulations.coordination,
          "stages": simulations.stages, "growth": simulations.growth,

@@ -18,7 +18,7 @@ check_r() {
 check_python() {
   install_packages python python-test
   environment python python pip setuptools pybind11 numpy pandas statsmodels linearmodels polars \
-    pyarrow matplotlib-base pytest
+    pyarrow joblib matplotlib-base pytest
   install_in_python python
   test_in_python python
 }

@@ -13,7 +13,7 @@ files '*.c' '*.cpp' '*.hpp' | xargs -0 clang-format --dry-run --Werror
 files '*.sh' '*.bash' '*.slurm' .ci/run | xargs -0 shellcheck --external-sources
 files '*.py' | xargs -0 "$python" -m flake8
 "$python" -m mypy --strict --ignore-missing-imports --cache-dir build/mypy benchmarks scripts \
-  setup.py bindings/python/mcsim
+  setup.py bindings/python/mcsim examples
 # The package's functions and the tests' helpers are defined first, so that lintr knows them.
 files '*.R' | xargs -0 Rscript -e '
   library(testthat)
@@ -37,7 +37,7 @@ printf '%s\n' "${units[@]}" core/simd/*.cpp sim/main.cpp tests/main.cpp examples
   xargs -n 1 -P "$(nproc)" "${tidy[@]}" -p build 2>&1 | without_counts
 
 # The packages have builds of their own, so their flags are given here.
-flags=(-std=c++20 -I "$root" -I "$root/core/include"
+flags=(-std=c++20 -I "$root" -I "$root/core/include" -I "$root/sim/include"
   -isystem "$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')"
   -isystem "$(Rscript -e 'cat(R.home("include"))')"
   -isystem "$(Rscript -e 'cat(system.file("include", package = "cpp11"))')")

@@ -151,6 +151,7 @@ void Variables::draw(std::size_t number, Stream& stream, std::string* fault) {
 }
 
 void Variables::take(Table generated) {
+  if (generated.rows() == 0) throw InputError("the sample has no rows");
   table_.set_rows(generated.rows());
   number_rows(table_, generated.rows());
   for (Column& column : generated.columns()) {

@@ -50,6 +50,8 @@ void add_changes(const FittedModel& model, const ModelSource& source, Study& stu
   const Eigen::ArrayXd effect = Context(model.fit).focus() * model.fit.estimate();
   for (CellPlan& cell : study.cells) {
     cell.coefficients = model.focus;
+    cell.sample_bytes =
+        static_cast<double>(sizeof(double) * model.fit.rows() * (1 + model.data.columns.size()));
     cell.for_functions = {{"parameters", Json::object()}, {"audited", audited}};
     cell.changes = [=, assignment = model.assignment, is_placebo = !cell.shared_regressors](
                        Sampler& sampler, const Streams& streams, bool at_zero) -> Json {

@@ -10,6 +10,9 @@ namespace {
 
 constexpr double kMostCallBytes = 4e6;  // of samples; beside them a call's own cost is nothing
 
+/// A package draws so many, and then calls each method on them. More would leave its cache.
+constexpr Count kMostHeldSamples = 32;
+
 double bytes_in(const Json& value) {
   double bytes = value.is_binary() ? static_cast<double>(value.get_binary().size()) : sizeof(Json);
   for (auto part = value.begin(); value.is_structured() && part != value.end(); ++part)
@@ -22,8 +25,9 @@ bool any_takes_truth(const FunctionCall& call) {
                              [&](std::size_t m) { return call.functions.methods[m].takes_truth; });
 }
 
-/// 128 bits for each function in each replication, as four numbers of 32, with that of `generate`
-/// first. They depend on nothing but the cell's key, the replication and the function's name.
+/// For each function in each replication, with `generate` first, four numbers of 32 bits. They
+/// depend on nothing but the cell's key, the replication and the function's name. The first is a
+/// permutation of the replications, so that a generator which takes only it never gets one twice.
 Json seeds_for(const FunctionCall& call, Range range) {
   Names names{""};
   for (const std::size_t m : call.methods) names.push_back(call.functions.methods[m].name);
@@ -32,11 +36,11 @@ Json seeds_for(const FunctionCall& call, Range range) {
   for (Index f = 0; f < std::ssize(names); ++f) {
     const Stream::Key key = stream_key(low, {{fmt::format("{} {}", high, names[f]), 0}});
     for (Index i = 0; i < range.size(); ++i) {
-      for (Index half = 0; half < 2; ++half) {
-        const std::uint64_t word = first_word(key, range.first + i + 1, half);
-        seeds(4 * f + 2 * half, i) = static_cast<std::uint32_t>(word);
-        seeds(4 * f + 2 * half + 1, i) = static_cast<std::uint32_t>(word >> 32U);
-      }
+      const auto replication = static_cast<std::uint64_t>(range.first + i + 1);
+      const std::uint64_t word = first_word(key, replication, 0);
+      const std::array parts{key[0] + (key[1] | 1U) * replication, first_word(key, replication, 1),
+                             word, word >> 32U};
+      for (Index k = 0; k < 4; ++k) seeds(4 * f + k, i) = static_cast<std::uint32_t>(parts.at(k));
     }
   }
   return as_bytes(seeds.reshaped());
@@ -46,6 +50,7 @@ Json request_for(const FunctionCall& call, Range range, const Targets& targets, 
   Json request = call.cell.for_functions;
   request["alpha"] = call.alpha;
   request["trial"] = call.is_trial;
+  request["at_once"] = std::min(samples_at_once(call.cell), kMostHeldSamples);
   request["keys"] = names_of(targets.singles());
   request["coefficients"] = call.cell.coefficients;
   request["methods"] = Json::array();
@@ -77,7 +82,7 @@ void add_generated_truths(const FunctionCall& call, Range range, Json& draws) {
   for (std::size_t i = 0; i < samples.size(); ++i) {
     if (!samples[i].has_sample()) continue;
     try {
-      call.sampler->take(generated_table(samples[i].table, call.cell));
+      call.sampler->take(generated_table(samples[i].table, call.cell.truth_columns));
     } catch (const InputError&) {
       continue;  // Such a draw is listed when it is recorded, and no result of it counts.
     } catch (const std::domain_error&) {
@@ -142,15 +147,15 @@ Json FunctionCall::to_generate(Count replication) const {
   return request_for(*this, {replication, replication + 1}, cell.targets, Json::array());
 }
 
-Table generated_table(const Table& table, const CellPlan& cell) {
-  if (std::ssize(table.columns()) < std::ssize(cell.generated_columns))
+Table generated_table(const Table& table, const std::vector<ColumnUse>& uses) {
+  if (std::ssize(table.columns()) < std::ssize(uses))
     throw InputError("'generate' failed in a draw that it had made before; let it keep no state");
   Reading reading;
-  return open_table(table)->read(cell.generated_columns, {}, reading);
+  return open_table(table)->read(uses, {}, reading);
 }
 
 Count samples_at_once(const CellPlan& cell) {
-  return 1 + static_cast<Count>(kMostCallBytes / std::max(cell.generated_bytes, 1.0));
+  return 1 + static_cast<Count>(kMostCallBytes / std::max(cell.sample_bytes, 1.0));
 }
 
 Json columns_json(const std::vector<Column>& columns) {

@@ -36,8 +36,8 @@ struct FunctionCall {
   [[nodiscard]] Json to_generate(Count replication) const;
 };
 
-/// The cell's columns of a generated sample. Throws InputError if one cannot be used.
-Table generated_table(const Table& table, const CellPlan& cell);
+/// These columns of a generated sample. Throws InputError if one cannot be used.
+Table generated_table(const Table& table, const std::vector<ColumnUse>& uses);
 /// The replications whose generated samples are held at once.
 Count samples_at_once(const CellPlan& cell);
 

@@ -29,7 +29,8 @@ struct CellPlan {  // NOLINT(bugprone-exception-escape): Json's destructor may a
   Names coefficients{};                        ///< That the targets' weights refer to.
   Json for_functions = Json::object();         ///< What every call holds, such as the "parameters".
   std::vector<ColumnUse> generated_columns{};  ///< Those that the library reads,
-  double generated_bytes = 0;                  ///< and their size in the first sample.
+  std::vector<ColumnUse> truth_columns{};      ///< and those of them that the truth does.
+  double sample_bytes = 0;                     ///< Roughly, of a sample that the package makes.
   /// In an audit, what a replication changes in the user's data. The methods in `testing_zero` get
   /// an outcome in which the focus has no effect.
   std::function<Json(Sampler&, const Streams&, bool at_zero)> changes{};

@@ -27,20 +27,13 @@ CalledDraw first_generated(const OwnFunctions& functions, const CellPlan& cell, 
       fmt::format("'generate' failed in each of the first {} draws: {}", kFirstDraws, message));
 }
 
-/// A name in a formula is a column, if there is one. In a true value it is first of all a
-/// parameter.
-std::vector<ColumnUse> columns_to_read(const Regression& regression, bool truth_only,
-                                       const Names& names, const Parameters& parameters) {
-  std::vector<ColumnUse> uses = uses_among(names, columns_read(regression, truth_only));
-  Names in_formula;
-  if (!truth_only) {
-    const Regression without_truth{regression.formula, {}, regression.sampling};
-    in_formula = names_of(uses_among(names, columns_read(without_truth, false)));
-  }
-  std::erase_if(uses, [&](const ColumnUse& use) {
-    return parameters.contains(use.name) && !contains(in_formula, use.name);
-  });
-  return uses;
+/// A name is a column if the regression reads one of that name, and else a parameter if there is
+/// one.
+void remove_hidden(const Regression& regression, const Names& columns, Parameters& parameters) {
+  if (regression.formula.empty()) return;
+  for (const ColumnUse& use :
+       uses_among(columns, columns_read({regression.formula, {}, regression.sampling}, false)))
+    parameters.erase(use.name);
 }
 
 StoredMethod stored_function(const OwnFunction& function, ResultForm form, double alpha) {
@@ -135,25 +128,25 @@ class FormSearch {
 
 void take_first_sample(const OwnFunctions& functions, bool fits, Count& next,
                        CustomDefinition& custom, Parameters& parameters, CellPlan& cell) {
-  const Names names = first_generated(functions, cell, next).names;
-  const Parameters given = parameters;
+  const Names all = first_generated(functions, cell, next).names;
   const auto take = [&](bool truth_only) {
-    cell.generated_columns = columns_to_read(custom.regression, truth_only, names, given);
+    Names names = all;
+    std::erase_if(names, [&](const std::string& name) { return parameters.contains(name); });
+    cell.truth_columns = uses_among(names, columns_read(custom.regression, true));
+    cell.generated_columns = uses_among(names, columns_read(custom.regression, truth_only));
     const FunctionCall call{.functions = functions, .cell = cell, .is_trial = true};
-    DataFile file{generated_table(call.on({next - 1, next})[0].table, cell), {}, {}, {}};
-    if (file.table.rows() == 0) throw InputError("'generate' gave no rows; let it give some");
-    parameters = given;
-    for (const ColumnUse& use : cell.generated_columns) parameters.erase(use.name);
-    for (const std::string& name : names) {
-      if (!parameters.contains(name)) file.names.push_back(name);
-    }
-    cell.generated_bytes =
-        static_cast<double>(sizeof(double) * file.table.rows() * file.table.columns().size());
-    custom.data.value().file = std::make_shared<const DataFile>(std::move(file));
+    Table table = generated_table(call.on({next - 1, next})[0].table, cell.generated_columns);
+    if (table.rows() == 0) throw InputError("'generate' gave no rows; let it give some");
+    cell.sample_bytes = static_cast<double>(sizeof(double) * table.rows() * all.size());
+    custom.data.value().file =
+        std::make_shared<const DataFile>(DataFile{std::move(table), names, {}, {}});
   };
   try {
-    take(custom.regression.formula.empty());
-    if (!custom.regression.formula.empty()) expand_whole_terms(custom, parameters, 0);
+    remove_hidden(custom.regression, all, parameters);
+    if (!custom.regression.formula.empty()) {
+      take(false);
+      expand_whole_terms(custom, parameters, 0);
+    }
   } catch (const InputError&) {
     if (fits) throw;
   }

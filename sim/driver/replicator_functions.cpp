@@ -56,27 +56,26 @@ Count Replicator::run_with_functions(Range range, char* records) {
 
 bool Replicator::write_generated(CalledDraw& called, char* record) {
   const CellPlan& cell = study_.cells[cell_];
-  std::optional<Failure> of_fit;
-  if (called.has_sample()) {
-    of_fit = failure_in([&] { sampler_->take(generated_table(called.table, cell)); });
+  if (called.has_sample() && study_.manifest.cells[cell_].varying_truth) {
     // Without its truth, a draw is of no use to any method.
-    if (of_fit && study_.manifest.cells[cell_].varying_truth)
-      called.failure = std::exchange(of_fit, {});
+    const auto of_truth = failure_in([&] {
+      sampler_->take(generated_table(called.table, cell.truth_columns));
+      write_truth(sampler_->truth(), record);
+    });
+    if (of_truth) called = {of_truth};
   }
   if (called.failure) write_failure(*called.failure, layout_.failure_of_generate(), record);
-  if (!called.has_sample()) called.results.clear();
-  if (called.has_sample() && study_.manifest.cells[cell_].varying_truth)
-    write_truth(sampler_->truth(), record);
-  if (called.has_sample() && fits_ && !of_fit) {
+  if (called.has_sample() && fits_) {
     const Count replication = replication_;
-    of_fit = failure_in([&] {
+    const auto of_fit = failure_in([&] {
+      sampler_->take(generated_table(called.table, cell.generated_columns));
       fit_batch(replication, 1);
       write_record(0, record);
     });
     replication_ = replication;
     if (!of_fit) return batch_->identified(0);
+    write_failure(*of_fit, layout_.failure_of_fit(), record);
   }
-  if (of_fit) write_failure(*of_fit, layout_.failure_of_fit(), record);
   layout_.write_unfitted(record);
   return false;
 }

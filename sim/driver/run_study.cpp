@@ -85,8 +85,7 @@ StudyResult lead_study(Study& study, MpiTeam& team, int threads, const RunOption
 std::string why_only_packages_extend(const Manifest& manifest) {
   return fmt::format(
       "its study calls a user's own {0} functions, and a store never holds code, so the program "
-      "can "
-      "report on it, but cannot extend it; repeat its call in {0} for that.",
+      "can report on it, but cannot extend it; repeat its call in {0} for that.",
       manifest.language);
 }
 

@@ -47,7 +47,7 @@ int default_threads(const Study& study, int local_processes) {
   constexpr double kUsableShare = 0.8;  // the rest is for the store, the system and other work
   const double memory = kUsableShare * available_memory() / local_processes;
   for (const CellPlan& cell : study.cells) {
-    threads = static_cast<int>(std::min<double>(threads, memory / cell.memory));
+    threads = static_cast<int>(std::min<double>(threads, memory / std::max(cell.memory, 1.0)));
   }
   return std::max(threads, 1);
 }

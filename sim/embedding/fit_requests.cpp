@@ -75,7 +75,8 @@ Json by_row_of_data(Eigen::ArrayXd values, const FittedModel& model) {
 FitOptions options_without_data(const Request& request) {
   FitOptions options{model_without_data(request)};
   options.model.sampling.assignment.validate();
-  if (request.has("estimators") && request.at("estimators").json().empty()) {
+  if (request.has("estimators") && request.at("estimators").json().empty() &&
+      request.at("work").json() != "fit") {
     options.methods.clear();  // An audit may have only the user's own.
   } else if (request.has("estimators")) {
     options.choose_estimators(texts_of(request, "estimators"), "estimators");

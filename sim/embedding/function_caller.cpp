@@ -191,8 +191,7 @@ Json FunctionCaller::check(const Json& request, Json reply, bool is_of_session) 
   is_repeatable_ = false;
   monitor_.warn(fmt::format(
       "'{}' gives other results when it is called again with the same seed, so this study cannot "
-      "be "
-      "reproduced or resumed. Let it keep no state, and draw only from the usual generators.",
+      "be reproduced or resumed. Let it keep no state, and draw only from the usual generators.",
       found->function));
   return reply;
 }

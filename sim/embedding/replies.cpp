@@ -47,7 +47,7 @@ Json typed_columns(const TidyTable& table) {
   constexpr std::array kKindNames{"flag", "count", "number", "text"};
   Json columns = Json::array();
   for (std::size_t c = 0; c < table.columns.size(); ++c) {
-    EntryKind kind{};
+    EntryKind kind = table.example.empty() ? EntryKind() : table.example[c].kind;
     for (const TidyTable::Row& row : table.rows) kind = std::max(kind, row[c].kind);
     Json values = Json::array();
     for (const TidyTable::Row& row : table.rows) values.push_back(typed_value(row[c].text, kind));

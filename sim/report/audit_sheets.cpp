@@ -101,8 +101,7 @@ Document audit_rankings(const Summary& summary) {
       "patterns{} qualifies up to {}. The width is the interval's median, relative to the "
       "recommended method's and averaged over the patterns. Of those that qualify the narrowest is "
       "recommended, or a more familiar one within 5% of it. The audited p-value and {} interval "
-      "are "
-      "calibrated to the worst pattern.",
+      "are calibrated to the worst pattern.",
       level_text(summary.alpha),
       manifest.settings.grid.size() > 1 ? ", marked (w) if it has the wrong weights," : "",
       level_text(kMostSizeRatio * summary.alpha), level_text(1 - summary.alpha)));

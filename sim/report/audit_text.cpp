@@ -165,8 +165,7 @@ std::string audit_sentence(const Summary& summary, std::size_t coefficient) {
   const std::size_t rivals = ranking(chosen, summary.alpha).size();
   return fmt::format(
       "Inference on {} uses {}{}{}{}. It was {} by {}{}. {} {} test rejected a true null in {}{} "
-      "of "
-      "them ({}){}{}.",
+      "of them ({}){}{}.",
       target, chosen.qualifies ? "" : "the audited test of ", entry.name,
       takes_clusters ? ", clustered by " + record.clusters : "",
       result.empty() ? "" : ": " + result,

@@ -166,15 +166,19 @@ TidyTable power_table(const Summary& summary) {
 TidyTable errors_table(const Summary& summary) {
   TidyTable table{
       column_names(summary.settings().grid, {"replication", "method", "message", "kind"})};
+  const auto row_of = [&](std::size_t cell, const std::string& function,
+                          const ListedFailure& listed) {
+    TidyTable::Row row = grid_entries(summary.manifest, cell);
+    row.insert(row.end(), {TidyEntry::of_count(listed.replication + 1),
+                           TidyEntry::of_text(function), TidyEntry::of_text(listed.failure.message),
+                           TidyEntry::of_text(listed.failure.kind)});
+    return row;
+  };
+  table.example = row_of(0, "", {});
   for (std::size_t cell = 0; cell < summary.cells.size(); ++cell) {
-    const TidyTable::Row start = grid_entries(summary.manifest, cell);
     for (const FunctionFailures& function : summary.cells[cell].failures) {
-      for (const auto& [replication, failure] : function.listed) {
-        TidyTable::Row& row = table.rows.emplace_back(start);
-        row.insert(row.end(),
-                   {TidyEntry::of_count(replication + 1), TidyEntry::of_text(function.name),
-                    TidyEntry::of_text(failure.message), TidyEntry::of_text(failure.kind)});
-      }
+      for (const ListedFailure& listed : function.listed)
+        table.rows.push_back(row_of(cell, function.name, listed));
     }
   }
   return table;

@@ -8,7 +8,7 @@ namespace {
 /// Of one function, over all cells.
 struct FailureTotal {
   std::string name;
-  std::string first;
+  std::string first;  // of the failures, or else of the warnings
   Count failed = 0;
   Count warned = 0;
   bool is_cut = false;
@@ -20,6 +20,9 @@ std::vector<FailureTotal> failure_totals(const Summary& summary) {
     for (const auto& [name, failed, warned, listed] : cell.failures) {
       auto total = std::ranges::find(totals, name, &FailureTotal::name);
       if (total == totals.end()) total = totals.insert(total, {name, listed[0].failure.message});
+      const auto grave =
+          std::ranges::find_if(listed, [](auto& one) { return one.failure.kind != kWarningKind; });
+      if (total->failed == 0 && grave != listed.end()) total->first = grave->failure.message;
       total->failed += failed;
       total->warned += warned;
       total->is_cut = total->is_cut || failed + warned > std::ssize(listed);

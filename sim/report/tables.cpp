@@ -49,6 +49,26 @@ Sheet details_sheet(const Summary& summary, const ResultPanel& panel) {
   return sheet;
 }
 
+/// A method's own estimate is often just that of least squares, computed again.
+bool has_other_estimates(const Summary& summary) {
+  constexpr double kRounding = 1e-7;
+  if (!summary.has_own_estimates()) return false;
+  for (std::size_t cell = 0; cell < summary.cells.size(); ++cell) {
+    for (std::size_t j = 0; j < summary.manifest.focus.size(); ++j) {
+      const auto least_squares = summary.least_squares_method(cell, j);
+      if (!least_squares) return true;
+      const double usual = summary.at(cell, j, *least_squares).rmse.value;
+      for (std::size_t e = 0; e < summary.settings().estimators.size(); ++e) {
+        const double own = summary.at(cell, j, e).rmse.value;
+        if (summary.settings().estimators[e].has(kEstimateField) && !std::isnan(own) &&
+            !(std::abs(own - usual) <= kRounding * usual))
+          return true;
+      }
+    }
+  }
+  return false;
+}
+
 Sheet results_sheet(const Summary& summary, const ResultPanel& panel) {
   Sheet sheet = start_sheet(summary, panel);
   if (!summary.has_equal_counts()) {
@@ -61,7 +81,7 @@ Sheet results_sheet(const Summary& summary, const ResultPanel& panel) {
   if (summary.is_joint(panel.coefficient)) return sheet;
   add_block(sheet, summary, panel, "Average width", false,
             [](const Performance& result) { return size_number(result.ci_width.value); });
-  if (!summary.has_own_estimates()) return sheet;
+  if (!has_other_estimates(summary)) return sheet;
   add_block(sheet, summary, panel, "Median bias", false,
             [](const Performance& result) { return paper_number(result.median_bias.value); });
   add_block(sheet, summary, panel, "RMSE", false,

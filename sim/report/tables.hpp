@@ -34,8 +34,8 @@ struct StudyTables {
 
 inline constexpr std::string_view kDetailsNote =
     "Coverage is one minus the rejection frequency. The spread is the estimate's standard "
-    "deviation over the draws, "
-    "and so its true standard error; the estimated one is the root of the mean estimated variance.";
+    "deviation over the draws, and so its true standard error; the estimated one is the root of "
+    "the mean estimated variance.";
 
 /// How many draws the figures rest on, how precise they are, and how odd draws were treated.
 Names table_notes(const Summary& summary);

@@ -23,6 +23,7 @@ struct TidyTable {
 
   Names columns;
   std::vector<Row> rows{};
+  Row example{};  ///< If there may be no rows: one that tells the columns' kinds.
 };
 
 /// Without a line end.

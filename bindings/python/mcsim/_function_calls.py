@@ -1,12 +1,8 @@
 """Answers the library's calls of a user's functions, in any process."""
 
-import contextlib
-import copy
 import functools
-import inspect
-import random
 import warnings
-from typing import Any, Callable, Iterator, Mapping, Optional
+from typing import Any, Callable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -14,6 +10,7 @@ import pandas as pd
 from ._columns import column_of
 from ._frames import frame_of, library_of
 from ._function_results import WrongShape, described_value, result_parts
+from ._own_functions import OwnFunction, OwnFunctions
 from ._request import InputError, Request
 
 Answer = tuple[dict[str, Any], list[Any]]  # a reply, and its arrays
@@ -22,97 +19,35 @@ HIDDEN_WARNINGS = (DeprecationWarning, PendingDeprecationWarning,
                    ImportWarning, ResourceWarning)
 
 
-class OwnFunction:
-    """It gets the parameters, `rng`, `truth` and `alpha` if it takes them."""
-
-    def __init__(self, name: str, function: Callable[..., Any],
-                 is_method: bool) -> None:
-        self.name, self.function = name, function
-        arguments = inspect.signature(function).parameters
-        offered = ("rng", "truth", "alpha") if is_method else ("rng",)
-        self.optional = [key for key in offered if key in arguments]
-        # Those before the parameters may come in any order, so go by name.
-        self.by_name = [key for key, one in arguments.items()
-                        if one.kind is one.POSITIONAL_OR_KEYWORD
-                        and key not in offered][:1 + is_method]
-        kinds = [one.kind for key, one in arguments.items()
-                 if key not in offered]
-        if inspect.Parameter.POSITIONAL_ONLY in kinds or (
-                inspect.Parameter.VAR_POSITIONAL in kinds):
-            self.by_name = []
-        elif not self.by_name and is_method:
-            raise InputError(f"the method '{name}' has no argument for the "
-                             "data; write f(data, parameters)")
-        self.places = (2 if inspect.Parameter.VAR_POSITIONAL in kinds else sum(
-            kind <= inspect.Parameter.POSITIONAL_OR_KEYWORD for kind in kinds))
-
-    def __call__(self, data: list[Any], call: dict[str, Any], seed: Any,
-                 truth: Any = None) -> Any:
-        # Both are Mersenne Twisters, which one seed would make twins.
-        np.random.seed(seed)
-        random.seed(int.from_bytes(seed.tobytes() + b"\1", "little"))
-        named: dict[str, Any] = {}
-        if "rng" in self.optional:
-            named["rng"] = np.random.default_rng(seed)
-        if "truth" in self.optional:
-            named["truth"] = (truth[0] if len(truth) == 1
-                              else pd.Series(truth, call["keys"]))
-        if "alpha" in self.optional:
-            named["alpha"] = call["alpha"]
-        given = [*data, {key: copy.deepcopy(value) if isinstance(
-            value, (list, dict)) else value
-            for key, value in call["parameters"].items()}]
-        if self.by_name:
-            return self.function(**dict(zip(self.by_name, given)), **named)
-        return self.function(*given[:self.places], **named)
-
-
-class OwnFunctions:
-    def __init__(self, methods: Any, generate: Any) -> None:
-        methods = {} if methods is None else methods
-        if not isinstance(methods, Mapping) or not all(
-                isinstance(name, str) and callable(function)
-                for name, function in methods.items()):
-            raise InputError(
-                "'methods' must be a dict of functions by their names, as in "
-                "methods={\"mine\": f}; built-in ones go in 'estimators'")
-        if generate is not None and not callable(generate):
-            raise InputError(f"'generate' is a {type(generate).__name__}; "
-                             "give a function of the parameters")
-        self.methods = {name: OwnFunction(name, function, True)
-                        for name, function in methods.items()}
-        self.generate = (None if generate is None
-                         else OwnFunction("generate", generate, False))
-        self.data: Any = None  # an audit's
-
-
-@contextlib.contextmanager
-def keeping_random_state() -> Iterator[None]:
-    states = np.random.get_state(), random.getstate()
-    try:
-        yield
-    finally:
-        np.random.set_state(states[0])
-        random.setstate(states[1])
-
-
-def attempt(work: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+def attempt(work: Callable[[int], dict[str, Any]], place: int,
+            heard: list[warnings.WarningMessage]) -> dict[str, Any]:
     """With any failure. A wrong shape is none, since it ends the study."""
-    with warnings.catch_warnings(record=True) as heard:
-        warnings.simplefilter("always")
-        try:
-            outcome = work()
-        except WrongShape as error:
-            return {"shape": str(error)}
-        except Exception as error:  # It is the user's, and is listed.
-            return {"failure": {"kind": "error", "message":
-                                f"{type(error).__name__}: {error}"}}
-    texts = dict.fromkeys(str(one.message) for one in heard
-                          if not issubclass(one.category, HIDDEN_WARNINGS))
-    if texts:
+    heard.clear()
+    try:
+        outcome = work(place)
+    except WrongShape as error:
+        return {"shape": str(error)}
+    except Exception as error:  # It is the user's, and is listed.
+        return {"failure": {"kind": "error",
+                            "message": f"{type(error).__name__}: {error}"}}
+    if heard and (texts := dict.fromkeys(
+            str(one.message) for one in heard
+            if not issubclass(one.category, HIDDEN_WARNINGS))):
         outcome["failure"] = {"kind": "warning",
                               "message": "; ".join(list(texts)[:3])}
     return outcome
+
+
+def attempt_each(places: Iterable[int], work: Callable[[int], dict[str, Any]]
+                 ) -> dict[int, dict[str, Any]]:
+    outcomes = {}
+    with warnings.catch_warnings(record=True) as heard:
+        for place in places:
+            # A filter that one call has set must not silence the next.
+            if warnings.filters[:1] != [("always", None, Warning, None, 0)]:
+                warnings.simplefilter("always")
+            outcomes[place] = attempt(work, place, heard)
+    return outcomes
 
 
 @functools.lru_cache(maxsize=4)
@@ -186,7 +121,7 @@ def audited_sample(data: pd.DataFrame, audited: dict[str, Any],
             f"{audited['expression']} is no column there, nor the log of one; "
             "add it to the data as a column, and use that")
     data = (data.take(places(audited["rows"])) if "rows" in audited
-            else data.copy(deep=False))
+            else data.copy())
     if "outcome" in draw:
         data[audited["outcome"]] = np.frombuffer(draw["outcome"]).copy()
     if "donors" in draw:
@@ -195,13 +130,21 @@ def audited_sample(data: pd.DataFrame, audited: dict[str, Any],
     return data
 
 
+def own_copy(data: Any) -> Any:
+    if isinstance(data, pd.DataFrame):
+        return data.copy()
+    return data.clone() if library_of(data) == "polars" else data
+
+
 def sample_of(draw: dict[str, Any], call: dict[str, Any],
               functions: OwnFunctions, seed: Any,
               arrays: Request) -> dict[str, Any]:
-    """With the "data", of which each method gets a copy."""
+    """With the "data", which nothing else refers to."""
+    if "data" in draw:
+        return {"data": drawn_frame(draw["data"])}
     if functions.generate is None:
         return {"data": audited_sample(functions.data, call["audited"], draw)}
-    data = generated_sample(functions.generate, call, seed)
+    data = own_copy(generated_sample(functions.generate, call, seed))
     outcome = {"data": data, "rows": len(data)}
     if "columns" in call:
         outcome["columns"] = wanted_columns(data, call, arrays)
@@ -210,28 +153,34 @@ def sample_of(draw: dict[str, Any], call: dict[str, Any],
     return outcome
 
 
-def own_copy(data: Any) -> Any:
-    if isinstance(data, dict):
-        return drawn_frame(data)
-    return data.clone() if library_of(data) == "polars" else (
-        data.copy() if isinstance(data, pd.DataFrame) else data)
+def answer_draws(places: range, call: dict[str, Any], functions: OwnFunctions,
+                 arrays: Request) -> Iterable[dict[str, Any]]:
+    """Each function takes these draws in a run, which keeps its code in the
+    processor's cache."""
+    draws, seeds = call["draws"], seeds_of(call)
+    wanted = {*call["keys"], *call["coefficients"]}
+    outcomes = attempt_each(places, lambda i: sample_of(
+        draws[i], call, functions, seeds[i, 0], arrays))
+    samples = {i: outcome.pop("data") for i, outcome in outcomes.items()
+               if "data" in outcome}
+    for i in samples:
+        outcomes[i]["results"] = []
+    for m, name in enumerate(call["methods"], 1):
+        method = functions.methods[name]
+        # The last may change the data, unless they are the library's too.
+        is_last = m == len(call["methods"]) and "columns" not in call
+        for i, result in attempt_each(samples, lambda i: result_parts(
+                method([samples[i] if is_last else own_copy(samples[i])], call,
+                       seeds[i, m], draws[i].get("truth", call.get("truth"))),
+                wanted)).items():
+            outcomes[i]["results"].append(result)
+    return outcomes.values()
 
 
 def answer_call(call: dict[str, Any], functions: OwnFunctions) -> Answer:
     arrays = Request()
-    methods = [functions.methods[name] for name in call["methods"]]
-    wanted = {*call["keys"], *call["coefficients"]}
-    outcomes = []
-    for draw, seeds in zip(call["draws"], seeds_of(call)):
-        outcome = {"data": draw["data"]} if "data" in draw else attempt(
-            lambda: sample_of(draw, call, functions, seeds[0], arrays))
-        outcomes.append(outcome)
-        data: Optional[Any] = outcome.pop("data", None)
-        if data is None:
-            continue
-        truth = draw.get("truth", call.get("truth"))
-        outcome["results"] = [
-            attempt(lambda: result_parts(
-                method([own_copy(data)], call, seed, truth), wanted))
-            for method, seed in zip(methods, seeds[1:])]
-    return {"draws": outcomes}, arrays.arrays
+    places = range(len(call["draws"]))
+    draws = [outcome for first in places[::call["at_once"]]
+             for outcome in answer_draws(places[first:first + call["at_once"]],
+                                         call, functions, arrays)]
+    return {"draws": draws}, arrays.arrays

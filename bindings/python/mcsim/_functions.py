@@ -5,9 +5,9 @@ import tempfile
 from typing import Any, Callable, Iterator, Optional
 
 from ._core import Job
-from ._function_calls import (OwnFunction, OwnFunctions, answer_call,
-                              keeping_random_state)
+from ._function_calls import answer_call
 from ._function_code import Reach
+from ._own_functions import OwnFunction, OwnFunctions, keeping_random_state
 from ._request import Request
 from ._workers import Elsewhere
 

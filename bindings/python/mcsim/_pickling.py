@@ -97,7 +97,8 @@ class ValuePickler(pickle.Pickler):
         elif isinstance(value, types.MappingProxyType):
             return read_only, (dict(value),)
         elif isinstance(value, Cached) and not is_importable(value):
-            return cached, (value.__wrapped__, value.cache_parameters())
+            return cached, (value.__wrapped__,
+                            vars(value)["cache_parameters"]())
         elif id(value) in SENTINELS:
             return getattr, (dataclasses, SENTINELS[id(value)])
         return NotImplemented

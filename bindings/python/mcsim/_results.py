@@ -10,8 +10,10 @@ DTYPES = {"flag": bool, "count": np.int64, "number": float, "text": None}
 
 def table_of(columns: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame({
-        column["name"]: pd.Series(column["values"],
-                                  dtype=DTYPES[column["type"]])
+        column["name"]: pd.Series(
+            column["values"],
+            dtype=(DTYPES[column["type"]]
+                   or (None if column["values"] else str)))
         for column in columns})
 
 

@@ -6,9 +6,9 @@ from typing import Any, Callable, Mapping, Optional, Sequence, Union
 import pandas as pd
 
 from ._fit import Names
-from ._function_calls import (OwnFunctions, audited_sample, drawn_frame,
-                              generated_sample, keeping_random_state)
+from ._function_calls import audited_sample, drawn_frame, generated_sample
 from ._functions import described, serving
+from ._own_functions import OwnFunctions, keeping_random_state
 from ._plot import plot_charts
 from ._regression import audited_data, regression_request
 from ._request import InputError, Request

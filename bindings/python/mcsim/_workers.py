@@ -12,7 +12,8 @@ from typing import Any, Callable
 import numpy as np
 
 from ._core import worker_receive, worker_send
-from ._function_calls import Answer, OwnFunctions, answer_call
+from ._function_calls import Answer, answer_call
+from ._own_functions import OwnFunctions
 from ._pickling import pickled
 from ._request import McsimWarning
 

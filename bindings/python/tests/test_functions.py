@@ -71,7 +71,7 @@ def test_each_form_of_a_result_gives_the_same_figures():
     assert_same(rows_of(study, "tested"), expected[:3], FIGURES[:3])
     assert_same(rows_of(study, "interval"), expected[:3], FIGURES[:2])
     assert rows_of(study, "interval").bias.isna().all()
-    assert study.errors.empty
+    assert study.errors.message.str.len().empty
 
 
 def test_a_model_brings_its_own_reference_distribution():
@@ -172,6 +172,17 @@ def test_a_generated_sample_is_fitted_as_the_users_data_are():
     assert rows_of(study, "oracle").mean_se[0] > 1.01
 
 
+def test_a_frame_of_polars_is_passed_on_as_it_is():
+    polars = needs("polars")
+
+    def drawn(parameters, rng):
+        return polars.DataFrame(generate(parameters, rng).to_dict("list"))
+
+    study = run(GENERATED, generate=drawn,
+                methods={"mine": lambda data: hc0(data.lazy().collect())})
+    assert_same(rows_of(study, "mine"), rows_of(study, "HC0"))
+
+
 def test_random_numbers_depend_on_the_replication_and_the_name_alone():
     seen = {}
 
@@ -236,14 +247,17 @@ def test_failures_are_counted_and_listed():
     assert f"rest on {100 - failed.max()}" in repr(study)
 
 
-def test_a_draw_that_cannot_be_generated_or_fitted_is_listed():
+@pytest.mark.parametrize("truth", [1, "mean(z)"])
+def test_a_draw_that_cannot_be_generated_or_fitted_is_listed(truth):
     def fragile(parameters, rng):
         data, luck = generate(parameters, rng), rng.random()
         if luck > 0.9:
             raise RuntimeError("no data")
         return data.assign(x=math.inf) if luck < 0.1 else data
+    config = {**GENERATED, "design": {**GENERATED["design"],
+                                      "truth": {"x": truth}}}
     with pytest.warns(mcsim.McsimWarning):
-        study = run(GENERATED, generate=fragile, methods={
+        study = run(config, generate=fragile, methods={
             "mean": lambda data: {"estimate": data.y.mean(), "se": 1}})
     counts = study.errors.method.value_counts()
     assert set(counts.index) == {"generate", "least squares"}

@@ -1,8 +1,11 @@
 # Answers the library's calls of a user's functions, in the session or in a worker.
 
-seed_generator <- function(seed) {
-  state <- .Call("generator_state", seed, PACKAGE = "mcsim")
-  assign(".Random.seed", state, globalenv())
+# Returns a function of a draw's place in the call, and of a method's, or 0 for `generate`.
+seeding_for <- function(call) {
+  routine <- getNativeSymbolInfo("seed_generator", "mcsim")
+  seeds <- call$seeds
+  functions <- 1L + length(call$methods)
+  function(draw, method) .Call(routine, seeds, (draw - 1L) * functions + method)
 }
 
 wrong_shape <- function(...) {
@@ -14,21 +17,35 @@ failure_of <- function(kind, messages) {
   list(kind = kind, message = text)
 }
 
-# The list that `work` gives, with any failure. A wrong shape is none, since it ends the study.
-attempt <- function(work) {
+# The list that `work` gives for each place, with any failure. A wrong shape is none, since it ends
+# the study. The handlers are set up once, as that takes longer than many a function.
+attempt_each <- function(places, work) {
+  outcomes <- vector("list", length(places))
+  done <- 0L
   warnings <- NULL
   hear <- function(warning) {
     if (length(warnings) < 3L) warnings <<- union(warnings, conditionMessage(warning))
     tryInvokeRestart("muffleWarning")
   }
-  outcome <- tryCatch(withCallingHandlers(work, warning = hear), error = function(error) {
-    if (inherits(error, "mc_shape_error")) return(list(shape = conditionMessage(error)))
-    list(failure = failure_of("error", conditionMessage(error)))
-  })
-  if (!is.null(warnings) && is.null(outcome[["failure"]])) {
-    outcome$failure <- failure_of("warning", warnings)
+  go_on <- function() {
+    while (done < length(places)) {
+      done <<- done + 1L
+      warnings <<- NULL
+      outcome <- work(places[done])
+      if (!is.null(warnings)) outcome$failure <- failure_of("warning", warnings)
+      outcomes[[done]] <<- outcome
+    }
   }
-  outcome
+  while (done < length(places)) {
+    tryCatch(withCallingHandlers(go_on(), warning = hear), error = function(error) {
+      outcomes[[done]] <<- if (inherits(error, "mc_shape_error")) {
+        list(shape = conditionMessage(error))
+      } else {
+        list(failure = failure_of("error", conditionMessage(error)))
+      }
+    })
+  }
+  outcomes
 }
 
 described_value <- function(value) {
@@ -36,21 +53,24 @@ described_value <- function(value) {
   paste0("a value of class ", class(value)[1L], " and length ", length(value))
 }
 
+as_frame <- function(columns, rows) {
+  `attributes<-`(columns, list(
+    names = names(columns), class = "data.frame", row.names = c(NA, -rows)
+  ))
+}
+
 as_sample <- function(value) {
-  if (is.matrix(value) && !is.null(colnames(value))) value <- as.data.frame(value)
-  rows <- if (is.list(value)) unique(vapply(value, NROW, 1L))
-  if (!is.object(value) && !is.null(names(value)) && length(rows) == 1L) {
-    value <- structure(value, class = "data.frame", row.names = .set_row_names(rows))
-  }
-  if (is.data.frame(value)) return(value)
+  if (inherits(value, "data.frame")) return(value)
+  if (is.matrix(value) && !is.null(colnames(value))) return(as.data.frame(value))
+  rows <- if (is.list(value) && !is.object(value)) unique(vapply(value, NROW, 1L))
+  if (length(rows) == 1L && !is.null(names(value))) return(as_frame(value, rows))
   wrong_shape(
     "'generate' returned ", described_value(value), ". It must return a data frame, or a list of ",
     "named columns that have as many rows"
   )
 }
 
-generated_sample <- function(functions, call, seed) {
-  seed_generator(seed)
+generated_sample <- function(functions, call) {
   arguments <- list(f = functions$generate$f, parameters = call$parameters)
   as_sample(eval(functions$generate$call, arguments, baseenv()))
 }
@@ -86,45 +106,62 @@ audited_sample <- function(data, audited, draw) {
   data
 }
 
-# With the "data", unless there are none.
-sample_of <- function(draw, call, functions, seed, arrays) {
-  if (!is.null(draw[["data"]])) return(list(data = list2DF(draw$data)))
-  attempt(if (is.null(functions$generate)) {
-    list(data = audited_sample(functions$data, call$audited, draw))
-  } else {
-    data <- generated_sample(functions, call, seed)
-    described <- list(data = data, rows = .row_names_info(data, 2L))
-    if (!is.null(call[["columns"]])) described$columns <- wanted_columns(data, call, arrays)
-    if (call$trial) described$names <- as.list(stats::na.omit(names(data)))
-    described
+# With the "data".
+sample_of <- function(draw, call, functions, arrays) {
+  if (!is.null(draw[["data"]])) return(list(data = as_frame(draw$data, length(draw$data[[1L]]))))
+  if (is.null(functions$generate)) {
+    return(list(data = audited_sample(functions$data, call$audited, draw)))
+  }
+  data <- generated_sample(functions, call)
+  outcome <- list(data = data, rows = .row_names_info(data, 2L))
+  if (!is.null(call[["columns"]])) outcome$columns <- wanted_columns(data, call, arrays)
+  if (call$trial) outcome$names <- as.list(stats::na.omit(names(data)))
+  outcome
+}
+
+truth_in <- function(draw, call) {
+  stats::setNames(if (is.null(draw[["truth"]])) call[["truth"]] else draw$truth, call$keys)
+}
+
+# Each function takes these draws in a run, which keeps its code in the processor's cache.
+answer_draws <- function(places, call, functions, arrays) {
+  methods <- unname(functions$methods[call$methods])
+  seed <- seeding_for(call)
+  wanted <- union(call$keys, call$coefficients)
+  # data.table changes a data frame in place, which no other call must see.
+  own_copy <- invisible
+  if (isNamespaceLoaded("data.table")) own_copy <- getExportedValue("data.table", "copy")
+  outcomes <- attempt_each(places, function(i) {
+    seed(i, 0L)
+    own_copy(sample_of(call$draws[[i]], call, functions, arrays))
   })
+  samples <- lapply(outcomes, `[[`, "data")
+  drawn <- which(!vapply(samples, is.null, TRUE))
+  results <- lapply(seq_along(methods), function(m) {
+    method <- methods[[m]]
+    takes_truth <- "truth" %in% method$optional
+    attempt_each(drawn, function(k) {
+      arguments <- list(
+        f = method$f, data = own_copy(samples[[k]]), parameters = call$parameters,
+        alpha = call$alpha, truth = if (takes_truth) truth_in(call$draws[[places[k]]], call)
+      )
+      seed(places[k], m)
+      result_parts(eval(method$call, arguments, baseenv()), wanted)
+    })
+  })
+  for (j in seq_along(drawn)) {
+    outcomes[[drawn[j]]]$data <- NULL
+    outcomes[[drawn[j]]]$results <- lapply(results, `[[`, j)
+  }
+  outcomes
 }
 
 answer_call <- function(call, functions) {
   arrays <- new_arrays()
-  methods <- functions$methods[call$methods]
-  seeds <- matrix(call$seeds, 4L)
-  wanted <- c(call$keys, call$coefficients)
-  # data.table changes its argument, which the next method must not see.
-  own_copy <- if (isNamespaceLoaded("data.table")) getExportedValue("data.table", "copy") else invisible
-  draws <- lapply(seq_along(call$draws), function(i) {
-    draw <- call$draws[[i]]
-    first <- (i - 1L) * (length(methods) + 1L) + 1L
-    outcome <- sample_of(draw, call, functions, seeds[, first], arrays)
-    data <- outcome[["data"]]
-    if (is.null(data)) return(outcome)
-    truth <- if (is.null(draw[["truth"]])) call[["truth"]] else draw$truth
-    if (!is.null(truth)) names(truth) <- call$keys
-    outcome$data <- NULL
-    outcome$results <- lapply(seq_along(methods), function(m) {
-      arguments <- list(
-        f = methods[[m]]$f, data = own_copy(data), parameters = call$parameters, truth = truth,
-        alpha = call$alpha
-      )
-      seed_generator(seeds[, first + m])
-      attempt(result_parts(eval(methods[[m]]$call, arguments, baseenv()), wanted))
-    })
-    outcome
-  })
+  draws <- list()
+  for (first in seq(1L, length(call$draws), call$at_once)) {
+    places <- first:min(first + call$at_once - 1L, length(call$draws))
+    draws[places] <- answer_draws(places, call, functions, arrays)
+  }
   list(reply = list(draws = draws), arrays = arrays$all())
 }

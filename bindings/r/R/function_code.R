@@ -1,30 +1,43 @@
 # What a user's functions can reach, as far as their code tells: the user's other functions, whose
 # code then counts as theirs, and the global variables, which another process must be given.
 
-# The names that code reads, with the words in its texts, and those that it assigns.
+# The variables that code reads and those that it assigns, and the other words in it: those of its
+# texts, and the names after a dollar sign.
 names_in_code <- function(code) {
-  read <- assigned <- list()
+  read <- assigned <- words <- list()
   parts <- list(code)
   # A long sum nests too deeply for recursion.
   while (length(parts) > 0L) {
     texts <- as.character(unlist(Filter(is.character, parts)))
-    words <- unlist(regmatches(texts, gregexpr("[[:alpha:].][[:alnum:]._]*", texts)))
     calls <- Filter(is.recursive, parts)
-    read <- c(read, list(vapply(Filter(is.name, parts), as.character, ""), words))
+    words <- c(words, regmatches(texts, gregexpr("[[:alpha:].][[:alnum:]._]*", texts)))
+    read <- c(read, lapply(Filter(is.name, parts), as.character))
     assigned <- c(assigned, lapply(calls, assigned_name))
-    parts <- do.call(c, lapply(calls, function(call) if (!is.environment(call)) as.list(call)))
+    parts <- do.call(c, lapply(calls, parts_of_code))
   }
-  list(read = setdiff(unlist(read), ""), assigned = unlist(assigned))
+  list(read = setdiff(unlist(read), ""), assigned = unlist(assigned), words = unlist(words))
 }
 
-assigned_name <- function(call) {
-  assigns <- is.call(call) && is.name(call[[1L]]) && as.character(call[[1L]]) %in% c("<-", "=", "for")
-  if (assigns && is.name(call[[2L]])) as.character(call[[2L]])
+is_call_to <- function(code, names) {
+  is.call(code) && is.name(code[[1L]]) && as.character(code[[1L]]) %in% names
 }
 
+parts_of_code <- function(code) {
+  if (is_call_to(code, c("$", "@"))) return(list(code[[2L]], as.character(code[[3L]])))
+  if (!is.environment(code)) as.list(code)
+}
+
+assigned_name <- function(code) {
+  if (is_call_to(code, c("<-", "=", "for")) && is.name(code[[2L]])) as.character(code[[2L]])
+}
+
+# testthat runs its code in a copy of a namespace, which is saved as the namespace itself.
 is_of_package <- function(environment) {
-  isNamespace(environment) || identical(environment, baseenv()) ||
-    identical(environment, emptyenv()) || grepl("^(package|imports):", environmentName(environment))
+  if (isNamespace(environment)) {
+    return(identical(environment, .getNamespace(environmentName(environment))))
+  }
+  identical(environment, baseenv()) || identical(environment, emptyenv()) ||
+    grepl("^(package|imports):", environmentName(environment))
 }
 
 # NULL if the name is a package's, or nobody's.
@@ -37,8 +50,10 @@ home_of <- function(name, environment) {
   }
 }
 
-is_on_search_path <- function(environment) {
-  any(vapply(seq_along(search()), function(k) identical(as.environment(k), environment), TRUE))
+# Whether a function that is sent to another process leaves this environment behind.
+is_left_behind <- function(environment) {
+  isNamespace(environment) ||
+    any(vapply(seq_along(search()), function(k) identical(as.environment(k), environment), TRUE))
 }
 
 # It forces a promise, which could not be evaluated in another process.
@@ -47,48 +62,61 @@ value_in <- function(name, environment) {
   tryCatch(eval(code, environment), error = function(error) NULL)
 }
 
-# `with_locals` follows even a name that a function assigns, since it may read the global first.
-reached_from <- function(values, with_locals = FALSE) {
-  reached <- list(code = character(), words = character(), globals = list())
+# Each `follow` adds what it finds to the `walk`.
+follow_names <- function(names, environment, walk) {
+  for (name in names) {
+    home <- home_of(name, environment)
+    if (is.null(home)) next
+    value <- value_in(name, home)
+    if (is_left_behind(home)) walk$globals[name] <- list(value)
+    walk$waiting <- c(walk$waiting, list(value))
+  }
+}
+
+follow_code <- function(code, arguments, environment, walk) {
+  names <- names_in_code(code)
+  walk$words <- union(walk$words, c(names$read, names$words, arguments))
+  wanted <- if (walk$widely) c(names$read, names$words) else setdiff(names$read, names$assigned)
+  follow_names(setdiff(wanted, arguments), environment, walk)
+}
+
+# Whether it is a function, a formula or an environment.
+has_scope <- function(value) {
+  is.environment(value) || (!is.null(value) && is.environment(environment(value)))
+}
+
+follow_scope <- function(value, walk) {
+  if (is.environment(value)) {
+    if (is_of_package(value) || is_left_behind(value)) return()
+    names <- sort(ls(value, all.names = TRUE), method = "radix")
+    return(follow_names(if (walk$widely) names else intersect(names, walk$words), value, walk))
+  }
+  if (!is.function(value)) return(follow_code(unclass(value), NULL, environment(value), walk))
+  walk$code <- c(walk$code, deparse(value, control = c("keepNA", "niceNames", "digits17")))
+  if (is_of_package(environment(value))) return()
+  follow_code(list(body(value), formals(value)), names(formals(value)), environment(value), walk)
+}
+
+# `widely` follows all that may be read: a name that is assigned too, and a word in a text.
+reached_from <- function(values, widely = FALSE) {
+  walk <- list2env(list(waiting = values, widely = widely, globals = list()), parent = emptyenv())
   seen <- list()
-  follow <- function(names, environment) {
-    for (name in names) {
-      home <- home_of(name, environment)
-      if (is.null(home)) next
-      value <- value_in(name, home)
-      if (is_on_search_path(home)) reached$globals[name] <<- list(value)
-      values <<- c(values, list(value))
+  while (length(walk$waiting) > 0L) {
+    values <- unname(walk$waiting)
+    inside <- lapply(Filter(is.list, values), function(one) Filter(is.recursive, unclass(one)))
+    walk$waiting <- do.call(c, lapply(inside, as.list))
+    for (value in Filter(has_scope, values)) {
+      if (any(vapply(seen, identical, TRUE, value))) next
+      seen <- c(seen, list(value))
+      follow_scope(value, walk)
     }
   }
-  follow_code <- function(code, own, environment) {
-    names <- names_in_code(code)
-    reached$words <<- union(reached$words, c(names$read, own))
-    follow(setdiff(names$read, c(own, if (!with_locals) names$assigned)), environment)
-  }
-  while (length(values) > 0L) {
-    value <- values[[1L]]
-    values <- values[-1L]
-    if (is.list(value)) values <- c(values, Filter(is.recursive, unname(unclass(value))))
-    has_scope <- is.environment(value) || is.environment(environment(value)) && !is.null(value)
-    if (!has_scope || any(vapply(seen, identical, TRUE, value))) next
-    seen <- c(seen, list(value))
-    if (is.environment(value)) {
-      if (!is_of_package(value) && !is_on_search_path(value)) follow(sort(names(value)), value)
-    } else if (!is.function(value)) {
-      follow_code(unclass(value), NULL, environment(value))
-    } else {
-      reached$code <- c(reached$code, deparse(value, control = c("keepNA", "niceNames", "digits17")))
-      if (is_of_package(environment(value))) next
-      follow_code(list(body(value), formals(value)), names(formals(value)), environment(value))
-    }
-  }
-  reached
+  walk
 }
 
 # The session's S3 methods are called by no name that the code has.
 globals_of <- function(functions) {
-  dotted <- mget(ls(globalenv(), pattern = "[.]"), globalenv())
-  methods <- Filter(is.function, dotted)
+  methods <- Filter(is.function, mget(ls(globalenv(), pattern = "[.]"), globalenv()))
   reached <- reached_from(c(lapply(all_functions(functions), `[[`, "f"), methods), TRUE)
   c(reached$globals, methods[setdiff(names(methods), names(reached$globals))])
 }

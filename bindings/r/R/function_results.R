@@ -12,8 +12,10 @@ wanted_places <- function(names, wanted) {
   if (length(names) > 50L && length(places) > 0L) places else seq_along(names)
 }
 
+is_all_missing <- function(value) is.atomic(value) && length(value) > 0L && all(is.na(value))
+
 require_numbers <- function(value, member) {
-  if ((is.numeric(value) || (is.logical(value) && all(is.na(value)))) && length(value) > 0L) return()
+  if ((is.numeric(value) && length(value) > 0L) || is_all_missing(value)) return()
   wrong_shape(described_value(value), " as '", member, "'")
 }
 
@@ -55,14 +57,8 @@ model_df <- function(model, covariance) {
   if (!is.null(attr(covariance, "df", exact = TRUE))) return(attr(covariance, "df"))
   if (inherits(model, c("lm_robust", "iv_robust"))) return(model$df)
   if (inherits(model, "fixest")) return(fixest::degrees_freedom(model, "t"))
-  if (inherits(model, "felm")) return(felm_df(model))
   df <- if (!isS4(model)) stats::df.residual(model)
   if (length(df) == 1L && df > 0) df else Inf
-}
-
-# With clusters, lfe takes one less than the smallest of their counts.
-felm_df <- function(model) {
-  if (is.null(model$clustervar)) model$df.residual else min(vapply(model$clustervar, nlevels, 1L)) - 1
 }
 
 # Whether its tests are by the normal distribution, though it has residual degrees of freedom.
@@ -92,16 +88,34 @@ is_model <- function(result) {
     !(is.list(result) && all(names(result) %in% result_members))
 }
 
+# The commonest result, for one coefficient, is worth a short way. NULL for any other.
+single_numbers <- function(result) {
+  names <- names(result)
+  is_usual <- identical(names, c("estimate", "se")) || identical(names, c("estimate", "se", "df"))
+  if (!is_usual || is.object(result)) return(NULL)
+  values <- c(result, recursive = TRUE, use.names = FALSE)
+  if (!is.double(values) || any(lengths(result) != 1L) || length(values) != length(names)) {
+    return(NULL)
+  }
+  list(parts = `names<-`(values, names))
+}
+
 result_parts <- function(result, wanted) {
-  if (is.atomic(result) && length(result) > 0L && all(is.na(result))) return(list(missing = TRUE))
+  outcome <- if (length(wanted) == 1L) single_numbers(result)
+  if (!is.null(outcome)) return(outcome)
+  if (is_all_missing(result)) return(list(missing = TRUE))
+  if (is_model(result)) return(c(member_parts(model_members(result), wanted), model = TRUE))
+  member_parts(result, wanted)
+}
+
+require_members <- function(result) {
+  if ((is.vector(result) || is.list(result)) && has_usable_names(names(result))) return()
+  wrong_shape(described_value(result), if (length(result) > 0L) ", without a name for each part")
+}
+
+member_parts <- function(result, wanted) {
+  require_members(result)
   outcome <- list()
-  if (is_model(result)) {
-    result <- model_members(result)
-    outcome$model <- TRUE
-  }
-  if (!is.vector(result) && !is.list(result) || !has_usable_names(names(result))) {
-    wrong_shape(described_value(result), if (length(result) > 0L) ", without a name for each part")
-  }
   parts <- structure(list(), names = character())
   names <- if (is.list(result)) names(result[["estimate"]])
   if (!has_usable_names(names)) names <- NULL

@@ -21,10 +21,10 @@ mc_audit <- function(formula, data, focus = NULL, estimators = NULL, cluster = N
     folder <- home_expanded(if (is.null(place) || is.null(out)) out else file.path(out, place))
     run <- list(replications = replications, threads = threads, out = folder, fresh = fresh)
     if (is.null(functions)) return(new_study(send("audit", c(options, run), arrays, progress)))
-    functions$data <- audited_data(rows$fetched())
-    study <- new_study(send_with(functions, "audit", c(options, run), arrays, progress))
+    with_data <- c(functions, list(data = audited_data(rows$fetched())))
+    study <- new_study(send_with(with_data, "audit", c(options, run), arrays, progress))
     options$functions <- described_functions(functions)
-    study$inputs <- list(options = options, arrays = arrays$all(), data = functions$data)
+    study$inputs <- list(options = options, arrays = arrays$all(), data = with_data$data)
     study
   })
 }
@@ -51,7 +51,10 @@ mc_draw <- function(config, replication = 1, seed = NULL, cell = NULL, generate 
   )
   reply <- send("draw", options)
   if (is.null(generate)) return(list2DF(reply$columns))
-  keeping_random_state(generated_sample(functions, reply$call, reply$call$seeds))
+  keeping_random_state({
+    seeding_for(reply$call)(1L, 0L)
+    generated_sample(functions, reply$call)
+  })
 }
 
 home_expanded <- function(path) if (is.character(path)) path.expand(as.vector(path)) else path

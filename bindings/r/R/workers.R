@@ -22,7 +22,7 @@ unpacked_session <- function(packed) {
       try(loadNamespace(name, c(packed$libraries[[name]], .libPaths())), silent = TRUE)
     }
     for (name in setdiff(packed$attached, .packages())) try(attachNamespace(name), silent = TRUE)
-    options(packed$options[setdiff(names(packed$options), c("echo", "max.contour.segments"))])
+    options(packed$options[names(packed$options) != "echo"])
     Sys.setlocale("LC_COLLATE", packed$collation)
     inner <- unserialize(packed$functions)
     list2env(inner$globals, globalenv())
@@ -54,14 +54,16 @@ future_workers <- function() {
 
 future_answer <- function(packed, call) {
   code <- quote(asNamespace("mcsim")$unpacked_session(packed)(call))
-  future::future(code, substitute = FALSE, globals = list(packed = packed, call = call), seed = NULL)
+  globals <- list(packed = packed, call = call)
+  future::future(code, substitute = FALSE, globals = globals, seed = NULL)
 }
 
 # The options that tell the library how to start a worker, whose files go in the folder.
 prepare_workers <- function(functions, threads, folder) {
   if (isTRUE(threads == 1)) return(list())
   packed <- packed_session(functions)
-  if (future_workers() > 0) return(list(options = list(back_end = future_workers()), packed = packed))
+  count <- future_workers()
+  if (count > 0) return(list(options = list(back_end = count), packed = packed))
   dir.create(folder)
   path <- file.path(folder, "session.rds")
   saveRDS(packed, path, compress = FALSE)

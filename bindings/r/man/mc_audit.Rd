@@ -16,7 +16,7 @@ mc_audit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
          replications = NULL, seed = 1, threads = NULL, out = NULL,
          fresh = FALSE, progress = interactive(), test = NULL, subset = NULL,
          keep = NULL, drop = NULL, assignment = NULL, by = NULL, strata = NULL,
-         time = NULL)
+         time = NULL, methods = NULL)
 }
 \arguments{
 \item{formula, data, focus, estimators, cluster, weights}{A formula or a fitted model, as in \code{\link{mc_fit}}.}
@@ -29,6 +29,8 @@ mc_audit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
 \item{replications}{For each pattern. By default they are added 2,000 at a time until the choice is
   clear, up to 10,000.}
 \item{threads, out, fresh}{As in \code{\link{mc_run}}.}
+\item{methods}{Likewise. They get the rows of the data that were used, with a new outcome, which must
+  be a column or the log of one.}
 }
 \value{
 A study, as from \code{\link{mc_run}}. Its \code{verdict} has the findings in words, and its

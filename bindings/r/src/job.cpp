@@ -7,6 +7,7 @@
 #include <R_ext/Visibility.h>
 
 #include <cpp11/declarations.hpp>
+#include <cstring>
 #include <mcsim/design.hpp>
 
 #include "sim/embedding/channel.hpp"
@@ -114,21 +115,24 @@ SEXP worker_send(SEXP reply, SEXP arrays) {
   END_CPP11
 }
 
-/// A .Random.seed for R's default generators, from four numbers of 32 bits. set.seed() takes only
-/// 32 bits, so that two of 100,000 replications would be likely to get the same.
-SEXP generator_state(SEXP seed) {
+/// Sets R's default generators from the seed in this place, from 0, which is four numbers of 32
+/// bits. set.seed() would take longer, and use the kinds that the session has chosen.
+SEXP seed_generator(SEXP seeds, SEXP place) {
   constexpr int kDefaultKinds = 10403;
   constexpr int kWords = 624;
-  const auto half = [words = REAL(seed)](int k) {
-    return static_cast<std::uint64_t>(words[k]) << 32U | static_cast<std::uint64_t>(words[k + 1]);
+  const double* seed = REAL(seeds) + R_xlen_t{4} * Rf_asInteger(place);
+  const auto half = [seed](int k) {
+    return static_cast<std::uint64_t>(seed[k]) << 32U | static_cast<std::uint64_t>(seed[k + 1]);
   };
-  Stream stream({half(0), half(2)}, 0, 0);
-  SEXP state = Rf_allocVector(INTSXP, 2 + kWords);
-  int* words = INTEGER(state);
-  words[0] = kDefaultKinds;
-  words[1] = kWords;  // All are used up, so that the first draw mixes them.
-  std::generate_n(words + 2, kWords, [&] { return static_cast<int>(stream()); });
-  return state;
+  std::array<std::uint64_t, kWords / 2> words{};
+  std::ranges::generate(words, Stream({half(0), half(2)}, 0, 0));
+  SEXP state = PROTECT(Rf_allocVector(INTSXP, 2 + kWords));
+  INTEGER(state)[0] = kDefaultKinds;
+  INTEGER(state)[1] = kWords;  // All are used up, so that the first draw mixes them.
+  std::memcpy(INTEGER(state) + 2, words.data(), sizeof(words));
+  Rf_defineVar(R_SeedsSymbol, state, R_GlobalEnv);
+  UNPROTECT(1);
+  return R_NilValue;
 }
 
 template <class... Arguments>
@@ -142,16 +146,12 @@ R_CallMethodDef routine(const char* name, SEXP (*function)(Arguments...)) {
 
 extern "C" attribute_visible void R_init_mcsim(DllInfo* library) {
   using namespace mcsim;
-  static const std::array kRoutines{routine("start_job", start_job),
-                                    routine("wait_for_job", wait_for_job),
-                                    routine("reply_of_job", reply_of_job),
-                                    routine("end_job", end_job),
-                                    routine("take_call", take_call),
-                                    routine("answer_call", answer_call),
-                                    routine("worker_receive", worker_receive),
-                                    routine("worker_send", worker_send),
-                                    routine("generator_state", generator_state),
-                                    R_CallMethodDef{}};
+  static const std::array kRoutines{
+      routine("start_job", start_job),           routine("wait_for_job", wait_for_job),
+      routine("reply_of_job", reply_of_job),     routine("end_job", end_job),
+      routine("take_call", take_call),           routine("answer_call", answer_call),
+      routine("worker_receive", worker_receive), routine("worker_send", worker_send),
+      routine("seed_generator", seed_generator), R_CallMethodDef{}};
   R_registerRoutines(library, nullptr, kRoutines.data(), nullptr, nullptr);
   R_useDynamicSymbols(library, FALSE);
 }

@@ -100,6 +100,26 @@ test_that("nothing is printed, and the random state stays", {
   expect_identical(list(.Random.seed, Sys.getlocale(), options()), state)
 })
 
+test_that("the guide to one's own estimator runs", {
+  expect_output(quietly(run_examples("docs/own-estimator-r.md")), "an outlier.*halfway & ")
+})
+
+test_that("each example shows what it is for", {
+  skip_if(Sys.getenv("MCSIM_SOURCE") == "", "MCSIM_SOURCE names no checkout")
+  needs("sandwich")
+  gain <- function(name, rival, mine) {
+    path <- file.path(Sys.getenv("MCSIM_SOURCE"), "examples", paste0(name, ".R"))
+    script <- new.env(parent = globalenv())
+    expect_output(sys.source(path, script), "Rejection frequency")
+    expect_length(script$study$warnings, 0L)
+    rates <- with(script$study$summary, tapply(rejection_rate, estimator, max))
+    rates[[rival]] - rates[[mine]]
+  }
+  expect_gt(gain("larger_of_two", "HC1", "larger"), 0.05)
+  expect_gt(gain("newey_west", "HC1", "NW(12)"), 0.2)
+  expect_gt(gain("imputation", "CR1", "imputation"), 0.5)
+})
+
 test_that("a draw is the program's", {
   lines <- program("draw", "wages", "--replication", 3)
   expect_equal(mc_draw("wages", 3), utils::read.csv(text = lines))
