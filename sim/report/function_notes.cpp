@@ -32,13 +32,14 @@ std::vector<FailureTotal> failure_totals(const Summary& summary) {
 }
 
 std::string failure_sentence(const FailureTotal& total, Count draws) {
+  std::string first = total.first;
+  std::ranges::replace(first, '\n', ' ');
   std::string deeds = total.failed > 0 ? "failed in " + count_text(total.failed) : "";
   if (total.warned > 0)
     deeds += (deeds.empty() ? "warned in " : " and warned in ") + count_text(total.warned);
   return fmt::format(
-      "{} {} of {} draws, first with \"{:.120}\". {}The table of errors lists {}.", total.name,
-      deeds, count_text(draws), total.first.substr(0, total.first.find('\n')),
-      total.warned > 0 ? "A result with a warning is kept. " : "",
+      "{} {} of {} draws, first with \"{:.160}\". {}The table of errors lists {}.", total.name,
+      deeds, count_text(draws), first, total.warned > 0 ? "A result with a warning is kept. " : "",
       total.is_cut ? "the first " + count_text(kMostListedFailures) + " of each cell" : "them");
 }
 

@@ -91,10 +91,7 @@ def plain_intervals(numbers: Any, names: Labels,
 def model_members(model: Any) -> dict[str, Any]:
     """With the degrees of freedom that the model's own tests use."""
     if isinstance(model, Fit):
-        covariance = model.vcov()
-        df = [math.inf if math.isnan(one) else one
-              for one in covariance.attrs["df"]]
-        return {"estimate": model.params, "covariance": covariance, "df": df}
+        return {"estimate": model.params, "covariance": model.vcov()}
     if hasattr(model, "cov_params"):  # statsmodels
         covariance, is_by_t = model.cov_params(), model.use_t
     elif hasattr(model, "cov") and hasattr(model, "_debiased"):  # linearmodels
@@ -122,10 +119,22 @@ def members_of(result: Any) -> tuple[Mapping[Any, Any], bool]:
     raise WrongShape(described_value(result))
 
 
+def with_own_df(members: Mapping[Any, Any]) -> Mapping[Any, Any]:
+    """A covariance of mcsim's comes with its degrees of freedom."""
+    covariance = members.get("covariance")
+    if (members.get("df") is not None
+            or not isinstance(covariance, pd.DataFrame)
+            or "df" not in covariance.attrs):
+        return members
+    return {**members, "df": pd.Series(covariance.attrs["df"],
+                                       covariance.index).fillna(math.inf)}
+
+
 def result_parts(result: Any, wanted: set[str]) -> dict[str, Any]:
     if is_missing(result):
         return {}
     members, is_model = members_of(result)
+    members = with_own_df(members)
     parts: dict[str, Any] = {}
     outcome: dict[str, Any] = {"parts": parts}
     if is_model:

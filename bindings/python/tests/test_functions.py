@@ -82,6 +82,15 @@ def test_a_model_brings_its_own_reference_distribution():
         assert_same(rows_of(study, name), rows_of(study, "HC0"))
 
 
+def test_a_covariance_of_ours_brings_its_degrees_of_freedom():
+    def mine(data):
+        fit = smf.ols("y ~ x", data).fit()
+        return {"covariance": mcsim.vcov(fit, "HC2-BM")}
+    study = run({**DUMMIES, "grid": {"q": [1]}, "estimators": ["HC2-BM"]}, 10,
+                methods={"mine": mine})
+    assert_same(rows_of(study, "mine"), rows_of(study, "HC2-BM"))
+
+
 def test_a_model_of_linearmodels_is_taken():
     iv = needs("linearmodels.iv")
     study = run({**DUMMIES, "grid": {"q": [1]}}, methods={

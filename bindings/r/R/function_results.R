@@ -52,9 +52,15 @@ plain_intervals <- function(value, names, wanted) {
   })
 }
 
+# Those that a covariance of mcsim's comes with; NULL for any other.
+df_of_covariance <- function(covariance) {
+  df <- attr(covariance, "df", exact = TRUE)
+  if (is.numeric(df)) replace(df, is.na(df), Inf)
+}
+
 # Those that the model's own tests use.
 model_df <- function(model, covariance) {
-  if (!is.null(attr(covariance, "df", exact = TRUE))) return(attr(covariance, "df"))
+  if (!is.null(df_of_covariance(covariance))) return(df_of_covariance(covariance))
   if (inherits(model, c("lm_robust", "iv_robust"))) return(model$df)
   if (inherits(model, "fixest")) return(fixest::degrees_freedom(model, "t"))
   df <- if (!isS4(model)) stats::df.residual(model)
@@ -115,9 +121,11 @@ require_members <- function(result) {
 
 member_parts <- function(result, wanted) {
   require_members(result)
+  result <- as.list(result)
+  if (is.null(result[["df"]])) result$df <- df_of_covariance(result[["covariance"]])
   outcome <- list()
   parts <- structure(list(), names = character())
-  names <- if (is.list(result)) names(result[["estimate"]])
+  names <- names(result[["estimate"]])
   if (!has_usable_names(names)) names <- NULL
   for (member in names(result)) {
     value <- result[[member]]

@@ -1,7 +1,11 @@
 # Carries a user's functions, and what they need of the session, to other processes: fresh ones
 # that the library starts, or those of the user's plan in the future package.
 
-is_plain_option <- function(value) is.atomic(value) && !is.object(value)
+# A worker has one core, and fixest warns in every call if it is told of more.
+options_for_workers <- function() {
+  plain <- Filter(function(value) is.atomic(value) && !is.object(value), options())
+  plain[!grepl("^echo$|threads|cores|cpus", names(plain), ignore.case = TRUE)]
+}
 
 packed_session <- function(functions) {
   loaded <- setdiff(loadedNamespaces(), "base")
@@ -9,7 +13,7 @@ packed_session <- function(functions) {
   inner <- list(functions = functions, globals = globals_of(functions))
   list(
     libraries = vapply(loaded, library_of, ""), attached = intersect(rev(.packages()), loaded),
-    options = Filter(is_plain_option, options()), collation = Sys.getlocale("LC_COLLATE"),
+    options = options_for_workers(), collation = Sys.getlocale("LC_COLLATE"),
     functions = suppressWarnings(serialize(inner, NULL, xdr = FALSE))
   )
 }
@@ -22,7 +26,7 @@ unpacked_session <- function(packed) {
       try(loadNamespace(name, c(packed$libraries[[name]], .libPaths())), silent = TRUE)
     }
     for (name in setdiff(packed$attached, .packages())) try(attachNamespace(name), silent = TRUE)
-    options(packed$options[names(packed$options) != "echo"])
+    options(packed$options)
     Sys.setlocale("LC_COLLATE", packed$collation)
     inner <- unserialize(packed$functions)
     list2env(inner$globals, globalenv())

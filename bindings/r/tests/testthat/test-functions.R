@@ -63,9 +63,16 @@ test_that("a fitted model brings its own reference distribution", {
     ours = function(data) quietly(mc_coeftest(lm(y ~ x, data), "CR2", cluster = data$year))
   ), function(table) table["x", 4L])
   expect_own_tests(
-    list(fit = function(data) quietly(mc_fit(y ~ x, data, cluster = "year", estimators = "CR2"))),
+    list(
+      t = function(data) quietly(mc_fit(y ~ x, data, cluster = "year", estimators = "CR2")),
+      z = function(data) mc_fit(y ~ x, data, estimators = "HC1")
+    ),
     function(fit) fit$table$p
   )
+  by_year <- function(data) quietly(mc_vcov(lm(y ~ x, data), "CR2", "x", data$year))
+  expect_own_tests(list(ours = function(data) list(covariance = by_year(data))), function(result) {
+    quietly(mc_fit(y ~ x, made_up(), cluster = "year", estimators = "CR2"))$table$p
+  })
 })
 
 test_that("so does one by fixest or lfe", {

@@ -43,6 +43,17 @@ test_that("closures, globals, S3 methods, packages and options reach the workers
   expect_false(any(are_alive(workers_in(folder))))
 })
 
+test_that("fixest runs quietly in the workers, after its OpenMP has run in the session", {
+  needs("fixest")
+  old <- options(fixest_nthreads = 2L)
+  on.exit(options(old))
+  robust <- function(data) fixest::feols(y ~ x + z, data, vcov = "hetero")
+  quietly(robust(made_up()))
+  study <- run_own(generated, threads = 2, generate = generate, methods = list(feols = robust))
+  expect_equal(nrow(study$errors), 0L)
+  expect_length(study$warnings, 0L)
+})
+
 test_that("the user's plan in future serves", {
   needs("future")
   folder <- new_folder()
