@@ -70,11 +70,6 @@ as_sample <- function(value) {
   )
 }
 
-generated_sample <- function(functions, call) {
-  arguments <- list(f = functions$generate$f, parameters = call$parameters)
-  as_sample(eval(functions$generate$call, arguments, baseenv()))
-}
-
 # The columns that the library reads of a generated sample.
 wanted_columns <- function(data, call, arrays) {
   lapply(call[["columns"]], function(use) {
@@ -112,7 +107,7 @@ sample_of <- function(draw, call, functions, arrays) {
   if (is.null(functions$generate)) {
     return(list(data = audited_sample(functions$data, call$audited, draw)))
   }
-  data <- generated_sample(functions, call)
+  data <- as_sample(functions$generate$invoke(call$parameters))
   outcome <- list(data = data, rows = .row_names_info(data, 2L))
   if (!is.null(call[["columns"]])) outcome$columns <- wanted_columns(data, call, arrays)
   if (call$trial) outcome$names <- as.list(stats::na.omit(names(data)))
@@ -128,25 +123,25 @@ answer_draws <- function(places, call, functions, arrays) {
   methods <- unname(functions$methods[call$methods])
   seed <- seeding_for(call)
   wanted <- union(call$keys, call$coefficients)
+  are_single_numbers <- getNativeSymbolInfo("are_single_numbers", "mcsim")
   # data.table changes a data frame in place, which no other call must see.
   own_copy <- invisible
   if (isNamespaceLoaded("data.table")) own_copy <- getExportedValue("data.table", "copy")
   outcomes <- attempt_each(places, function(i) {
-    seed(i, 0L)
+    if (!is.null(functions$generate)) seed(i, 0L)
     own_copy(sample_of(call$draws[[i]], call, functions, arrays))
   })
   samples <- lapply(outcomes, `[[`, "data")
   drawn <- which(!vapply(samples, is.null, TRUE))
   results <- lapply(seq_along(methods), function(m) {
-    method <- methods[[m]]
-    takes_truth <- "truth" %in% method$optional
+    invoke <- methods[[m]]$invoke
     attempt_each(drawn, function(k) {
-      arguments <- list(
-        f = method$f, data = own_copy(samples[[k]]), parameters = call$parameters,
-        alpha = call$alpha, truth = if (takes_truth) truth_in(call$draws[[places[k]]], call)
-      )
       seed(places[k], m)
-      result_parts(eval(method$call, arguments, baseenv()), wanted)
+      result <- invoke(
+        call$parameters, own_copy(samples[[k]]), truth_in(call$draws[[places[k]]], call), call$alpha
+      )
+      is_usual <- length(wanted) == 1L && .Call(are_single_numbers, result)
+      if (is_usual) list(parts = result) else result_parts(result, wanted)
     })
   })
   for (j in seq_along(drawn)) {

@@ -94,21 +94,7 @@ is_model <- function(result) {
     !(is.list(result) && all(names(result) %in% result_members))
 }
 
-# The commonest result, for one coefficient, is worth a short way. NULL for any other.
-single_numbers <- function(result) {
-  names <- names(result)
-  is_usual <- identical(names, c("estimate", "se")) || identical(names, c("estimate", "se", "df"))
-  if (!is_usual || is.object(result)) return(NULL)
-  values <- c(result, recursive = TRUE, use.names = FALSE)
-  if (!is.double(values) || any(lengths(result) != 1L) || length(values) != length(names)) {
-    return(NULL)
-  }
-  list(parts = `names<-`(values, names))
-}
-
 result_parts <- function(result, wanted) {
-  outcome <- if (length(wanted) == 1L) single_numbers(result)
-  if (!is.null(outcome)) return(outcome)
   if (is_all_missing(result)) return(list(missing = TRUE))
   if (is_model(result)) return(c(member_parts(model_members(result), wanted), model = TRUE))
   member_parts(result, wanted)

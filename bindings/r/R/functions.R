@@ -15,7 +15,9 @@ own_function <- function(f, name, leading) {
   )
   optional <- if (leading > 0L) intersect(optional_arguments, formal_names)
   arguments <- c(lapply(given, as.name), sapply(optional, as.name, simplify = FALSE))
-  list(name = name, f = f, optional = optional, call = as.call(c(quote(f), arguments)))
+  invoke <- function(parameters, data, truth, alpha) NULL
+  body(invoke, list2env(list(f = f), parent = baseenv())) <- as.call(c(quote(f), arguments))
+  list(name = name, f = f, optional = optional, invoke = invoke)
 }
 
 # NULL if there are none.

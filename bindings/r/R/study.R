@@ -53,7 +53,7 @@ mc_draw <- function(config, replication = 1, seed = NULL, cell = NULL, generate 
   if (is.null(generate)) return(list2DF(reply$columns))
   keeping_random_state({
     seeding_for(reply$call)(1L, 0L)
-    generated_sample(functions, reply$call)
+    as_sample(functions$generate$invoke(reply$call$parameters))
   })
 }
 

@@ -135,6 +135,24 @@ SEXP seed_generator(SEXP seeds, SEXP place) {
   return R_NilValue;
 }
 
+/// Whether it is a plain list of one estimate, one se and perhaps one df, in that order. That is
+/// the commonest result, and needs no converting.
+SEXP are_single_numbers(SEXP result) {
+  constexpr std::array<std::string_view, 3> kNames{"estimate", "se", "df"};
+  const R_xlen_t size = Rf_xlength(result);
+  bool holds = TYPEOF(result) == VECSXP && Rf_isObject(result) == FALSE && size >= 2 && size <= 3;
+  SEXP names = holds ? Rf_getAttrib(result, R_NamesSymbol) : R_NilValue;
+  holds = TYPEOF(names) == STRSXP;
+  for (R_xlen_t k = 0; holds && k < size; ++k) {
+    SEXP value = VECTOR_ELT(result, k);
+    holds = CHAR(STRING_ELT(names, k)) == kNames.at(k) && TYPEOF(value) == REALSXP &&
+            Rf_xlength(value) == 1 && Rf_isObject(value) == FALSE;
+    SEXP name = holds ? Rf_getAttrib(value, R_NamesSymbol) : R_NilValue;
+    holds = holds && (Rf_isNull(name) == TRUE || *CHAR(STRING_ELT(name, 0)) != '\0');
+  }
+  return Rf_ScalarLogical(holds ? TRUE : FALSE);
+}
+
 template <class... Arguments>
 R_CallMethodDef routine(const char* name, SEXP (*function)(Arguments...)) {
   return {name, reinterpret_cast<DL_FUNC>(reinterpret_cast<void (*)()>(function)),
@@ -146,12 +164,17 @@ R_CallMethodDef routine(const char* name, SEXP (*function)(Arguments...)) {
 
 extern "C" attribute_visible void R_init_mcsim(DllInfo* library) {
   using namespace mcsim;
-  static const std::array kRoutines{
-      routine("start_job", start_job),           routine("wait_for_job", wait_for_job),
-      routine("reply_of_job", reply_of_job),     routine("end_job", end_job),
-      routine("take_call", take_call),           routine("answer_call", answer_call),
-      routine("worker_receive", worker_receive), routine("worker_send", worker_send),
-      routine("seed_generator", seed_generator), R_CallMethodDef{}};
+  static const std::array kRoutines{routine("start_job", start_job),
+                                    routine("wait_for_job", wait_for_job),
+                                    routine("reply_of_job", reply_of_job),
+                                    routine("end_job", end_job),
+                                    routine("take_call", take_call),
+                                    routine("answer_call", answer_call),
+                                    routine("worker_receive", worker_receive),
+                                    routine("worker_send", worker_send),
+                                    routine("seed_generator", seed_generator),
+                                    routine("are_single_numbers", are_single_numbers),
+                                    R_CallMethodDef{}};
   R_registerRoutines(library, nullptr, kRoutines.data(), nullptr, nullptr);
   R_useDynamicSymbols(library, FALSE);
 }
