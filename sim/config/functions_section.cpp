@@ -57,7 +57,7 @@ void keep_texts_as_values(Config& config) {
     known = in_use.derived.size();
     for_each_part(config, [&](const DerivedParameters& derived, PlainValues&) {
       for (const auto& [name, text] : derived) {
-        if (uses_parameter(in_use, name)) in_use.derived[name + '=' + text] = text;
+        if (uses_parameter(in_use, name)) in_use.derived[fmt::format("{}={}", name, text)] = text;
       }
     });
   }

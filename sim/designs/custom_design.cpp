@@ -185,7 +185,7 @@ class CustomDesign : public Sampler {
     return drawn_columns();
   }
 
-  void take(Table generated) override {
+  void take(Table&& generated) override {
     variables_.take(std::move(generated));
     if (truth_.vary()) truth_.update();
   }

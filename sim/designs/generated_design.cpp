@@ -29,7 +29,7 @@ class UnfittedDesign : public Sampler {
     return shape;
   }
 
-  void take(Table generated) override {
+  void take(Table&& generated) override {
     if (!truth_.vary()) return;
     variables_.take(std::move(generated));
     truth_.update();

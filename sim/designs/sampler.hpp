@@ -58,7 +58,7 @@ class Sampler {
     return draw_data_set(streams).columns;
   }
   /// If a user's function draws the samples: the next one. truth() follows it.
-  virtual void take(Table /*generated*/) {}
+  virtual void take(Table&& /*generated*/) {}
 
  private:
   virtual void fill_response(Stream& stream, Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) = 0;
