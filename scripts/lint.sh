@@ -37,7 +37,7 @@ printf '%s\n' "${units[@]}" core/simd/*.cpp sim/main.cpp tests/main.cpp examples
   xargs -n 1 -P "$(nproc)" "${tidy[@]}" -p build 2>&1 | without_counts
 
 # The packages have builds of their own, so their flags are given here.
-flags=(-std=c++20 -I "$root" -I "$root/core/include" -I "$root/sim/include"
+flags=(-std=c++20 -I "$root" -I "$root/core/include" -I "$root/sim/include" -isystem /usr/include/eigen3
   -isystem "$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')"
   -isystem "$(Rscript -e 'cat(R.home("include"))')"
   -isystem "$(Rscript -e 'cat(system.file("include", package = "cpp11"))')")
