@@ -64,11 +64,14 @@ Json request_for(const FunctionCall& call, Range range, const Targets& targets, 
   return request;
 }
 
-void take_reply(FunctionReply reply, std::span<CalledDraw> called) {
+void take_reply(FunctionReply reply, bool generates, std::span<CalledDraw> called) {
   for (std::size_t i = 0; i < called.size(); ++i) {
     Json& draw = reply.draws.at(i);
     if (draw.contains("shape")) throw InputError(draw.at("shape").get<std::string>());
     called[i].failure = reported_failure(draw);
+    if (!generates && !called[i].has_sample())
+      throw InputError("the data could not be made for the methods: " +
+                       called[i].failure.value().message);
     called[i].table = std::move(reply.tables.at(i));
     for (const Json& name : draw.value("names", Json::array())) called[i].names.push_back(name);
     if (!draw.contains("results")) continue;
@@ -115,7 +118,7 @@ void call_on(const FunctionCall& call, bool at_zero, Range range, std::span<Call
       add_generated_truths(call, {first, end}, draws);
     take_reply(
         call.functions.call(request_for(call, {first, end}, call.cell.targets, std::move(draws))),
-        called.subspan(first - range.first, end - first));
+        generates, called.subspan(first - range.first, end - first));
   }
 }
 
@@ -139,7 +142,7 @@ std::vector<CalledDraw> FunctionCall::on(Range range) const {
 CalledDraw FunctionCall::on_own_data(const Targets& targets) const {
   std::vector<CalledDraw> called(1);
   take_reply(functions.call(request_for(*this, {-1, 0}, targets, Json::array({Json::object()}))),
-             called);
+             false, called);
   return std::move(called[0]);
 }
 

@@ -96,6 +96,9 @@ audited_sample <- function(data, audited, draw) {
   if (!is.null(audited[["rows"]])) data <- data[audited$rows + 1, , drop = FALSE]
   if (!is.null(draw[["outcome"]])) data[[audited$outcome]] <- draw$outcome
   if (!is.null(draw[["donors"]])) {
+    if (!audited$assigned %in% names(data)) {
+      wrong_shape("the placebo reassigns '", audited$assigned, "'; add it to the data as a column")
+    }
     data[[audited$assigned]] <- data[[audited$assigned]][draw$donors + 1]
   }
   data

@@ -43,7 +43,7 @@ struct RunningJob {
 };
 
 RunningJob& running(SEXP job) {
-  return *cpp11::external_pointer<RunningJob>(job).get();
+  return *static_cast<RunningJob*>(R_ExternalPtrAddr(job));
 }
 
 Json reply_json(SEXP reply, SEXP arrays) {

@@ -199,6 +199,18 @@ test_that("shards merge to the whole study", {
   expect_identical(merged[c("summary", "errors")], whole[c("summary", "errors")])
 })
 
+test_that("an audit refuses a treatment that it cannot reassign in the data", {
+  data <- made_up()
+  treated <- data$z > 0
+  expect_error(
+    mc_audit(
+      y ~ treated, data, assignment = "treated", replications = 2, threads = 1, estimators = "HC1",
+      methods = list(mine = function(data) list(se = sd(data$y)))
+    ),
+    "the placebo reassigns 'treated'"
+  )
+})
+
 test_that("an audit of a model gives the methods its rows, with new outcomes", {
   data <- transform(made_up_panel(), wage = exp(y))
   refit <- function(data) lm(log(wage) ~ d + x + offset(o), data, weights = w, subset = year > 1)
