@@ -11,7 +11,8 @@ from typing import Dict, Iterator, List
 CORE = [["core/include"], ["core/text", "core/simd", "core"],
         ["core/kernels"], ["core/projection"], ["core/fit", "core/formula"],
         ["core/clusters"], ["core/inference"], ["core/bootstrap"],
-        ["core/randomization"], ["core/estimators", "core/model"]]
+        ["core/randomization", "core/instruments"],
+        ["core/estimators", "core/model"]]
 SIM = [["sim/base", "sim/include"],
        ["sim/study", "sim/data", "sim/expression"], ["sim/designs"],
        ["sim/config", "sim/store"], ["sim/summary"],

@@ -17,11 +17,19 @@ void ClusterBlock::Subset::clear() {
 }
 
 ClusterBlock::ClusterBlock(const Fit& fit)
-    : annihilator_(ClusterBasis::of(fit).annihilator()),
-      basis_(ClusterBasis::of(fit)),
-      clusters_(Context(fit).clustering().one_way()),
-      focus_basis_(Context(fit).regressors().basis),
-      dense_columns_(focus_basis_.cols() +
+    : ClusterBlock(ClusterBasis::of(fit), Context(fit).clustering().one_way(),
+                   &Context(fit).regressors().basis) {}
+
+ClusterBlock::ClusterBlock(const ClusterBasis& basis, const Partition& clusters)
+    : ClusterBlock(basis, clusters, nullptr) {}
+
+ClusterBlock::ClusterBlock(const ClusterBasis& basis, const Partition& clusters,
+                           const Eigen::MatrixXd* focus_basis)
+    : annihilator_(basis.annihilator()),
+      basis_(basis),
+      clusters_(clusters),
+      focus_basis_(focus_basis),
+      dense_columns_(focus_columns() +
                      (annihilator_.dense() != nullptr ? annihilator_.dense()->width() : 0)),
       groups_{std::vector<int>(annihilator_.factor().rank(), -1)},
       columns_{std::vector<int>(basis_.sparse_count(), -1)} {}
@@ -31,9 +39,9 @@ void ClusterBlock::prefetch(std::span<const int> rows) const {
   constexpr std::size_t kMostRows = 32;
   if (rows.back() - rows.front() < std::ssize(rows)) return;  // It does see those in a run.
   for (const int i : rows.first(std::min(rows.size(), kMostRows))) {
-    __builtin_prefetch(&focus_basis_(i, 0));
+    if (focus_basis_ != nullptr) __builtin_prefetch(&(*focus_basis_)(i, 0));
     if (!annihilator_.factor().empty()) __builtin_prefetch(&annihilator_.factor().groups()[i]);
-    if (dense_columns_ == focus_basis_.cols()) continue;
+    if (dense_columns_ == focus_columns()) continue;
     const ClusterBasis::DenseRow row = basis_.dense_row(i);
     __builtin_prefetch(row.data());
     __builtin_prefetch(row.data() + (row.size() - 1) * row.innerStride());
@@ -51,13 +59,14 @@ void ClusterBlock::select(Index cluster) {
   has_gram_inverse_ = false;
   dense_.reserve(std::ssize(rows) * dense_columns_);
   auto q = dense();
-  const Index r = focus_basis_.cols();
+  const Index r = focus_columns();
   for (Index j = 0; j < r; ++j) {
-    for (int place = 0; place < q.rows(); ++place) q(place, j) = focus_basis_(rows[place], j);
+    for (int place = 0; place < q.rows(); ++place) q(place, j) = (*focus_basis_)(rows[place], j);
   }
   for (int place = 0; place < q.rows() && q.cols() > r; ++place)
     q.row(place).tail(q.cols() - r) = basis_.dense_row(rows[place]);
-  for (int place = 0; place < q.rows() && basis_.coordinate_count() > 0; ++place) {
+  if (basis_.coordinate_count() == 0 && focus_basis_ != nullptr) return;
+  for (int place = 0; place < q.rows(); ++place) {
     if (!annihilator_.factor().empty()) select_group(place, rows[place]);
     if (annihilator_.sparse() == nullptr) continue;
     for (const auto& entry : annihilator_.sparse()->columns().row(rows[place]))
@@ -126,7 +135,7 @@ void ClusterBlock::find_coefficients() {
 void ClusterBlock::multiply(const Vector& v, Eigen::VectorXd& image) {
   moments(v);
   auto& [of_groups, of_sparse, of_dense] = moments_;
-  for (Index local = 0; local < of_groups.size(); ++local) {
+  for (Index local = 0; local < of_groups.size() && focus_basis_ != nullptr; ++local) {
     if (basis_.coordinate_of(groups()[local]) < 0) of_groups[local] = 0;
   }
   find_coefficients();

@@ -21,6 +21,8 @@ class ClusterBlock {
 
   /// The fit must outlive it.
   explicit ClusterBlock(const Fit& fit);
+  /// M_gg itself, with its nested groups, and so right for any vector. Both must outlive it.
+  ClusterBlock(const ClusterBasis& basis, const Partition& clusters);
 
   void select(Index cluster);
   /// The cluster's part of a column. It lasts until the next call, as the moments do.
@@ -43,6 +45,12 @@ class ClusterBlock {
     void clear();
   };
 
+  ClusterBlock(const ClusterBasis& basis, const Partition& clusters,
+               const Eigen::MatrixXd* focus_basis);
+
+  [[nodiscard]] Index focus_columns() const {
+    return focus_basis_ != nullptr ? focus_basis_->cols() : 0;
+  }
   void prefetch(std::span<const int> rows) const;
   void select_group(int place, int row);
   /// G^-1 times the sparse moments.
@@ -54,7 +62,7 @@ class ClusterBlock {
   const Annihilator& annihilator_;
   const ClusterBasis& basis_;
   const Partition& clusters_;
-  const Eigen::MatrixXd& focus_basis_;
+  const Eigen::MatrixXd* focus_basis_;  // null for M_gg
   Index dense_columns_;
   std::span<const int> rows_;
 

@@ -7,12 +7,9 @@
 #include <mcsim/method.hpp>
 #include <optional>
 
-#include "core/text/names.hpp"
+#include "core/clusters/block_solver.hpp"
 
 namespace mcsim {
-
-/// An eigenvalue of a diagonal block of F or M counts as zero at or below this.
-inline constexpr double kZeroEigenvalue = 1e-9;
 
 struct LeaveOutWeights {
   static constexpr auto kDependsOn = Context::DependsOn::focus;

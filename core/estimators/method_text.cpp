@@ -51,6 +51,7 @@ void set_arguments(ChosenMethod& chosen, std::string_view list, const MethodLook
 
 ChosenMethod method_for(const Fit& fit, std::string_view name) {
   ChosenMethod chosen = choose_method(std::string(name));
+  chosen.require_suits(fit.has_instruments());
   if (!chosen.needs_sample_clusters() || fit.clusters() > 0) return chosen;
   throw InputError(fmt::format("{} needs clusters; give the fit a Sampling that has them", name));
 }

@@ -7,12 +7,13 @@
 #include "core/bootstrap/methods.hpp"
 #include "core/estimators/rules.hpp"
 #include "core/estimators/unknown_estimator.hpp"
+#include "core/instruments/methods.hpp"
 #include "core/randomization/methods.hpp"
 
 namespace mcsim {
 namespace {
 
-constexpr Needs kNoLeverages{.leverages = false, .controls = false};
+constexpr Needs kResidualsAlone{.leverages = false, .controls = false, .allows_instruments = true};
 constexpr Needs kFullLeverage{.controls = false};
 constexpr Needs kHadamard{.hadamard = true};
 constexpr Needs kOutcomeLevel{.outcome_level = true};
@@ -26,9 +27,9 @@ constexpr Needs with_need(Needs needs, bool Needs::*need) {
 std::deque<Method>& method_registry() {
   const auto of = covariance_method;
   static std::deque<Method> methods{
-      of("HO", "classical: one variance for all rows", {rules::ho}, kNoLeverages),
-      of("HC0", "squared residuals (Eicker, White)", {rules::hc0}, kNoLeverages),
-      of("HC1", "HC0 times n / (n - k - r)", {rules::hc1}, kNoLeverages),
+      of("HO", "classical: one variance for all rows", {rules::ho}, kResidualsAlone),
+      of("HC0", "squared residuals (Eicker, White)", {rules::hc0}, kResidualsAlone),
+      of("HC1", "HC0 times n / (n - k - r)", {rules::hc1}, kResidualsAlone),
       of("HC2", "divides by one minus the leverage of the controls", {rules::hc2}, {}),
       of("HC3", "divides by the square of that; conservative", {rules::hc3}, {}),
       of("HCK", "Cattaneo, Jansson and Newey (2018); may be undefined", {rules::hck}, kHadamard),
@@ -52,6 +53,7 @@ std::deque<Method>& method_registry() {
 
 constexpr Needs kForFewControls{
     .leverages = false, .clusters = true, .few_controls = true, .controls = false};
+constexpr Needs kScoresAlone = with_need(kForFewControls, &Needs::allows_instruments);
 constexpr Needs kForManyClusters{.leverages = false,
                                  .clusters = true,
                                  .many_clusters = true,
@@ -61,12 +63,11 @@ constexpr Needs kForManyClusters{.leverages = false,
 const std::vector<Method>& clustered_methods() {
   const auto of = covariance_method;
   static const std::vector<Method> methods{
-      of("CR0", "clustered: the squared sums of each cluster's scores", {rules::cr0},
-         kForFewControls),
+      of("CR0", "clustered: the squared sums of each cluster's scores", {rules::cr0}, kScoresAlone),
       of("CR1", "CR0 scaled as in fixest and reghdfe, with t(G - 1)",
-         {rules::cr1, true, JointLaw::f}, kForFewControls),
+         {rules::cr1, true, JointLaw::f}, kScoresAlone),
       of("CR1-full", "the same, counting nested effects as sandwich does",
-         {rules::cr1_full, true, JointLaw::f}, kForFewControls),
+         {rules::cr1_full, true, JointLaw::f}, kScoresAlone),
       of("CR2", "Bell and McCaffrey (2002), with their degrees of freedom",
          {rules::cr2, true, JointLaw::hotelling}, with_need(kForFewControls, &Needs::one_way)),
       of("CR3", "the cluster jackknife, with t(G - 1); conservative",
@@ -94,6 +95,17 @@ const std::vector<Method>& further_methods() {
                            true),
       randomization_method("RI-beta", "the same on the estimate; for one or two treated units",
                            false),
+      usual_errors_method("OLS", "least squares, ignoring any instruments; with HC1 or CR1", false),
+      usual_errors_method("2SLS", "two-stage least squares, with HC1 or CR1", true),
+      heterogeneous_effects_method("2SLS-HTE", "2SLS, with errors that allow effects to differ"),
+      jackknife_method("JIVE1", "the first jackknife for instruments; many controls bias it",
+                       Jackknife::jive1),
+      jackknife_method("IJIVE", "Ackerberg and Devereux's jackknife; with clusters, CJIVE",
+                       Jackknife::ijive),
+      jackknife_method("UJIVE", "Kolesár's jackknife; for many instruments and many controls",
+                       Jackknife::ujive),
+      liml_method("LIML", "maximum likelihood with Bekker's errors; assumes one variance"),
+      anderson_rubin_method("AR", "the Anderson-Rubin test; for a few instruments, however weak"),
   };
   return methods;
 }
@@ -129,6 +141,16 @@ std::vector<ChosenMethod> methods_named(const Names& names) {
   return chosen;
 }
 
+std::vector<ChosenMethod> methods_for_instruments(bool clustered) {
+  std::vector<ChosenMethod> methods;
+  for (const Method& method : further_methods()) {
+    const ChosenMethod one(method);
+    if (one.objection(true).empty() && (!clustered || one.allows_for_clusters()))
+      methods.push_back(one);
+  }
+  return methods;
+}
+
 }  // namespace
 
 std::vector<Method> known_methods() {
@@ -142,11 +164,26 @@ bool is_reserved_method_name(std::string_view name) {
          match_name(name, names_of(clustered_methods())) || name == "all";
 }
 
-std::vector<ChosenMethod> all_methods(bool clustered) {
-  return methods_named(clustered ? names_of(clustered_methods()) : names_of(method_registry()));
+std::vector<ChosenMethod> all_methods(bool clustered, bool instrumented) {
+  std::vector<ChosenMethod> methods =
+      methods_named(clustered ? names_of(clustered_methods()) : names_of(method_registry()));
+  if (!instrumented) return methods;
+  std::erase_if(methods, [](const ChosenMethod& one) { return !one.objection(true).empty(); });
+  const Names taken = names_of(methods);
+  for (ChosenMethod& one : methods_for_instruments(clustered)) {
+    if (!contains(taken, one.name)) methods.push_back(std::move(one));
+  }
+  return methods;
 }
 
-std::vector<ChosenMethod> default_methods(bool clustered) {
+std::vector<ChosenMethod> default_methods(bool clustered, bool instrumented) {
+  if (instrumented) {
+    std::vector<ChosenMethod> methods = methods_for_instruments(clustered);
+    std::erase_if(methods, [](const ChosenMethod& one) {
+      return !contains(Names{"OLS", "2SLS", "UJIVE", "LIML", "AR"}, one.name);
+    });
+    return methods;
+  }
   return methods_named(
       clustered ? Names{"CR1", "CR2", "CR3", "LCOCc", "CRK", "WCR-S"}
                 : Names{"HC0", "HC1", "HC2", "HC3", "HCK", "HCK+", "HCA", "HCAc", "KSS"});
@@ -166,6 +203,12 @@ void register_method(Method method) {
         fmt::format("the method '{}' must give either a variance or p-values; set one "
                     "of those two in its Fields",
                     method.name));
+  }
+  if (method.fields.test_only && (method.fields.estimate || method.fields.variance)) {
+    throw InputError(fmt::format(
+        "the method '{}' is only a test, so it has neither an estimate nor a variance; change its "
+        "Fields",
+        method.name));
   }
   if (contains(names_of(method_registry()), method.name)) {
     throw InputError(

@@ -11,10 +11,11 @@ std::vector<Method> known_methods();
 bool is_reserved_method_name(std::string_view name);
 
 /// What "all" means. Without clusters, it is every estimator for independent errors and all that
-/// were registered. With them, it is every clustered estimator and both wild bootstraps.
-std::vector<ChosenMethod> all_methods(bool clustered = false);
-/// What a fit and an audit use unless told otherwise; with clusters, a study too.
-std::vector<ChosenMethod> default_methods(bool clustered = false);
+/// were registered. With them, it is every clustered estimator and both wild bootstraps. With
+/// instruments, it is those of them that hold there, and the methods for instruments.
+std::vector<ChosenMethod> all_methods(bool clustered = false, bool instrumented = false);
+/// What a fit and an audit use unless told otherwise; with clusters or instruments, a study too.
+std::vector<ChosenMethod> default_methods(bool clustered = false, bool instrumented = false);
 /// What joins either list if there is an assignment.
 void add_randomization(std::vector<ChosenMethod>& methods);
 

@@ -55,3 +55,10 @@ Covariance unless_zero(const Fit& fit, Eigen::MatrixXd covariance, double share,
 Covariance crk(const Fit& fit);
 
 }  // namespace mcsim::rules
+
+namespace mcsim {
+
+// usual_errors.cpp
+Method usual_errors_method(std::string name, std::string summary, bool uses_instruments);
+
+}  // namespace mcsim

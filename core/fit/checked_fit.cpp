@@ -34,6 +34,41 @@ void require_residual_dof(const Annihilator& annihilator, Index focus_columns) {
                       : ""));
 }
 
+/// For a focus that would be identified if it were exogenous.
+[[noreturn]] void refuse_instruments(const InstrumentSpace& space, Index endogenous) {
+  if (space.rank() < endogenous) {
+    throw InputError(fmt::format(
+        "there are fewer instruments than endogenous columns: {} left after the controls, for {}; "
+        "add instruments, or remove the controls or fixed effects that explain them",
+        space.rank() == 0   ? "none is"
+        : space.rank() == 1 ? "1 is"
+                            : count_text(space.rank()) + " are",
+        endogenous));
+  }
+  if (space.residual_dof() == 0) {
+    throw InputError(fmt::format(
+        "the controls and the {} instruments explain all {} rows, so there is no first stage; use "
+        "fewer instruments, or more rows",
+        space.rank(), space.n().rows()));
+  }
+  throw InputError(fmt::format(
+      "the instruments predict nothing of {}, so the coefficients are not identified; use other "
+      "instruments",
+      endogenous == 1 ? "the endogenous column" : "some combination of the endogenous columns"));
+}
+
+/// The places among `kept` of the exogenous columns.
+std::vector<Index> exogenous_among(const std::vector<Index>& kept, const Instruments& instruments) {
+  std::vector<Index> places;
+  for (Index place = 0; place < std::ssize(kept); ++place) {
+    if (contains(instruments.exogenous, kept[place])) places.push_back(place);
+  }
+  if (places.size() < kept.size()) return places;
+  throw InputError(
+      "the exogenous regressors explain the endogenous ones entirely, so nothing is left to "
+      "instrument; remove the control or fixed effect that absorbs them");
+}
+
 }  // namespace
 
 CheckedFit checked_fit(const SampleView& sample, FitSetup setup) {
@@ -43,8 +78,8 @@ CheckedFit checked_fit(const SampleView& sample, FitSetup setup) {
   roles.resize(sample.focus.cols());
   const auto batch = std::make_shared<FitBatch>();
   batch->keep_sample(setup.keeps_sample);
-  batch->set_controls(sample.controls, sample.outcome.size(), sample.sampling,
-                      setup.other_clusters);
+  batch->set_controls(sample.controls, sample.outcome.size(), sample.sampling, setup.other_clusters,
+                      sample.instruments);
   if (batch->clustering().count() == 1) {
     throw InputError(
         "all rows in use lie in one cluster, and a variance needs at least two; cluster on "
@@ -60,8 +95,12 @@ CheckedFit checked_fit(const SampleView& sample, FitSetup setup) {
   while (true) {
     Sample response{sample.outcome, sample.focus(Eigen::seqN(0, sample.focus.rows()), kept), {}};
     batch->take_response(0, response);
+    if (sample.instruments != nullptr)
+      batch->set_exogenous(exogenous_among(kept, *sample.instruments));
     batch->solve();
     const FitBatch::Draw& draw = batch->draw(0);
+    if (const auto& space = draw.instrument_space; space && draw.regressors->explained_column)
+      refuse_instruments(*space, std::ssize(kept) - space->exogenous().cols());
     const auto exact = kept.begin() + draw.regressors->explained_column.value_or(std::ssize(kept));
     const auto redundant = std::find_if(
         kept.begin(), exact, [&](Index j) { return roles[j].explained_in_single_precision; });

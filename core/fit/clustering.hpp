@@ -47,11 +47,14 @@ class Clustering {
 
 /// G / (G - 1) (n - 1) / (n - K), where effects of this joint rank that are nested in the clusters
 /// count as one column in K.
-inline double cr1_factor(const Fit& fit, Index clusters, Index nested_rank) {
+inline double cr1_factor(Index rows, Index residual_dof, Index clusters, Index nested_rank) {
   const auto g = static_cast<double>(clusters);
-  const auto freedom =
-      static_cast<double>(fit.residual_dof() + std::max<Index>(nested_rank - 1, 0));
-  return g / (g - 1) * static_cast<double>(fit.rows() - 1) / freedom;
+  const auto freedom = static_cast<double>(residual_dof + std::max<Index>(nested_rank - 1, 0));
+  return g / (g - 1) * static_cast<double>(rows - 1) / freedom;
+}
+
+inline double cr1_factor(const Fit& fit, Index clusters, Index nested_rank) {
+  return cr1_factor(fit.rows(), fit.residual_dof(), clusters, nested_rank);
 }
 
 }  // namespace mcsim

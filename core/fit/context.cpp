@@ -61,6 +61,19 @@ const Assignment* Context::assignment() const {
   return FitBatch::focus_owner(fit_).assignment.get();
 }
 
+const InstrumentSpace& Context::instrument_space() const {
+  if (const auto& space = fit_.batch_->draw(fit_.draw_).instrument_space) return *space;
+  throw std::logic_error("a method that reads the instruments must set Needs::instruments");
+}
+
+std::vector<Index> Context::endogenous() const {
+  return other_places(fit_.batch_->instruments()->exogenous, focus().cols());
+}
+
+Fit Context::without_instruments() const {
+  return FitBatch::without_instruments(fit_);
+}
+
 HadamardSystem& Context::hadamard() const {
   return fit_.batch_->controls_->hadamard;
 }

@@ -22,6 +22,18 @@ Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus,
          const Eigen::MatrixXd& controls, const Sampling& sampling)
     : Fit(outcome, focus, Controls{{}, {}, controls}, sampling) {}
 
+Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Controls& controls,
+         const Sampling& sampling, const Instruments& instruments)
+    : Fit(checked_fit({outcome, focus, controls, sampling, &instruments}, {}).fit) {}
+
+Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus,
+         const Eigen::MatrixXd& controls, const Sampling& sampling, const Instruments& instruments)
+    : Fit(outcome, focus, Controls{{}, {}, controls}, sampling, instruments) {}
+
+bool Fit::has_instruments() const {
+  return batch_->instruments() != nullptr;
+}
+
 const Eigen::VectorXd& Fit::estimate() const {
   return view_ ? view_->estimate : batch_->draw(draw_).estimate;
 }

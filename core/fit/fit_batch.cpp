@@ -3,7 +3,7 @@
 namespace mcsim {
 
 void FitBatch::set_controls(const Controls& controls, Index rows, const Sampling& sampling,
-                            std::span<const OtherClusters> others) {
+                            std::span<const OtherClusters> others, const Instruments* instruments) {
   kept_rows_.clear();
   if ((sampling.weights == 0).any()) {
     Sample part{{}, {}, controls, sampling};
@@ -15,11 +15,12 @@ void FitBatch::set_controls(const Controls& controls, Index rows, const Sampling
         codes.resize(kept.size());
       }
     }
-    set_controls(part.controls, std::ssize(kept), part.sampling, others_part);
+    if (instruments != nullptr) keep_rows(part.instruments.emplace(*instruments).columns, kept);
+    set_controls(part.controls, std::ssize(kept), part.sampling, others_part, instruments_of(part));
     kept_rows_ = std::move(kept);
     return;
   }
-  if (!controls_ || shares_regressors()) {
+  if (!controls_ || source_) {
     controls_ = std::make_shared<ProjectedControls>();
     source_.reset();
     for (Draw& draw : draws_) draw.regressors.reset();
@@ -34,8 +35,11 @@ void FitBatch::set_controls(const Controls& controls, Index rows, const Sampling
     clustering.reset(codes, sampling.factors, controls.groups, rows);
     clustering.labels = labels;
   }
+  controls_->instrument_space.reset();
   controls_->given.reset();
-  if (keeps_sample_) controls_->given = Sample{{}, {}, controls, sampling};
+  if (keeps_sample_ || instruments != nullptr)
+    controls_->given = Sample{{}, {}, controls, sampling};
+  if (instruments != nullptr) controls_->given.value().instruments = *instruments;
 }
 
 void FitBatch::set_labels(Names focus, std::vector<Names> clusters) {
@@ -46,16 +50,20 @@ void FitBatch::set_labels(Names focus, std::vector<Names> clusters) {
 void FitBatch::share_regressors(const Fit& source) {
   controls_ = source.batch_->controls_;
   source_ = source;
+  kept_rows_.clear();
+  for (Draw& draw : draws_) draw.regressors.reset();
 }
 
 void FitBatch::take_response(std::size_t number, Sample& sample) {
   Draw& draw = draws_[number];
   draw.outcome.swap(sample.outcome);
-  if (source_) {
+  if (source_ && shares_regressors()) {
     draw.regressors = source_->batch_->draw(source_->draw_).regressors;
     return;
   }
   draw.focus.swap(sample.focus);
+  if (!draw.regressors) draw.regressors = std::make_shared<Regressors>();
+  if (source_) return;
   draw.assignment.swap(sample.assignment);
   if (!kept_rows_.empty()) {
     draw.outcome = draw.outcome(kept_rows_).eval();
@@ -65,15 +73,14 @@ void FitBatch::take_response(std::size_t number, Sample& sample) {
     draw.outcome *= roots;
     annihilator().weigh(draw.focus);
   }
-  if (!draw.regressors) draw.regressors = std::make_shared<Regressors>();
 }
 
 void FitBatch::solve() {
-  constexpr double kCloseFit = 1e3;  // the outcome's sum of squares over the residuals'
   hadamard_solved_.reset();
   columns_.clear();
   for (Draw& draw : draws_) {
     draw.pieces.reset();
+    draw.instrument_space.reset();
     draw.residuals = draw.outcome;
     columns_.push_back(draw.residuals.data());
     if (shares_regressors()) continue;
@@ -84,25 +91,29 @@ void FitBatch::solve() {
   // A heavy row keeps a tiny part of a large value, and the dense columns' rounding would swamp it.
   if (annihilator().factor().weighted() && annihilator().dense() != nullptr)
     annihilator().annihilate(columns_);
-  for (Draw& draw : draws_) {
-    Regressors& regressors = *draw.regressors;
-    if (!shares_regressors()) regressors.orthonormalise(draw.focus, annihilator().factor().roots());
-    if (regressors.explained_column) continue;
-    auto residuals = draw.residuals.matrix();
-    draw.estimate.resize(regressors.basis.cols());
-    for (Index j = 0; j < draw.estimate.size(); ++j) {
-      draw.estimate[j] = regressors.weights.col(j).dot(residuals);
-    }
-    draw.coordinates.resize(draw.estimate.size());
-    for (Index j = 0; j < draw.estimate.size(); ++j) {
-      draw.coordinates[j] = regressors.basis.col(j).dot(residuals);
-      residuals -= draw.coordinates[j] * regressors.basis.col(j);
-    }
-    // A row of high leverage has a tiny residual, which the rounding of large values would swamp.
-    if (annihilator().factor().weighted() ||
-        draw.outcome.square().sum() > kCloseFit * residuals.squaredNorm())
-      regressors.annihilate(annihilator(), std::array{residuals.data()});
+  for (Draw& draw : draws_)
+    instruments() != nullptr ? solve_two_stages(draw) : solve_least_squares(draw);
+}
+
+void FitBatch::solve_least_squares(Draw& draw) {
+  constexpr double kCloseFit = 1e3;  // the outcome's sum of squares over the residuals'
+  Regressors& regressors = *draw.regressors;
+  if (!shares_regressors()) regressors.orthonormalise(draw.focus, annihilator().factor().roots());
+  if (regressors.explained_column) return;
+  auto residuals = draw.residuals.matrix();
+  draw.estimate.resize(regressors.basis.cols());
+  for (Index j = 0; j < draw.estimate.size(); ++j) {
+    draw.estimate[j] = regressors.weights.col(j).dot(residuals);
   }
+  draw.coordinates.resize(draw.estimate.size());
+  for (Index j = 0; j < draw.estimate.size(); ++j) {
+    draw.coordinates[j] = regressors.basis.col(j).dot(residuals);
+    residuals -= draw.coordinates[j] * regressors.basis.col(j);
+  }
+  // A row of high leverage has a tiny residual, which the rounding of large values would swamp.
+  if (annihilator().factor().weighted() ||
+      draw.outcome.square().sum() > kCloseFit * residuals.squaredNorm())
+    regressors.annihilate(annihilator(), std::array{residuals.data()});
 }
 
 Sample FitBatch::given_sample(const Fit& fit) {
@@ -117,7 +128,7 @@ Sample FitBatch::given_sample(const Fit& fit) {
 
 const FitBatch::Draw& FitBatch::focus_owner(const Fit& fit) {
   const std::optional<Fit>& source = fit.batch_->source_;
-  const Fit& owner = source ? *source : fit;
+  const Fit& owner = source && fit.batch_->shares_regressors() ? *source : fit;
   return owner.batch_->draw(owner.draw_);
 }
 
@@ -128,6 +139,8 @@ ClusterLevel& FitBatch::clusters_of(const Fit& fit) {
 Pieces& FitBatch::pieces_of(const Fit& fit, Context::DependsOn depends_on) {
   if (depends_on == Context::DependsOn::controls) return clusters_of(fit).pieces;
   Draw& draw = fit.batch_->draws_[fit.draw_];
+  if (depends_on == Context::DependsOn::instruments)
+    return Context(fit).instrument_space().pieces_at(&clusters_of(fit));
   if (depends_on == Context::DependsOn::focus)
     return fit.view_ ? fit.view_->focus->pieces : draw.regressors->pieces;
   if (fit.view_) return fit.view_->pieces;

@@ -4,20 +4,23 @@
 #include <memory>
 #include <vector>
 
+#include "core/fit/instrument_space.hpp"
 #include "core/fit/regressors.hpp"
 #include "core/fit/sample.hpp"
 #include "core/projection/hadamard_system.hpp"
 
 namespace mcsim {
 
-/// All that depends on W, the weights and the clusters alone.
+/// All that depends on W, the weights, the clusters and the instruments alone.
 struct ProjectedControls {
   Annihilator annihilator;
   HadamardSystem hadamard{annihilator};
   ClusterLevel clusters;
   std::map<Names, ClusterLevel> other_clusters;  ///< By their columns.
   Names focus_names;                             ///< For messages; may be empty.
-  std::optional<Sample> given;                   ///< Its controls and sampling, if they are kept.
+  /// Its controls and sampling, if they are kept; with instruments they always are.
+  std::optional<Sample> given;
+  std::shared_ptr<const InstrumentSpace> instrument_space;  ///< Of the latest draw.
 };
 
 /// Regressions that share their controls, fitted together as matrix products. A Fit is a view of
@@ -29,6 +32,8 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
     Eigen::ArrayXd outcome;
     std::shared_ptr<Regressors> regressors;
     std::shared_ptr<const Assignment> assignment;
+    /// Null without instruments, and if the focus is redundant whatever they are.
+    std::shared_ptr<const InstrumentSpace> instrument_space;
     Eigen::VectorXd estimate;
     Eigen::VectorXd coordinates;  ///< H'y = R b.
     Eigen::ArrayXd residuals;
@@ -40,9 +45,13 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
   void keep_sample(bool keeps) { keeps_sample_ = keeps; }
   /// Rows of weight zero are left out, here and in the responses that follow.
   void set_controls(const Controls& controls, Index rows, const Sampling& sampling = {},
-                    std::span<const OtherClusters> others = {});
+                    std::span<const OtherClusters> others = {},
+                    const Instruments* instruments = nullptr);
+  /// In place of those that the instruments named.
+  void set_exogenous(std::vector<Index> columns);
   /// Takes X and W from `source` for all draws, so that only outcomes are inputs, and those are
-  /// weighted already. Several threads may share a source.
+  /// weighted already. If it has instruments, each draw brings an X too, with the same exogenous
+  /// columns. Several threads may share a source.
   void share_regressors(const Fit& source);
   /// The number of draws to solve together; at first it is one.
   void resize(Index count) { draws_.resize(count); }
@@ -81,13 +90,22 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
   static Fit view_of(const Fit& fit, ClusterLevel& clusters, ViewedFocus& focus,
                      Eigen::VectorXd estimate, std::string description);
 
-  [[nodiscard]] bool shares_regressors() const { return source_.has_value(); }
+  [[nodiscard]] bool shares_regressors() const { return source_ && instruments() == nullptr; }
+  void solve_least_squares(Draw& draw);
+
+  // two_stages.cpp
+  [[nodiscard]] const Instruments* instruments() const;
+  std::shared_ptr<const InstrumentSpace> space_for(const Draw& draw);
+  void solve_two_stages(Draw& draw);
+  static Fit without_instruments(const Fit& fit);
+
   /// Fills every draw's hadamard_solution with (M o M)^+ u^2. False if that failed.
   bool solve_hadamard();
 
   std::shared_ptr<ProjectedControls> controls_;
   std::optional<Fit> source_;  // of X and W, if they are shared
   bool keeps_sample_ = false;
+  bool ignores_instruments_ = false;
   std::vector<Draw> draws_ = std::vector<Draw>(1);
   std::vector<int> kept_rows_;  // if some have no weight
   std::vector<double*> columns_;

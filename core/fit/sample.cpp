@@ -8,9 +8,39 @@
 #include "core/projection/sparse_builder.hpp"
 
 namespace mcsim {
+namespace {
+
+/// `kind` is "control" or "instrument".
+void validate_columns(const Controls& columns, Index rows, std::string_view kind) {
+  const auto require_rows = [&](std::string_view part, bool present, Index found) {
+    if (!present || found == rows) return;
+    throw InputError(fmt::format("the {}s' {} part has {} rows; it needs {}, as the outcome has",
+                                 kind, part, found, rows));
+  };
+  require_rows("groups", !columns.groups.empty(), std::ssize(columns.groups));
+  require_rows("sparse", columns.sparse.cols() > 0, columns.sparse.rows());
+  require_rows("dense", columns.dense.cols() > 0, columns.dense.rows());
+  if (std::any_of(columns.groups.begin(), columns.groups.end(),
+                  [](int group) { return group < 0; })) {
+    throw InputError("a group number is negative; number the groups 0, 1, 2, ...");
+  }
+  if (!std::isfinite(columns.dense.squaredNorm()) ||
+      (columns.sparse.size() > 0 && !std::isfinite(columns.sparse.squaredNorm()))) {
+    throw InputError(fmt::format(
+        "{} {} is not finite, or too large to square; drop those rows or change its units",
+        kind == "control" ? "a" : "an", kind));
+  }
+}
+
+void keep_codes(std::vector<int>& codes, const std::vector<int>& rows) {
+  for (std::size_t i = 0; i < rows.size(); ++i) codes[i] = codes[rows[i]];
+  codes.resize(rows.size());
+}
+
+}  // namespace
 
 void validate_sample(const SampleView& sample) {
-  const auto& [outcome, focus, controls, sampling] = sample;
+  const auto& [outcome, focus, controls, sampling, instruments] = sample;
   const Index n = outcome.size();
   if (n == 0 || focus.rows() != n || focus.cols() == 0) {
     throw InputError(
@@ -25,6 +55,7 @@ void validate_sample(const SampleView& sample) {
   }
   validate_controls(controls, n);
   validate_sampling(sampling, n);
+  if (instruments != nullptr) validate_instruments(*instruments, n, focus.cols());
   require_within_limits({.rows = n,
                          .sparse_columns = controls.sparse.cols(),
                          .dense_columns = controls.dense.cols(),
@@ -33,23 +64,21 @@ void validate_sample(const SampleView& sample) {
 }
 
 void validate_controls(const Controls& controls, Index rows) {
-  const auto require_rows = [rows](std::string_view part, bool present, Index found) {
-    if (!present || found == rows) return;
-    throw InputError(fmt::format(
-        "the controls' {} part has {} rows; it needs {}, as the outcome has", part, found, rows));
-  };
-  require_rows("groups", !controls.groups.empty(), std::ssize(controls.groups));
-  require_rows("sparse", controls.sparse.cols() > 0, controls.sparse.rows());
-  require_rows("dense", controls.dense.cols() > 0, controls.dense.rows());
-  if (std::any_of(controls.groups.begin(), controls.groups.end(),
-                  [](int group) { return group < 0; })) {
-    throw InputError("a group number is negative; number the groups 0, 1, 2, ...");
-  }
-  if (!std::isfinite(controls.dense.squaredNorm()) ||
-      (controls.sparse.size() > 0 && !std::isfinite(controls.sparse.squaredNorm()))) {
+  validate_columns(controls, rows, "control");
+}
+
+void validate_instruments(const Instruments& instruments, Index rows, Index focus_columns) {
+  validate_columns(instruments.columns, rows, "instrument");
+  const std::vector<Index>& exogenous = instruments.exogenous;
+  for (const Index j : exogenous) {
+    if (j >= 0 && j < focus_columns && std::ranges::count(exogenous, j) == 1) continue;
     throw InputError(
-        "a control is not finite, or too large to square; drop those rows or change its units");
+        fmt::format("the exogenous column {} is repeated or out of range; name each once, with a "
+                    "number from 0 to {}",
+                    j, focus_columns - 1));
   }
+  if (std::ssize(exogenous) < focus_columns) return;
+  throw InputError("every column of the focus is exogenous; fit it without instruments");
 }
 
 void validate_weight(double weight, Index row) {
@@ -80,26 +109,15 @@ void validate_sampling(const Sampling& sampling, Index rows) {
     throw InputError("every weight is zero, so no row is left; check the weights");
 }
 
-std::vector<int> keep_weighted_rows(Controls& controls, Sampling& sampling) {
-  std::vector<int> rows;
-  for (int i = 0; i < sampling.weights.size(); ++i) {
-    if (sampling.weights[i] > 0) rows.push_back(i);
-  }
-  const auto keep_codes = [&](std::vector<int>& codes) {
-    for (std::size_t i = 0; i < rows.size(); ++i) codes[i] = codes[rows[i]];
-    codes.resize(rows.size());
-  };
-  if (!controls.groups.empty()) keep_codes(controls.groups);
-  std::for_each(sampling.clusters.begin(), sampling.clusters.end(), keep_codes);
-  std::for_each(sampling.factors.begin(), sampling.factors.end(), keep_codes);
-  sampling.weights = sampling.weights(rows).eval();
-  if (controls.dense.cols() > 0)
-    controls.dense = controls.dense(rows, Eigen::seqN(0, controls.dense.cols())).eval();
+void keep_rows(Controls& columns, const std::vector<int>& rows) {
+  if (!columns.groups.empty()) keep_codes(columns.groups, rows);
+  if (columns.dense.cols() > 0)
+    columns.dense = columns.dense(rows, Eigen::seqN(0, columns.dense.cols())).eval();
   SparseBuilder builder;
-  for (Index j = 0; j < controls.sparse.cols(); ++j) {
+  for (Index j = 0; j < columns.sparse.cols(); ++j) {
     std::vector<int> places;
     std::vector<double> values;
-    for (Eigen::SparseMatrix<double>::InnerIterator it(controls.sparse, j); it; ++it) {
+    for (Eigen::SparseMatrix<double>::InnerIterator it(columns.sparse, j); it; ++it) {
       const auto found = std::lower_bound(rows.begin(), rows.end(), it.row());
       if (found == rows.end() || *found != it.row()) continue;
       places.push_back(static_cast<int>(found - rows.begin()));
@@ -107,7 +125,18 @@ std::vector<int> keep_weighted_rows(Controls& controls, Sampling& sampling) {
     }
     builder.add_column(places, values);
   }
-  builder.write(std::ssize(rows), controls.sparse);
+  builder.write(std::ssize(rows), columns.sparse);
+}
+
+std::vector<int> keep_weighted_rows(Controls& controls, Sampling& sampling) {
+  std::vector<int> rows;
+  for (int i = 0; i < sampling.weights.size(); ++i) {
+    if (sampling.weights[i] > 0) rows.push_back(i);
+  }
+  for (std::vector<int>& codes : sampling.clusters) keep_codes(codes, rows);
+  for (std::vector<int>& codes : sampling.factors) keep_codes(codes, rows);
+  sampling.weights = sampling.weights(rows).eval();
+  keep_rows(controls, rows);
   return rows;
 }
 

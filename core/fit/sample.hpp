@@ -12,10 +12,15 @@ struct SampleView {
   const Eigen::MatrixXd& focus;
   const Controls& controls;
   const Sampling& sampling;
+  const Instruments* instruments = nullptr;
 };
 
+inline const Instruments* instruments_of(const Sample& sample) {
+  return sample.instruments ? &*sample.instruments : nullptr;
+}
+
 inline SampleView view_of(const Sample& sample) {
-  return {sample.outcome, sample.focus, sample.controls, sample.sampling};
+  return {sample.outcome, sample.focus, sample.controls, sample.sampling, instruments_of(sample)};
 }
 
 /// Clusters that some method asks for in place of the sample's own.
@@ -29,11 +34,15 @@ struct OtherClusters {
 void validate_sample(const SampleView& sample);
 /// Throws InputError unless each part of the controls is empty or has `rows` usable rows.
 void validate_controls(const Controls& controls, Index rows);
+/// The same; and some column of the focus must be endogenous.
+void validate_instruments(const Instruments& instruments, Index rows, Index focus_columns);
 /// The same for its parts; some weight must be positive, and none negative.
 void validate_sampling(const Sampling& sampling, Index rows);
 /// Throws InputError if the weight of the row with this number, from 1, will not do.
 void validate_weight(double weight, Index row);
 
+/// Leaves only these rows, which are in order.
+void keep_rows(Controls& columns, const std::vector<int>& rows);
 /// Drops the rows of weight zero, and returns those that are left. There must be weights.
 std::vector<int> keep_weighted_rows(Controls& controls, Sampling& sampling);
 

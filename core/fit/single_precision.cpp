@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "core/projection/annihilator.hpp"
+#include "core/fit/instrument_space.hpp"
 
 namespace mcsim {
 namespace {
@@ -102,6 +102,18 @@ std::optional<PrecisionVerdict> drop_collinear_floats(Sample& stored, const Samp
     verdict.explained_focus[j] = basis.is_noise(stored.focus.col(j), shaken.focus.col(j));
   }
   return verdict;
+}
+
+void drop_collinear_floats(Controls& instruments, const Controls& shaken, const Controls& controls,
+                           Index rows) {
+  if (instruments.dense.cols() != shaken.dense.cols() || instruments.dense == shaken.dense) return;
+  Sample stored{{},
+                instruments.dense,
+                joined_columns(controls, {instruments.groups, instruments.sparse, {}}, rows)};
+  const auto verdict = drop_collinear_floats(stored, {{}, shaken.dense, stored.controls});
+  for (Index j = 0; verdict && j < instruments.dense.cols(); ++j) {
+    if (verdict->explained_focus[j]) instruments.dense.col(j).setZero();
+  }
 }
 
 }  // namespace mcsim

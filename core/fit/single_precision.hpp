@@ -21,5 +21,8 @@ struct PrecisionVerdict {
 /// Sets the controls that are collinear in this sense to zero. Nothing if there are too many
 /// single-precision columns to tell.
 std::optional<PrecisionVerdict> drop_collinear_floats(Sample& stored, const Sample& shaken);
+/// The same for the dense instruments, beside these controls and the other instruments.
+void drop_collinear_floats(Controls& instruments, const Controls& shaken, const Controls& controls,
+                           Index rows);
 
 }  // namespace mcsim

@@ -66,6 +66,7 @@ void for_each_node_used(const Formula& formula, const Visitor& visit) {
   };
   visit(formula.syntax.outcome, Role::value);
   for (const Term& term : formula.terms) visit_term(term, Role::term);
+  for (const Term& term : formula.instruments) visit_term(term, Role::term);
   for (const Term& effect : formula.effects) visit_term(effect, Role::group);
   for (const Slope& slope : formula.slopes) {
     visit_term(slope.group, Role::group);
@@ -89,7 +90,8 @@ std::vector<ColumnUse> names_used(const std::vector<FormulaSyntax>& formulas,
   std::map<std::string, ColumnUse> uses;
   for (const FormulaSyntax& formula : formulas) {
     note_uses(formula.outcome, Role::value, uses);
-    note_terms(formula.regressors, Role::term, uses);
+    for (const Node* sum : FormulaSyntax::sums_of_terms(formula))
+      note_terms(*sum, Role::term, uses);
     if (formula.effects) note_terms(*formula.effects, Role::group, uses);
   }
   for (const Node& expression : expressions) note_uses(expression, Role::value, uses);

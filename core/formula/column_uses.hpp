@@ -19,8 +19,8 @@ std::vector<ColumnUse> columns_used(const Formula& formula);
 std::vector<ColumnUse> names_used(const std::vector<FormulaSyntax>& formulas,
                                   const std::vector<Node>& expressions, const Names& groups);
 
-/// The outcome, the atoms of the terms that remain, the variables of slopes, the clusters, the
-/// subset and the weights.
+/// The outcome, the atoms of the terms and instruments that remain, the variables of slopes, the
+/// clusters, the subset and the weights.
 std::vector<const Node*> nodes_used(const Formula& formula);
 
 }  // namespace mcsim

@@ -30,6 +30,26 @@ Names doubts_about(const FormulaSyntax& syntax) {
   return doubts;
 }
 
+Names doubts_about_endogenous(const Formula& formula) {
+  Names doubts;
+  for (const Term& endogenous : std::span(formula.terms).first(formula.endogenous_terms)) {
+    Names variables;
+    for (const int atom : endogenous) collect_variables(formula.atoms[atom], variables);
+    // Of several, it is not known which is at fault.
+    if (variables.size() != 1) continue;
+    for (const std::span<const Term> terms :
+         {formula.exogenous(), std::span(formula.effects), std::span(formula.instruments)}) {
+      for (const Term& term : terms) {
+        if (!formula.uses(term, variables[0])) continue;
+        add_once(doubts, fmt::format("{} counts as exogenous, but is made from '{}', as the "
+                                     "endogenous {} is. If it is endogenous too, move it there.",
+                                     formula.label(term), variables[0], formula.label(endogenous)));
+      }
+    }
+  }
+  return doubts;
+}
+
 Names doubts_about_bar(const Formula& formula, const Table& table) {
   std::set<int> regressors;
   for (const Term& term : formula.terms) regressors.insert(term.begin(), term.end());
@@ -44,10 +64,10 @@ Names doubts_about_bar(const Formula& formula, const Table& table) {
     }
   }
   if (repeated.empty()) return {};
-  return {
-      fmt::format("{} {} on both sides of the bar. What follows the bar is fixed effects, not "
-                  "instruments: each value there gets a dummy, and the fit is least squares.",
-                  list_some(repeated, 6), repeated.size() == 1 ? "stands" : "stand")};
+  return {fmt::format(
+      "{} {} on both sides of the bar. What follows the bar is fixed effects, not "
+      "instruments: each value there gets a dummy. For instruments, write y ~ w | x ~ z.",
+      list_some(repeated, 6), repeated.size() == 1 ? "stands" : "stand")};
 }
 
 Names doubts_about_clusters(const Formula& formula, const Table& table) {

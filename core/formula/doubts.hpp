@@ -12,5 +12,7 @@ Names doubts_about(const FormulaSyntax& syntax);
 Names doubts_about_bar(const Formula& formula, const Table& table);
 /// Of clusters whose numbers agree in 15 digits.
 Names doubts_about_clusters(const Formula& formula, const Table& table);
+/// That a control or an instrument is made from an endogenous variable.
+Names doubts_about_endogenous(const Formula& formula);
 
 }  // namespace mcsim

@@ -81,8 +81,12 @@ ModelBuilder::ModelBuilder(Formula formula, Names focus, Index min_count)
                        "there is no regressor to study; write it first, as in y ~ x, or name "
                        "(Intercept) as the focus");
   }
-  if (focus_.empty()) focus_.push_back(parsed.label(parsed.terms[0]));
+  if (focus_.empty()) {
+    for (std::size_t t = 0; t == 0 || parsed.is_endogenous(t); ++t)
+      focus_.push_back(parsed.label(parsed.terms[t]));
+  }
   roles_.assign(parsed.terms.size(), Role::control);
+  std::fill_n(roles_.begin(), parsed.endogenous_terms, Role::mixed);
   for (const std::string& name : focus_) {
     const auto term = find_term(parsed, name);
     const bool is_intercept = !term && lower_case(name) == lower_case(parsed.intercept_name);
@@ -109,9 +113,11 @@ ModelBuilder::ModelBuilder(Formula formula, Names focus, Index min_count)
 Names ModelBuilder::control_variables() const {
   Names names;
   for (std::size_t t = 0; t < roles_.size(); ++t) {
-    if (roles_[t] == Role::focus) continue;
+    if (roles_[t] == Role::focus || formula().is_endogenous(t)) continue;
     for (const int atom : formula().terms[t]) collect_variables(formula().atoms[atom], names);
   }
+  if (const auto& instruments = formula().syntax.instruments)
+    collect_variables(*instruments, names);
   if (const auto& effects = formula().syntax.effects) collect_variables(*effects, names);
   return names;
 }
@@ -147,7 +153,7 @@ std::vector<Names> ModelBuilder::build_sampling(const Table& table, bool named, 
   for (const Term& effect : parsed.effects)
     sampling.factors.push_back(columns_.levels(effect).codes);
   for (std::size_t t = 0; t < roles_.size(); ++t) {
-    if (with_focus_factors ? is_factor_term(t) : is_control_factor(t))
+    if (with_focus_factors ? is_factor_term(t) && !parsed.is_endogenous(t) : is_control_factor(t))
       sampling.factors.push_back(columns_.levels(parsed.terms[t]).codes);
   }
   return std::move(clusters.labels);
@@ -226,7 +232,7 @@ ControlNames ModelBuilder::build_controls(const Table& table, bool named, Contro
   const Term* absorbed_term = add_effects(table, controls, without, named ? &terms : nullptr);
   for (std::size_t t = 0; t < roles_.size(); ++t) {
     const Term& term = formula().terms[t];
-    if (roles_[t] == Role::focus || &term == absorbed_term ||
+    if (roles_[t] == Role::focus || formula().is_endogenous(t) || &term == absorbed_term ||
         (!without.empty() && formula().uses(term, without)))
       continue;
     columns_.expand(term, [this, t](const TermColumn& column) {
@@ -259,16 +265,34 @@ FocusColumns ModelBuilder::focus_columns(const Table& table, bool with_values) {
   columns_.open(table, true);
   FocusColumns focus;
   std::vector<double> values;
-  const auto add_column = [&](const std::string& name, const std::string& level_of, bool is_whole) {
+  // The intercept's place is past all terms.
+  const auto add_column = [&](const std::string& name, std::size_t t, bool is_level,
+                              bool is_whole) {
+    if (!formula().is_endogenous(t)) focus.exogenous.push_back(std::ssize(focus.names));
     focus.names.push_back(name);
-    focus.level_of.push_back(level_of);
-    focus.is_level.push_back(is_whole && !level_of.empty());
+    focus.level_of.push_back(is_level ? formula().label(formula().terms[t]) : "");
+    focus.is_level.push_back(is_whole && is_level);
     if (with_values)
       require_within_limits({.rows = table.rows(), .focus_columns = std::ssize(focus.names)});
   };
+  const auto add_term = [&](std::size_t t, bool is_whole, const auto& is_wanted) {
+    const Term& term = formula().terms[t];
+    if (const Column* plain = is_whole ? columns_.plain_column(term) : nullptr) {
+      add_column(formula().label(term), t, false, true);
+      if (with_values) values.insert(values.end(), plain->values.begin(), plain->values.end());
+      return;
+    }
+    columns_.expand(term, [&](const TermColumn& column) {
+      if (!is_whole && !is_wanted(column.name)) return;
+      add_column(column.name, t, column.is_level, is_whole);
+      if (!with_values) return;
+      values.resize(values.size() + table.rows(), 0);
+      scatter(column, &values[values.size() - table.rows()]);
+    });
+  };
   for (std::size_t f = 0; f < focus_.size(); ++f) {
     if (f == intercept_focus_) {
-      add_column(formula().intercept_name, "", false);
+      add_column(formula().intercept_name, roles_.size(), false, false);
       if (with_values) values.resize(values.size() + table.rows(), 1);
       continue;
     }
@@ -276,22 +300,13 @@ FocusColumns ModelBuilder::focus_columns(const Table& table, bool with_values) {
     const auto& whole_term = focus_terms_[f];
     for (std::size_t t = 0; t < roles_.size(); ++t) {
       if (whole_term ? t != *whole_term : roles_[t] != Role::mixed) continue;
-      const Term& term = formula().terms[t];
-      if (const Column* plain = whole_term ? columns_.plain_column(term) : nullptr) {
-        add_column(formula().label(term), "", true);
-        if (with_values) values.insert(values.end(), plain->values.begin(), plain->values.end());
-        continue;
-      }
-      columns_.expand(term, [&](const TermColumn& column) {
-        if (!whole_term && column.name != focus_[f]) return;
-        add_column(column.name, column.is_level ? formula().label(term) : "",
-                   whole_term.has_value());
-        if (!with_values) return;
-        values.resize(values.size() + table.rows(), 0);
-        scatter(column, &values[values.size() - table.rows()]);
-      });
+      add_term(t, whole_term.has_value(), [&](auto& name) { return name == focus_[f]; });
     }
     if (focus.names.size() == before) focus.unmatched.push_back(focus_[f]);
+  }
+  for (std::size_t t = 0; with_values && formula().is_endogenous(t); ++t) {
+    if (roles_[t] != Role::focus)
+      add_term(t, false, [&](auto& name) { return !contains(focus_, name); });
   }
   if (with_values)
     focus.values = Eigen::MatrixXd::Map(values.data(), table.rows(), std::ssize(focus.names));

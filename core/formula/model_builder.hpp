@@ -10,6 +10,7 @@ struct FocusColumns {
   std::vector<bool> is_level;  ///< Of a factor that is in the focus as a whole.
   Names level_of;   ///< The term of a column that belongs to one level of a factor; else empty.
   Names unmatched;  ///< Requested names that gave no column in this table.
+  std::vector<Index> exogenous;  ///< Their places.
 };
 
 /// The clusters of one or two dimensions.
@@ -30,7 +31,7 @@ class ModelBuilder {
   enum class Role { control, focus, mixed };
 
   /// `focus` names terms, single columns of a term, or the intercept; if empty, the first term is
-  /// the focus.
+  /// the focus, or else the endogenous ones.
   ModelBuilder(Formula formula, Names focus, Index min_count = 0);
 
   /// Without the memory of its builds.
@@ -46,7 +47,8 @@ class ModelBuilder {
   }
   [[nodiscard]] const TermColumns& term_columns() const { return columns_; }
   [[nodiscard]] bool has_intercept_in_focus() const { return intercept_focus_.has_value(); }
-  /// The variables that the controls read, and those that the focus and the outcome read.
+  /// The variables that the controls and the instruments read, and those that the focus and the
+  /// outcome read.
   [[nodiscard]] Names control_variables() const;
   [[nodiscard]] Names response_variables() const;
   /// Those of the clusters, the weights and the subset.
@@ -56,14 +58,17 @@ class ModelBuilder {
   /// variable `without` is left out.
   ControlNames build_controls(const Table& table, bool named, Controls& controls,
                               const std::string& without = "");
+  /// Without the exogenous regressors, which are their own.
+  Controls build_instruments(const Table& table);
   /// The columns of all terms, effects and slopes that use the variable, in the focus or not.
   void expand_terms_using(const std::string& variable, const Table& table,
                           const TermColumns::Sink& sink);
   /// Returns the labels of each dimension's clusters, which likewise are filled only if `named`.
   std::vector<Names> build_sampling(const Table& table, bool named, Sampling& sampling,
                                     bool with_focus_factors = false);
+  /// Any endogenous columns that were not named follow, since they cannot be controls.
   FocusColumns build_focus(const Table& table) { return focus_columns(table, true); }
-  /// The same without the values, and so without a limit on their number.
+  /// Those that were named, without their values, and so without a limit on their number.
   FocusColumns name_focus(const Table& table) { return focus_columns(table, false); }
   [[nodiscard]] Eigen::ArrayXd build_outcome(const Table& table) const;
   /// See Scope::shaken.

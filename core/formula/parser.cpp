@@ -56,9 +56,17 @@ class Parser {
     result.outcome = chain(kSum);
     if (!accept("~")) fail("expected '~' after the outcome, as in y ~ x + w");
     result.regressors = chain(kSum);
-    if (accept("|")) result.effects = chain(kSum);
-    if (at("|") || (result.effects && at("~")))
-      fail_with_remedy(text_, peek().position, further_bars_advice(text_));
+    if (at("|") && !has_tilde_ahead(0) && !has_tilde_ahead(1) && accept("|"))
+      result.effects = chain(kSum);
+    if (at("|") && has_tilde_ahead(0) && accept("|")) {
+      result.endogenous = chain(kSum);
+      if (!accept("~")) fail("put a condition inside I(), as in I(age > 30)");
+      result.instruments = chain(kSum);
+      if (at("|") || at("~"))
+        fail("the instruments come last, and once, as in y ~ w | effects | x1 + x2 ~ z1 + z2");
+    }
+    if (at("~")) fail("instruments follow a bar, as in y ~ w | x ~ z, or y ~ 1 | x ~ z");
+    if (at("|")) fail_with_remedy(text_, peek().position, further_bars_advice(text_));
     if (level_of(peek()) != kOperand || at("?"))
       fail("put a condition inside I(), as in I(age > 30)");
     if (at(")")) fail("this ')' has no '('; remove it");
@@ -91,6 +99,17 @@ class Parser {
   }
   [[noreturn]] void fail(std::string_view problem) const {
     fail_in_formula(text_, peek().position, problem);
+  }
+
+  /// Whether the part after the bar in hand has a '~' within so many parentheses.
+  [[nodiscard]] bool has_tilde_ahead(int depth) const {
+    for (std::size_t ahead = 1, open = 0; next_ + ahead < tokens_.size(); ++ahead) {
+      if (at("(", ahead)) ++open;
+      if (at(")", ahead) && open > 0) --open;
+      if (at("|", ahead) && open == 0) break;
+      if (at("~", ahead)) return static_cast<int>(open) == depth;
+    }
+    return false;
   }
 
   [[noreturn]] void fail_after_operand() const {
@@ -231,6 +250,14 @@ class Parser {
 
 FormulaSyntax parse_formula(std::string_view text) {
   return Parser(text).formula();
+}
+
+bool names_instruments(std::string_view text) {
+  try {
+    return parse_formula(text).instruments.has_value();
+  } catch (const InputError&) {
+    return false;
+  }
 }
 
 Node parse_expression(std::string_view text) {

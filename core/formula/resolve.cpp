@@ -77,9 +77,10 @@ void resolve_names(FormulaSyntax& syntax, const Names& columns, Names spoken_for
   const Resolver resolver{syntax, columns};
   resolver.resolve(syntax.outcome, nullptr);
   collect_variables(syntax.outcome, spoken_for);
-  if (syntax.effects) {
-    resolver.resolve(*syntax.effects, nullptr);
-    collect_variables(*syntax.effects, spoken_for);
+  for (std::optional<Node>* part : {&syntax.effects, &syntax.endogenous, &syntax.instruments}) {
+    if (!part->has_value()) continue;
+    resolver.resolve(part->value(), nullptr);
+    collect_variables(part->value(), spoken_for);
   }
   Names rest = columns;
   std::erase_if(rest, [&](const std::string& name) { return contains(spoken_for, name); });

@@ -47,6 +47,11 @@ AssignmentColumns assignment_named(const AssignmentNames& names, const Names& co
     return text.empty() ? std::vector<Node>()
                         : columns_named(text, columns, purpose, formula.syntax);
   };
+  if (formula.has_instruments()) {
+    throw InputError(
+        "an assignment is for least squares alone; remove it, or regress the outcome on the "
+        "assigned instrument itself");
+  }
   const std::vector<Node> of = groups(names.of, "assignment");
   if (of.size() > 1) throw InputError("the assignment is one column; compute it beforehand");
   if (std::ranges::none_of(formula.terms,

@@ -85,8 +85,11 @@ std::string to_text(const Node& node) {
 }
 
 std::string to_text(const FormulaSyntax& formula) {
-  return fmt::format("{} ~ {}{}", to_text(formula.outcome), to_text(formula.regressors),
-                     formula.effects ? " | " + to_text(*formula.effects) : "");
+  std::string text = to_text(formula.outcome) + " ~ " + to_text(formula.regressors);
+  if (formula.effects) text += " | " + to_text(*formula.effects);
+  if (formula.endogenous && formula.instruments)
+    text += " | " + to_text(*formula.endogenous) + " ~ " + to_text(*formula.instruments);
+  return text;
 }
 
 void collect_variables(const Node& node, Names& names) {
@@ -97,7 +100,7 @@ void collect_variables(const Node& node, Names& names) {
 Names variables_of(const FormulaSyntax& formula) {
   Names names;
   collect_variables(formula.outcome, names);
-  collect_variables(formula.regressors, names);
+  for (const Node* sum : FormulaSyntax::sums_of_terms(formula)) collect_variables(*sum, names);
   if (formula.effects) collect_variables(*formula.effects, names);
   return names;
 }

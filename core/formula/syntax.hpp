@@ -30,14 +30,24 @@ struct Node {
   }
 };
 
-/// outcome ~ regressors | effects
+/// outcome ~ regressors | effects | endogenous ~ instruments
 struct FormulaSyntax {
   std::string source;
   Node outcome;
   Node regressors;
   std::optional<Node> effects;
-  Names guesses{};  ///< A sentence for each name that was taken for another.
+  Names guesses{};                   ///< A sentence for each name that was taken for another.
+  std::optional<Node> endogenous{};  ///< These two are there together or not at all.
+  std::optional<Node> instruments{};
 
+  /// The regressors, the endogenous ones and the instruments, as far as it has them.
+  template <class Self>
+  static auto sums_of_terms(Self& self) {
+    std::vector sums{&self.regressors};
+    if (self.endogenous && self.instruments)
+      sums.insert(sums.end(), {&*self.endogenous, &*self.instruments});
+    return sums;
+  }
   /// The column of this name, or else, with a guess noted, the only one in another letter case.
   std::optional<std::string> column_for(const std::string& name, const Names& columns);
   /// Throws InputError with the place marked.
@@ -47,6 +57,9 @@ struct FormulaSyntax {
 /// Both throw SyntaxError.
 FormulaSyntax parse_formula(std::string_view text);
 Node parse_expression(std::string_view text);
+
+/// Whether the text is a formula with instruments. Its faults are left to parse_formula().
+bool names_instruments(std::string_view text);
 
 /// Text that parses to the same tree.
 std::string to_text(const Node& node);
@@ -61,7 +74,9 @@ bool any_node(const Node& node, const Test& test) {
 
 template <class Test>
 bool any_node(const FormulaSyntax& formula, const Test& test) {
-  return any_node(formula.outcome, test) || any_node(formula.regressors, test) ||
+  return any_node(formula.outcome, test) ||
+         std::ranges::any_of(FormulaSyntax::sums_of_terms(formula),
+                             [&](const Node* sum) { return any_node(*sum, test); }) ||
          (formula.effects && any_node(*formula.effects, test));
 }
 

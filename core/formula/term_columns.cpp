@@ -143,10 +143,14 @@ bool TermColumns::has_margin(const Term& term, int factor) const {
   std::erase(margin, factor);
   if (!margin.empty()) return all_terms_.contains(margin);
   if (formula_.has_constant()) return true;
-  // With no constant, the first factor keeps all its levels and so supplies one.
-  return term !=
-         *std::find_if(formula_.terms.begin(), formula_.terms.end(),
-                       [&](const Term& other) { return other.size() == 1 && is_factor(other[0]); });
+  // With no constant, the first factor keeps all its levels and so supplies one. An exogenous
+  // factor comes before an endogenous one.
+  for (const std::span<const Term> terms : {formula_.exogenous(), std::span(formula_.terms)}) {
+    const auto first = std::ranges::find_if(
+        terms, [&](const Term& other) { return other.size() == 1 && is_factor(other[0]); });
+    if (first != terms.end()) return term != *first;
+  }
+  return false;
 }
 
 Factor TermColumns::level_combinations(const Term& term) {

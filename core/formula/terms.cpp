@@ -204,6 +204,47 @@ void check_effects(const Formula& formula) {
   }
 }
 
+/// The endogenous terms go first, so that their variables lead the names of interactions.
+void expand_regressors(Formula& formula) {
+  const FormulaSyntax& syntax = formula.syntax;
+  if (!syntax.endogenous || !syntax.instruments) {
+    formula.terms = Expander(formula, false).expand(syntax.regressors).terms();
+    return;
+  }
+  const auto expand_part = [&](const Node& sum) {
+    std::vector<Term> terms = Expander(formula, false).expand(sum).terms();
+    formula.intercept = true;  // Only the exogenous regressors decide that.
+    return terms;
+  };
+  formula.terms = expand_part(*syntax.endogenous);
+  formula.endogenous_terms = formula.terms.size();
+  if (formula.terms.empty())
+    syntax.fail(*syntax.endogenous, "name an endogenous regressor here, as in y ~ w | x ~ z");
+  formula.instruments = expand_part(*syntax.instruments);
+  if (formula.instruments.empty()) {
+    syntax.fail(*syntax.instruments,
+                "there are fewer instruments than endogenous columns; name some here, as in y ~ w "
+                "| x ~ z");
+  }
+  const TermSet exogenous = Expander(formula, false).expand(syntax.regressors);
+  formula.terms.insert(formula.terms.end(), exogenous.terms().begin(), exogenous.terms().end());
+}
+
+void check_endogenous(const Formula& formula) {
+  for (const Term& term : std::span(formula.terms).first(formula.endogenous_terms)) {
+    const char* role = contains(formula.exogenous(), term)   ? "a control"
+                       : contains(formula.effects, term)     ? "a fixed effect"
+                       : contains(formula.instruments, term) ? "an instrument"
+                                                             : nullptr;
+    if (role == nullptr) continue;
+    formula.syntax.fail(
+        formula.atoms[term[0]],
+        fmt::format("the endogenous '{}' is {} too, which would make it exogenous; name it only "
+                    "here, as in y ~ w | x ~ z",
+                    formula.label(term), role));
+  }
+}
+
 }  // namespace
 
 void Formula::show_as(std::map<std::string, std::string> names) {
@@ -258,15 +299,19 @@ Formula expand_formula(FormulaSyntax syntax, const Names& columns, const Names& 
   Formula formula;
   formula.syntax = std::move(syntax);
   const FormulaSyntax& parsed = formula.syntax;
-  formula.terms = Expander(formula, false).expand(parsed.regressors).terms();
+  expand_regressors(formula);
   if (parsed.effects) expand_effects(formula, *parsed.effects);
   check_arithmetic(parsed, parsed.outcome);
   for (const Node& atom : formula.atoms) check_atom(parsed, atom);
   check_effects(formula);
-  for (const Term& term : formula.terms) {
-    const Node& first = formula.atoms[term[0]];
-    if (term.size() == 1 && to_text(first) == to_text(parsed.outcome)) {
-      parsed.fail(first, "the outcome cannot be its own regressor; remove it on the right");
+  check_endogenous(formula);
+  for (const auto& [terms, role] :
+       {std::pair(&formula.terms, "regressor"), std::pair(&formula.instruments, "instrument")}) {
+    for (const Term& term : *terms) {
+      const Node& first = formula.atoms[term[0]];
+      if (term.size() > 1 || to_text(first) != to_text(parsed.outcome)) continue;
+      parsed.fail(first,
+                  fmt::format("the outcome cannot be its own {}; remove it on the right", role));
     }
   }
   return formula;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <span>
 
 #include "core/formula/syntax.hpp"
 
@@ -35,7 +36,9 @@ struct Formula {
   FormulaSyntax syntax;
   std::vector<Node> atoms;  ///< Names and calls.
   Names atom_labels;
-  std::vector<Term> terms;    ///< In the order written.
+  std::vector<Term> terms;  ///< In the order written, but the endogenous ones first.
+  std::size_t endogenous_terms = 0;
+  std::vector<Term> instruments;
   std::vector<Term> effects;  ///< After the bar.
   std::vector<Slope> slopes;
   bool intercept = true;
@@ -58,6 +61,11 @@ struct Formula {
   /// The columns of all those clusters, and of the assignment's groups.
   [[nodiscard]] std::vector<const Node*> cluster_columns() const;
   [[nodiscard]] bool has_constant() const { return intercept || !effects.empty(); }
+  [[nodiscard]] bool has_instruments() const { return endogenous_terms > 0; }
+  [[nodiscard]] bool is_endogenous(std::size_t term) const { return term < endogenous_terms; }
+  [[nodiscard]] std::span<const Term> exogenous() const {
+    return std::span(terms).subspan(endogenous_terms);
+  }
   [[nodiscard]] bool uses(const Term& term, const std::string& variable) const;
   [[nodiscard]] bool uses(const Slope& slope, const std::string& variable) const;
   [[nodiscard]] std::string label(const Term& term) const;

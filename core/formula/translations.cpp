@@ -96,14 +96,15 @@ std::string stata_advice(std::string_view word) {
 Message further_bars_advice(std::string_view formula) {
   const Names parts = outer_pieces(formula, '|');
   if (std::any_of(parts.begin() + 1, parts.end(), [](auto& part) { return contains(part, '~'); })) {
-    return "this part names instruments, and mcsim fits by least squares only; use another program "
-           "for instrumental variables";
+    return "write the instruments last and without lfe's parentheses, as in y ~ w | effects | x ~ "
+           "z1 "
+           "+ z2, and give any clusters apart from the formula";
   }
   const std::string model = parts[1] == "0" ? parts[0] : parts[0] + " | " + parts[1];
   if (parts[2] != "0") {
     return fmt::format(
         "a second '|' is not supported; if what follows is a fixed effect, join it with '+', as in "
-        "{} + {}",
+        "{} + {}; if it is instruments, write y ~ w | x ~ z",
         model, parts[2]);
   }
   if (parts.size() == 3 || parts[3] == "0")

@@ -11,7 +11,7 @@
 namespace mcsim {
 namespace {
 
-void make_blank(const Eigen::VectorXd& least_squares, const Question& question, Answer& answer) {
+void make_blank(const Eigen::VectorXd& of_fit, const Question& question, Answer& answer) {
   answer.findings.resize(question.targets.size());
   answer.draws = 0;
   answer.warning.clear();
@@ -20,7 +20,7 @@ void make_blank(const Eigen::VectorXd& least_squares, const Question& question, 
     Finding& finding = answer.findings[t];
     finding.status = Status::ok;
     finding.reason.clear();
-    finding.estimate = target.joint() ? 0 : value_of(target, least_squares);
+    finding.estimate = target.joint() ? 0 : value_of(target, of_fit);
     finding.variance = std::nan("");
     finding.dof = kNormalDof;
     finding.wald = {};
@@ -44,15 +44,15 @@ bool is_complete(const Finding& finding, const Target& target, const Question& q
 }
 
 /// A user's method could otherwise give a wrong number silently.
-void require_complete(const Method& method, const Eigen::VectorXd& least_squares,
-                      const Question& question, const Answer& answer) {
+void require_complete(const Method& method, const Eigen::VectorXd& of_fit, const Question& question,
+                      const Answer& answer) {
   for (std::size_t t = 0; t < question.targets.size(); ++t) {
     const Target& target = question.targets[t];
     const Finding& finding = answer.findings.at(t);
     if (finding.status == Status::undefined) continue;
     const bool hides_estimate = !method.fields.estimate &&
                                 target.kind == Target::Kind::coefficient &&
-                                finding.estimate != least_squares[target.column];
+                                finding.estimate != of_fit[target.column];
     if (!hides_estimate && is_complete(finding, target, question, method.fields)) continue;
     throw std::logic_error(fmt::format(
         "the method '{}' did not fill its finding for '{}' as its Fields say: with a finite "
@@ -112,12 +112,16 @@ void ask_on(const ChosenMethod& chosen, const Fit& fit, Question& question, Answ
     question.targets = question.targets.first(question.targets.size() - 1);
   question.arguments = method.arguments;
   if (chosen.dof && !question.dof) question.dof = chosen.dof(fit, question);
-  const Eigen::VectorXd& least_squares = fit.estimate();
-  make_blank(least_squares, question, answer);
+  const Eigen::VectorXd& of_fit = fit.estimate();
+  make_blank(of_fit, question, answer);
   if (question.dof && !(*question.dof > 0))
     return answer.set_undefined("its degrees of freedom are not positive");
-  method.run(Context(fit), question, answer);
-  require_complete(method, least_squares, question, answer);
+  if (const std::string why = chosen.objection(fit.has_instruments()); !why.empty()) {
+    answer.set_undefined(why);
+  } else {
+    method.run(Context(fit), question, answer);
+  }
+  require_complete(method, of_fit, question, answer);
   for (std::size_t t = 0; question.dof && t < answer.findings.size(); ++t) {
     answer.findings[t].dof = *question.dof;
     answer.findings[t].wald_scale = 1;

@@ -88,7 +88,8 @@ void ChosenMethod::set_clusters(Names columns) {
 void ChosenMethod::set_fallback(ChosenMethod other) {
   require_variance(*this, "fallback");
   if (!other.method.fields.variance)
-    throw InputError("a bootstrap has no covariance to stand in with; name another, such as CR1");
+    throw InputError(fmt::format("{} has no covariance to stand in with; name another, such as CR1",
+                                 other.method.fields.test_only ? other.name : "a bootstrap"));
   fallback = std::make_shared<const ChosenMethod>(std::move(other));
 }
 
@@ -140,6 +141,23 @@ Fields ChosenMethod::fields() const {
 bool ChosenMethod::needs_sample_clusters() const {
   return clusters.empty() &&
          (method.needs.clusters || (fallback && fallback->needs_sample_clusters()));
+}
+
+std::string ChosenMethod::objection(bool instrumented) const {
+  const Needs& needs = method.needs;
+  if (!instrumented)
+    return needs.instruments ? "it needs instruments; name them as in y ~ w | x ~ z" : "";
+  if (needs.instruments || needs.allows_instruments) return "";
+  return fmt::format(
+      "it is for least squares alone; with instruments use 2SLS, whose errors are {}, or UJIVE for "
+      "many instruments and controls, or AR for a few weak ones",
+      needs.clusters ? "CR1" : "HC1 or CR1");
+}
+
+void ChosenMethod::require_suits(bool instrumented) const {
+  if (const std::string why = objection(instrumented); !why.empty())
+    throw InputError(fmt::format("the estimator '{}' does not suit this model: {}", name, why));
+  if (fallback) fallback->require_suits(instrumented);
 }
 
 std::vector<Names> own_clusters_of(std::span<const ChosenMethod> methods) {

@@ -55,7 +55,9 @@ struct ChosenMethod {
   [[nodiscard]] Index draws() const;
   /// For a method with p-values alone: "is a bootstrap, and has no covariance".
   [[nodiscard]] std::string without_covariance() const {
-    return std::string(method.needs.assignment ? "is a randomization test" : "is a bootstrap") +
+    return std::string(method.needs.assignment   ? "is a randomization test"
+                       : method.fields.test_only ? "is only a test"
+                                                 : "is a bootstrap") +
            ", and has no covariance";
   }
   /// Those that it or its fallback fills.
@@ -67,8 +69,12 @@ struct ChosenMethod {
   /// Whether it or its fallback cannot do without the clusters of the sample itself.
   [[nodiscard]] bool needs_sample_clusters() const;
   [[nodiscard]] bool allows_for_clusters() const {
-    return method.needs.clusters || method.needs.resampling;
+    return method.needs.clusters || method.needs.resampling || method.needs.follows_clusters;
   }
+  /// Why it cannot serve a sample with instruments, or one without; else empty.
+  [[nodiscard]] std::string objection(bool instrumented) const;
+  /// Throws InputError if it or its fallback has such an objection.
+  void require_suits(bool instrumented) const;
 
   /// Runs the method and checks what it gives. A method that resamples gets no implied target, and
   /// so one finding fewer. Using one `answer` again and again reuses its memory.

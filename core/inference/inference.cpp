@@ -20,17 +20,18 @@ bool is_zero_but_for_rounding(double variance, const Fit& fit, const Target& tar
 
 std::string why_negative(const ChosenMethod& chosen, const Fit& fit) {
   const Needs& needs = chosen.method.needs;
+  const bool is_two_way = (chosen.clusters.empty() ? Context(fit).clustering().dimensions().size()
+                                                   : chosen.clusters.size()) > 1;
+  if (is_two_way && (needs.clusters || needs.follows_clusters)) {
+    return "the two-way sum takes off the variance clustered on the pairs, which here exceeds the "
+           "other two; cluster in each dimension alone, and report the larger standard error";
+  }
   if (chosen.method.fields.estimate) return "the method gave a variance below zero; use another";
   if (!needs.clusters) {
     return fmt::format(
         "it estimates each row's variance separately, and here the negative ones outweigh the "
         "rest; use {}HC3, which is conservative",
         needs.outcome_level ? "HCAc, or " : "");
-  }
-  if ((chosen.clusters.empty() ? Context(fit).clustering().dimensions().size()
-                               : chosen.clusters.size()) > 1) {
-    return "the two-way sum takes off the variance clustered on the pairs, which here exceeds the "
-           "other two; cluster in each dimension alone, and report the larger standard error";
   }
   return fmt::format(
       "it estimates each cluster's part separately, and here the negative ones outweigh the rest; "
@@ -57,6 +58,7 @@ class Inferrer {
                .is_bootstrap = fields_.p,
                .ignores_clusters = fit_.clusters() > 0 && !chosen_.allows_for_clusters()};
     result_.resamples = chosen_.method.needs.resampling;
+    result_.has_estimate = !fields_.test_only;
     result_.intervals.resize(count);
     result_.reasons.resize(count);
     if (fields_.p) result_.sets.resize(count);
@@ -67,6 +69,9 @@ class Inferrer {
       if (fields_.dof) result_.variance.dof.setConstant(count, kNoNumber);
     }
     for (Index j = 0; j < count; ++j) add_single(j);
+    // A method that follows the clusters has degrees of freedom only where there are some.
+    if (chosen_.method.needs.follows_clusters && !result_.variance.dof.array().isFinite().any())
+      result_.variance.dof.resize(0);
     settle_status();
     if (group_.joint) add_joint(*group_.joint);
     return std::move(result_);

@@ -18,6 +18,12 @@ TargetGroup focus_group(const Targets& targets);
 Inference inference_of(const ChosenMethod& chosen, const Fit& fit, const Question& question,
                        const Answer& answer, const TargetGroup& group);
 
+/// Of the j-th single target: the method's own, or else the fit's; NaN if it has neither.
+inline double estimate_of(const Inference& result, Index j, double of_fit) {
+  if (!result.has_estimate) return std::nan("");
+  return result.estimate.size() > 0 ? result.estimate[j] : of_fit;
+}
+
 /// On the focus, against zero.
 Inference infer(const ChosenMethod& chosen, const Fit& fit, double alpha, std::uint64_t seed,
                 bool with_joint_test = true);

@@ -8,6 +8,7 @@
 #include "core/fit/regressors.hpp"
 #include "core/model/bootstrap_warnings.hpp"
 #include "core/model/cluster_warnings.hpp"
+#include "core/model/instrument_warnings.hpp"
 
 namespace mcsim {
 namespace {
@@ -61,10 +62,12 @@ void warn_of_concentration(const FittedModel& model, Names& warnings) {
   constexpr Index kFewRows = 5;  // a t with so few degrees of freedom is far from the normal
   const Index informative = model.fit.rows() - model.fit.perfectly_explained();
   const std::string advice =
-      (Message("Use RI-beta, ") +
-       (model.assignment ? Message() : Remedy{"which needs {}, and ", "assignment"}) +
-       "which assumes that the treated rows' errors are distributed as the others' are.")
-          .worded(model.data.reading.front);
+      model.first_stage
+          ? "Check them with an audit."
+          : (Message("Use RI-beta, ") +
+             (model.assignment ? Message() : Remedy{"which needs {}, and ", "assignment"}) +
+             "which assumes that the treated rows' errors are distributed as the others' are.")
+                .worded(model.data.reading.front);
   Names named;
   for (Index j = 0; j < model.fit.estimate().size(); ++j) {
     const auto [rows, share] = concentration(model.fit, j);
@@ -154,7 +157,8 @@ void add_warnings(Analysis& analysis, const std::vector<ChosenMethod>& methods) 
   if (Context(fit).annihilator().knows_leverages())
     warn_of_nearly_explained(fit, analysis.warnings);
   if (fit.clusters() == 0) warn_of_concentration(analysis.model, analysis.warnings);
-  for (const Names& more : {cluster_warnings(analysis.model, methods, analysis.results),
+  for (const Names& more : {instrument_warnings(analysis.model),
+                            cluster_warnings(analysis.model, methods, analysis.results),
                             bootstrap_warnings(fit, methods, analysis.alpha)})
     analysis.warnings.insert(analysis.warnings.end(), more.begin(), more.end());
   for (const Inference& result : analysis.results) {

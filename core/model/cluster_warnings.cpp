@@ -32,10 +32,12 @@ struct Troubles {
   bool large_clusters = false;
   bool two_way = false;
 
-  [[nodiscard]] Message advice(bool has_assignment) const {
+  [[nodiscard]] Message advice(const FittedModel& model) const {
+    if (model.first_stage && (few_treated || few_clusters || many_controls || absorbing_effect))
+      return "No method with instruments corrects for that, so check them with an audit.";
     if (few_treated) {
       return Message("Where so few clusters are treated, use RI-beta, ") +
-             (has_assignment ? Message() : Remedy{"which needs {}, and ", "assignment"}) +
+             (model.assignment ? Message() : Remedy{"which needs {}, and ", "assignment"}) +
              "which assumes that the treated clusters' errors are distributed as the others' are; "
              "then check it with an audit.";
     }
@@ -177,7 +179,7 @@ Names cluster_warnings(const FittedModel& model, const std::vector<ChosenMethod>
     warn_at_level(Context(model.fit).clustered_by(columns), dimensions, model, methods_at(columns),
                   troubles, warnings);
   }
-  if (const Message advice = troubles.advice(model.assignment != nullptr); !advice.empty())
+  if (const Message advice = troubles.advice(model); !advice.empty())
     warnings.back() += ' ' + advice.worded(model.data.reading.front);
   return warnings;
 }

@@ -47,6 +47,28 @@ void describe_clusters(const ClusterReport& clusters, const FittedModel& model, 
   }
 }
 
+void describe_instruments(const FirstStage& stage, const FittedModel& model, Names& lines) {
+  const auto f_text = [](double f) {
+    return std::isinf(f) ? "infinite" : fmt::format("{:.{}f}", f, f < 100 ? 2 : 0);
+  };
+  lines.push_back(fmt::format("Instruments for {}: {}, of rank {} after the controls.",
+                              list_some(model.endogenous, kMostListed),
+                              list_some(model.instruments, kMostListed), count_text(stage.rank)));
+  Names figures;
+  for (Index j = 0; j < stage.f.size(); ++j)
+    figures.push_back(f_text(stage.f[j]) +
+                      (stage.f.size() > 1 ? " for " + model.endogenous[j] : ""));
+  lines.push_back(fmt::format("First-stage F: {}.", list_some(figures, kMostListed)));
+  if (stage.effective_f)
+    lines.back() += fmt::format(" Effective F: {}.", f_text(*stage.effective_f));
+  if (stage.f.size() > 1)
+    lines.back() += fmt::format(" The least of any combination: {}.", f_text(stage.weakest_f));
+  if (stage.lone_rows == 0) return;
+  lines.push_back(
+      fmt::format("Rows that the first stage explains perfectly, and the jackknives leave out: {}.",
+                  count_text(stage.lone_rows)));
+}
+
 }  // namespace
 
 Names describe_reading(const DataReport& report) {
@@ -153,6 +175,7 @@ Names describe_model(const FittedModel& model) {
       leverage.least, leverage.median, leverage.greatest, count_text(leverage.above_half)));
   for (const ClusterReport* clusters : distinct_clusters(model))
     describe_clusters(*clusters, model, lines);
+  if (model.first_stage) describe_instruments(*model.first_stage, model, lines);
   if (model.assignment) lines.push_back(model.assignment->describe());
   if (!model.other_terms.empty()) {
     lines.push_back((fmt::format("The focus is the first term. It could also be {}; ",

@@ -18,7 +18,7 @@ double within_squares(const Fit& fit, const Controls& controls, const ControlNam
   };
   // Often the fit's own projection holds just the effects, or does so beneath its dense columns.
   if (!names.terms.absorbs_term && names.last_effect == controls.sparse.cols()) {
-    if (controls.dense.cols() == 0) {
+    if (controls.dense.cols() == 0 && !fit.has_instruments()) {
       // M y = V b + u, and V = H R.
       const auto triangle = Context(fit).regressors().triangle.triangularView<Eigen::Upper>();
       return fit.residuals().square().sum() + (triangle * fit.estimate()).squaredNorm();

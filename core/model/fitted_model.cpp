@@ -48,6 +48,10 @@ void allow_for_floats(ModelBuilder& builder, const Table& table, ModelColumns& c
     columns.setup.roles[j].explained_in_single_precision = verdict->explained_focus[j];
   }
   if (verdict->dropped_controls > 0) reading.corrects_first_release = true;
+  if (auto& instruments = columns.sample.instruments) {
+    drop_collinear_floats(instruments->columns, builder.build_instruments(table),
+                          columns.sample.controls, table.rows());
+  }
 }
 
 /// Takes the table, so that it is freed before the projection takes its memory.
@@ -69,6 +73,8 @@ ModelColumns build_columns(ModelData& data, const FocusRequest& request,
   columns.offered = std::move(focus.names);
   columns.level_of = std::move(focus.level_of);
   columns.names = builder.build_controls(table, true, columns.sample.controls);
+  if (data.formula.has_instruments())
+    columns.sample.instruments = {builder.build_instruments(table), std::move(focus.exogenous)};
   columns.setup.cluster_labels =
       builder.build_sampling(table, true, columns.sample.sampling, options.focus_holds_factors);
   for (const auto& [names, dimensions] : data.formula.other_clusters) {
@@ -143,6 +149,7 @@ std::vector<ClusterReport> report_on_clusters(const Fit& fit, const ClusterColum
 
 /// Those that hold the first term, as an interaction does, come first.
 Names other_terms(const Formula& formula) {
+  if (formula.has_instruments()) return {};
   std::vector<Term> terms(formula.terms.begin() + 1, formula.terms.end());
   std::stable_partition(terms.begin(), terms.end(), [&](const Term& term) {
     return std::ranges::includes(term, formula.terms[0]);
@@ -170,6 +177,13 @@ void add_assignment(const ModelColumns& columns, FittedModel& model) {
         model.assignment->names().of.text));
   }
   FitBatch::set_assignment(model.fit, model.assignment);
+}
+
+void add_first_stage(const Formula& formula, FittedModel& model) {
+  if (!formula.has_instruments()) return;
+  model.first_stage = model.fit.first_stage();
+  for (const Index j : Context(model.fit).endogenous()) model.endogenous.push_back(model.focus[j]);
+  for (const Term& term : formula.instruments) model.instruments.push_back(formula.label(term));
 }
 
 FittedModel fit_data(ModelData& data, const FocusRequest& focus, const ModelOptions& options) {
@@ -203,6 +217,7 @@ FittedModel fit_data(ModelData& data, const FocusRequest& focus, const ModelOpti
   list_collinear_controls(columns, model);
   warn_of_other_models(columns, model);
   add_assignment(columns, model);
+  add_first_stage(data.formula, model);
   if (focus.names.empty() && focus.tests.empty()) model.other_terms = other_terms(data.formula);
   model.coarser = test_coarser_effects(model.fit, effects);
   for (std::string& warning : correlation_warnings(model))

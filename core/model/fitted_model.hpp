@@ -37,6 +37,10 @@ struct FittedModel {
   Names lacking_focus{};  ///< See FocusRequest::may_lack_some.
   Names level_of{};       ///< By coefficient, as in FocusColumns.
   std::optional<FitStatistics> statistics{};
+  // With instruments.
+  std::optional<FirstStage> first_stage{};
+  Names endogenous{};   ///< The columns that it is of.
+  Names instruments{};  ///< Their terms.
 };
 
 struct ModelOptions {
@@ -59,7 +63,7 @@ std::vector<const ClusterReport*> distinct_clusters(const FittedModel& model);
 /// That the clusters look wrong, for each of `coarser.correlated` that no method clusters by.
 Names correlation_warnings(const FittedModel& model);
 
-/// Rows, controls, leverage and clusters, in sentences.
+/// Rows, controls, leverage, clusters and instruments, in sentences.
 Names describe_model(const FittedModel& model);
 
 }  // namespace mcsim

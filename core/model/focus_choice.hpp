@@ -11,7 +11,7 @@ namespace mcsim {
 inline constexpr std::string_view kAllTerms = "all";
 
 struct FocusRequest {
-  Names names{};  ///< Terms or single columns; if empty, the first term.
+  Names names{};  ///< Terms or single columns; if empty, the first term or the endogenous ones.
   /// Regular expressions. Of those columns, the focus has the ones that match the first and not the
   /// second, and the others are controls.
   std::optional<std::string> keep{};

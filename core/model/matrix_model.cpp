@@ -75,8 +75,9 @@ void MatrixModel::validate() const {
 
 std::string MatrixModel::formula() const {
   Names written;
+  Names instrumented;
   for (const Term& term : fitted_terms()) {
-    if (!term.is_absorbed) written.push_back(term.name);
+    if (!term.is_absorbed) (term.is_endogenous ? instrumented : written).push_back(term.name);
   }
   if (written.empty() || (!intercept() && effects.empty()))
     written.emplace_back(intercept() ? "1" : "0");
@@ -87,8 +88,11 @@ std::string MatrixModel::formula() const {
     text += fmt::format(fmt::runtime(effect.has_intercepts ? "[{}]" : "[[{}]]"),
                         fmt::join(names_of(effect.slopes), ", "));
   }
-  return fmt::format("{} ~ {}{}{}", outcome_name, fmt::join(written, " + "),
-                     absorbed.empty() ? "" : " | ", fmt::join(absorbed, " + "));
+  std::string text = fmt::format("{} ~ {}", outcome_name, fmt::join(written, " + "));
+  if (!absorbed.empty()) text += fmt::format(" | {}", fmt::join(absorbed, " + "));
+  if (endogenous.empty()) return text;
+  return fmt::format("{} | {} ~ {}", text, fmt::join(instrumented, " + "),
+                     fmt::join(names_of(instruments), " + "));
 }
 
 std::vector<Index> MatrixModel::estimated_columns() const {
@@ -102,7 +106,9 @@ std::vector<Index> MatrixModel::estimated_columns() const {
 std::optional<Index> MatrixModel::intercept() const {
   const auto is_one = [](double value) { return value == 1; };
   for (const Index j : estimated_columns()) {
-    if (std::ranges::all_of(regressors.subspan(j * rows(), rows()), is_one)) return j;
+    if (!contains(endogenous, j) &&
+        std::ranges::all_of(regressors.subspan(j * rows(), rows()), is_one))
+      return j;
   }
   return std::nullopt;
 }
@@ -110,12 +116,17 @@ std::optional<Index> MatrixModel::intercept() const {
 std::vector<MatrixModel::Term> MatrixModel::fitted_terms() const {
   std::vector<Term> fitted = terms;
   std::vector<bool> has_term(names.size());
-  for (const Term& term : terms) {
+  for (Term& term : fitted) {
+    const auto is_instrumented = [&](Index j) { return contains(endogenous, j); };
+    term.is_endogenous = std::ranges::all_of(term.columns, is_instrumented);
+    if (!term.is_endogenous && std::erase_if(term.columns, is_instrumented) > 0)
+      term.factors.clear();
     for (const Index j : term.columns) has_term[j] = true;
   }
   for (Index j = 0; j < std::ssize(names); ++j) {
-    if (!has_term[j]) fitted.push_back({names[j], {j}});
+    if (!has_term[j]) fitted.push_back({names[j], {j}, {}, false, contains(endogenous, j)});
   }
+  std::ranges::stable_partition(fitted, &Term::is_endogenous);
   const std::optional<Index> constant = intercept();
   for (Term& term : fitted) {
     std::erase_if(term.columns, [&](Index j) {
@@ -127,8 +138,11 @@ std::vector<MatrixModel::Term> MatrixModel::fitted_terms() const {
 }
 
 std::vector<Index> MatrixModel::columns_named(const Names& focus) const {
-  if (focus.empty()) return reported_terms(*this)[0].columns;
+  if (focus.empty() && endogenous.empty()) return reported_terms(*this)[0].columns;
   std::vector<Index> all;
+  for (const Index j : endogenous) {
+    if (focus.empty() && !std::isnan(coefficients[j])) all.push_back(j);
+  }
   for (const std::string& name : focus) {
     std::vector<Index> columns = columns_of_name(name, *this);
     std::erase_if(columns, [&](Index j) { return std::isnan(coefficients[j]); });

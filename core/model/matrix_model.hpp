@@ -11,6 +11,7 @@ struct MatrixModel {
     std::vector<Index> columns;
     Names factors{};           ///< Its variables, if all are factors.
     bool is_absorbed = false;  ///< The program gives no coefficients for it.
+    bool is_endogenous = false;
   };
   /// A factor that the program absorbed, with or without a slope on some columns for each level.
   struct Effect {
@@ -32,6 +33,10 @@ struct MatrixModel {
   /// In the order written. A column that is in none is a term of its own.
   std::vector<Term> terms{};
   std::vector<Effect> effects{};
+  /// For two-stage least squares: the endogenous columns, and the terms of the excluded
+  /// instruments. Those are among the `regressors` too, with no coefficients.
+  std::vector<Index> endogenous{};
+  std::vector<Term> instruments{};
   /// Columns of its data, in the same rows, for the clusters and the assignment.
   Table variables{};
   std::string outcome_name = "the outcome";
@@ -53,10 +58,11 @@ struct MatrixModel {
   [[nodiscard]] std::vector<Index> estimated_columns() const;
   /// The first of them that is 1 in every row.
   [[nodiscard]] std::optional<Index> intercept() const;
-  /// Every column that was fitted but the intercept, by term.
+  /// Every column that was fitted but the intercept, by term; the endogenous ones come first.
   [[nodiscard]] std::vector<Term> fitted_terms() const;
   /// Of these terms or single columns, in the model's order. Throws InputError if one has none.
-  /// "all" is every term, and no name at all the first that has a coefficient.
+  /// "all" is every term, and no name at all the endogenous ones, or else the first that has a
+  /// coefficient.
   [[nodiscard]] std::vector<Index> columns_named(const Names& focus) const;
 };
 

@@ -39,7 +39,9 @@ std::string term_text(const std::string& term, const std::string& assigned) {
 /// Rows share a level if they agree in the columns of the term and of its margins.
 Factor levels_of(const MatrixModel::Term& term, const MatrixModel& model) {
   Eigen::ArrayXd mixture = Eigen::ArrayXd::Zero(model.rows());
-  for (const MatrixModel::Term& margin : model.terms) {
+  std::vector<MatrixModel::Term> terms = model.terms;
+  terms.insert(terms.end(), model.instruments.begin(), model.instruments.end());
+  for (const MatrixModel::Term& margin : terms) {
     const auto is_in_term = [&](const std::string& name) { return contains(term.factors, name); };
     if (margin.factors.empty() || !std::ranges::all_of(margin.factors, is_in_term)) continue;
     for (const Index j : margin.columns) {
@@ -91,6 +93,7 @@ MatrixTable::MatrixTable(const MatrixModel& model, SamplingColumns sampling)
   std::string text = add(std::move(outcome), model.outcome_name) + " ~ ";
   text += add_terms(sampling.assignment.of);
   text += add_effects(sampling.assignment.of);
+  text += add_instruments();
   if (model.weights.size() > 0)
     sampling.weights = add({.name = "", .values = model.weights}, model.weights_name);
   const Names columns = names_of(table.columns());
@@ -109,12 +112,28 @@ std::string MatrixTable::add(Column column, const std::string& shown) {
 }
 
 std::string MatrixTable::add_terms(const std::string& assigned) {
+  std::string text = model_.intercept() ? "1" : "0";
   for (const MatrixModel::Term& term : terms_) {
     keys_.push_back(mentions(term.name, assigned) ? term_text(term.name, assigned)
                                                   : add(column_of_term(term, model_), term.name));
+    if (!term.is_endogenous) text += " + " + keys_.back();
   }
-  return fmt::format("{}{}{}", model_.intercept() ? 1 : 0, keys_.empty() ? "" : " + ",
-                     fmt::join(keys_, " + "));
+  return text;
+}
+
+std::string MatrixTable::add_instruments() {
+  if (model_.endogenous.empty()) return "";
+  const auto count = std::ranges::count_if(terms_, &MatrixModel::Term::is_endogenous);
+  if (count == 0 || model_.instruments.empty()) {
+    throw InputError(
+        "the model has fewer instruments than endogenous columns, or no coefficient for those; add "
+        "instruments that the controls do not explain");
+  }
+  Names instruments;
+  for (const MatrixModel::Term& term : model_.instruments)
+    instruments.push_back(add(column_of_term(term, model_), term.name));
+  return fmt::format(" | {} ~ {}", fmt::join(keys_.begin(), keys_.begin() + count, " + "),
+                     fmt::join(instruments, " + "));
 }
 
 std::string MatrixTable::add_effects(const std::string& assigned) {

@@ -26,6 +26,7 @@ class MatrixTable {
   std::string add(Column column, const std::string& shown);
   std::string add_terms(const std::string& assigned);
   std::string add_effects(const std::string& assigned);
+  std::string add_instruments();
 
   const MatrixModel& model_;
   std::vector<MatrixModel::Term> terms_;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/limits.hpp"
+#include "core/model/instrument_warnings.hpp"
 #include "core/model/refit.hpp"
 
 namespace mcsim {
@@ -23,12 +24,27 @@ void require_suitable(const ChosenMethod& chosen, bool clustered) {
 /// Absorbed effects are natural controls. But HC2 and HC3 would be taken for R's and Stata's.
 void require_no_choice_of_controls(const ChosenMethod& chosen, const MatrixModel& model) {
   const bool has_full_version = chosen.name == "HC2" || chosen.name == "HC3";
+  if (!model.endogenous.empty()) return;
   if (!chosen.method.needs.controls || (!model.effects.empty() && !has_full_version)) return;
   throw InputError(fmt::format(
       "{} depends on which columns are controls; name the coefficients of interest in 'focus'{}",
       chosen.name,
       has_full_version ? fmt::format(", or use {}-full for the version of R and Stata", chosen.name)
                        : ""));
+}
+
+/// A covariance would be put beside the model's coefficients.
+void require_same_estimate(const Inference& result, const Fit& fit) {
+  constexpr double kRoundingShare = 1e-6;  // of a standard error
+  if (result.estimate.size() == 0 ||
+      !((result.estimate - fit.estimate()).array().square() >
+        kRoundingShare * kRoundingShare * result.variance.covariance.diagonal().array().abs())
+           .any())
+    return;
+  throw InputError(fmt::format(
+      "{} has an estimate of its own, so its covariance is not that of the model's coefficients; "
+      "for both, give the model to mcsim's fit",
+      result.name));
 }
 
 /// Past the limit, the largest factors become controls, and with them the intercept.
@@ -69,6 +85,7 @@ Analysis covariance_of(const MatrixModel& model, const ChosenMethod& chosen, con
     remarks.push_back(chosen.name +
                       " ignores the model's clusters. To allow for them, use one such as CR2.");
   }
+  chosen.require_suits(!model.endogenous.empty());
   require_suitable(chosen, !clusters.empty());
   const bool whole = focus.empty();
   if (whole) require_no_choice_of_controls(chosen, model);
@@ -86,7 +103,12 @@ Analysis covariance_of(const MatrixModel& model, const ChosenMethod& chosen, con
         "{} is undefined: {}{}", chosen.name, result.reason,
         whole ? ". For some coefficients alone it may be defined; name them in 'focus'" : ""));
   }
-  if (!whole) add_warnings(analysis, {chosen});
+  require_same_estimate(result, analysis.model.fit);
+  if (!whole) {
+    add_warnings(analysis, {chosen});
+  } else {
+    analysis.warnings = instrument_warnings(analysis.model);
+  }
   for (const bool undefined : {false, true}) {
     Names names;
     std::string reason;

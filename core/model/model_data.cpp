@@ -93,7 +93,9 @@ void drop_missing(ModelData& data) {
 }  // namespace
 
 void note_blocks(const Table& table, Formula& formula) {
-  for (const Term& term : formula.terms) {
+  std::vector<Term> terms = formula.terms;
+  terms.insert(terms.end(), formula.instruments.begin(), formula.instruments.end());
+  for (const Term& term : terms) {
     for (const int atom : term) {
       const Node& node = formula.atoms[atom];
       if (node.kind != Node::Kind::name) continue;
@@ -112,8 +114,9 @@ ModelData prepare_model_data(Formula formula, Table table, Reading reading, std:
   }
   note_blocks(table, formula);
   Names& warnings = report.reading.warnings;
-  for (const Names& doubts : {doubts_about(formula.syntax), doubts_about_bar(formula, table),
-                              doubts_about_clusters(formula, table)})
+  for (const Names& doubts :
+       {doubts_about(formula.syntax), doubts_about_bar(formula, table),
+        doubts_about_clusters(formula, table), doubts_about_endogenous(formula)})
     warnings.insert(warnings.end(), doubts.begin(), doubts.end());
   ModelData data{std::move(formula), std::move(table), std::move(report)};
   drop_missing(data);

@@ -66,9 +66,9 @@ void require_same_fit(const FittedModel& ours, const MatrixModel& model) {
   }
   if (difference.empty()) return;
   throw InputError(fmt::format(
-      "least squares on the model's data gives {}. If the data have changed since, fit it again; "
+      "{}least squares on the model's data gives {}. If the data have changed since, fit it again; "
       "otherwise drop its collinear columns, or centre those that lie far from zero{}",
-      difference,
+      fit.has_instruments() ? "two-stage " : "", difference,
       model.effects.empty() ? "" : ", or let it absorb its effects with a smaller tolerance"));
 }
 
@@ -107,7 +107,7 @@ FittedModel refit(const MatrixModel& model, const FocusRequest& focus,
   model.validate();
   const std::vector<Index> columns = model.columns_named(focus.names);
   FittedModel fitted = refit(model, columns, focus, sampling, options);
-  if (!focus.names.empty() || !focus.tests.empty()) return fitted;
+  if (!focus.names.empty() || !focus.tests.empty() || fitted.first_stage) return fitted;
   for (const MatrixModel::Term& term : model.fitted_terms()) {
     if (!term.is_absorbed && !contains(columns, term.columns[0]))
       fitted.other_terms.push_back(term.name);

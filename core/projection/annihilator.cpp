@@ -191,6 +191,13 @@ void Annihilator::annihilate(Columns columns) const {
   }
 }
 
+Eigen::MatrixXd Annihilator::times(Eigen::MatrixXd x) const {
+  std::vector<double*> pointers;
+  for (auto column : x.colwise()) pointers.push_back(column.data());
+  annihilate(pointers);
+  return x;
+}
+
 Eigen::MatrixXd Annihilator::columns(std::span<const Index> numbers) const {
   return columns_of(*this, numbers);
 }

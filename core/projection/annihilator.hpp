@@ -48,6 +48,8 @@ class Annihilator {
 
   /// x <- M x, with exact zeros in perfectly explained rows.
   void annihilate(Columns columns) const;
+  /// The same for each column of a matrix.
+  [[nodiscard]] Eigen::MatrixXd times(Eigen::MatrixXd x) const;
   /// The columns of M with these numbers, accurate relative to their own size.
   [[nodiscard]] Eigen::MatrixXd columns(std::span<const Index> numbers) const;
 

@@ -28,6 +28,16 @@ class SparseBuilder {
     starts_.push_back(static_cast<int>(rows_.size()));
   }
 
+  void add_columns(const Eigen::SparseMatrix<double>& matrix) {
+    for (Eigen::Index j = 0; j < matrix.cols(); ++j) {
+      for (Eigen::SparseMatrix<double>::InnerIterator entry(matrix, j); entry; ++entry) {
+        rows_.push_back(static_cast<int>(entry.row()));
+        values_.push_back(entry.value());
+      }
+      add_column({});
+    }
+  }
+
   void add_constant(Eigen::Index rows) {
     for (int i = 0; i < rows; ++i) rows_.push_back(i);
     add_column({});

@@ -22,9 +22,9 @@ Names split_lists(const Names& lists) {
   return names;
 }
 
-ModelSource model_source(const Arguments& arguments) {
+ModelSource model_source(const Arguments& arguments, const std::string& formula) {
   ModelSource model{arguments.data,
-                    arguments.formulas[0],
+                    formula,
                     {split_lists(arguments.focus), arguments.keep, arguments.drop, arguments.tests},
                     parse_whole_option("--min-count", arguments.min_count, 0, 1e9)};
   if (!arguments.missing_words.empty()) model.missing_words = split_lists(arguments.missing_words);
@@ -46,8 +46,9 @@ ModelSource model_source(const Arguments& arguments) {
   return model;
 }
 
-FitOptions fit_options(const Arguments& arguments, Index default_draws) {
-  FitOptions options{model_source(arguments)};
+FitOptions fit_options(const Arguments& arguments, const std::string& formula,
+                       Index default_draws) {
+  FitOptions options{model_source(arguments, formula)};
   options.alpha = arguments.alpha_or(options.alpha);
   if (const auto& seed = arguments.overrides.seed)
     options.seed = parse_option("--seed", *seed, parse_seed);
@@ -100,14 +101,17 @@ int fit_command(const Arguments& arguments) {
     throw InputError(fmt::format("--format {}: unknown format; {}", arguments.format,
                                  suggest(arguments.format, analysis_formats())));
   }
-  const FitOptions options = fit_options(arguments, InferenceOptions().bootstrap_draws);
-  if (arguments.formulas.size() > 1 || arguments.table) {
-    print_several_fits(options, arguments);
+  std::vector<FitOptions> fits;
+  fits.reserve(arguments.formulas.size());
+  for (const std::string& formula : arguments.formulas)
+    fits.push_back(fit_options(arguments, formula, InferenceOptions().bootstrap_draws));
+  if (fits.size() > 1 || arguments.table) {
+    print_several_fits(std::move(fits), arguments);
     return kDone;
   }
   if (arguments.stars || arguments.digits)
     throw InputError("--stars and --digits are for a table; add --table, or another formula");
-  const Analysis analysis = run_fit(options);
+  const Analysis analysis = run_fit(fits[0]);
   // The table alone goes to a CSV, but dropped rows and columns must not pass unseen.
   if (arguments.format == "csv") print_lines(describe_model(analysis.model));
   print_output(format_analysis(analysis, arguments.format, output_width()));
@@ -117,7 +121,7 @@ int fit_command(const Arguments& arguments) {
 
 int audit_command(const Arguments& arguments) {
   const Overrides& overrides = arguments.overrides;
-  AuditOptions options{fit_options(arguments, kStudyBootstrapDraws),
+  AuditOptions options{fit_options(arguments, arguments.formulas[0], kStudyBootstrapDraws),
                        "audit-" + printable(data_stem(arguments.data))};
   if (overrides.replications) {
     options.replications =

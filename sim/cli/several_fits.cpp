@@ -27,7 +27,7 @@ void append_rows(const Analysis& analysis, std::size_t number, const std::string
 
 }  // namespace
 
-void print_several_fits(FitOptions options, const Arguments& arguments) {
+void print_several_fits(std::vector<FitOptions> options, const Arguments& arguments) {
   const std::string& format = arguments.format;
   const bool is_table = contains(document_formats(), format);
   SideBySideOptions look{.stars = arguments.stars};
@@ -35,27 +35,29 @@ void print_several_fits(FitOptions options, const Arguments& arguments) {
     look.digits =
         static_cast<int>(parse_whole_option("--digits", *arguments.digits, 0, kMostTableDigits));
   }
-  if (is_table && arguments.estimators.empty()) options.keep_advised();
+  if (is_table && arguments.estimators.empty())
+    std::ranges::for_each(options, &FitOptions::keep_advised);
   std::vector<Json> fits;
   TidyTable rows;
   Names warnings;
-  run_fits(options, arguments.formulas, [&](const Analysis& analysis, std::size_t place) {
-    const std::string& formula = arguments.formulas[place];
-    // The table shows little of them, but dropped rows and columns must not pass unseen.
-    print_note(printable(fmt::format("({}) {}", place + 1, formula)));
-    for (const std::string& line : describe_model(analysis.model))
-      print_note("  " + printable(line));
-    for (const std::string& warning : analysis.warnings)
-      warnings.push_back(fmt::format("({}) {}", place + 1, warning));
-    if (is_table) {
-      fits.push_back(specification_of(analysis, options.methods, names_of(options.methods)));
-    } else if (format == "csv") {
-      append_rows(analysis, place + 1, formula, rows);
-    } else {
-      Json& fit = fits.emplace_back(analysis_json(analysis));
-      fit.update({{"formula", formula}, {"statistics", statistics_json(analysis.model)}});
-    }
-  });
+  run_fits(std::move(options),
+           [&](const Analysis& analysis, const auto& methods, std::size_t place) {
+             const std::string& formula = arguments.formulas[place];
+             // The table shows little of them, but dropped rows and columns must not pass unseen.
+             print_note(printable(fmt::format("({}) {}", place + 1, formula)));
+             for (const std::string& line : describe_model(analysis.model))
+               print_note("  " + printable(line));
+             for (const std::string& warning : analysis.warnings)
+               warnings.push_back(fmt::format("({}) {}", place + 1, warning));
+             if (is_table) {
+               fits.push_back(specification_of(analysis, methods, names_of(methods)));
+             } else if (format == "csv") {
+               append_rows(analysis, place + 1, formula, rows);
+             } else {
+               Json& fit = fits.emplace_back(analysis_json(analysis));
+               fit.update({{"formula", formula}, {"statistics", statistics_json(analysis.model)}});
+             }
+           });
   print_output(is_table          ? format_document(side_by_side(fits, look), format, output_width())
                : format == "csv" ? to_csv(rows)
                                  : json_text(fits));

@@ -5,7 +5,7 @@
 
 namespace mcsim {
 
-/// Fits each of the arguments' formulas with these options, and prints them together.
-void print_several_fits(FitOptions options, const Arguments& arguments);
+/// Makes the fits, one for each of the arguments' formulas, and prints them together.
+void print_several_fits(std::vector<FitOptions> options, const Arguments& arguments);
 
 }  // namespace mcsim

@@ -52,11 +52,14 @@ Config parse_config(const Json& json, const std::string& default_name, const Pat
   if (display_width(settings.title) > 500) root.at("title").fail("shorten it to 500 characters");
   config.estimator_parameters = parameters_in_estimators(or_default("estimators").json());
   parse_design_and_grid(root, config);
-  if (config.has_clusters()) defaults["estimators"] = names_of(default_methods(true));
+  const bool clustered = config.has_clusters();
+  const bool instrumented = config.has_instruments();
+  if (clustered || instrumented)
+    defaults["estimators"] = names_of(default_methods(clustered, instrumented));
   config.has_default_methods = !root.has("estimators");
   if (const Field list = or_default("estimators");
       functions.methods.empty() || !list.json().empty()) {
-    config.methods = parse_estimators(list, config.has_clusters(), config.parameter_names());
+    config.methods = parse_estimators(list, clustered, config.parameter_names(), instrumented);
     settle_randomization(list, config.has_default_methods, config);
   }
   make_room_for(functions, config.has_default_methods, config.methods);

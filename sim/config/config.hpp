@@ -68,6 +68,8 @@ struct Config {
   [[nodiscard]] Names parameter_names() const;
   /// Whether its custom design, or one of the cases, names clusters.
   [[nodiscard]] bool has_clusters() const;
+  /// The same of instruments.
+  [[nodiscard]] bool has_instruments() const;
   /// Leaves only these cases on their axis. Throws InputError if it lacks one.
   void keep_cases(const std::string& axis_name, const Names& labels);
 };

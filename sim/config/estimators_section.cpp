@@ -179,9 +179,9 @@ Json with_references_written(Json entry, const Json& list, std::size_t depth) {
 }  // namespace
 
 std::vector<ChosenMethod> parse_estimators(const Field& list, bool clustered,
-                                           const Names& parameters) {
+                                           const Names& parameters, bool instrumented) {
   if (list.json() != "all") return EstimatorParser(list, parameters).parse_all();
-  std::vector<ChosenMethod> methods = all_methods(clustered);
+  std::vector<ChosenMethod> methods = all_methods(clustered, instrumented);
   for (ChosenMethod& chosen : methods) chosen.set_default_draws(kStudyBootstrapDraws);
   return methods;
 }

@@ -10,9 +10,10 @@ namespace mcsim {
 /// Fewer than a fit takes, since the noise of the draws averages out over the replications.
 inline constexpr Index kStudyBootstrapDraws = 399;
 
-/// What "all" means depends on whether there are clusters. Own estimators may use the `parameters`.
+/// What "all" means depends on whether there are clusters or instruments. Own estimators may use
+/// the `parameters`.
 std::vector<ChosenMethod> parse_estimators(const Field& list, bool clustered = false,
-                                           const Names& parameters = {});
+                                           const Names& parameters = {}, bool instrumented = false);
 /// A function takes the place of a default method of its name. Throws InputError if a chosen one
 /// has that name, or if the name will not do.
 void make_room_for(const OwnFunctions& functions, bool are_default,

@@ -154,6 +154,15 @@ bool Config::has_clusters() const {
   return has_somewhere(*this, [](auto& sampling) { return !sampling.clusters.empty(); });
 }
 
+bool Config::has_instruments() const {
+  const auto names_some = [](const Case& one) {
+    return names_instruments(one.formula.value_or(""));
+  };
+  return (custom && names_instruments(custom->regression.formula)) ||
+         std::ranges::any_of(
+             cases, [&](auto& axis) { return std::ranges::any_of(axis.second, names_some); });
+}
+
 void settle_randomization(const Field& estimators, bool are_default, Config& config) {
   if (!has_somewhere(config, [](auto& sampling) { return !sampling.assignment.of.empty(); })) {
     if (!any_needs(config.methods, &Needs::assignment)) return;

@@ -86,9 +86,10 @@ std::vector<StoredMethod> stored_methods(const std::vector<ChosenMethod>& method
              identity_of(chosen, settings).dump(-1, ' ', false, Json::error_handler_t::replace),
          .fields = field_names(chosen.fields()),
          .nulls = chosen.method.fields.p ? 1 + settings.alternatives.size() : 0,
-         .clustered = chosen.needs(&Needs::clusters),
+         .clustered = chosen.needs(&Needs::clusters) || chosen.needs(&Needs::follows_clusters),
          .resamples = chosen.method.needs.resampling,
-         .negative = chosen.negative_name()});
+         .negative = chosen.negative_name(),
+         .test_only = chosen.method.fields.test_only});
   }
   return all;
 }

@@ -61,6 +61,8 @@ std::string digest_of_model(const MatrixModel& model) {
                   digest_of_values(model.offset), digest_of_table(model.variables));
   for (const MatrixModel::Term& term : model.fitted_terms())
     text += fmt::format("{} {};", term.columns, term.factors);
+  for (const MatrixModel::Term& term : model.instruments)
+    text += fmt::format("{} for {};", term.columns, model.endogenous);
   for (const MatrixModel::Effect& effect : model.effects) {
     text += fmt::format("{} {};", digest_of_values(effect.levels.codes), effect.has_intercepts);
     for (const Column& slope : effect.slopes) text += digest_of_values(slope.values);
@@ -158,6 +160,11 @@ std::string ModelSource::data_name() const {
   const auto* path = std::get_if<std::string>(&data);
   if (path == nullptr) return std::holds_alternative<Table>(data) ? "the table" : "the model";
   return *path == "-" ? "standard input" : *path;
+}
+
+bool ModelSource::has_instruments() const {
+  const auto* model = std::get_if<MatrixModel>(&data);
+  return model != nullptr ? !model->endogenous.empty() : names_instruments(normalised(formula));
 }
 
 std::vector<ColumnUse> columns_wanted(const ModelSource& source,

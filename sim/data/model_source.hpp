@@ -29,6 +29,7 @@ struct ModelSource {
   void keep_file();
   /// The data, as messages name them.
   [[nodiscard]] std::string data_name() const;
+  [[nodiscard]] bool has_instruments() const;
 };
 
 /// The columns that the model and the methods would read from data with these, whose names are

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "core/fit/diagnostics.hpp"
+#include "core/fit/instrument_space.hpp"
 #include "core/fit/regressors.hpp"
 #include "sim/base/draws.hpp"
 
@@ -22,6 +23,11 @@ double scale_to_unit_mean(const Fit& fit, double total) {
   return static_cast<double>(fit.rows() - fit.perfectly_explained()) / total;
 }
 
+/// One minus each row's leverage in the whole regression; with instruments, in the first stage.
+const Eigen::ArrayXd& unexplained_shares(const Fit& fit) {
+  return fit.has_instruments() ? Context(fit).instrument_space().n().m() : fit.f();
+}
+
 Eigen::ArrayXd relative_variances(const Fit& fit, Spread spread, const Eigen::ArrayXd& roots) {
   // v_i' (V'V)^-1 v_i, which for one focus regressor is proportional to v_i^2.
   Eigen::ArrayXd focus_squared = (fit.m() - fit.f()).max(0.0) / roots.square();
@@ -29,23 +35,19 @@ Eigen::ArrayXd relative_variances(const Fit& fit, Spread spread, const Eigen::Ar
   if (spread == Spread::rising) return 0.1 + focus_squared;
   if (spread == Spread::falling) return (0.1 + focus_squared).inverse();
   if (spread == Spread::leverage) {
-    const Eigen::ArrayXd leverage = 1 - fit.f();
+    const Eigen::ArrayXd leverage = 1 - unexplained_shares(fit);
     return 0.1 + (leverage / leverage.mean()).square();
   }
   return Eigen::ArrayXd::Ones(fit.rows());
 }
 
-/// u_i / sqrt(f_i), centred and in order.
-std::vector<double> standardised_residuals(const Fit& fit) {
-  std::vector<double> values;
-  for (Index i = 0; i < fit.rows(); ++i) {
-    if (fit.f()[i] > 0) values.push_back(fit.residuals()[i] / std::sqrt(fit.f()[i]));
+// The empirical quantile at Phi(z) of values that are in order.
+void take_quantiles(const std::vector<double>& values, Eigen::ArrayXd& errors) {
+  const std::size_t count = values.size();
+  for (double& z : errors) {
+    const double share = std::erfc(-z / std::numbers::sqrt2) / 2;
+    z = values[std::min(static_cast<std::size_t>(share * static_cast<double>(count)), count - 1)];
   }
-  std::ranges::sort(values);
-  const double mean =
-      std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
-  for (double& value : values) value -= mean;
-  return values;
 }
 
 const std::vector<Partition>& dimensions_of(const Fit& fit) {
@@ -95,11 +97,9 @@ const std::vector<ErrorPattern>& error_patterns(bool clustered) {
   return clustered ? correlated : independent;
 }
 
-AuditDesign::AuditDesign(Fit fit, Names focus, const ErrorPattern& pattern, bool wrong_weights)
-    : fit_(std::move(fit)),
-      focus_(std::move(focus)),
-      law_(pattern.law),
-      fitted_(fit_.outcome() - fit_.residuals()) {
+PatternErrors::PatternErrors(Fit fit, const ErrorPattern& pattern, bool wrong_weights,
+                             double variance)
+    : fit_(std::move(fit)), law_(pattern.law) {
   const Eigen::VectorXd roots = roots_of_weights(fit_);
   const Eigen::ArrayXd informative = (fit_.m() > 0).cast<double>();
   Eigen::ArrayXd variances = relative_variances(fit_, pattern.spread, roots) * informative;
@@ -112,22 +112,25 @@ AuditDesign::AuditDesign(Fit fit, Names focus, const ErrorPattern& pattern, bool
   double total = variances.sum();
   for (const auto loading : loadings_.colwise())
     total += (variances * loading.array().square()).sum();
-  // The residuals bring their own scale.
-  if (law_ == Law::own) own_residuals_ = standardised_residuals(fit_);
-  const double mean_variance = law_ == Law::own ? 1 : residual_variance(fit_);
-  error_sd_ = (variances * (mean_variance * informative.sum() / total)).sqrt();
+  spread_ = (variances * (variance * informative.sum() / total)).sqrt();
 }
 
-Shape AuditDesign::shape() {
-  return {.rows = fit_.rows(),
-          .focus = focus_,
-          .truth = {fit_.estimate().begin(), fit_.estimate().end()},
-          .groups = fit_.controls_rank(),
-          .fixed_controls = true,
-          .clusters = fit_.clusters()};
+// u_i / sqrt(f_i), centred and in order.
+std::vector<double> PatternErrors::own_law(const Eigen::ArrayXd& residuals) const {
+  std::vector<double> values;
+  if (law_ != Law::own) return values;
+  const Eigen::ArrayXd& f = unexplained_shares(fit_);
+  for (Index i = 0; i < fit_.rows(); ++i) {
+    if (f[i] > 0) values.push_back(residuals[i] / std::sqrt(f[i]));
+  }
+  std::ranges::sort(values);
+  const double mean =
+      std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+  for (double& value : values) value -= mean;
+  return values;
 }
 
-void AuditDesign::make_heavy(Stream& stream, Eigen::ArrayXd& errors) {
+void PatternErrors::make_heavy(Stream& stream, Eigen::ArrayXd& errors) {
   extra_normals_.resize(errors.size());
   // t_3 / sqrt(3) = z / sqrt(chi^2_3), and chi^2_3 = z^2 + 2 E: far quicker than Boost's gamma.
   const boost::random::exponential_distribution<double> exponential;
@@ -138,7 +141,7 @@ void AuditDesign::make_heavy(Stream& stream, Eigen::ArrayXd& errors) {
 }
 
 // In two dimensions, each has a series of its own, with half of the variance.
-void AuditDesign::make_serial(Stream& stream, Eigen::ArrayXd& errors) {
+void PatternErrors::make_serial(Stream& stream, Eigen::ArrayXd& errors) {
   const auto accumulate = [](const Partition& clusters, Eigen::ArrayXd& series) {
     const double innovation = std::sqrt(1 - kSerialCorrelation * kSerialCorrelation);
     for (Index g = 0; g < clusters.count(); ++g) {
@@ -156,17 +159,7 @@ void AuditDesign::make_serial(Stream& stream, Eigen::ArrayXd& errors) {
   errors = (errors + extra_normals_) * std::sqrt(0.5);
 }
 
-// The residuals' empirical quantile at Phi(z).
-void AuditDesign::take_own_quantiles(Eigen::ArrayXd& errors) const {
-  const std::size_t count = own_residuals_.size();
-  for (double& z : errors) {
-    const double share = std::erfc(-z / std::numbers::sqrt2) / 2;
-    z = own_residuals_[std::min(static_cast<std::size_t>(share * static_cast<double>(count)),
-                                count - 1)];
-  }
-}
-
-void AuditDesign::add_shocks(Stream& stream, Eigen::ArrayXd& errors) {
+void PatternErrors::add_shocks(Stream& stream, Eigen::ArrayXd& errors) {
   const std::vector<Partition>& dimensions = dimensions_of(fit_);
   const double share = 1 / std::sqrt(static_cast<double>(dimensions.size()));
   for (const Partition& clusters : dimensions) {
@@ -179,15 +172,34 @@ void AuditDesign::add_shocks(Stream& stream, Eigen::ArrayXd& errors) {
   }
 }
 
+void PatternErrors::draw(Stream& stream, const std::vector<double>& own, Eigen::ArrayXd& errors) {
+  fill_normal(stream, errors);
+  if (law_ == Law::heavy) make_heavy(stream, errors);
+  if (law_ == Law::serial || (law_ == Law::own && fit_.clusters() > 0)) make_serial(stream, errors);
+  if (law_ == Law::own) take_quantiles(own, errors);
+  if (loadings_.size() > 0) add_shocks(stream, errors);
+}
+
+AuditDesign::AuditDesign(Fit fit, Names focus, const ErrorPattern& pattern, bool wrong_weights)
+    : fit_(std::move(fit)),
+      focus_(std::move(focus)),
+      fitted_(fit_.outcome() - fit_.residuals()),
+      errors_(fit_, pattern, wrong_weights, pattern.law == Law::own ? 1 : residual_variance(fit_)),
+      own_(errors_.own_law(fit_.residuals())) {}
+
+Shape AuditDesign::shape() {
+  return {.rows = fit_.rows(),
+          .focus = focus_,
+          .truth = {fit_.estimate().begin(), fit_.estimate().end()},
+          .groups = fit_.controls_rank(),
+          .fixed_controls = true,
+          .clusters = fit_.clusters()};
+}
+
 void AuditDesign::draw_response(Stream& stream, Eigen::MatrixXd& /*focus*/,
                                 Eigen::ArrayXd& outcome) {
-  fill_normal(stream, outcome);
-  if (law_ == Law::heavy) make_heavy(stream, outcome);
-  if (law_ == Law::serial || (law_ == Law::own && fit_.clusters() > 0))
-    make_serial(stream, outcome);
-  if (law_ == Law::own) take_own_quantiles(outcome);
-  if (loadings_.size() > 0) add_shocks(stream, outcome);
-  outcome = fitted_ + error_sd_ * outcome;
+  errors_.draw(stream, own_, outcome);
+  outcome = fitted_ + errors_.spread() * outcome;
 }
 
 }  // namespace mcsim

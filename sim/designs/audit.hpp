@@ -20,11 +20,33 @@ struct ErrorPattern {
 /// An audit's cells, in order. A pattern's place decides its draws, so a new one goes last.
 const std::vector<ErrorPattern>& error_patterns(bool clustered);
 
-/// Keeps a fit's regressors, and draws outcomes around its fitted values. The error variances
-/// average the fit's residual variance over the rows that the controls do not explain.
-///
-/// The outcomes are weighted already. With `wrong_weights` the errors have their pattern before
-/// they are weighted, and otherwise after.
+/// Errors that follow a pattern, for a fit's rows. They are weighted already. With `wrong_weights`
+/// they have their pattern before they are weighted, and otherwise after.
+class PatternErrors {
+ public:
+  /// The variances average `variance` over the rows that the controls do not explain.
+  PatternErrors(Fit fit, const ErrorPattern& pattern, bool wrong_weights, double variance = 1);
+
+  /// What the pattern "own" resamples of these residuals; nothing for another pattern.
+  [[nodiscard]] std::vector<double> own_law(const Eigen::ArrayXd& residuals) const;
+  /// Fills `errors`, which are still to be multiplied by spread(). Those from `own` keep its scale.
+  void draw(Stream& stream, const std::vector<double>& own, Eigen::ArrayXd& errors);
+  [[nodiscard]] const Eigen::ArrayXd& spread() const { return spread_; }
+
+ private:
+  void make_heavy(Stream& stream, Eigen::ArrayXd& errors);
+  void make_serial(Stream& stream, Eigen::ArrayXd& errors);
+  void add_shocks(Stream& stream, Eigen::ArrayXd& errors);
+
+  Fit fit_;
+  ErrorPattern::Law law_;
+  Eigen::ArrayXd spread_;
+  Eigen::MatrixXd loadings_;  // of each row on its cluster's shocks, if there are any
+  Eigen::ArrayXd extra_normals_;
+};
+
+/// Keeps a fit's regressors, and draws outcomes around its fitted values, with errors whose
+/// variances average the fit's residual variance.
 class AuditDesign : public Design {
  public:
   AuditDesign(Fit fit, Names focus, const ErrorPattern& pattern, bool wrong_weights = false);
@@ -34,19 +56,11 @@ class AuditDesign : public Design {
   void draw_response(Stream& stream, Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) override;
 
  private:
-  void make_heavy(Stream& stream, Eigen::ArrayXd& errors);
-  void make_serial(Stream& stream, Eigen::ArrayXd& errors);
-  void take_own_quantiles(Eigen::ArrayXd& errors) const;
-  void add_shocks(Stream& stream, Eigen::ArrayXd& errors);
-
   Fit fit_;
   Names focus_;
-  ErrorPattern::Law law_;
   Eigen::ArrayXd fitted_;
-  Eigen::ArrayXd error_sd_;
-  Eigen::MatrixXd loadings_;  // of each row on its cluster's shocks, if there are any
-  Eigen::ArrayXd extra_normals_;
-  std::vector<double> own_residuals_;  // in order
+  PatternErrors errors_;
+  std::vector<double> own_;
 };
 
 }  // namespace mcsim

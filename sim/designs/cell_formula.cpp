@@ -95,7 +95,7 @@ Formula cell_formula(const std::string& text, const Variables& variables,
   FormulaSyntax syntax = parse_formula(text);
   const Substitution substitution{syntax, variables, parameters};
   substitution.apply(syntax.outcome, true);
-  substitution.apply(syntax.regressors, false);
+  for (Node* sum : FormulaSyntax::sums_of_terms(syntax)) substitution.apply(*sum, false);
   if (syntax.effects) substitution.apply(*syntax.effects, false);
 
   // The row number is a column only if the formula names it, so that "." leaves it out.

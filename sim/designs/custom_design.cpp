@@ -83,6 +83,7 @@ class CustomDesign : public Sampler {
                    : model_,
                model_) {
     for (const std::string& doubt : doubts_about(model_.formula().syntax)) log_->add(doubt);
+    for (const std::string& doubt : doubts_about_endogenous(model_.formula())) log_->add(doubt);
   }
 
   /// The columns of the controls depend on the data, so they are counted in a trial draw.
@@ -91,7 +92,8 @@ class CustomDesign : public Sampler {
                      .focus = cell_model_.targets.keys(),
                      .truth = truth_.values(),
                      .fixed_controls = order_.controls.empty() && !order_.controls_need_response,
-                     .obstacle_to_reuse = order_.obstacle_to_reuse},
+                     .obstacle_to_reuse = order_.obstacle_to_reuse,
+                     .has_instruments = model_.formula().has_instruments()},
                     truth_.vary()};
     shape.bytes = static_cast<double>(sizeof(double) * rows_ * variables_.table().columns().size());
     if (shape.varying_truth) shape.truth.assign(shape.focus.size(), 0);
@@ -209,6 +211,10 @@ class CustomDesign : public Sampler {
     });
   }
 
+  void mark_exogenous(Instruments& instruments) override {
+    instruments.exogenous = exogenous_.value_or(std::vector<Index>());
+  }
+
   [[nodiscard]] const Names& focus() const { return cell_model_.targets.columns(); }
   /// The rows that are fitted.
   [[nodiscard]] const Table& table() const { return subset_ ? *subset_ : variables_.table(); }
@@ -223,6 +229,9 @@ class CustomDesign : public Sampler {
   // An empty subset stands as one row of zeros, whose focus is not identified.
   void build_controls(Sample& sample) {
     other_clusters_.clear();
+    if (model_.formula().has_instruments())
+      sample.instruments =
+          Instruments{table().rows() > 0 ? model_.build_instruments(table()) : Controls()};
     if (table().rows() == 0) {
       sample.controls = {};
       sample.sampling = {};
@@ -241,8 +250,11 @@ class CustomDesign : public Sampler {
   void build_response(Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) {
     // If a level was not drawn, the focus is not identified.
     if (!(subset_ ? write_response_of_subset(focus, outcome)
-                  : plan_.write_response(focus, outcome)))
+                  : plan_.write_response(focus, outcome))) {
       focus.setZero();
+    } else if (!exogenous_ && model_.formula().has_instruments()) {
+      exogenous_ = model_.name_focus(table()).exogenous;
+    }
     if (truth_.vary()) truth_.update();
   }
 
@@ -353,6 +365,7 @@ class CustomDesign : public Sampler {
   DrawOrder order_;
   std::optional<Table> subset_;
   std::vector<OtherClusters> other_clusters_;
+  std::optional<std::vector<Index>> exogenous_;  // in the focus, once a draw has had all of it
   bool has_constants_ = false;
 };
 

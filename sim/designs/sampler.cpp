@@ -5,7 +5,8 @@ namespace {
 
 class CompiledSampler : public Sampler {
  public:
-  explicit CompiledSampler(std::unique_ptr<Design> design) : design_(std::move(design)) {}
+  explicit CompiledSampler(std::unique_ptr<Design> design)
+      : design_(std::move(design)), has_instruments_(design_->shape().has_instruments) {}
 
   CellShape shape() override {
     CellShape shape{design_->shape()};
@@ -18,6 +19,7 @@ class CompiledSampler : public Sampler {
   void draw_controls(Streams streams, Sample& sample) override {
     design_->draw_controls(streams.controls, sample.controls);
     design_->draw_sampling(streams.controls, sample.sampling);
+    if (has_instruments_) design_->draw_instruments(streams.controls, sample.instruments.emplace());
   }
   DataSet draw_data_set(const Streams& streams) override {
     const Shape of_cell = shape();
@@ -32,6 +34,7 @@ class CompiledSampler : public Sampler {
   }
 
   std::unique_ptr<Design> design_;
+  bool has_instruments_;
 };
 
 }  // namespace
@@ -44,6 +47,7 @@ void Sampler::draw_response(Stream stream, Index rows, Index focus_columns, Samp
     throw std::logic_error("the design's sample does not have the size of its shape");
   }
   sample.assignment = assignment_of(sample);
+  if (sample.instruments) mark_exogenous(*sample.instruments);
 }
 
 Sample Sampler::draw_sample(const Streams& streams) {

@@ -39,8 +39,8 @@ class Sampler {
   virtual ~Sampler() = default;
 
   virtual CellShape shape() = 0;
-  /// Fills the sample's controls and sampling, which must be empty or as the last call left them.
-  /// The response's stream is that of the first replication on these controls.
+  /// Fills the sample's controls, sampling and instruments, which must be empty or as the last call
+  /// left them. The response's stream is that of the first replication on these controls.
   virtual void draw_controls(Streams streams, Sample& sample) = 0;
   /// Fills the sample's outcome, focus and assignment, on the latest controls.
   void draw_response(Stream stream, Index rows, Index focus_columns, Sample& sample);
@@ -66,6 +66,8 @@ class Sampler {
   virtual std::shared_ptr<const Assignment> assignment_of(const Sample& /*sample*/) {
     return nullptr;
   }
+  /// If that is known only with the latest response.
+  virtual void mark_exogenous(Instruments& /*instruments*/) {}
 };
 
 std::unique_ptr<Sampler> sampler_of(std::unique_ptr<Design> design);

@@ -10,15 +10,21 @@
 namespace mcsim {
 namespace {
 
-/// The column behind the outcome. Of all expressions, only a logarithm can be undone.
-struct OutcomeColumn {
-  explicit OutcomeColumn(const std::string& outcome) : name(outcome) {
+/// The data's column behind one that an audit draws. Of all expressions, only a logarithm can be
+/// undone.
+struct DrawnColumn {
+  explicit DrawnColumn(const std::string& text) : expression(text), name(text) {
     std::smatch parts;
-    is_logged = std::regex_match(outcome, parts, std::regex(R"((?:np\.|numpy\.)?log\((.*)\))"));
+    is_logged = std::regex_match(text, parts, std::regex(R"((?:np\.|numpy\.)?log\((.*)\))"));
     if (is_logged) name = parts[1];
     std::erase(name, '`');
   }
 
+  [[nodiscard]] Json in_data(const Eigen::ArrayXd& values) const {
+    return as_bytes(is_logged ? values.exp().eval() : values);
+  }
+
+  std::string expression;
   std::string name;
   bool is_logged;
 };
@@ -38,31 +44,38 @@ Eigen::ArrayXd offset_of(const FittedModel& model, const ModelSource& source) {
 }  // namespace
 
 void add_changes(const FittedModel& model, const ModelSource& source, Study& study) {
-  const OutcomeColumn column(model.outcome);
-  const auto in_data = [offset = offset_of(model, source), column](const Eigen::ArrayXd& outcome) {
-    const Eigen::ArrayXd whole = outcome + offset;
-    return as_bytes(column.is_logged ? whole.exp().eval() : whole);
-  };
-  Json audited{{"outcome", column.name}, {"expression", model.outcome}};
+  std::vector<DrawnColumn> columns{DrawnColumn(model.outcome)};
+  for (const std::string& name : model.endogenous) columns.emplace_back(name);
+  Json audited;
+  for (const DrawnColumn& column : columns)
+    audited["drawn"].push_back({{"name", column.name}, {"expression", column.expression}});
   if (!model.kept_rows.empty()) audited["rows"] = as_bytes(as_numbers(model.kept_rows));
   if (model.assignment) audited["assigned"] = model.assignment->names().of.text;
   const Eigen::ArrayXd roots = roots_of_weights(model.fit);
-  const Eigen::ArrayXd effect = Context(model.fit).focus() * model.fit.estimate();
+  const Eigen::ArrayXd offset = offset_of(model, source);
   for (CellPlan& cell : study.cells) {
     cell.coefficients = model.focus;
     cell.sample_bytes =
         static_cast<double>(sizeof(double) * model.fit.rows() * (1 + model.data.columns.size()));
     cell.for_functions = {{"parameters", Json::object()}, {"audited", audited}};
-    cell.changes = [=, assignment = model.assignment, is_placebo = !cell.shared_regressors](
-                       Sampler& sampler, const Streams& streams, bool at_zero) -> Json {
+    cell.changes = [=, fit = model.fit, assignment = model.assignment,
+                    is_placebo = !cell.shared_regressors](Sampler& sampler, const Streams& streams,
+                                                          bool at_zero) -> Json {
+      const Context context(fit);
+      const bool draws_focus = fit.has_instruments();
       Sample sample;
-      sampler.draw_response(streams.response, roots.size(), 0, sample);
-      if (!is_placebo) {
-        if (at_zero) sample.outcome -= effect;
-        return {{"outcome", in_data(sample.outcome / roots)}};
+      sampler.draw_response(streams.response, roots.size(), draws_focus ? fit.estimate().size() : 0,
+                            sample);
+      if (is_placebo) {
+        return {{"drawn", Json::array({columns[0].in_data(sample.outcome + offset)})},
+                {"donors", as_bytes(as_numbers(placebo_donors(*assignment, streams.response)))}};
       }
-      return {{"outcome", in_data(sample.outcome)},
-              {"donors", as_bytes(as_numbers(placebo_donors(*assignment, streams.response)))}};
+      if (at_zero)
+        sample.outcome -= ((draws_focus ? sample.focus : context.focus()) * fit.estimate()).array();
+      Json drawn = Json::array({columns[0].in_data(sample.outcome / roots + offset)});
+      for (const Index j : draws_focus ? context.endogenous() : std::vector<Index>())
+        drawn.push_back(columns[drawn.size()].in_data(sample.focus.col(j).array() / roots));
+      return {{"drawn", std::move(drawn)}};
     };
   }
 }

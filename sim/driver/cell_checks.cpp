@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "core/clusters/block_system.hpp"
+#include "core/fit/instrument_space.hpp"
 #include "core/model/bootstrap_warnings.hpp"
 #include "sim/config/own_estimator.hpp"
 
@@ -83,6 +84,36 @@ void require_clusters_somewhere(const Study& study, const std::string& source) {
   throw InputError(fmt::format(
       R"({}: the estimator '{}' needs clusters; give a custom design the name of their variable, as in "cluster": "unit")",
       source, chosen->name));
+}
+
+void require_suitable_methods(const Study& study, const std::string& source) {
+  const auto& cells = study.manifest.cells;
+  const bool instrumented = study.manifest.has_instruments();
+  if (instrumented && !std::ranges::all_of(cells, &CellInfo::instrumented)) return;
+  try {
+    for (const ChosenMethod& chosen : study.methods) chosen.require_suits(instrumented);
+  } catch (const InputError& error) {
+    rethrow_within(source + ": ", error);
+  }
+}
+
+ProblemSize check_instruments(const CellPlan& cell, Sampler& sampler, const CellShape& shape) {
+  constexpr Count kMostTried = 20;  // a draw that does not identify the focus may be a rare one
+  for (Count replication = 0;; ++replication) {
+    Sample sample;
+    try {
+      sample = sampler.draw_sample(cell.streams(replication * cell.batch));
+    } catch (const std::domain_error&) {
+      return {.rows = shape.rows};  // The run reports it, with the replication.
+    }
+    try {
+      const Fit fit(sample.outcome.matrix(), sample.focus, sample.controls, sample.sampling,
+                    sample.instruments.value());
+      return Context(fit).instrument_space().n().size();
+    } catch (const InputError&) {
+      if (replication + 1 == kMostTried) throw;
+    }
+  }
 }
 
 ProblemSize check_shape(const CellShape& shape, const Study& study) {

@@ -13,6 +13,10 @@ const ChosenMethod* first_that_needs(const Study& study, bool Needs::*need);
 void require_few_targets(std::size_t singles, std::size_t joints);
 /// Where only some cells have none, the estimator is undefined in those.
 void require_clusters_somewhere(const Study& study, const std::string& source);
+/// Refuses a method that suits no cell, as it needs instruments or does not hold with them.
+void require_suitable_methods(const Study& study, const std::string& source);
+/// That some early draw can be fitted. Returns the size of its first stage.
+ProblemSize check_instruments(const CellPlan& cell, Sampler& sampler, const CellShape& shape);
 /// Returns the bytes that the clustered estimators take beside the fit.
 double check_clusters(const CellShape& shape, const Study& study);
 /// The limits on size alone.

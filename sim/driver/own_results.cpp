@@ -6,9 +6,9 @@
 namespace mcsim {
 namespace {
 
-OwnResult single_result(const Inference& result, Index j, double least_squares) {
+OwnResult single_result(const Inference& result, Index j, double of_fit) {
   const std::optional<Interval>& interval = result.intervals[j];
-  OwnResult own{.estimate = result.estimate.size() > 0 ? result.estimate[j] : least_squares};
+  OwnResult own{.estimate = estimate_of(result, j, of_fit)};
   if (!interval || interval->se == 0) {
     own.reason = interval ? "its variance is zero" : result.reasons[j];
     return own;

@@ -27,6 +27,7 @@ Study plan_cells(const Config& config, bool fits, const std::shared_ptr<WarningL
       rethrow_within(config.source + (cell.empty() ? ": " : ": in the cell " + cell + ", "), error);
     }
   }
+  require_suitable_methods(study, config.source);
   require_clusters_somewhere(study, config.source);
   name_only_other_foci(manifest);
   if (!config.functions.empty()) settle_forms(study, monitor);

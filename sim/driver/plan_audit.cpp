@@ -1,4 +1,5 @@
 #include "sim/base/keys.hpp"
+#include "sim/designs/instrumented_audit.hpp"
 #include "sim/designs/placebo.hpp"
 #include "sim/driver/cell_checks.hpp"
 #include "sim/driver/plan_parts.hpp"
@@ -74,6 +75,36 @@ CellPlan pattern_cell(const FittedModel& model, const ErrorPattern& pattern, boo
       .memory = audit_memory(model.fit, study)};
 }
 
+/// The cells of an audit with instruments, which differ in the two errors' correlation too.
+class InstrumentedCells {
+ public:
+  explicit InstrumentedCells(const Fit& fit)
+      : fit_(fit), stage_(std::make_shared<TrueFirstStage>(fit)) {}
+
+  static GridAxis axis() {
+    return axis_of_cases(std::string(kCorrelationAxis), {"estimated", "0.8", "-0.8"});
+  }
+  [[nodiscard]] double correlation(std::size_t place) const {
+    constexpr double kStrong = 0.8;
+    return std::array{stage_->estimated_correlation(), kStrong, -kStrong}.at(place);
+  }
+  [[nodiscard]] CellPlan cell(const ErrorPattern& pattern, bool wrong_weights,
+                              std::size_t place) const {
+    return {.make_sampler =
+                [fit = fit_, stage = stage_, pattern, wrong_weights, rho = correlation(place)] {
+                  return make_instrumented_sampler(fit, stage, pattern, wrong_weights, rho);
+                },
+            .fixed_controls = true,
+            .shared_regressors = fit_,
+            .memory =
+                2 * working_memory({.rows = fit_.rows(), .focus_columns = fit_.estimate().size()})};
+  }
+
+ private:
+  Fit fit_;
+  std::shared_ptr<const TrueFirstStage> stage_;
+};
+
 CellPlan placebo_cell(const FittedModel& model, const Study& study) {
   const bool fixed_controls = !model.assignment->changes_controls();
   ProblemSize size = Context(model.fit).annihilator().size();
@@ -115,20 +146,27 @@ Study plan_audit(const FittedModel& model, const Settings& settings,
   }
   std::vector<GridAxis>& grid =
       manifest.settings.grid = {axis_of_cases("errors", names_of(patterns))};
-  if (Context(fit).annihilator().factor().weighted())
-    grid.push_back(axis_of_cases("weights", {"right", "wrong"}));
+  const bool is_weighted = Context(fit).annihilator().factor().weighted();
+  if (is_weighted) grid.push_back(axis_of_cases(std::string(kWeightsAxis), {"right", "wrong"}));
+  std::optional<InstrumentedCells> instrumented;
+  if (fit.has_instruments()) {
+    manifest.audit.correlation = instrumented.emplace(fit).correlation(0);
+    grid.push_back(InstrumentedCells::axis());
+  }
   for (const std::vector<std::size_t>& place : grid_places(grid)) {
     Parameters numbers;
     for (std::size_t a = 0; a < grid.size(); ++a) numbers[grid[a].name] = grid[a].values[place[a]];
     const ErrorPattern& pattern = patterns[place[0]];
     const bool placebo = pattern.name == placebo_pattern().name;
     if (placebo) numbers[grid[0].name] = 0;  // so that a new pattern leaves its draws alone
-    study.cells.push_back(
-        placebo ? placebo_cell(model, study)
-                : pattern_cell(model, pattern, grid.size() > 1 && place[1] == 1, study));
+    const bool wrong_weights = is_weighted && place[1] == 1;
+    study.cells.push_back(placebo        ? placebo_cell(model, study)
+                          : instrumented ? instrumented->cell(pattern, wrong_weights, place.back())
+                                         : pattern_cell(model, pattern, wrong_weights, study));
     study.cells.back().identity.key = stream_key(settings.seed, numbers);
     manifest.cells.push_back({"", place, fit.rows(), fit.controls_rank(), {}});
     manifest.cells.back().clusters = fit.clusters();
+    manifest.cells.back().instrumented = fit.has_instruments();
     set_targets(study, audit_targets(model, placebo));
     identify_cell(study, identity, focus.size() > 1 ? std::optional(fit) : std::nullopt);
   }

@@ -77,6 +77,10 @@ void plan_fits(const CellShape& shape, Sampler& sampler, WarningLog& log, Study&
   cell.memory += working_memory(size);
   for (const std::string& warning : futile_estimator_warnings(shape, study)) log.add(warning);
   cell.operations = operations_of(size);
+  if (!shape.has_instruments) return;
+  const ProblemSize first_stage = check_instruments(cell, sampler, shape);
+  cell.memory += working_memory(first_stage);
+  cell.operations += operations_of(first_stage);
 }
 
 void check_for_functions(const Config& config, const CellDesign& design, const CellShape& shape,
@@ -113,6 +117,7 @@ void complete_cell(const Config& config, const CellDesign& design, bool fits, Wa
   info.varying_truth = shape.varying_truth;
   info.clusters = shape.clusters;
   info.generated = config.is_generated();
+  info.instrumented = shape.has_instruments;
   set_targets(study, shape.targets);
   Json identity = design_identity(config, design);
   if (shape.weight_ratio > kWideWeightRatio && any_needs(study.methods, &Needs::hadamard))

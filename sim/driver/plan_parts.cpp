@@ -16,6 +16,7 @@ constexpr const char* kPartlyDefined = "partly defined";
 
 /// Whether the clustered methods are undefined for some of the coefficients, but not for all.
 bool is_partly_defined(const Fit& fit, const Study& study) {
+  if (fit.has_instruments()) return false;
   if (!(fit.clusters() > 0 && any_needs(study.methods, &Needs::clusters)) &&
       !any_needs(study.methods, &Needs::resampling))
     return false;

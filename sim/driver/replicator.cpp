@@ -88,6 +88,7 @@ void Replicator::enter(std::size_t cell) {
   rows_ = info.rows;
   sample_.controls = {};
   sample_.sampling = {};
+  sample_.instruments.reset();
   const CellPlan& plan = study_.cells[cell];
   targets_ = plan.targets;
   has_controls_ = plan.shared_regressors.has_value();
@@ -97,6 +98,7 @@ void Replicator::enter(std::size_t cell) {
 void Replicator::fit_batch(Count first, Count count) {
   const CellPlan& cell = study_.cells[cell_];
   const CellInfo& info = study_.manifest.cells[cell_];
+  const Index coefficients = targets_.all()[0].weights.cols();
   replication_ = first;
   if (!has_controls_) {
     {
@@ -106,14 +108,16 @@ void Replicator::fit_batch(Count first, Count count) {
     rows_ = sampler_->rows().value_or(info.rows);
     validate_controls(sample_.controls, rows_);
     validate_sampling(sample_.sampling, rows_);
-    batch_->set_controls(sample_.controls, rows_, sample_.sampling, sampler_->other_clusters());
+    if (sample_.instruments) validate_instruments(*sample_.instruments, rows_, coefficients);
+    batch_->set_controls(sample_.controls, rows_, sample_.sampling, sampler_->other_clusters(),
+                         instruments_of(sample_));
     if (std::any_of(methods_.begin(), methods_.end(),
                     [](auto* chosen) { return chosen->needs(&Needs::leverages); })) {
       batch_->annihilator().expect_leverages();
     }
     has_controls_ = cell.fixed_controls;
   }
-  const Index focus_columns = cell.shared_regressors ? 0 : targets_.all()[0].weights.cols();
+  const Index focus_columns = cell.shared_regressors && !info.instrumented ? 0 : coefficients;
   batch_->resize(count);
   truths_.resize(info.varying_truth ? count : 0);
   for (; replication_ < first + count; ++replication_) {
@@ -123,6 +127,7 @@ void Replicator::fit_batch(Count first, Count count) {
     if (info.varying_truth)
       truths_[replication_ - first].assign(sampler_->truth().begin(), sampler_->truth().end());
   }
+  if (sample_.instruments) batch_->set_exogenous(sample_.instruments->exogenous);
   replication_ = first;
   batch_->solve();
 }

@@ -96,15 +96,15 @@ bool Replicator::write_drawn(const CalledDraw& called, bool starts, char* record
 
 void Replicator::write_results(const CalledDraw& called, bool is_fitted, char* record) {
   const CellPlan& cell = study_.cells[cell_];
-  const Eigen::VectorXd least_squares =
-      is_fitted ? batch_->draw(replication_ % cell.batch).estimate
-                : Eigen::VectorXd::Zero(std::ssize(cell.coefficients)).eval();
+  const Eigen::VectorXd of_fit = is_fitted
+                                     ? batch_->draw(replication_ % cell.batch).estimate
+                                     : Eigen::VectorXd::Zero(std::ssize(cell.coefficients)).eval();
   for (std::size_t k = 0; k < called.results.size(); ++k) {
     const std::size_t m = functions_[k];
     const std::size_t e = methods_.size() + k;
     FunctionResult result =
         read_result(called.results[k], {study_.functions.methods[m].name, targets_.all(),
-                                        cell.coefficients, least_squares, study_.forms[m]});
+                                        cell.coefficients, of_fit, study_.forms[m]});
     if (result.failure) write_failure(*result.failure, layout_.slot(e, 0).failure, record);
     for (std::size_t t = 0; t < result.findings.size(); ++t) {
       const RecordLayout::Slot& slot = layout_.slot(e, t);

@@ -8,11 +8,11 @@
 
 namespace mcsim {
 
-std::vector<ChosenMethod> default_methods_for(const SamplingColumns& sampling);
+std::vector<ChosenMethod> default_methods_for(const ModelSource& model);
 
 struct FitOptions {
   ModelSource model;
-  std::vector<ChosenMethod> methods = default_methods_for(model.sampling);
+  std::vector<ChosenMethod> methods = default_methods_for(model);
   double alpha = kDefaultAlpha;
   std::uint64_t seed = 1;    ///< Of the bootstraps' draws. An audit has its own.
   OwnFunctions functions{};  ///< Only an audit calls them.
@@ -23,7 +23,7 @@ struct FitOptions {
   void set_bootstrap_draws(Index draws);
   /// That number; 0 if there is no such bootstrap.
   [[nodiscard]] Index bootstrap_draws() const;
-  /// The one that the manual advises for such clusters.
+  /// The one that the manual advises for such clusters; with instruments, 2SLS.
   [[nodiscard]] std::string advised_estimator() const;
   /// Of the default methods, keeps that one and those that use the assignment.
   void keep_advised();
@@ -34,9 +34,10 @@ struct FitOptions {
 /// The warnings go to the callback, and are in the result too. Cancelling throws Cancelled.
 Analysis run_fit(const FitOptions& options, const Callbacks& callbacks = {});
 
-/// Fits each formula to the same data, with its statistics, and hands it over with its place. A
-/// formula may lack some of the focus, as long as another has it.
-void run_fits(FitOptions options, const Names& formulas,
-              const std::function<void(const Analysis&, std::size_t)>& take);
+/// Makes fits that differ in their formulas, with their statistics, and hands each over with its
+/// methods and its place. One may lack some of the focus, or not suit a method, as long as another
+/// has that.
+using TakeFit = std::function<void(const Analysis&, const std::vector<ChosenMethod>&, std::size_t)>;
+void run_fits(std::vector<FitOptions> fits, const TakeFit& take);
 
 }  // namespace mcsim

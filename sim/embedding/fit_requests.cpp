@@ -70,10 +70,8 @@ Json by_row_of_data(Eigen::ArrayXd values, const FittedModel& model) {
   return as_bytes(values);
 }
 
-}  // namespace
-
-FitOptions options_without_data(const Request& request) {
-  FitOptions options{model_without_data(request)};
+FitOptions options_for(ModelSource model, const Request& request) {
+  FitOptions options{std::move(model)};
   options.model.sampling.assignment.validate();
   if (request.has("estimators") && request.at("estimators").json().empty() &&
       request.at("work").json() != "fit") {
@@ -86,18 +84,25 @@ FitOptions options_without_data(const Request& request) {
   return options;
 }
 
+}  // namespace
+
+FitOptions options_without_data(const Request& request) {
+  return options_for(model_without_data(request), request);
+}
+
 FitOptions fit_options_of(const Request& request) {
-  FitOptions options = options_without_data(request);
+  ModelSource source = model_without_data(request);
   if (request.has("model")) {
     MatrixModel model = matrix_model_of(request);
-    if (options.model.min_count > 0)
+    if (source.min_count > 0)
       request.at("min_count").fail("a fitted model keeps its own columns; leave it out");
-    options.model.formula = model.formula();
-    options.model.data = std::move(model);
-    options.model.measures_fit = true;
+    source.formula = model.formula();
+    source.data = std::move(model);
+    source.measures_fit = true;
   } else {
-    options.model.data = table_of(request);
+    source.data = table_of(request);
   }
+  FitOptions options = options_for(std::move(source), request);
   if (request.has("alpha")) options.alpha = parse_alpha(request.at("alpha"));
   if (request.has("seed")) options.seed = parse_seed(request.at("seed"));
   if (request.has("bootstrap_draws")) {

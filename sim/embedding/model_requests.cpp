@@ -10,14 +10,16 @@
 namespace mcsim {
 namespace {
 
+std::vector<Index> places_in(const Field& field, const char* key, Index columns) {
+  std::vector<Index> places;
+  for (const Field& place : each_of(field, key))
+    places.push_back(static_cast<Index>(place.number(0, columns - 1, true)));
+  return places;
+}
+
 MatrixModel::Term term_of(const Field& field, Index columns) {
-  MatrixModel::Term term{field.at("name").text(),
-                         {},
-                         texts_of(field, "factors"),
-                         field.json().value("absorbed", false)};
-  for (const Field& column : each_of(field, "columns"))
-    term.columns.push_back(static_cast<Index>(column.number(0, columns - 1, true)));
-  return term;
+  return {field.at("name").text(), places_in(field, "columns", columns), texts_of(field, "factors"),
+          field.json().value("absorbed", false)};
 }
 
 /// Its levels need no labels.
@@ -52,6 +54,9 @@ MatrixModel matrix_model_of(const Request& request) {
   if (field.has("effect_sums")) model.effect_sums = request.array<double>(field.at("effect_sums"));
   for (const Field& term : each_of(field, "terms"))
     model.terms.push_back(term_of(term, std::ssize(model.names)));
+  for (const Field& term : each_of(field, "instruments"))
+    model.instruments.push_back(term_of(term, std::ssize(model.names)));
+  model.endogenous = places_in(field, "endogenous", std::ssize(model.names));
   for (const Field& effect : each_of(field, "effects"))
     model.effects.push_back(absorbed_effect_of(effect, request));
   model.variables.set_rows(model.rows());

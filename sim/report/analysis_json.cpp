@@ -109,6 +109,16 @@ Json assignment_json(const Assignment& assignment) {
   return json;
 }
 
+Json instruments_json(const FittedModel& model, const FirstStage& stage) {
+  return {{"rank", stage.rank},
+          {"first_stage_f", numbers_json(stage.f)},
+          {"effective_f", number_or_null(stage.effective_f.value_or(std::nan("")))},
+          {"weakest_f", number_or_null(stage.weakest_f)},
+          {"lone_rows", stage.lone_rows},
+          {"endogenous", model.endogenous},
+          {"terms", model.instruments}};
+}
+
 void add_clusters(const Analysis& analysis, Json& json) {
   const std::vector<const ClusterReport*> all = distinct_clusters(analysis.model);
   const std::size_t own = analysis.model.clusters.size();
@@ -149,6 +159,7 @@ Json analysis_json(const Analysis& analysis) {
             {"estimate", std::vector<double>(fit.estimate().begin(), fit.estimate().end())}};
   json["dropped_focus"] = model.dropped_focus;
   add_reading(model.data, json);
+  if (model.first_stage) json["instruments"] = instruments_json(model, *model.first_stage);
   if (!model.weights.empty())
     json["weights"] = {{"name", model.weights}, {"zero_rows", model.data.weightless_rows}};
   add_clusters(analysis, json);

@@ -8,13 +8,13 @@ namespace mcsim {
 struct AnalysisSection {
   const ModelHypothesis* hypothesis;  ///< Null for the focus.
   Names names;                        ///< Of its coefficients or restrictions.
-  Eigen::VectorXd estimate;           ///< By least squares.
+  Eigen::VectorXd estimate;           ///< The fit's.
   const std::vector<Inference>& results;
+  bool has_instruments;
 
   [[nodiscard]] Index size() const { return estimate.size(); }
-  /// The method's own, or else that of least squares.
   [[nodiscard]] double estimate_by(const Inference& result, Index j) const {
-    return result.estimate.size() > 0 ? result.estimate[j] : estimate[j];
+    return estimate_of(result, j, estimate[j]);
   }
   /// Of the focus, a bootstrap is not asked for the joint test.
   [[nodiscard]] bool has_joint_test(const Inference& result) const {
@@ -26,11 +26,11 @@ struct AnalysisSection {
 inline std::vector<AnalysisSection> sections_of(const Analysis& analysis) {
   const FittedModel& model = analysis.model;
   std::vector<AnalysisSection> sections{
-      {nullptr, model.focus, model.fit.estimate(), analysis.results}};
+      {nullptr, model.focus, model.fit.estimate(), analysis.results, model.fit.has_instruments()}};
   for (std::size_t h = 0; h < analysis.tests.size(); ++h) {
     const ModelHypothesis& hypothesis = model.hypotheses[h];
     sections.push_back({&hypothesis, hypothesis.labels, hypothesis.weights * model.fit.estimate(),
-                        analysis.tests[h]});
+                        analysis.tests[h], model.fit.has_instruments()});
   }
   return sections;
 }

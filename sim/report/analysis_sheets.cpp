@@ -43,7 +43,8 @@ std::string set_text(const AnalysisSection& section, const Inference& result, In
 }
 
 Sheet single_sheet(const AnalysisSection& section, Index j, double alpha) {
-  const std::string estimate = number_like(section, j, section.estimate[j]);
+  const std::string estimate =
+      number_like(section, j, section.estimate[j]) + (section.has_instruments ? " by 2SLS" : "");
   Sheet sheet{section.hypothesis == nullptr
                   ? fmt::format("Coefficient on {}: {}", section.names[j], estimate)
                   : fmt::format("Test of {}. The estimate of {} is {}", section.hypothesis->label(),
@@ -73,7 +74,7 @@ Sheet single_sheet(const AnalysisSection& section, Index j, double alpha) {
 Sheet compact_sheet(const AnalysisSection& section) {
   Sheet sheet{"Coefficients, with each estimator's standard error and under it the p-value"};
   Names header = names_of(section.results);
-  header.insert(header.begin(), "Estimate");
+  header.insert(header.begin(), section.has_instruments ? "2SLS estimate" : "Estimate");
   sheet.add(SheetLine::header, "Coefficient", header);
   for (Index j = 0; j < section.size(); ++j) {
     Names errors{number_like(section, j, section.estimate[j])};

@@ -17,10 +17,10 @@ Json interval_json(std::pair<double, double> ends) {
   return Json::array({number_or_null(ends.first), number_or_null(ends.second)});
 }
 
-Json method_json(const Summary& summary, const AuditEntry& entry, double unit_width) {
+Json method_json(const Summary& summary, const AuditEntry& entry) {
   const Standing& standing = entry.standing;
   Json json{{"worst_size", number_or_null(standing.worst_size)},
-            {"worst_pattern", text_or_null(entry.worst_label(0))},
+            {"worst_pattern", text_or_null(entry.worst_label())},
             {"p", number_or_null(entry.own.p)},
             {"audited_p", number_or_null(standing.audited_p)},
             {"audited_ci", interval_json(entry.audited_ci)},
@@ -32,21 +32,23 @@ Json method_json(const Summary& summary, const AuditEntry& entry, double unit_wi
             {"qualifies", standing.qualifies(summary.alpha)},
             {"verdict", entry.grade()},
             {"answered", standing.answered},
-            {"relative_width", number_or_null(standing.width / unit_width)}};
-  if (summary.settings().grid.size() > 1)
-    json["worst_weights"] = text_or_null(entry.worst_label(1));
+            {"relative_width", number_or_null(entry.relative_width())}};
+  if (has_weights_axis(summary))
+    json["worst_weights"] = text_or_null(entry.worst_label(kWeightsAxis));
+  if (summary.manifest.has_instruments()) {
+    json["worst_correlation"] = text_or_null(entry.worst_label(kCorrelationAxis));
+    json["median_bias"] = number_or_null(standing.median_bias);
+  }
   if (!entry.own.reason.empty()) json["reason"] = entry.own.reason;
   return json;
 }
 
 Json target_json(const Summary& summary, std::size_t j) {
   const Recommendation& chosen = summary.recommendations[j];
-  const double unit_width =
-      chosen.method && !summary.is_joint(j) ? chosen.standings[*chosen.method].width : std::nan("");
   Json methods = Json::object();
-  for (const std::size_t e : ranking(chosen, summary.alpha)) {
+  for (const std::size_t e : ranking(summary, j)) {
     const AuditEntry entry(summary, j, e);
-    methods[entry.name] = method_json(summary, entry, unit_width);
+    methods[entry.name] = method_json(summary, entry);
   }
   return {{"recommended",
            chosen.method ? Json(summary.settings().estimators[*chosen.method].name) : Json()},
@@ -67,6 +69,7 @@ Json audit_json(const Summary& summary) {
                {"replications",
                 std::ranges::min(summary.cells, {}, &CellSummary::replications).replications},
                {"warnings", manifest.audit.cluster_warnings}});
+  if (manifest.has_instruments()) json["estimated_correlation"] = manifest.audit.correlation;
   for (std::size_t j = 0; summary.coefficients.size() > 1 && j < summary.coefficients.size(); ++j) {
     const std::string& name = summary.coefficients[j];
     const Json target = json["coefficients"][name] = target_json(summary, j);

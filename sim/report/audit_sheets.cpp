@@ -11,29 +11,39 @@ namespace {
 
 using AuditLine = Sheet::Row::Kind;
 
+/// "serial (w) -0.8".
+std::string short_pattern(const AuditEntry& entry) {
+  const std::string correlation = entry.worst_label(kCorrelationAxis);
+  return entry.worst_label() + (entry.worst_label(kWeightsAxis) == "wrong" ? " (w)" : "") +
+         (correlation.empty() ? "" : ", " + (correlation == "estimated" ? "est." : correlation));
+}
+
 Sheet ranking_sheet(const Summary& summary, std::size_t j) {
   const Recommendation& chosen = summary.recommendations[j];
   Sheet sheet{.caption = "The methods in order, for " + target_phrase(summary, j), .slack = 10};
   const auto add = [&](AuditLine kind, const std::string& label, Names entries) {
+    constexpr std::ptrdiff_t kBias = 3;
     if (summary.is_joint(j)) {
       entries.pop_back();
-      entries.erase(entries.begin() + 3);
+      entries.erase(entries.begin() + kBias + 1);
     }
+    if (summary.is_joint(j) || !summary.manifest.has_instruments())
+      entries.erase(entries.begin() + kBias);
     sheet.add(kind, label, entries);
   };
   add(AuditLine::header, "Method",
-      {"Verdict", "Worst size", "Under", "Width", "p", "Audited p", "Audited interval"});
-  const double unit = chosen.method ? chosen.standings[*chosen.method].width : std::nan("");
-  for (const std::size_t e : ranking(chosen, summary.alpha)) {
+      {"Verdict", "Worst size", "Under", "Median bias", "Width", "p", "Audited p",
+       "Audited interval"});
+  for (const std::size_t e : ranking(summary, j)) {
     const AuditEntry entry(summary, j, e);
-    const double width = entry.standing.width / unit;
+    const double width = entry.relative_width();
     add(AuditLine::body, entry.name,
         {e == chosen.method && chosen.qualifies ? "recommended" : entry.grade(),
-         percent_text(entry.standing.worst_size),
-         entry.worst_label(0) + (entry.worst_label(1) == "wrong" ? " (w)" : ""),
-         std::isfinite(width) ? fmt::format("{:.2f}", width)
-         : std::isinf(width)  ? "Inf"
-                              : "–",
+         percent_text(entry.standing.worst_size), short_pattern(entry),
+         entry.number(entry.standing.median_bias),
+         std::isfinite(width)               ? fmt::format("{:.2f}", width)
+         : std::isinf(entry.standing.width) ? "Inf"
+                                            : "–",
          p_text(entry.own.p), entry.audited_p(), entry.interval(entry.audited_ci)});
   }
   return sheet;
@@ -103,8 +113,15 @@ Document audit_rankings(const Summary& summary) {
       "recommended, or a more familiar one within 5% of it. The audited p-value and {} interval "
       "are calibrated to the worst pattern.",
       level_text(summary.alpha),
-      manifest.settings.grid.size() > 1 ? ", marked (w) if it has the wrong weights," : "",
+      has_weights_axis(summary) ? ", marked (w) if it has the wrong weights," : "",
       level_text(kMostSizeRatio * summary.alpha), level_text(1 - summary.alpha)));
+  if (manifest.has_instruments()) {
+    document.notes.push_back(
+        fmt::format("The methods are in the order of their worst size. Beside its pattern stands "
+                    "the correlation of the two errors, whose estimate (est.) is {:.2f}. The "
+                    "median bias is the one furthest from zero, over the patterns.",
+                    manifest.audit.correlation));
+  }
   add_missing_answers(summary, document.notes);
   return document;
 }

@@ -43,6 +43,8 @@ std::string result_text(const Summary& summary, const AuditEntry& entry, bool au
   if (!std::isnan(ends.first)) {
     parts.push_back(
         fmt::format("{}{} interval {}", kind, level_text(1 - summary.alpha), entry.interval(ends)));
+  } else if (!audited && std::isnan(own.low) && entry.has_sets()) {
+    parts.push_back(fmt::format("an empty {} set", level_text(1 - summary.settings().alpha)));
   }
   parts.push_back(kind + p_statement(audited ? entry.audited_p() : p_text(own.p)));
   return fmt::format("{}", fmt::join(parts, ", "));
@@ -146,9 +148,13 @@ std::string audit_sentence(const Summary& summary, std::size_t coefficient) {
       add_once(patterns, grid[0].labels[summary.manifest.cells[cell].place[0]]);
   }
   const std::string simulation = fmt::format(
-      "simulating this regression under {} patterns of errors ({}){}, with {} replications of each",
+      "simulating this regression under {} patterns of errors ({}){}{}, with {} replications of "
+      "each",
       patterns.size(), in_prose(patterns),
-      grid.size() > 1 ? ", with right and with wrong weights" : "",
+      has_weights_axis(summary) ? ", with right and with wrong weights" : "",
+      summary.manifest.has_instruments()
+          ? ", whose correlation with the first stage's is 0.8, -0.8 or the estimated one"
+          : "",
       count_text(fewest_replications(summary)));
   const std::string target = target_phrase(summary, coefficient);
   if (!chosen.method) {
@@ -197,7 +203,16 @@ Names pattern_notes(const Summary& summary) {
         audited_model(summary, SIZE_MAX), record.clusters.empty() ? "rows" : "clusters",
         fmt::join(parts, " ")));
   }
-  if (grid.size() > 1) {
+  if (summary.manifest.has_instruments()) {
+    notes.push_back(fmt::format(
+        "The instruments and the controls are kept, and the endogenous columns are drawn anew with "
+        "the outcome, whose fitted values follow them. Their means are the first stage's fitted "
+        "values, shrunk until the instruments' strength equals its unbiased estimate. Their errors "
+        "follow the same pattern, in which v is their prediction and h the first stage's leverage. "
+        "The correlation of the two errors is 0.8, -0.8, or its estimate {:.2f}.",
+        record.correlation));
+  }
+  if (has_weights_axis(summary)) {
     notes.emplace_back(
         "The weights are right when each error's variance is its pattern's over the weight, and "
         "wrong when it is the pattern's whatever the weight, as with a survey's weights.");

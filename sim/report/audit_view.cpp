@@ -26,17 +26,32 @@ AuditEntry::AuditEntry(const Summary& summary, std::size_t coefficient, std::siz
       own(own_or_blank(summary, coefficient, estimator)),
       audited_ci(audited_interval(own, standing.audited_level)),
       summary_(summary),
-      coefficient_(coefficient) {}
+      coefficient_(coefficient),
+      method_(summary.settings().estimators[estimator]) {}
 
-std::string AuditEntry::worst_label(std::size_t axis) const {
+std::string AuditEntry::worst_label(std::string_view axis) const {
   const std::vector<GridAxis>& grid = summary_.settings().grid;
-  if (std::isnan(standing.worst_size) || axis >= grid.size()) return "";
-  return grid[axis].labels[summary_.manifest.cells[standing.worst_cell].place[axis]];
+  const auto found = axis.empty() ? grid.begin() : std::ranges::find(grid, axis, &GridAxis::name);
+  if (std::isnan(standing.worst_size) || found == grid.end()) return "";
+  return found->labels[summary_.manifest.cells[standing.worst_cell].place[found - grid.begin()]];
 }
 
 std::string AuditEntry::worst_pattern() const {
-  const std::string weights = worst_label(1);
-  return weights.empty() ? worst_label(0) : fmt::format("{}, {} weights", worst_label(0), weights);
+  const std::string weights = worst_label(kWeightsAxis);
+  const std::string correlation = worst_label(kCorrelationAxis);
+  return worst_label() + (weights.empty() ? "" : ", " + weights + " weights") +
+         (correlation.empty() ? "" : ", correlation " + correlation);
+}
+
+double AuditEntry::relative_width() const {
+  const Recommendation& chosen = summary_.recommendations[coefficient_];
+  if (!chosen.method || summary_.is_joint(coefficient_)) return std::nan("");
+  const double unit = chosen.standings[*chosen.method].width;
+  return std::isfinite(unit) ? standing.width / unit : std::nan("");
+}
+
+bool AuditEntry::has_sets() const {
+  return method_.has(kIntervalField) && !method_.is_function() && !summary_.is_joint(coefficient_);
 }
 
 std::string AuditEntry::grade() const {
@@ -81,6 +96,10 @@ std::string AuditEntry::audited_p() const {
 std::pair<double, double> own_interval(const Summary& summary, const OwnResult& own) {
   if (summary.alpha == summary.settings().alpha) return {own.low, own.high};
   return audited_interval(own, std::isnan(own.se) ? std::nan("") : summary.alpha);
+}
+
+bool has_weights_axis(const Summary& summary) {
+  return contains(names_of(summary.settings().grid), kWeightsAxis);
 }
 
 std::string percent_text(double share) {

@@ -15,10 +15,15 @@ class AuditEntry {
   const OwnResult& own;  ///< Blank if it is not known.
   std::pair<double, double> audited_ci;
 
-  /// The label of the worst cell on an axis of the grid; empty if there is no such cell or axis.
-  [[nodiscard]] std::string worst_label(std::size_t axis) const;
-  /// "serial", or "serial, wrong weights".
+  /// The worst cell's label on the grid's axis of this name, or else on that of the patterns;
+  /// empty if there is no such cell or axis.
+  [[nodiscard]] std::string worst_label(std::string_view axis = "") const;
+  /// "serial", or "serial, wrong weights, correlation 0.8".
   [[nodiscard]] std::string worst_pattern() const;
+  /// Over the recommended method's; NaN if that is not finite, and for a joint test.
+  [[nodiscard]] double relative_width() const;
+  /// Whether the method always has a set of nulls for this target, though that may be empty.
+  [[nodiscard]] bool has_sets() const;
   /// A few words that grade its size, or say why it is not considered.
   [[nodiscard]] std::string grade() const;
 
@@ -31,10 +36,13 @@ class AuditEntry {
  private:
   const Summary& summary_;
   std::size_t coefficient_;
+  const StoredMethod& method_;
 };
 
 /// At the summary's level. That of a method without a variance is known at the run's level alone.
 std::pair<double, double> own_interval(const Summary& summary, const OwnResult& own);
+
+bool has_weights_axis(const Summary& summary);
 
 /// "6.3%".
 std::string percent_text(double share);

@@ -51,14 +51,17 @@ Sheet estimates_sheet(const Summary& summary, const ResultPanel& panel) {
       return summary.at(cell, panel.coefficient, e);
     };
   };
-  if (summary.least_squares_method(panel.cells[0], panel.coefficient)) {
+  if (summary.method_of_fit(panel.cells[0], panel.coefficient)) {
     sheet.add(Sheet::Row::Kind::heading,
-              summary.has_own_estimates() ? "Least squares" : "The estimate");
+              summary.manifest.has_instruments()
+                  ? "The estimate of the fit (2SLS, where there are instruments)"
+              : summary.has_own_estimates() ? "Least squares"
+                                            : "The estimate");
     for (const auto& [label, measure] : kEstimateMeasures) {
-      add_measure(
-          sheet, summary, panel, label, measure, [&](std::size_t cell) -> const Performance& {
-            return by(summary.least_squares_method(cell, panel.coefficient).value_or(0))(cell);
-          });
+      add_measure(sheet, summary, panel, label, measure,
+                  [&](std::size_t cell) -> const Performance& {
+                    return by(summary.method_of_fit(cell, panel.coefficient).value_or(0))(cell);
+                  });
     }
   }
   for (std::size_t e = 0; e < methods.size(); ++e) {

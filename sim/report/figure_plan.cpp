@@ -153,19 +153,20 @@ class FigurePlanner {
     const Histogram& bins = counted->errors;
     for (std::size_t bin = 0; bin < bins.counts.size(); ++bin)
       chart.x.push_back(bins.origin + bins.width * (static_cast<double>(bin) + 0.5));
-    // One line stands for all the methods that take the estimate of least squares.
-    const auto least_squares = summary_.least_squares_method(cell, panel.coefficient);
+    // One line stands for all the methods that take the fit's estimate.
+    const auto of_fit = summary_.method_of_fit(cell, panel.coefficient);
     fill(chart, panel, place, [&](const Performance& result, std::size_t bin) {
       const auto e = static_cast<std::size_t>(&result - first);
       if (result.errors.counts.empty() ||
-          !(e == least_squares || summary_.settings().estimators[e].has(kEstimateField)))
+          !(e == of_fit || summary_.settings().estimators[e].has(kEstimateField)))
         return std::nan("");
       return static_cast<double>(result.errors.counts[bin]) / static_cast<double>(result.used) /
              bins.width;
     });
     for (ChartLine& line : chart.lines) {
-      if (least_squares && line.estimator == summary_.settings().estimators[*least_squares].name)
-        line.estimator = "least squares";
+      if (of_fit && line.estimator == summary_.settings().estimators[*of_fit].name)
+        line.estimator =
+            summary_.manifest.cells[cell].instrumented ? "the fit (2SLS)" : "least squares";
     }
     chart.marker_interval = 2;
     chart.settings = "set yrange [0:*]\nset yzeroaxis linecolor rgb \"#777777\" dashtype solid\n";

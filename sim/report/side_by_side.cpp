@@ -143,6 +143,8 @@ class SideBySide {
     if (has_number(found, "se")) {
       text = '(' + with_decimals(found["se"], decimals) + ')';
       add_once(notes_, "Standard errors are in parentheses.");
+    } else if (found.value("is_empty", false)) {
+      text = "empty";
     } else if (found.contains("low")) {
       text = fmt::format(
           "[{}, {}]", has_number(found, "low") ? with_decimals(found["low"], decimals) : "-Inf",
@@ -155,21 +157,66 @@ class SideBySide {
     return text + "†";
   }
 
+  /// For each column, figure(column, entry, found) of what its method found for that entry.
+  template <class Figure>
+  Names figures(const char* part, const std::string& name, const Names& methods,
+                const Figure& figure) const {
+    Names entries(fits_.size());
+    for (std::size_t c = 0; c < fits_.size(); ++c) {
+      const Json* entry = entry_named(fits_[c].at(part), name);
+      if (entry != nullptr && !methods[c].empty())
+        entries[c] = figure(c, *entry, entry->at("by").at(methods[c]));
+    }
+    return entries;
+  }
+
+  /// Whether some method that the column shows goes with the fit's estimate.
+  [[nodiscard]] bool shows_fit_estimate(const Json& entry, std::size_t column) const {
+    return std::ranges::any_of(methods_, [&](const auto& method) {
+      const std::string& name = method.second[column];
+      return !name.empty() && !entry.at("by").at(name).contains("estimate");
+    });
+  }
+
+  /// A method's own estimate takes the place of the fit's, or with several methods stands above
+  /// its error.
   void add_estimates(const char* part, const std::string& name) {
     const bool shares_line = methods_.size() == 1;
+    const auto estimate_in = [&](std::size_t c, const Json& entry, const Json& holder) {
+      return has_number(holder, "estimate")
+                 ? with_decimals(holder["estimate"], decimals_of(entry, c))
+                 : "";
+    };
     add(Kind::body, label(name), [&](const Json& fit, std::size_t c) -> std::string {
       const Json* entry = entry_named(fit.at(part), name);
-      if (entry == nullptr || !entry->contains("estimate")) return "";
-      return with_decimals(entry->at("estimate"), decimals_of(*entry, c)) +
-             (shares_line ? stars_of(entry->at("by").at(methods_[0].second[c])) : "");
+      if (entry == nullptr) return "";
+      if (!shares_line) return shows_fit_estimate(*entry, c) ? estimate_in(c, *entry, *entry) : "";
+      const Json& found = entry->at("by").at(methods_[0].second[c]);
+      const std::string text = estimate_in(c, *entry, found.contains("estimate") ? found : *entry);
+      return text.empty() ? text : text + stars_of(found);
     });
-    for (const auto& method : methods_) {
-      add(Kind::body, method.first, [&](const Json& fit, std::size_t c) -> std::string {
-        const Json* entry = entry_named(fit.at(part), name);
-        if (entry == nullptr || method.second[c].empty()) return "";
-        const Json& found = entry->at("by").at(method.second[c]);
-        return error_text(fit, found, decimals_of(*entry, c)) +
-               (shares_line ? "" : stars_of(found));
+    for (const auto& [method, line] : methods_) {
+      const Names own = figures(part, name, line, estimate_in);
+      const bool has_own = !shares_line && own != Names(own.size());
+      if (has_own) sheet_.add(Kind::body, method, own);
+      sheet_.add(
+          Kind::body, has_own ? "" : method,
+          figures(part, name, line, [&](std::size_t c, const Json& entry, const Json& found) {
+            return error_text(fits_[c], found, decimals_of(entry, c)) +
+                   (shares_line ? "" : stars_of(found));
+          }));
+    }
+  }
+
+  void add_instruments() {
+    add(Kind::footer, "Instruments", [](const Json& fit, std::size_t) {
+      return fit.contains("instruments") ? count_text(fit["instruments"].at("rank")) : "";
+    });
+    for (const auto& strength :
+         {std::pair("First-stage F", "f"), std::pair("Effective F", "effective_f")}) {
+      add(Kind::footer, strength.first, [&](const Json& fit, std::size_t) {
+        const Json stage = fit.value("instruments", Json::object());
+        return has_number(stage, strength.second) ? with_decimals(stage[strength.second], 1) : "";
       });
     }
   }
@@ -189,6 +236,7 @@ class SideBySide {
     add(Kind::footer, "Other controls", [&](const Json& fit, std::size_t) {
       return has_controls ? count_text(fit.at("other_controls")) : "";
     });
+    add_instruments();
     add(Kind::footer, "Weights",
         [&](const Json& fit, std::size_t) { return label(fit.at("weights")); });
     add(Kind::footer, "Observations",
@@ -209,8 +257,11 @@ class SideBySide {
       const double mean = fit.at("outcome_mean");
       return with_decimals(mean, decimals_for(std::abs(mean)));
     });
+    const bool has_instruments =
+        std::ranges::any_of(fits_, [](const Json& fit) { return fit.contains("instruments"); });
+    const char* methods_label = has_instruments ? "Method" : "Standard errors";
     for (const auto& method : methods_) {
-      add(Kind::footer, &method == methods_.data() ? "Standard errors" : "",
+      add(Kind::footer, &method == methods_.data() ? methods_label : "",
           [&](const Json& fit, std::size_t c) {
             return fit.at("errors").value(method.second[c], "");
           });

@@ -12,11 +12,14 @@ Json coefficient_entry(const AnalysisSection& section, const std::string& name, 
   Json entry{{"name", name}, {"estimate", section.estimate[j]}};
   for (const Inference& result : section.results) {
     Json& found = entry["by"][result.name] = {{"status", status_of(result, j)}};
+    if (result.estimate.size() > 0 || !result.has_estimate)
+      found["estimate"] = number_or_null(section.estimate_by(result, j));
     if (const auto& interval = result.intervals[j]) {
       found.update({{"se", number_or_null(interval->se)},
                     {"low", number_or_null(interval->low)},
                     {"high", number_or_null(interval->high)},
                     {"p", interval->p}});
+      if (std::isnan(interval->low)) found["is_empty"] = true;
     }
   }
   return entry;
@@ -61,6 +64,12 @@ Json specification_of(const Analysis& analysis, std::span<const ChosenMethod> me
                {"usual", usual},
                {"clusters", Json::array()},
                {"tests", Json::array()}});
+  if (const auto& stage = model.first_stage) {
+    json["instruments"] = {
+        {"rank", stage->rank},
+        {"f", number_or_null(stage->weakest_f)},
+        {"effective_f", number_or_null(stage->effective_f.value_or(std::nan("")))}};
+  }
   for (const ClusterReport& clusters : model.clusters) json["clusters"].push_back(clusters.count);
   for (const ChosenMethod& chosen : methods)
     json["errors"][chosen.name] = errors_label(chosen, model);

@@ -49,15 +49,15 @@ Sheet details_sheet(const Summary& summary, const ResultPanel& panel) {
   return sheet;
 }
 
-/// A method's own estimate is often just that of least squares, computed again.
+/// A method's own estimate is often just the fit's, computed again.
 bool has_other_estimates(const Summary& summary) {
   constexpr double kRounding = 1e-7;
   if (!summary.has_own_estimates()) return false;
   for (std::size_t cell = 0; cell < summary.cells.size(); ++cell) {
     for (std::size_t j = 0; j < summary.manifest.focus.size(); ++j) {
-      const auto least_squares = summary.least_squares_method(cell, j);
-      if (!least_squares) return true;
-      const double usual = summary.at(cell, j, *least_squares).rmse.value;
+      const auto of_fit = summary.method_of_fit(cell, j);
+      if (!of_fit) return true;
+      const double usual = summary.at(cell, j, *of_fit).rmse.value;
       for (std::size_t e = 0; e < summary.settings().estimators.size(); ++e) {
         const double own = summary.at(cell, j, e).rmse.value;
         if (summary.settings().estimators[e].has(kEstimateField) && !std::isnan(own) &&

@@ -54,6 +54,7 @@ void for_each_member(Record& record, const Visit& visit) {
   visit("coarser_effects", record.coarser_effects);
   visit("correlated_effects", record.correlated_effects);
   visit("cluster_warnings", record.cluster_warnings);
+  visit("correlation", record.correlation);
 }
 
 }  // namespace

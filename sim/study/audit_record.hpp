@@ -34,6 +34,10 @@ struct OwnResult {
 /// of one over this. They are all that a bootstrap of 399 draws can tell apart.
 inline constexpr int kLevelSteps = 400;
 
+// The axes that may follow that of the patterns.
+inline constexpr std::string_view kWeightsAxis = "weights";
+inline constexpr std::string_view kCorrelationAxis = "correlation";
+
 struct AuditRecord {
   /// If not 0, it runs in rounds of so many replications, until its choice is clear.
   Count round = 0;
@@ -48,6 +52,7 @@ struct AuditRecord {
   Names coarser_effects;
   Names correlated_effects;
   Names cluster_warnings;
+  double correlation = 0;  ///< With instruments, the estimated one of the two errors.
   /// By target, and then by estimator. A folder that a release wrote has none.
   std::map<std::string, std::vector<OwnResult>> results;
 

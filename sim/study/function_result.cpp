@@ -202,7 +202,7 @@ class ResultReader {
   }
 
   [[nodiscard]] Eigen::VectorXd estimate_of(const Target& target) const {
-    if (!form_.estimate) return target.weights * question_.least_squares;
+    if (!form_.estimate) return target.weights * question_.of_fit;
     const auto [names, weights] = terms_in(estimate_, target);
     Eigen::VectorXd values(names.size());
     for (Index j = 0; j < values.size(); ++j) values[j] = finite_number(estimate_, names[j]);

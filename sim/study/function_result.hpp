@@ -27,7 +27,7 @@ struct ResultQuestion {
   std::span<const Target> targets;
   const Names& coefficients;  ///< That the targets' weights refer to.
   /// Stands in for an estimate that is not given.
-  const Eigen::VectorXd& least_squares;
+  const Eigen::VectorXd& of_fit;
   std::optional<ResultForm> form{};  ///< If it is known.
 };
 

@@ -46,11 +46,11 @@ void fill_in_for_earlier_formats(const Json& json, CellInfo& cell) {
 MCSIM_STORED_MEMBERS(GridAxis, name, values, labels, categorical)
 MCSIM_STORED_MEMBERS(JointTest, name, restrictions, implied)
 MCSIM_STORED_MEMBERS(StoredMethod, name, fallback, identity, fields, nulls, clustered, resamples,
-                     negative, joint_is_f, tests_jointly)
+                     negative, joint_is_f, tests_jointly, test_only)
 MCSIM_STORED_MEMBERS(Settings, name, title, grid, estimators, replications, alpha, seed,
                      target_mcse, redraw_controls_every, alternatives)
 MCSIM_STORED_MEMBERS(CellInfo, fingerprint, place, rows, controls, truth, stores_wald, draws, focus,
-                     varying_truth, clusters, joints, generated, editions)
+                     varying_truth, clusters, joints, generated, editions, instrumented)
 MCSIM_STORED_MEMBERS(Series, draws, estimators)
 MCSIM_STORED_MEMBERS(Shard, number, of)
 MCSIM_STORED_MEMBERS(Manifest, settings, focus, combinations, cells, description, command, is_audit,

@@ -23,6 +23,7 @@ struct CellInfo {
   bool generated = false;  ///< By a user's function.
   /// If the study has functions: by estimator, what completes its identity in this cell.
   Names editions{};
+  bool instrumented = false;  ///< Its fit is then 2SLS.
 };
 
 /// What the records under one fingerprint hold: some estimators' results on some draws.
@@ -63,6 +64,9 @@ struct Manifest {  // NOLINT(bugprone-exception-escape): Json's destructor may a
                                     const std::vector<StoredMethod>& estimators) const {
     const CellInfo& info = cells[cell];
     return {{info.truth.size(), info.joints, info.varying_truth, info.generated}, estimators};
+  }
+  [[nodiscard]] bool has_instruments() const {
+    return std::ranges::any_of(cells, &CellInfo::instrumented);
   }
   /// The cell's draws, with all estimators.
   [[nodiscard]] Series series(std::size_t cell) const;

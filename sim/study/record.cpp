@@ -39,7 +39,7 @@ RecordLayout::Slot RecordLayout::place_slot(const StoredMethod& method, std::siz
   };
   Slot slot{.status = end++, .needs_fit = method.needs_fit()};
   const bool is_single = target < singles_;
-  if (is_single && slot.needs_fit) slot.estimate = 1 + sizeof(double) * target;
+  if (is_single && method.takes_fit_estimate()) slot.estimate = 1 + sizeof(double) * target;
   if (is_single && has_truth_) slot.truth = 1 + sizeof(double) * (singles_ + target);
   for (const std::string& field : method.fields) {
     if (field == kPField) {

@@ -26,7 +26,7 @@ class RecordLayout {
   /// for what is not stored.
   struct Slot {
     std::size_t status = 0;
-    std::size_t estimate = 0;  ///< The method's own, or else that of least squares if it has that.
+    std::size_t estimate = 0;  ///< The method's own, or else the fit's if it takes that.
     std::size_t truth = 0;
     std::size_t variance = 0;
     std::size_t wald = 0;  ///< Its curve, and then its scale.

@@ -50,12 +50,13 @@ struct StoredMethod {
   std::string identity{};  ///< Equal for methods that give the same results.
   Names fields{std::string(kVarianceField)};  ///< In the order in which they are stored.
   std::size_t nulls = 0;   ///< The p-values for a target: of the truth, and of each alternative.
-  bool clustered = false;  ///< It or its fallback needs clusters.
+  bool clustered = false;  ///< It or its fallback needs clusters, or follows them.
   bool resamples = false;
   std::string negative = "reject";  ///< Or "drop" or "fallback": what a negative variance does.
   /// Only in format 2: its degrees of freedom apply to the joint test too.
   bool joint_is_f = false;
   bool tests_jointly = true;
+  bool test_only = false;  ///< It has no estimate, not even the fit's.
 
   [[nodiscard]] bool has(std::string_view field) const { return contains(fields, field); }
   [[nodiscard]] bool is_asked(const JointTest& joint) const {
@@ -63,7 +64,10 @@ struct StoredMethod {
   }
   /// It is a user's function of R or Python.
   [[nodiscard]] bool is_function() const { return has(kFailureField); }
-  /// A function needs least squares only for the estimate that goes with its variance.
+  [[nodiscard]] bool takes_fit_estimate() const {
+    return needs_fit() && !test_only && !has(kEstimateField);
+  }
+  /// A function needs the fit only for the estimate that goes with its variance.
   [[nodiscard]] bool needs_fit() const {
     return !is_function() || (has(kVarianceField) && !has(kEstimateField));
   }

@@ -120,7 +120,7 @@ class QuantileReader {
 
 void add_quantiles(const std::vector<HypothesisTest>& tests, const Settings& settings,
                    Count identified, const RecordPass& pass, std::span<Performance> performances) {
-  // The methods that take the estimate of least squares in every draw have the same errors.
+  // The methods that take the fit's estimate in every draw have the same errors.
   std::map<std::size_t, std::size_t> first_by_target;
   std::vector<std::size_t> like(tests.size());
   share_passes<

@@ -10,11 +10,12 @@ using Bar = Standing::Bar;
 constexpr double kMarginInErrors = 2.576;  // chance goes further in 1 audit of 100
 
 std::size_t familiarity_of(const Manifest& manifest, std::size_t estimator) {
-  static const Names order{"CR1",      "CR1-full", "CR0",      "HC1",      "HC0",     "HO",
-                           "CR2",      "CR3",      "HC2-full", "HC3-full", "HC2",     "HC3",
-                           "HC2-BM",   "WCR",      "WCR-S",    "RI",       "RI-beta", "PAIRS",
-                           "PAIRS-SE", "HC4",      "HC4m",     "HC5",      "HCK",     "HCK+",
-                           "HCAc",     "HCA",      "KSS",      "LCOCc",    "LCOC",    "CRK"};
+  static const Names order{
+      "OLS",   "2SLS", "CR1",      "CR1-full", "CR0",      "HC1",     "HC0",    "HO",
+      "CR2",   "CR3",  "HC2-full", "HC3-full", "HC2",      "HC3",     "HC2-BM", "WCR",
+      "WCR-S", "RI",   "RI-beta",  "PAIRS",    "PAIRS-SE", "HC4",     "HC4m",   "HC5",
+      "HCK",   "HCK+", "HCAc",     "HCA",      "KSS",      "LCOCc",   "LCOC",   "CRK",
+      "AR",    "LIML", "UJIVE",    "IJIVE",    "JIVE1",    "2SLS-HTE"};
   const Names& kinds = manifest.audit.kinds;
   return std::ranges::find(order, estimator < kinds.size()
                                       ? kinds[estimator]
@@ -35,6 +36,8 @@ Standing size_standing(const Summary& summary, std::size_t coefficient, std::siz
     draws += summary.cells[cell].replications - result.unidentified;
     answers += result.answered;
     if (result.used == 0) continue;
+    if (!(std::abs(result.median_bias.value) <= std::abs(standing.median_bias)))
+      standing.median_bias = result.median_bias.value;
     const double size = result.rejection_rate.value;
     standing.least_size = std::fmin(standing.least_size, size);
     if (size <= standing.worst_size) continue;
@@ -86,8 +89,11 @@ void add_widths(const Summary& summary, std::size_t coefficient, std::vector<Sta
   for (Standing& standing : standings) {
     standing.width /= cells;
     standing.width_margin *= kMarginInErrors / cells;
-    if (standing.bar == Bar::none && !std::isfinite(standing.width))
-      standing.bar = std::isnan(standing.width) ? Bar::no_width : Bar::unbounded;
+    if (standing.bar != Bar::none) continue;
+    if (std::isnan(standing.width)) standing.bar = Bar::no_width;
+    // With weak instruments, a valid interval has to be unbounded at times (Dufour, 1997).
+    if (std::isinf(standing.width) && !summary.manifest.has_instruments())
+      standing.bar = Bar::unbounded;
   }
 }
 
@@ -99,11 +105,11 @@ struct Choice {
 };
 
 Choice choose(const std::vector<Standing>& standings, double alpha) {
-  double least_width = HUGE_VAL;
+  double least_width = std::nan("");
   for (const Standing& standing : standings) {
-    if (standing.qualifies(alpha)) least_width = std::min(least_width, standing.width);
+    if (standing.qualifies(alpha)) least_width = std::fmin(least_width, standing.width);
   }
-  Choice choice{std::nullopt, std::isfinite(least_width)};
+  Choice choice{std::nullopt, !std::isnan(least_width)};
   const auto order = [&](const Standing& standing) {
     return std::pair(choice.qualifies ? 0 : standing.worst_size, standing.familiarity);
   };
@@ -166,6 +172,17 @@ std::vector<std::size_t> ranking(const Recommendation& recommendation, double al
     const bool qualifies = one.qualifies(alpha);
     return std::tuple(e != recommendation.method, one.bar != Bar::none, !qualifies,
                       qualifies ? one.width : std::fmin(one.worst_size, 2), one.familiarity);
+  });
+  return order;
+}
+
+std::vector<std::size_t> ranking(const Summary& summary, std::size_t coefficient) {
+  const Recommendation& chosen = summary.recommendations[coefficient];
+  std::vector<std::size_t> order = ranking(chosen, summary.alpha);
+  if (!summary.manifest.has_instruments()) return order;
+  std::ranges::stable_sort(order, {}, [&](std::size_t e) {
+    const Standing& one = chosen.standings[e];
+    return std::pair(one.bar != Bar::none, std::fmin(one.worst_size, 2));
   });
   return order;
 }

@@ -36,6 +36,7 @@ struct Standing {
   double worst_size = std::nan("");
   double least_size = std::nan("");
   std::size_t worst_cell = 0;
+  double median_bias = std::nan("");  ///< The one furthest from zero.
   /// The median width over the mean of all methods', averaged over the patterns. It is 1 for a
   /// joint test.
   double width = 1;
@@ -68,5 +69,7 @@ Recommendation recommend(std::vector<Standing> standings, double alpha);
 
 /// The estimators that were asked, with the recommended one first and the useless ones last.
 std::vector<std::size_t> ranking(const Recommendation& recommendation, double alpha);
+/// The same for one of the summary's coefficients; but with instruments, they go by worst size.
+std::vector<std::size_t> ranking(const Summary& summary, std::size_t coefficient);
 
 }  // namespace mcsim

@@ -61,12 +61,10 @@ std::size_t Summary::coefficient_of(std::size_t cell, std::size_t target) const 
          coefficients.begin();
 }
 
-std::optional<std::size_t> Summary::least_squares_method(std::size_t cell,
-                                                         std::size_t coefficient) const {
+std::optional<std::size_t> Summary::method_of_fit(std::size_t cell, std::size_t coefficient) const {
   std::optional<std::size_t> best;
   for (std::size_t e = 0; e < settings().estimators.size(); ++e) {
-    const StoredMethod& method = settings().estimators[e];
-    if (method.needs_fit() && !method.has(kEstimateField) &&
+    if (settings().estimators[e].takes_fit_estimate() &&
         (!best || at(cell, coefficient, e).used > at(cell, coefficient, *best).used))
       best = e;
   }

@@ -42,10 +42,10 @@ struct Summary {
     return std::ranges::any_of(settings().estimators,
                                [](auto& method) { return method.has(kEstimateField); });
   }
-  /// Of the methods that take the estimate of least squares, the one that has it from the most
+  /// Of the methods that take the fit's estimate, the one that has it from the most
   /// draws.
-  [[nodiscard]] std::optional<std::size_t> least_squares_method(std::size_t cell,
-                                                                std::size_t coefficient) const;
+  [[nodiscard]] std::optional<std::size_t> method_of_fit(std::size_t cell,
+                                                         std::size_t coefficient) const;
   [[nodiscard]] bool complete() const;
   [[nodiscard]] bool has_equal_counts() const;
 };

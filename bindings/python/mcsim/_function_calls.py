@@ -115,15 +115,16 @@ def audited_sample(data: pd.DataFrame, audited: dict[str, Any],
     def places(values: bytes) -> Any:
         return np.frombuffer(values).astype(np.intp)
 
-    if audited["outcome"] not in data:
-        raise WrongShape(
-            "an audit gives the methods the data with a new outcome, and "
-            f"{audited['expression']} is no column there, nor the log of one; "
-            "add it to the data as a column, and use that")
+    for column in audited["drawn"]:
+        if column["name"] not in data:
+            raise WrongShape(
+                "an audit gives the methods the data with new values of "
+                f"{column['expression']}, which is no column there, nor the "
+                "log of one; add it to the data as a column, and use that")
     data = (data.take(places(audited["rows"])) if "rows" in audited
             else data.copy())
-    if "outcome" in draw:
-        data[audited["outcome"]] = np.frombuffer(draw["outcome"]).copy()
+    for column, values in zip(audited["drawn"], draw.get("drawn", [])):
+        data[column["name"]] = np.frombuffer(values).copy()
     if "donors" in draw:
         name = audited["assigned"]
         data[name] = data[name].array.take(places(draw["donors"]))

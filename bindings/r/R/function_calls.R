@@ -87,14 +87,15 @@ wanted_columns <- function(data, call, arrays) {
 
 # The user's data with an audit's draw in them.
 audited_sample <- function(data, audited, draw) {
-  if (!audited$outcome %in% names(data)) {
+  for (column in audited$drawn) {
+    if (column$name %in% names(data)) next
     wrong_shape(
-      "an audit gives the methods the data with a new outcome, and ", audited$expression,
+      "an audit gives the methods the data with new values of ", column$expression, ", which",
       " is no column there, nor the log of one; add it to the data as a column, and use that"
     )
   }
   if (!is.null(audited[["rows"]])) data <- data[audited$rows + 1, , drop = FALSE]
-  if (!is.null(draw[["outcome"]])) data[[audited$outcome]] <- draw$outcome
+  for (k in seq_along(draw[["drawn"]])) data[[audited$drawn[[k]]$name]] <- draw$drawn[[k]]
   if (!is.null(draw[["donors"]])) {
     if (!audited$assigned %in% names(data)) {
       wrong_shape("the placebo reassigns '", audited$assigned, "'; add it to the data as a column")

@@ -34,6 +34,24 @@ struct Sampling {
   std::vector<std::vector<int>> factors{};
 };
 
+/// The instruments Z for the focus, without the controls, which are their own.
+struct Instruments {
+  /// A factor of judges goes in `groups`. Collinear columns count for nothing here too.
+  Controls columns{};
+  /// The focus columns that are their own instruments. All others are endogenous.
+  std::vector<Index> exogenous{};
+};
+
+/// How well the instruments predict the endogenous columns.
+struct FirstStage {
+  Index rank = 0;        ///< What the instruments add to that of the exogenous regressors.
+  Eigen::VectorXd f{};   ///< The classical F statistic of each endogenous column.
+  double weakest_f = 0;  ///< The least F of any combination of them (Cragg and Donald, 1993).
+  /// Montiel Olea and Pflueger's (2013). It exists where the test AR does.
+  std::optional<double> effective_f{};
+  Index lone_rows = 0;  ///< That the first stage explains perfectly, and the jackknives leave out.
+};
+
 /// An estimator's answer for one fit.
 struct Variance {
   Eigen::MatrixXd covariance{};  ///< r x r; empty when the estimator is undefined.
@@ -81,7 +99,8 @@ struct Inference {
   /// Its Interval is their hull, whose ends are NaN if there are none.
   std::vector<std::vector<std::pair<double, double>>> sets{};
   std::string warning{};
-  bool resamples = false;  ///< It draws clusters or rows at random.
+  bool resamples = false;    ///< It draws clusters or rows at random.
+  bool has_estimate = true;  ///< False for a mere test, such as AR.
 };
 
 struct InferenceOptions {
@@ -97,7 +116,8 @@ struct FitView;
 ///
 ///     M = I - W (W'W)^+ W',   V = M X,   b = (V'V)^-1 V'y,   u = M y - V b.
 ///
-/// With weights, y, X and W stand for the weighted rows, here and in all that a Fit gives.
+/// With weights, y, X and W stand for the weighted rows, here and in all that a Fit gives. With
+/// instruments it is two-stage least squares: V is their prediction of M X, and u = M y - M X b.
 /// Costly quantities are computed on first use, so use a Fit from one thread at a time.
 class Fit {
  public:
@@ -111,10 +131,16 @@ class Fit {
       const Sampling& sampling);
   Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Eigen::MatrixXd& controls,
       const Sampling& sampling);
+  /// Throws it if the instruments do not identify the focus, too.
+  Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Controls& controls,
+      const Sampling& sampling, const Instruments& instruments);
+  Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Eigen::MatrixXd& controls,
+      const Sampling& sampling, const Instruments& instruments);
 
   /// The covariance of estimate() by a registered estimator, such as "HCA" or "CR2". It is
   /// undefined if that of any coefficient is. Throws InputError if the estimator has no covariance,
-  /// or needs clusters and there are none.
+  /// or does not suit the fit's clusters or instruments. A method such as "UJIVE" gives that of
+  /// its own estimate, which infer() has.
   [[nodiscard]] Variance variance(std::string_view estimator) const;
   /// Intervals and tests, by an estimator with its reference distribution or by a bootstrap. The
   /// name may have arguments, as in "WCR(signs = webb)".
@@ -132,6 +158,10 @@ class Fit {
   /// For each coefficient, the number of equal clusters that would spread its information as
   /// evenly; likewise the smaller of two. Without clusters, each row is one.
   [[nodiscard]] Eigen::VectorXd effective_clusters() const;
+
+  [[nodiscard]] bool has_instruments() const;
+  /// Throws InputError if there are none.
+  [[nodiscard]] FirstStage first_stage() const;
 
   [[nodiscard]] const Eigen::ArrayXd& outcome() const;
   /// The same with the weighted mean taken off y.

@@ -20,11 +20,13 @@ struct Sample {
   Controls controls;
   Sampling sampling{};
   std::shared_ptr<const Assignment> assignment{};  ///< For the built-in methods; it may be null.
+  std::optional<Instruments> instruments{};
 };
 
 class Annihilator;
 class Clustering;
 class HadamardSystem;
+class InstrumentSpace;
 class Regressors;
 struct HadamardSolution;
 
@@ -32,12 +34,13 @@ struct HadamardSolution;
 class Context {
  public:
   /// A piece is kept for as long as these stay the same. The first includes the weights and the
-  /// clusters, and each includes those before it.
-  enum class DependsOn : std::uint8_t { controls, focus, outcome };
+  /// clusters, and each includes those before it. The instruments, which the sample must then have,
+  /// include the exogenous columns of the focus.
+  enum class DependsOn : std::uint8_t { controls, instruments, focus, outcome };
 
   explicit Context(const Fit& fit) : fit_(fit) {}
 
-  /// Least squares on the sample.
+  /// Least squares on the sample; in two stages if it has instruments.
   [[nodiscard]] const Fit& fit() const { return fit_; }
   /// The rows of positive weight, not multiplied by it. The method must declare Needs::sample.
   [[nodiscard]] const Sample& sample() const;
@@ -66,6 +69,10 @@ class Context {
   [[nodiscard]] const Eigen::MatrixXd& focus() const;
   /// Null unless it is known how the treatment was assigned.
   [[nodiscard]] const Assignment* assignment() const;
+  /// The sample must have instruments for these three.
+  [[nodiscard]] const InstrumentSpace& instrument_space() const;
+  [[nodiscard]] std::vector<Index> endogenous() const;
+  [[nodiscard]] Fit without_instruments() const;
   [[nodiscard]] HadamardSystem& hadamard() const;
   /// A solution x of (M o M) x = u^2; null if none was found.
   [[nodiscard]] const HadamardSolution* hadamard_solution() const;
@@ -168,7 +175,7 @@ struct Finding {
   Status status = Status::ok;
   std::string reason{};  ///< Unless it is ok: why, and what to use instead.
 
-  double estimate = 0;  ///< Of L b, unless it is joint. It starts as that of least squares.
+  double estimate = 0;  ///< Of L b, unless it is joint. It starts as that of the fit.
   double variance = 0;
   double dof = std::numeric_limits<double>::infinity();  ///< Infinite for the normal.
   /// With q restrictions, `wald` times `wald_scale` is referred to q times F(q, dof).
@@ -202,10 +209,12 @@ struct Answer {
 /// The members of a Finding that a method fills, and that a study therefore stores. It gives either
 /// a variance or p-values.
 struct Fields {
-  bool estimate = false;  ///< Its own, in place of that of least squares.
+  bool estimate = false;  ///< Its own, in place of that of the fit.
   bool variance = true;   ///< For a joint target, this is the Wald statistic and its reference.
   bool dof = false;
   bool p = false;  ///< With the set.
+  /// It has neither an estimate of its own nor a use for the fit's, so none is shown.
+  bool test_only = false;
 
   bool operator==(const Fields&) const = default;
 };
@@ -224,7 +233,11 @@ struct Needs {
   bool sample = false;   ///< It calls Context::sample().
   /// It draws the clusters, or else the rows, at random. It is asked no implied joint test.
   bool resampling = false;
-  bool assignment = false;  ///< It assigns the treatment anew.
+  bool assignment = false;        ///< It assigns the treatment anew.
+  bool follows_clusters = false;  ///< It allows for any clusters, but can do without.
+  bool instruments = false;       ///< It cannot do without them.
+  bool allows_instruments =
+      false;  ///< It holds with or without. Otherwise it is refused with them.
 };
 
 struct Method {

@@ -61,6 +61,7 @@ struct Shape {
   std::string obstacle_to_reuse{};
   Index clusters =
       0;  ///< How many Design::draw_sampling() usually gives; of two counts, the smaller.
+  bool has_instruments = false;  ///< Design::draw_instruments() is then called.
 
   [[nodiscard]] Index controls() const { return groups + sparse_columns + dense_columns; }
 };
@@ -78,6 +79,8 @@ class Design {
   virtual void draw_response(Stream& stream, Eigen::MatrixXd& focus, Eigen::ArrayXd& outcome) = 0;
   /// Gives weights or clusters, if there are any. It follows each draw_controls(), on its stream.
   virtual void draw_sampling(Stream& /*stream*/, Sampling& /*sampling*/) {}
+  /// If the shape says that there are some. It follows draw_sampling(), on its stream.
+  virtual void draw_instruments(Stream& /*stream*/, Instruments& /*instruments*/) {}
 };
 
 struct Parameter {

@@ -1,0 +1,114 @@
+// The jackknives take out of 2SLS what a row, or its cluster, adds to its own instrument:
+//
+//     JIVE1, IJIVE:  G = M - M D N        UJIVE:  G = H - D N,
+//
+// with D as in leave_out_blocks.hpp. For P = G X the estimate is b = (P'X)^-1 P'y, and with
+// e = y - X b the scores are P_i (M e)_i + (N X)_i (G'e)_i.
+
+#include <fmt/format.h>
+
+#include "core/accuracy.hpp"
+#include "core/fit/diagnostics.hpp"
+#include "core/instruments/endogenous.hpp"
+#include "core/instruments/methods.hpp"
+
+namespace mcsim {
+namespace {
+
+/// One jackknife on one sample. Every G is K - C D N for a projection K, and for C = M or C = I.
+class JackknifeFit {
+ public:
+  JackknifeFit(const Context& context, Jackknife kind)
+      : context_(context),
+        kind_(kind),
+        x_(context.get<Endogenous>()),
+        blocks_(context.get<LeaveOutBlocks>()),
+        n_(context.instrument_space().n()),
+        r_(x_.count()),
+        data_(context.fit().rows(), r_ + 1) {
+    data_ << context.focus()(Eigen::seqN(0, data_.rows()), x_.places) * x_.to_focus,
+        context.fit().outcome().matrix();
+    partialled_ = blocks_.m().times(blocks_.m().times(data_));
+    if (kind != Jackknife::ujive) data_ = partialled_;
+  }
+
+  /// Returns why there is no answer, or nothing.
+  std::string answer(const Question& question, Answer& answer) {
+    Eigen::MatrixXd own = x_.nx;
+    if (std::string why = blocks_.apply(kind_, false, own); !why.empty()) return why;
+    const Eigen::MatrixXd kept = projected(partialled_.leftCols(r_));
+    const Eigen::MatrixXd moments = kept.transpose() * partialled_ - own.transpose() * data_;
+    const auto b = inverse_of_moments(moments.leftCols(r_),
+                                      kept.norm() + own.norm() * data_.leftCols(r_).norm());
+    if (!b) return lost_digits("stronger instruments, or centre the endogenous columns");
+    Eigen::VectorXd to_errors(r_ + 1);
+    to_errors << -*b * moments.col(r_), 1;
+
+    const Eigen::VectorXd residuals = partialled_ * to_errors;
+    Eigen::MatrixXd shared = data_ * to_errors;
+    if (std::string why = blocks_.apply(kind_, true, shared); !why.empty()) return why;
+    const Eigen::VectorXd transposed = projected(residuals) - n_.times(std::move(shared));
+    if (kind_ != Jackknife::ujive) own = blocks_.m().times(std::move(own));
+    const Eigen::MatrixXd scores =
+        (residuals.asDiagonal() * (kept - own) + transposed.asDiagonal() * x_.nx) * b->transpose();
+    const Variance variance = clustered_squares(context_, scores);
+    answer_for_endogenous(context_, question, -to_errors.head(r_), variance, answer);
+    if (kind_ == Jackknife::ujive && variance.defined())
+      answer.warning = warning_of_level(*b * own.transpose(), to_errors, variance);
+    return "";
+  }
+
+ private:
+  /// K x, for columns in the range of M.
+  [[nodiscard]] Eigen::MatrixXd projected(const Eigen::MatrixXd& x) const {
+    return kind_ == Jackknife::ujive ? x - n_.times(x) : x;
+  }
+
+  /// UJIVE's D N X is not orthogonal to the constant, so the mean of e enters its estimate.
+  [[nodiscard]] std::string warning_of_level(const Eigen::MatrixXd& effects,
+                                             const Eigen::VectorXd& to_errors,
+                                             const Variance& variance) const {
+    constexpr double kNoisyShare = 0.25;  // of the standard error
+    const Eigen::VectorXd roots = roots_of_weights(context_.fit());
+    const Eigen::VectorXd errors = data_ * to_errors;
+    const double mean = roots.dot(errors) / roots.squaredNorm();
+    const Eigen::ArrayXd shift = mean * (effects * roots);
+    const bool is_far = std::abs(mean) * roots.norm() > 2 * (errors - mean * roots).norm();
+    if (!is_far ||
+        (shift.abs() <= kNoisyShare * variance.covariance.diagonal().array().sqrt()).all())
+      return "";
+    return fmt::format(
+        "its estimate changes when a constant is added to the data, and here the errors' mean "
+        "({:.4g}) is large enough to make it noisy. Centre the outcome and the endogenous "
+        "columns, or use IJIVE.",
+        mean);
+  }
+
+  const Context& context_;
+  Jackknife kind_;
+  const Endogenous& x_;
+  const LeaveOutBlocks& blocks_;
+  const Annihilator& n_;
+  Index r_;
+  Eigen::MatrixXd data_;        // C [X y]
+  Eigen::MatrixXd partialled_;  // M [X y]
+};
+
+std::string answer_by_jackknife(const Context& context, const Question& question, Answer& answer,
+                                Jackknife kind) {
+  if (context.clustering().dimensions().size() > 1) return kOnlyOneWay;
+  const std::string& obstacle = context.get<LeaveOutBlocks>().obstacle();
+  return obstacle.empty() ? JackknifeFit(context, kind).answer(question, answer) : obstacle;
+}
+
+}  // namespace
+
+Method jackknife_method(std::string name, std::string summary, Jackknife kind) {
+  const auto run = [kind](const Context& context, const Question& question, Answer& answer) {
+    const std::string why = answer_by_jackknife(context, question, answer, kind);
+    if (!why.empty()) answer.set_undefined(why);
+  };
+  return {std::move(name), std::move(summary), run, {.estimate = true}, kInstrumentedNeeds};
+}
+
+}  // namespace mcsim
