@@ -25,8 +25,8 @@ foreach(shim IN ITEMS counted_allocations no_locks killed_at_write)
   target_link_libraries(${shim} PRIVATE ${CMAKE_DL_LIBS})
 endforeach()
 
-foreach(part IN ITEMS kernels projection agreement estimators clusters formula random config custom
-                      data store summary driver library embedding report registered fuzz)
+foreach(part IN ITEMS kernels projection agreement estimators clusters instruments formula random
+                      config custom data store summary driver library embedding report registered fuzz)
   add_test(NAME unit.${part} COMMAND mcsim_tests "[${part}]" --warn NoAssertions)
 endforeach()
 

@@ -60,7 +60,7 @@ class AndersonRubin {
     v.stableNormalize();
     const std::optional<SingleMoment> moment = moments_.solve(v, v, v);
     if (!moment ||
-        moments_.ridge() * moment->length > kLargestRidgeShare * v.dot(moment->variance * v))
+        moments_.ridge(v, v) * moment->length > kLargestRidgeShare * v.dot(moment->variance * v))
       return std::nullopt;
     return wald_p_value(moment->statistic(v), rank_, dof_);
   }

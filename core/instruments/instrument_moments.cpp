@@ -63,7 +63,9 @@ MomentRoute& moment_route() {
 InstrumentMoments::InstrumentMoments(const Context& context, const PartialledPair& pair)
     : context_(context), pair_(pair), factor_(first_stage_factor(context)) {
   constexpr double kRidgeShare = 1e-14;  // of a usual variance: some fifty roundings
-  ridge_ = kRidgeShare * pair.n.squaredNorm() / static_cast<double>(pair.n.rows());
+  // Strong instruments leave little of x, so each column has its own.
+  ridge_ = kRidgeShare * (pair.n.colwise().squaredNorm().transpose().array() + kRidgeShare) /
+           static_cast<double>(pair.n.rows());
   if (!suits_dense_route(context) || context.get<InstrumentBasis>().q.size() == 0) {
     means_ = pair.m - pair.n;
     return;
@@ -83,7 +85,8 @@ InstrumentMoments::InstrumentMoments(const Context& context, const PartialledPai
   const Eigen::MatrixXd crossed = first.transpose() * second;
   covariance_.bottomLeftCorner(rank, rank) = factor_ / 2 * (crossed + crossed.transpose());
   covariance_.triangularView<Eigen::StrictlyUpper>() = covariance_.transpose();
-  ridge_ = std::max(ridge_, kRidgeShare * covariance_.trace());
+  ridge_ =
+      ridge_.max(kRidgeShare * Eigen::Array2d(first.squaredNorm(), second.squaredNorm()) * factor_);
 }
 
 std::optional<SingleMoment> InstrumentMoments::solve(const Eigen::Vector2d& a,
@@ -104,7 +107,7 @@ std::optional<SingleMoment> InstrumentMoments::solve(const Eigen::Vector2d& a,
     };
     Eigen::MatrixXd s = a[0] * b[0] * block(0, 0) + a[1] * b[1] * block(1, 1) +
                         (a[0] * b[1] + a[1] * b[0]) * block(1, 0);
-    s.diagonal().array() += ridge_ * a.dot(b);
+    s.diagonal().array() += ridge(a, b);
     const Eigen::LLT<Eigen::MatrixXd> factor(s);
     if (factor.info() != Eigen::Success) return std::nullopt;
     t = factor.solve(means_ * v);
@@ -133,7 +136,7 @@ std::optional<Eigen::VectorXd> InstrumentMoments::iterate(const Eigen::Vector2d&
       const Index g = is_clustered ? numbers[i] : i;
       image[i] = factor_ / 2 * (errors(i, 0) * sums(g, 1) + errors(i, 1) * sums(g, 0));
     }
-    return context_.instrument_space().predicted(image) + ridge_ * a.dot(b) * x;
+    return context_.instrument_space().predicted(image) + ridge(a, b) * x;
   };
   const double tolerance = kResidualShare * target.norm();
   Eigen::VectorXd t = Eigen::VectorXd::Zero(target.size());

@@ -40,8 +40,10 @@ class InstrumentMoments {
                                                   const Eigen::Vector2d& b,
                                                   const Eigen::Vector2d& v,
                                                   double enough = HUGE_VAL) const;
-  /// S(a, b) includes this times a'b I. It lets a singular S(v, v) reject v.
-  [[nodiscard]] double ridge() const { return ridge_; }
+  /// S(a, b) includes this times I. It lets a singular S(v, v) reject v.
+  [[nodiscard]] double ridge(const Eigen::Vector2d& a, const Eigen::Vector2d& b) const {
+    return (ridge_ * a.array() * b.array()).sum();
+  }
 
  private:
   [[nodiscard]] std::optional<Eigen::VectorXd> iterate(const Eigen::Vector2d& a,
@@ -52,7 +54,7 @@ class InstrumentMoments {
   const Context& context_;
   const PartialledPair& pair_;
   double factor_;
-  double ridge_;
+  Eigen::Array2d ridge_;
   Eigen::MatrixXd means_;       // Q'Y, or H Y
   Eigen::MatrixXd covariance_;  // of those two columns, stacked; empty on the iterative route
 };

@@ -1,9 +1,9 @@
 // The jackknives take out of 2SLS what a row, or its cluster, adds to its own instrument:
 //
-//     JIVE1, IJIVE:  G = M - M D N        UJIVE:  G = H - D N,
+//     JIVE1, IJIVE:  C = M - M D N        UJIVE:  C = H - D N,
 //
-// with D as in leave_out_blocks.hpp. For P = G X the estimate is b = (P'X)^-1 P'y, and with
-// e = y - X b the scores are P_i (M e)_i + (N X)_i (G'e)_i.
+// with D as in leave_out_blocks.hpp. For P = C X the estimate is b = (P'X)^-1 P'y, and with
+// e = y - X b the scores are P_i (M e)_i + (N X)_i (C'e)_i.
 
 #include <fmt/format.h>
 
@@ -15,7 +15,7 @@
 namespace mcsim {
 namespace {
 
-/// One jackknife on one sample. Every G is K - C D N for a projection K, and for C = M or C = I.
+/// One jackknife on one sample. Every C is K - L D N for a projection K, and for L = M or L = I.
 class JackknifeFit {
  public:
   JackknifeFit(const Context& context, Jackknife kind)
@@ -90,7 +90,7 @@ class JackknifeFit {
   const LeaveOutBlocks& blocks_;
   const Annihilator& n_;
   Index r_;
-  Eigen::MatrixXd data_;        // C [X y]
+  Eigen::MatrixXd data_;        // L [X y]
   Eigen::MatrixXd partialled_;  // M [X y]
 };
 

@@ -1,4 +1,4 @@
-// Limited-information maximum likelihood: G = H - a M, for the least root a of
+// Limited-information maximum likelihood: C = H - a M, for the least root a of
 // det(Y'H Y - a Y'M Y) with Y = [X y]. In a basis in which M Y is orthonormal, a is the least
 // squared singular value of H Y. The covariance is Bekker's (1994), which holds for many
 // instruments if the errors have one variance.

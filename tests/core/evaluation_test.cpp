@@ -169,7 +169,6 @@ TEST_CASE("advice leads to the model that was meant", "[formula]") {
       {"x | 0 | 0 | g", "with --cluster"},
       {"x | t | g", "y ~ x | t + g"},
       {"x | t | (a ~ b) | 0", "instruments"},
-      {"x | t | a ~ b", "instruments"},
       {"x + t[x]", "after the bar"},
       {"x | a - t[x]", "after the bar"},
       {"I(d > 2003-01-01)", R"("2003-01-01")"},

@@ -44,6 +44,8 @@ class OnGramRoute {
 Eigen::MatrixXd all_controls(const Sample& sample);
 
 inline Fit fit_of(const Sample& sample) {
+  if (sample.instruments)
+    return {sample.outcome, sample.focus, sample.controls, sample.sampling, *sample.instruments};
   return {sample.outcome, sample.focus, sample.controls, sample.sampling};
 }
 
