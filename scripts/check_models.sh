@@ -10,7 +10,7 @@ work=$root/build-models
 source "$root/scripts/conda.sh"
 
 check_r() {
-  r_test_environment r r-{fixest,lfe,plm,modelsummary,marginaleffects,texreg}
+  r_test_environment r r-{fixest,ivreg,lfe,plm,modelsummary,marginaleffects,texreg}
   "$root/scripts/package.sh" r > /dev/null
   check_in_r r
 }

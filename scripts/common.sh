@@ -15,7 +15,7 @@ packages_for() {
     lint) echo git clang-format clang-tidy shellcheck flake8 mypy r-cran-lintr ;;
     r) echo make r-base-core r-cran-cpp11 ;;
     r-test) echo r-cran-{testthat,sandwich,clubsandwich,estimatr,lmtest,broom,generics,bit64,haven} \
-      r-cran-{car,future,knitr,mass,plm,repr,remotes} ;;
+      r-cran-{aer,car,future,knitr,mass,plm,repr,remotes} ;;
     python) echo make pybind11-dev python3-{dev,pip,setuptools,wheel,venv,numpy,pandas} ;;
     python-test) echo locales python3-{pytest,statsmodels,matplotlib,joblib} ;;
     threads) echo clang libomp-dev libclang-rt-dev ;;
@@ -24,7 +24,7 @@ packages_for() {
     libc++) echo clang-19 ;;
     benchmark) echo git python3-numpy python3-scipy python3-{pandas,statsmodels,threadpoolctl} \
       libopenblas0-pthread r-base-core r-cran-sandwich r-cran-estimatr \
-      r-cran-clubsandwich time ;;
+      r-cran-clubsandwich r-cran-aer time ;;
   esac
 }
 

@@ -26,7 +26,7 @@ newest_r_with() {
 r_test_environment() {
   install_packages r r-test
   environment "$@" r-{cpp11,testthat,sandwich,estimatr,lmtest,broom,generics,bit64,haven,knitr} \
-    r-{mass,repr,car,future} "r-base=$(newest_r_with r-testthat)"
+    r-{aer,mass,repr,car,future} "r-base=$(newest_r_with r-testthat)"
   # It has no compiled code, and conda-forge lacks it.
   mkdir -p "$work/$1-library"
   ln -sfn "$(Rscript -e 'cat(find.package("clubSandwich"))')" "$work/$1-library/clubSandwich"

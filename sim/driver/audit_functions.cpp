@@ -43,9 +43,20 @@ Eigen::ArrayXd offset_of(const FittedModel& model, const ModelSource& source) {
 
 }  // namespace
 
+/// fixest calls the column of an endogenous term x "fit_x".
+std::string term_of_column(const std::string& name, const ModelSource& source) {
+  if (const auto* model = std::get_if<MatrixModel>(&source.data)) {
+    for (const MatrixModel::Term& term : model->terms) {
+      if (term.columns.size() == 1 && model->names[term.columns[0]] == name) return term.name;
+    }
+  }
+  return name;
+}
+
 void add_changes(const FittedModel& model, const ModelSource& source, Study& study) {
   std::vector<DrawnColumn> columns{DrawnColumn(model.outcome)};
-  for (const std::string& name : model.endogenous) columns.emplace_back(name);
+  for (const std::string& name : model.endogenous)
+    columns.emplace_back(term_of_column(name, source));
   Json audited;
   for (const DrawnColumn& column : columns)
     audited["drawn"].push_back({{"name", column.name}, {"expression", column.expression}});

@@ -144,6 +144,7 @@ Json answer_fit(const Request& request) {
   reply["statistics"] = statistics_json(analysis.model);
   for (const ChosenMethod& chosen : options.methods) {
     reply["errors"][chosen.name] = errors_label(chosen, analysis.model);
+    if (chosen.fields().estimate) reply["own_estimates"].push_back(chosen.name);
     if (!chosen.fields().variance)
       reply["no_covariance"][chosen.name] = chosen.without_covariance();
   }

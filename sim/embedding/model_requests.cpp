@@ -2,6 +2,7 @@
 
 #include "core/cancellation.hpp"
 #include "core/estimators/method_text.hpp"
+#include "core/fit/instrument_space.hpp"
 #include "core/model/matrix_table.hpp"
 #include "core/model/model_covariance.hpp"
 #include "sim/embedding/requests.hpp"
@@ -33,6 +34,18 @@ MatrixModel::Effect absorbed_effect_of(const Field& field, const Request& reques
     effect.slopes.push_back(request.column(slope));
   effect.has_intercepts = field.json().value("intercepts", true);
   return effect;
+}
+
+/// In the model's order. A fit's focus has all the endogenous columns, and has them first.
+std::vector<Index> places_asked_for(const Names& fitted, const MatrixModel& model,
+                                    const Names& focus) {
+  if (model.endogenous.empty()) return other_places({}, std::ssize(fitted));
+  std::vector<Index> places;
+  for (const Index j : focus.empty() ? model.estimated_columns() : model.columns_named(focus)) {
+    const auto found = std::ranges::find(fitted, model.names[j]);
+    if (found != fitted.end()) places.push_back(found - fitted.begin());
+  }
+  return places;
 }
 
 }  // namespace
@@ -77,15 +90,21 @@ Json answer_vcov(const Request& request) {
   const Monitor monitor(request.callbacks);
   const CancellableWork cancellable(monitor);
   const ChosenMethod chosen = choose_method(request.at("estimator").text());
-  const Analysis analysis = covariance_of(matrix_model_of(request), chosen,
-                                          texts_of(request, "focus"), texts_of(request, "cluster"));
+  const MatrixModel model = matrix_model_of(request);
+  const Names focus = texts_of(request, "focus");
+  const Analysis analysis = covariance_of(model, chosen, focus, texts_of(request, "cluster"));
   for (const std::string& warning : analysis.warnings) monitor.warn(warning);
   const Variance& variance = analysis.results[0].variance;
-  const auto entries = variance.covariance.reshaped();
-  std::vector<double> dof(variance.dof.begin(), variance.dof.end());
-  dof.resize(analysis.model.focus.size(), HUGE_VAL);
+  const std::vector<Index> places = places_asked_for(analysis.model.focus, model, focus);
+  const Eigen::VectorXd entries = variance.covariance(places, places).reshaped();
+  Names names;
+  std::vector<double> dof;
+  for (const Index j : places) {
+    names.push_back(analysis.model.focus[j]);
+    dof.push_back(j < variance.dof.size() ? variance.dof[j] : HUGE_VAL);
+  }
   const bool are_own = analysis.model.data.has_own_clusters && !analysis.model.clusters.empty();
-  return {{"names", analysis.model.focus},
+  return {{"names", names},
           {"covariance", std::vector<double>(entries.begin(), entries.end())},
           {"dof", dof},
           {"estimator", chosen.name},

@@ -29,7 +29,8 @@ class Fit(Shown):
     table : DataFrame
         A row for each coefficient and estimator, and then those of the tests.
     params : Series
-        The focus coefficients.
+        The focus coefficients that go with ``vcov()``. For those of another
+        estimator that has its own, see :meth:`estimate`.
     nobs : int
         The rows that were used.
     resid, fittedvalues : Series
@@ -47,8 +48,6 @@ class Fit(Shown):
         super().__init__(reply)
         self.table: pd.DataFrame = table_of(reply["table"])
         self.details: dict[str, Any] = reply["details"]
-        self.params = pd.Series(self.details["estimate"],
-                                index=self.details["focus"])
         self.nobs: int = self.details["n"]
         self.resid = in_used_rows(reply["residuals"], index)
         self.fittedvalues = in_used_rows(reply["fitted"], index)
@@ -57,6 +56,8 @@ class Fit(Shown):
         self._no_covariance: dict[str, str] = reply.get("no_covariance", {})
         self._specification: str = reply["specification"]
         self._charts: list[dict[str, Any]] = reply["charts"]
+        self._own_estimates: list[str] = reply.get("own_estimates", [])
+        self.params = self.estimate()
 
     def _require_estimator(self, name: str) -> None:
         results = self.details["estimators"]
@@ -84,11 +85,26 @@ class Fit(Shown):
         return draw_estimates(chart, [lines[name] for name in names or lines],
                               ax)
 
+    def estimate(self, estimator: Optional[str] = None) -> pd.Series:
+        """The coefficients by one of the fit's estimators, as in `vcov`.
+
+        Some have their own, such as UJIVE. All others give those of least
+        squares, or with instruments those of 2SLS.
+        """
+        name = estimator or self._estimator
+        self._require_estimator(name)
+        focus, values = self.details["focus"], self.details["estimate"]
+        if name in self._own_estimates:
+            rows = self.table[self.table["estimator"] == name]
+            values = rows["estimate"].to_numpy()[:len(focus)]
+        return pd.Series(values, index=focus, copy=True)
+
     def vcov(self, estimator: Optional[str] = None) -> pd.DataFrame:
         """The covariance by one of the fit's estimators, as from `vcov`.
 
         The default is the first that was asked for. If none was, it is HCAc,
-        or CR2 with clusters, or CR1 with two dimensions of them.
+        or CR2 with clusters, or CR1 with two dimensions of them; and with
+        instruments it is 2SLS.
         """
         name = estimator or self._estimator
         self._require_estimator(name)
@@ -120,19 +136,21 @@ def fit(formula: Any, data: Any = None, focus: Names = None,
     Parameters
     ----------
     formula
-        In R's notation, with fixed effects after a bar. Or a fitted model that
-        :func:`vcov` takes, which has its own rows, weights and clusters.
+        In R's notation, with fixed effects after a bar, and instruments as in
+        ``y ~ w | effects | x ~ z``. Or a fitted model that :func:`vcov` takes,
+        which has its own rows, weights and clusters.
     data
         A frame of pandas or polars, an Arrow table, or a dict of columns. Rows
         with a missing value in the model are dropped and counted. A fitted
         model needs it only for columns that are named and that it lacks.
     focus
         The terms or columns of interest, or "all" for every term. The default
-        is the first term.
+        is the first term, or with instruments the endogenous ones.
     estimators
         Names such as ``"HCAc"``, or ``"all"``. A name may have arguments, as
         in ``"CR1(cluster = county)"`` or ``"WCR(signs = webb)"``. The default
-        is nine for independent errors, or six for clustered ones.
+        is nine for independent errors, or six for clustered ones; with
+        instruments it is OLS, 2SLS, UJIVE, AR and, without clusters, LIML.
     cluster
         A column's name or a vector of labels; a list of two for two-way
         clustering. False sets a fitted model's own clusters aside.

@@ -45,6 +45,9 @@ class Fitted:
     other_errors: Optional[str] = None
     # Whether these rows of a frame give its fitted values; None if unknown.
     reproduces: Callable[[pd.DataFrame], Optional[bool]] = lambda rows: None
+    # The excluded instruments are further columns, without coefficients.
+    endogenous: list[int] = field(default_factory=list)
+    instruments: list[dict[str, Any]] = field(default_factory=list)
 
     def absorb_constant(self) -> None:
         """Beside effects, a constant's coefficient is only their mean."""

@@ -9,6 +9,7 @@ import pandas as pd
 from ._columns import column_of
 from ._fitted import TOLERANCE, Fitted
 from ._fitted_absorbing import read_absorbing
+from ._fitted_iv import read_iv
 from ._fitted_panel import read_panel
 from ._fitted_statsmodels import read_statsmodels
 from ._fitted_variables import Variables
@@ -20,6 +21,7 @@ READERS: dict[str, Callable[[Any], Fitted]] = {
     "statsmodels.regression.linear_model.WLS": read_statsmodels,
     "linearmodels.panel.model.PanelOLS": read_panel,
     "linearmodels.panel.model.PooledOLS": read_panel,
+    "linearmodels.iv.model.IV2SLS": read_iv,
     "linearmodels.iv.absorbing.AbsorbingLS": read_absorbing}
 
 
@@ -31,7 +33,7 @@ def read_model(result: Any) -> Fitted:
         raise InputError(
             f"the model is not a least-squares fit that mcsim takes ({given})"
             "; give what fit() returns for statsmodels' OLS or WLS, or for "
-            "linearmodels' PanelOLS or AbsorbingLS")
+            "linearmodels' PanelOLS, AbsorbingLS or IV2SLS")
     return reader(result)
 
 
@@ -59,6 +61,7 @@ def describe(fitted: Fitted, variables: Variables,
            if values is not None},
         "program": fitted.program, "names": fitted.names, "effects": effects,
         "outcome_name": fitted.outcome_name, "terms": fitted.terms,
+        "endogenous": fitted.endogenous, "instruments": fitted.instruments,
         "variables": [variable_of(name, values, request)
                       for name, values in variables.held.items()],
         "tolerance": TOLERANCE}

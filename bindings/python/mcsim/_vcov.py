@@ -18,7 +18,8 @@ def vcov(result: Any, estimator: str, focus: Names = None, cluster: Any = None,
     ----------
     result
         What ``fit()`` returns for statsmodels' ``OLS`` or ``WLS``, or for
-        linearmodels' ``PanelOLS``, ``PooledOLS`` or ``AbsorbingLS``.
+        linearmodels' ``PanelOLS``, ``PooledOLS``, ``AbsorbingLS`` or
+        ``IV2SLS``.
     estimator
         Such as ``"HCAc"``, ``"HC3-full"`` or, with clusters, ``"CR2"``.
     focus

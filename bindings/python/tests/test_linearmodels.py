@@ -84,7 +84,7 @@ def test_other_models_are_refused_by_name(panel):
     data = panel.dropna().set_index(["unit", "year"])
     for model in (linearmodels.RandomEffects(data.y, data.x),
                   linearmodels.BetweenOLS(data.y, data.x),
-                  linearmodels.IV2SLS(data.y, None, data.x, data.z)):
+                  linearmodels.IVLIML(data.y, None, data.x, data.z)):
         with pytest.raises(mcsim.InputError, match=type(model).__name__):
             mcsim.fit(model.fit())
 

@@ -60,10 +60,16 @@ given_covariance <- function(fit, given, estimator) {
   if (is.null(given)) vcov(fit, estimator) else if (is.function(given)) given(fit) else given
 }
 
+# The one whose estimate goes with a covariance.
+estimator_of <- function(fit, covariance, otherwise) {
+  c(intersect(attr(covariance, "estimator"), names(fit$details$estimators)), otherwise)[1L]
+}
+
 # nolint start: object_name_linter. These are lmtest's and car's names.
 coeftest_fit <- function(x, vcov. = NULL, df = NULL, estimator = x$estimator, ...) {
   v <- given_covariance(x, vcov., estimator)
-  new_coeftest(coef(x), nobs(x), v, if (is.null(df)) attr(v, "df") else df)
+  estimate <- coef(x, estimator_of(x, v, estimator))
+  new_coeftest(estimate, nobs(x), v, if (is.null(df)) attr(v, "df") else df)
 }
 
 coefci_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ...) {
@@ -73,6 +79,7 @@ coefci_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ..
 hypothesis_fit <- function(model, hypothesis.matrix, rhs = NULL, test = "F", vcov. = NULL,
                            estimator = model$estimator, ...) {
   v <- given_covariance(model, vcov., estimator)
+  model$estimator <- estimator_of(model, v, estimator)
   restrictions <- hypothesis.matrix
   if (is.character(restrictions)) {
     restrictions <- rbind(car::makeHypothesis(names(coef(model)), restrictions, rhs))
@@ -112,7 +119,8 @@ joint_reference <- function(fit, covariance, restrictions) {
   df <- unname(attr(covariance, "df"))
   estimator <- attr(covariance, "estimator")
   involved <- which(colSums(restrictions != 0) > 0L)
-  if (length(involved) == 1L || sub("[(].*", "", estimator) %in% c("CR1", "CR1-full", "CR3")) {
+  is_plain_f <- sub("[(].*", "", estimator) %in% c("CR1", "CR1-full", "CR3", "OLS", "2SLS")
+  if (length(involved) == 1L || is_plain_f) {
     return(list(df = df[involved[1L]], scale = 1))
   }
   if (nrow(restrictions) < length(df)) {

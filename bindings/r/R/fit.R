@@ -12,7 +12,7 @@ mc_fit <- function(formula, data, focus = NULL, estimators = NULL, cluster = NUL
     )
     parts <- intersect(c(
       "estimator", "details", "description", "statistics", "errors", "no_covariance",
-      "specification", "charts"
+      "own_estimates", "specification", "charts"
     ), names(reply))
     replace(fit, parts, reply[parts])
   })
@@ -57,7 +57,10 @@ rows_at_level <- function(fit, estimators, level) {
   require_level(level)
   if (isTRUE(all.equal(1 - level, fit$details$alpha))) return(rows)
   if (any(is.na(rows$se) & rows$status == "ok")) {
-    refuse("a bootstrap has intervals at the fit's level alone; fit again with alpha = ", 1 - level)
+    refuse(
+      "a method without a standard error has intervals at the fit's level alone; fit again with ",
+      "alpha = ", 1 - level
+    )
   }
   arrays <- new_arrays()
   options <- c(lapply(rows[c("estimate", "se", "dof")], arrays$numbers), alpha = 1 - level)
@@ -67,8 +70,11 @@ rows_at_level <- function(fit, estimators, level) {
 
 as.data.frame.mc_fit <- function(x, ...) x$table
 
-coef.mc_fit <- function(object, ...) {
-  stats::setNames(object$details$estimate, object$details$focus)
+coef.mc_fit <- function(object, estimator = object$estimator, ...) {
+  require_estimator(object, estimator)
+  is_own <- estimator %in% object[["own_estimates"]]
+  estimate <- if (is_own) coefficient_rows(object, estimator)$estimate else object$details$estimate
+  stats::setNames(estimate, object$details$focus)
 }
 
 nobs.mc_fit <- function(object, ...) as.integer(object$details$n)

@@ -1,7 +1,7 @@
 # Fits by lfe's felm().
 
 read_felm <- function(model, caller) {
-  if (any(c("stage1", "iv.residuals") %in% names(model))) refuse_kind("has instruments")
+  if (any(c("stage1", "iv.residuals") %in% names(model))) refuse_instruments("felm")
   if (length(model$lhs) > 1L) refuse_kind("has several outcomes")
   if (is.null(model$terms)) refuse("the model has no coefficients; add a term")
   formula <- stats::as.formula(

@@ -19,8 +19,7 @@ read_feols <- function(model, caller) {
     own_clusters = function() feols_clusters(model, data, rows)
   ))
   require_same_groups(taken, model, data, rows)
-  taken$terms <- feols_terms(model$fml_all$linear, colnames(taken$regressors), data)
-  taken
+  with_feols_terms(taken, model$fml_all, data)
 }
 
 from_feols_data <- function(value) {
@@ -33,11 +32,18 @@ from_feols_data <- function(value) {
 # That matters for a term such as poly(x, 2), so the fitted values decide between the two.
 feols_columns <- function(model, data) {
   columns_of <- function(model) {
-    x <- from_feols_data(stats::model.matrix(model, type = "rhs", as.matrix = TRUE))
-    list(
-      regressors = x, coefficients = coefficients_by_column(model$coefficients, x),
-      outcome = from_feols_data(stats::model.matrix(model, type = "lhs"))
-    )
+    part <- function(type) {
+      from_feols_data(stats::model.matrix(model, type = type, as.matrix = type != "lhs"))
+    }
+    columns <- if (is.null(model$fml_all[["iv"]])) {
+      list(regressors = part("rhs"))
+    } else {
+      feols_two_stages(part("iv.endo"), part("iv.exo"), part("iv.inst"), names(model$coefficients))
+    }
+    c(columns, list(
+      coefficients = coefficients_by_column(model$coefficients, columns$regressors),
+      outcome = part("lhs")
+    ))
   }
   subset <- model$obs_selection[["subset"]]
   if (is.null(subset)) return(columns_of(model))
@@ -48,17 +54,32 @@ feols_columns <- function(model, data) {
   if (!is.null(columns) && gives_feols_fit(columns, model)) columns else columns_of(model)
 }
 
+# The columns have the coefficients' names and order.
+feols_two_stages <- function(endogenous, exogenous, instruments, names) {
+  colnames(endogenous) <- paste0("fit_", colnames(endogenous))
+  x <- cbind(endogenous, exogenous)
+  places <- order(match(colnames(x), names))
+  list(
+    regressors = x[, places, drop = FALSE], endogenous = which(places <= ncol(endogenous)),
+    instruments = list(columns = instruments)
+  )
+}
+
+# With instruments, fixest's fitted values are those of the second stage.
 gives_feols_fit <- function(columns, model) {
   fitted <- columns$regressors %*% replace(columns$coefficients, is.na(columns$coefficients), 0)
   for (part in Filter(Negate(is.null), model[c("sumFE", "offset")])) fitted <- fitted + part
-  size <- abs(model$fitted.values) + abs(model$residuals)
-  is_same(fitted, model$fitted.values, size) &&
-    is_same(columns$outcome, model$fitted.values + model$residuals, size)
+  left <- if (is.null(model[["iv_residuals"]])) model$residuals else model[["iv_residuals"]]
+  outcome <- model$fitted.values + left
+  size <- abs(model$fitted.values) + abs(left)
+  is_same(fitted, outcome - model$residuals, size) && is_same(columns$outcome, outcome, size)
 }
 
 require_whole_feols <- function(model) {
   if (!identical(model$method, "feols")) refuse_kind(paste0("was fitted by ", model$method, "()"))
-  if (isTRUE(model$is_iv) || isTRUE(model[["iv"]])) refuse_kind("has instruments")
+  if (isTRUE(model[["iv_stage"]] == 1)) {
+    refuse("the model is a first stage; give the whole model, or fit that stage by itself")
+  }
   if (isTRUE(model$lean) || isTRUE(model$is_fit)) {
     refuse("the model has not kept its rows; fit it by feols(), and without lean = TRUE")
   }

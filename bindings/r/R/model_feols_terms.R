@@ -43,3 +43,21 @@ feols_terms <- function(formula, names, data) {
   }
   terms_by_assign(terms, assign, vapply(variables, is_feols_factor, TRUE, data))
 }
+
+with_feols_terms <- function(taken, formulas, data) {
+  names <- colnames(taken$regressors)
+  endogenous <- taken[["endogenous"]]
+  taken$terms <- feols_terms(formulas$linear, replace(names, endogenous, ""), data)
+  if (is.null(endogenous)) return(taken)
+  plain <- replace(character(length(names)), endogenous, sub("^fit_", "", names[endogenous]))
+  taken$terms <- c(feols_terms(formulas$iv[-3L], plain, data), taken$terms)
+  names <- colnames(taken$instruments$columns)
+  terms <- feols_terms(formulas$iv[-2L], names, data)
+  # A column that fits no term's name is an instrument all the same.
+  others <- setdiff(seq_along(names), unlist(lapply(terms, `[[`, "columns")) + 1L)
+  taken$instruments$terms <- c(
+    Filter(function(term) length(term$columns) > 0L, terms),
+    lapply(others, function(j) model_term(names[j], j))
+  )
+  taken
+}

@@ -1,4 +1,4 @@
-# Fits by estimatr's lm_robust().
+# Fits by estimatr's lm_robust() and iv_robust().
 
 read_lm_robust <- function(model, caller) {
   require_package("estimatr")
@@ -6,23 +6,21 @@ read_lm_robust <- function(model, caller) {
   if (is.null(model$fitted.values)) {
     refuse("the model has not kept its fitted values; fit it without se_type = \"none\"")
   }
-  terms <- stats::terms(stats::formula(model$terms))
-  attr(terms, "predvars") <- attr(model$terms, "predvars")
+  terms <- with_same_bases(model$terms)
   found <- fetch_frame(model, terms, model$fitted.values, caller, function(frame) TRUE)
   require_same_lm_robust(model, found, "coefficients", se_type = "none")
-  regressors <- stats::model.matrix(terms, found$frame, contrasts.arg = model[["contrasts"]])
+  columns <- lm_robust_columns(model, terms, found$frame)
   in_rows <- function(expression) eval(expression, found$data, found$environment)[found$rows]
   effects <- if (isTRUE(model$fes)) {
     formula <- eval(model$call[["fixed_effects"]], found$environment)
     as.list(attr(stats::terms(formula), "variables"))[-1L]
   }
-  list(
-    program = "lm_robust", outcome_name = names(found$frame)[1L], regressors = regressors,
-    coefficients = coefficients_by_column(model$coefficients, regressors),
+  c(columns, list(
+    program = class(model), outcome_name = names(found$frame)[1L],
+    coefficients = coefficients_by_column(model$coefficients, columns$regressors),
     outcome = found$frame[[1L]], residuals = found$frame[[1L]] - model$fitted.values,
     weights = model[["weights"]], weights_name = argument_text(model, "weights"),
     tolerance = if (isTRUE(model$fes)) iterative_tolerance else direct_tolerance,
-    terms = terms_by_assign(terms, attr(regressors, "assign"), factors_in(found$frame)),
     effects = lapply(effects, function(effect) {
       model_effect(text_of(effect), as.integer(factor(in_rows(effect))))
     }),
@@ -33,14 +31,23 @@ read_lm_robust <- function(model, caller) {
       name <- c(argument_text(model, "clusters"), "cluster")[1L]
       stats::setNames(list(in_rows(model$call[["clusters"]])), name)
     }
-  )
+  ))
+}
+
+lm_robust_columns <- function(model, terms, frame) {
+  if (inherits(model, "iv_robust")) {
+    return(two_stage_columns(two_stage_terms(model$formula, frame), frame, NULL, isTRUE(model$fes)))
+  }
+  x <- stats::model.matrix(terms, frame, contrasts.arg = model[["contrasts"]])
+  list(regressors = x, terms = terms_by_assign(terms, attr(x, "assign"), factors_in(frame)))
 }
 
 # The model keeps neither its outcome nor its clusters, so only its own call can tell a change.
 require_same_lm_robust <- function(model, found, part, ...) {
   call <- model$call
-  call[[1L]] <- quote(estimatr::lm_robust)
-  call[c("formula", names(list(...)))] <- list(stats::formula(model$terms), ...)
+  call[[1L]] <- call("::", quote(estimatr), as.name(class(model)))
+  formula <- if (inherits(model, "iv_robust")) model$formula else stats::formula(model$terms)
+  call[c("formula", names(list(...)))] <- list(formula, ...)
   again <- tryCatch(
     suppressWarnings(keeping_random_state(eval(call, found$environment))),
     error = function(error) refuse_changed(paste0("have changed (", conditionMessage(error), ")"))

@@ -4,7 +4,7 @@ read_plm <- function(model, caller) {
   require_package("plm")
   kind <- model$args$model
   if (!kind %in% c("within", "pooling", "fd")) refuse_kind(paste0("is plm's \"", kind, "\""))
-  if (length(attr(model$formula, "rhs")) > 1L) refuse_kind("has instruments")
+  if (length(attr(model$formula, "rhs")) > 1L) refuse_instruments("plm")
   frame <- model$model
   index <- as.list(attr(frame, "index"))
   in_levels <- stats::model.matrix(model, model = "pooling", cstcovar.rm = "none")

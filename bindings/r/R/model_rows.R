@@ -96,7 +96,13 @@ fetch_again <- function(model, caller, reproduces = function(frame) is_model_fra
   })
 }
 
-# The same for a model that is no lm, with these terms and a vector that is named by its rows.
+# Plain terms, which build a basis such as poly() from the constants that these have kept.
+with_same_bases <- function(terms) {
+  structure(stats::terms(stats::formula(terms)), predvars = attr(terms, "predvars"))
+}
+
+# The same as fetch_again() for a model that is no lm, with these terms and a vector that is named
+# by its rows.
 fetch_frame <- function(model, terms, by_row, caller, reproduces) {
   call <- model$call[c(1L, match(c("data", "subset"), names(model$call), 0L))]
   like_lm <- list(call = call, terms = terms, residuals = by_row, na.action = model[["na.action"]])

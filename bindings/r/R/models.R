@@ -11,6 +11,7 @@
 #   effect_sums             all that was absorbed, as a part of each fitted value
 #   known                   variables that the model has kept, by name
 #   labels_in_rows(x)       its own rule for lining a vector up with its rows
+#   endogenous, instruments the places of those regressors; the excluded ones' columns and terms
 #   own_clusters()          its clusters, as a formula or a list of labels; NULL if it has none
 
 # Absorbing effects by iteration leaves errors that a direct solution does not.
@@ -24,10 +25,12 @@ read_model <- function(model, caller) {
     "fixest" = read_feols,
     "felm" = read_felm,
     "plm panelmodel" = read_plm,
-    "lm_robust" = read_lm_robust,
+    "lm_robust" = , "iv_robust" = read_lm_robust,
+    "ivreg" = read_ivreg,
     refuse(
       "the model is of class ", class(model)[1L], "; give a least-squares fit of one outcome by ",
-      "lm(), aov(), feols(), felm(), plm() or lm_robust(), or give a formula to mc_fit()"
+      "lm(), aov(), feols(), felm(), plm() or lm_robust(), one in two stages by feols(), ivreg() ",
+      "or iv_robust(), or give a formula to mc_fit()"
     )
   )
   reader(model, caller)
@@ -48,6 +51,13 @@ require_package <- function(name) {
 
 refuse_kind <- function(what) {
   refuse("the model ", what, "; mcsim takes least squares of one outcome, so give such a model")
+}
+
+refuse_instruments <- function(program) {
+  refuse(
+    "the model has instruments, which mcsim does not read from ", program, "(); fit it by ",
+    "feols(), ivreg() or iv_robust(), or give mc_fit() a formula such as y ~ w | effects | x ~ z"
+  )
 }
 
 refuse_changed <- function(problem = "have changed since it was fitted", other_remedy = NULL) {
@@ -80,7 +90,7 @@ terms_by_assign <- function(terms, assign, is_factor) {
   lapply(order(match(colnames(uses), attr(written, "term.labels"))), function(k) {
     variables <- which(uses[, k] > 0L)
     are_factors <- all(is_factor[variables])
-    model_term(colnames(uses)[k], which(assign == k), names(variables)[are_factors])
+    model_term(colnames(uses)[k], which(assign == k), rownames(uses)[variables][are_factors])
   })
 }
 
@@ -96,6 +106,7 @@ coefficients_by_column <- function(coefficients, regressors) {
 
 # The request's description of a model that was read, with these variables in its rows.
 model_options <- function(taken, variables, are_own_clusters, arrays) {
+  taken <- with_instruments_as_columns(taken)
   numbers <- Filter(Negate(is.null), taken[c(
     "regressors", "outcome", "coefficients", "residuals", "weights", "offset", "effect_sums"
   )])
@@ -109,6 +120,7 @@ model_options <- function(taken, variables, are_own_clusters, arrays) {
   c(lapply(numbers, arrays$numbers), Filter(Negate(is.null), list(
     program = taken$program, outcome_name = taken$outcome_name, weights_name = taken$weights_name,
     names = as.character(colnames(taken$regressors)), terms = taken$terms, effects = effects,
+    endogenous = taken[["endogenous"]], instruments = taken[["instruments"]],
     variables = unname(Map(described, variables, names(variables))),
     own_clusters = are_own_clusters, tolerance = taken$tolerance
   )))

@@ -116,19 +116,25 @@ resolved_terms <- function(part, session) {
   part
 }
 
+is_two_sided <- function(part) {
+  is.call(part) && identical(part[[1L]], quote(`~`)) && length(part) == 3L
+}
+
+# R reads y ~ w | x ~ z as (y ~ w | x) ~ z.
+resolved_formula <- function(formula, session) {
+  left <- if (is_two_sided(formula[[2L]])) resolved_formula else resolved_variable
+  call("~", left(formula[[2L]], session), resolved_terms(formula[[3L]], session))
+}
+
 # The formula's text for the library, and the session's variables that it needs as columns.
 formula_in_session <- function(formula, data, caller) {
   text <- if (is.character(formula)) formula else text_of(formula)
   # The library reports what does not parse.
   written <- if (is.character(formula)) tryCatch(str2lang(text), error = identity) else formula
-  if (!is.call(written) || !identical(written[[1L]], quote(`~`)) || length(written) != 3L) {
-    return(list(text = text))
-  }
+  if (!is_two_sided(written)) return(list(text = text))
   session <- new_session(data, if (is.null(environment(formula))) caller else environment(formula))
-  sides <- list(resolved_variable(written[[2L]], session), resolved_terms(written[[3L]], session))
-  if (!identical(sides, list(written[[2L]], written[[3L]]))) {
-    text <- text_of(as.call(c(quote(`~`), sides)))
-  }
+  resolved <- resolved_formula(written, session)
+  if (!identical(resolved, call("~", written[[2L]], written[[3L]]))) text <- text_of(resolved)
   list(text = text, columns = session$columns, computed = session$computed)
 }
 

@@ -1,4 +1,5 @@
 \name{mc_fit-methods}
+\alias{coef.mc_fit}
 \alias{vcov.mc_fit}
 \alias{confint.mc_fit}
 \alias{summary.mc_fit}
@@ -7,7 +8,8 @@
 \alias{glance.mc_fit}
 \title{Methods for a Fit}
 \description{
-These give one estimator's results. \code{coef}, \code{nobs} and \code{as.data.frame} work too.
+These give one estimator's results, with its own estimate if it has one, as UJIVE does.
+\code{nobs} and \code{as.data.frame} work too.
 \code{residuals} and \code{fitted} give the rows that were used, by name and without their weights.
 
 \pkg{lmtest}'s \code{coeftest} and \code{coefci}, and \pkg{car}'s \code{linearHypothesis}, take an
@@ -22,6 +24,7 @@ the last gives a row for each. \code{glance} gives the model's counts and shares
 are numbers, as in an event study, stand along that axis.
 }
 \usage{
+\method{coef}{mc_fit}(object, estimator = object$estimator, ...)
 \method{vcov}{mc_fit}(object, estimator = object$estimator, ...)
 \method{confint}{mc_fit}(object, parm, level = 1 - object$details$alpha,
         estimator = object$estimator, ...)
@@ -31,11 +34,11 @@ are numbers, as in an event study, stand along that axis.
 \arguments{
 \item{object, x}{From \code{\link{mc_fit}}.}
 \item{estimator}{One of the fit's. The default is the first that was asked for. If none was, it is
-  HCAc, or CR2 with clusters, or CR1 with two dimensions of them. \code{plot} takes several, and by
-  default all.}
+  HCAc, or CR2 with clusters, or CR1 with two dimensions of them; with instruments it is 2SLS.
+  \code{plot} takes several, and by default all.}
 \item{kind}{\code{"event"}, or \code{"coefficients"} for the whole focus by name.}
 \item{parm}{Some of the focus coefficients, by name or place.}
-\item{level}{The coverage. A bootstrap has only that of the fit.}
+\item{level}{The coverage. A bootstrap, RI or AR has only that of the fit.}
 \item{...}{For \code{\link{plot.default}}, and otherwise ignored.}
 }
 \value{

@@ -13,18 +13,21 @@ mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
        time = NULL)
 }
 \arguments{
-\item{formula}{A formula or its text, with fixed effects after a bar. Its names are columns of
+\item{formula}{A formula or its text, with fixed effects after a bar, and instruments as in
+  \code{y ~ w | effects | x ~ z}. Its names are columns of
   \code{data}, or else variables of its environment. Or a fitted model that \code{\link{mc_vcov}}
   takes, which has its own rows, weights and clusters.}
 \item{data}{A data frame. Rows with a missing value in the model are dropped and counted. A fitted
   model needs it only if its data cannot be found.}
 \item{focus}{The terms or single columns of interest, or \code{"all"} for every term. The default is
-  the first term.}
+  the first term, or with instruments the endogenous ones.}
 \item{estimators}{Names from \code{\link{mc_vcov}}, the bootstraps \code{"WCR"}, \code{"WCR-S"},
   \code{"PAIRS"} and \code{"PAIRS-SE"}, \code{"RI"} and \code{"RI-beta"}, or \code{"all"}.
   A name may have arguments, as in
   \code{"CR1(cluster = county)"} or \code{"WCR(signs = webb)"}. The default is nine for independent
-  errors, or six for clustered ones.}
+  errors, or six for clustered ones. With instruments it is \code{"OLS"}, \code{"2SLS"},
+  \code{"UJIVE"}, the Anderson--Rubin test \code{"AR"} and, without clusters, \code{"LIML"}; there
+  are \code{"2SLS-HTE"}, \code{"JIVE1"} and \code{"IJIVE"} too.}
 \item{cluster}{One column or two, as in \code{~state} or \code{c("state", "year")}; or a vector of
   labels, or a list of two. \code{FALSE} sets a fitted model's own clusters aside.}
 \item{weights}{A column, as in \code{hours}, \code{~hours} or \code{"hours"}; or a vector.}
@@ -61,5 +64,6 @@ fit
 as.data.frame(fit)[c("estimator", "se", "dof", "p")]
 mc_fit(lm(mpg ~ wt + hp, mtcars), focus = "all", estimators = "HC3-full")
 mc_fit(mpg ~ wt + drat + hp, mtcars, test = "wt + drat = -1", subset = cyl > 4)
+mc_fit(mpg ~ hp | wt ~ disp + drat, mtcars)
 mc_fit(extra ~ group | ID, sleep, estimators = "RI", assignment = group, strata = ID)
 }

@@ -13,7 +13,8 @@ mc_vcov(model, estimator, focus = NULL, cluster = NULL,
 \arguments{
 \item{model}{A least-squares fit of one outcome by \code{lm}, \code{aov}, \pkg{fixest}'s \code{feols},
   \pkg{lfe}'s \code{felm}, \code{plm} (within, pooling or first differences) or \pkg{estimatr}'s
-  \code{lm_robust}. Several estimations by \code{feols} give a list.}
+  \code{lm_robust}; or a fit in two stages by \code{feols}, \code{ivreg} or \code{iv_robust}.
+  Several estimations by \code{feols} give a list.}
 \item{estimator}{One of the names below.}
 \item{focus}{The terms or single columns of interest, as strings or a one-sided formula. All others
   are the controls.}
@@ -37,6 +38,9 @@ matrix. The HC2 and HC3 of \pkg{sandwich} are the \code{-full} ones.
 With \code{cluster}, use \code{"CR0"}, \code{"CR1"}, \code{"CR1-full"}, \code{"CR2"}, \code{"CR3"},
 \code{"LCOC"}, \code{"LCOCc"} or \code{"CRK"}. Only the last needs a \code{focus}. The last two are
 made for many controls, and \code{"CR2"} for few clusters.
+
+With instruments, use \code{"HO"}, \code{"HC0"}, \code{"HC1"}, \code{"CR0"}, \code{"CR1"},
+\code{"CR1-full"} or \code{"2SLS-HTE"}. For methods with an estimate of their own, see \code{\link{mc_fit}}.
 
 A coefficient that has no variance gets \code{NA} and a warning, and so do those of the largest factors
 past 200 coefficients. If none has one, it is an error. A negative variance is a warning. With a \code{focus} you also

@@ -104,7 +104,6 @@ test_that("what is not least squares is refused by name", {
   data <- made_up_panel()
   expect_error(mc_fit(quietly(fepois(w ~ x | year, data))), "fitted by fepois")
   expect_error(mc_fit(feglm(y ~ x, data)), "fitted by feglm")
-  expect_error(mc_fit(feols(y ~ 1 | year | x ~ z, data)), "has instruments")
   expect_error(mc_fit(feols(y ~ x | year, data, lean = TRUE)), "lean = TRUE")
   expect_error(mc_fit(feols(y ~ 1 | year, data)), "no coefficients")
 })

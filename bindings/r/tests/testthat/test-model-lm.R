@@ -107,7 +107,6 @@ test_that("R computes what the library's formulas lack", {
   expect_error(mc_fit(y ~ stats::lag(x), data), class = "mc_input_error")
   expect_error(mc_fit(y ~ lag(x), data), "order in time")
   expect_error(mc_fit(y ~ x + offset(z), data), "subtract it")
-  expect_error(mc_fit(y ~ x | state | z ~ w, data), "instruments")
   expect_error(mc_fit(y ~ sqrtt(w), data), "did you mean 'sqrt'")
   expect_error(mc_fit(y ~ diff(x), data), "gives 239 value")
   expect_error(mc_fit(y ~ splines::bs(nowhere), data), "R cannot compute")
