@@ -12,6 +12,9 @@ target_link_libraries(hca_from_matrices PRIVATE mcsim::core)
 add_executable(clusters_from_matrices clusters_from_matrices.cpp)
 target_link_libraries(clusters_from_matrices PRIVATE mcsim::core)
 
+add_executable(instruments_from_matrices instruments_from_matrices.cpp)
+target_link_libraries(instruments_from_matrices PRIVATE mcsim::core)
+
 add_executable(own_design own_design.cpp)
 target_link_libraries(own_design PRIVATE mcsim::sim)
 

@@ -24,10 +24,11 @@ check_consumer() {
   local source=$1 build=$2
   shift 2
   cmake -S "$source" -B "$build" -G Ninja "$@" > /dev/null
-  compile "$build" hca_from_matrices clusters_from_matrices own_design own_method \
+  compile "$build" hca_from_matrices {clusters,instruments}_from_matrices own_design own_method \
     2> "$build.log" || { cat "$build.log"; return 1; }
   "$build/hca_from_matrices"
   "$build/clusters_from_matrices"
+  "$build/instruments_from_matrices"
   "$build/own_design" "$root/examples/own_design.json" --out "$build/run" --quiet | grep HC2.5
   "$build/own_method" "$root/examples/own_method.json" --out "$build/own" --quiet | grep FWLS
 }

@@ -203,11 +203,13 @@ class CommandLine {
         ->required()
         ->type_name("");
     app.add_option("FORMULA", arguments_.formulas,
-                   "Such as 'y ~ x + I(age^2) + factor(region) | id + firm^year'" + of_several)
+                   "Such as 'y ~ x + I(age^2) + factor(region) | id + firm^year', or with the "
+                   "instrument z 'y ~ w | id | x ~ z'" +
+                       of_several)
         ->required()
         ->type_name("");
     list(app, "--focus", arguments_.focus, "A,B",
-         "The regressors of interest, or all (default: the first term)");
+         "The regressors of interest, or all (default: the first term, or the endogenous ones)");
     value(app, "--keep", arguments_.keep, "REGEX", "Narrow the focus to the columns that match");
     value(app, "--drop", arguments_.drop, "REGEX", "Make the focus columns that match controls");
     list(app, "--test", arguments_.tests, "HYPOTHESIS",
@@ -215,7 +217,8 @@ class CommandLine {
     value(app, "--subset", arguments_.subset, "CONDITION", "Fit only the rows that meet it");
     list(app, "--estimators", arguments_.estimators, "A,B|all",
          "Default: HC0-HC3, HCK, HCK+, HCA, HCAc and KSS; with --cluster, CR1-CR3, LCOCc, CRK and "
-         "WCR-S. A name may have arguments, as in 'CR1(cluster = county)'");
+         "WCR-S; with instruments, OLS, 2SLS, UJIVE, LIML and AR. A name may have arguments, as in "
+         "'CR1(cluster = county)'");
     list(app, "--cluster", arguments_.clusters, "A[,B]",
          "The clusters' column, or two for two-way; A^B combines two");
     value(app, "--weights", arguments_.weights, "W", "The column of weights");

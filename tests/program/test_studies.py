@@ -205,7 +205,7 @@ class Guides(ProgramTest):
 
     def test_audits_randomization_and_tables_print_what_their_pages_show(self):
         for page in ("docs/audit.md", "docs/randomization.md",
-                     "docs/tables.md"):
+                     "docs/tables.md", "docs/instruments.md"):
             done = self.call(["bash", "-ec", self.blocks(page, "sh")[0]
                               .replace("mcsim ", PROGRAM + " ")])
             self.assertIn(" ".join(self.blocks(page, "text")[0].split()),
@@ -223,6 +223,8 @@ class Guides(ProgramTest):
                       self.call([BUILD / "hca_from_matrices"]).stdout)
         self.assertIn("WCR-S: [",
                       self.call([BUILD / "clusters_from_matrices"]).stdout)
+        self.assertIn("UJIVE: ",
+                      self.call([BUILD / "instruments_from_matrices"]).stdout)
         self.call([BUILD / "own_design", ROOT / "examples/own_design.json",
                    "--out", "out"])
         summary = self.read("out/summary.csv")
