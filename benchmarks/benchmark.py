@@ -9,6 +9,7 @@ from pathlib import Path
 import advice
 import clusters
 import functions
+import instruments
 import large_factors
 import packages
 import simulations
@@ -20,6 +21,7 @@ PARTS = {"ratios": simulations.ratios, "fits": user_data.fits,
          "factors": large_factors.large_factors,
          "ten_million": large_factors.ten_million_rows,
          "clusters": clusters.clustered_fits, "advice": advice.advice,
+         "instruments": instruments.instrumented_fits,
          "packages": packages.packages, "models": packages.fitted_models,
          "functions": functions.functions,
          "storage": simulations.storage,
