@@ -127,10 +127,12 @@ Sheet joint_sheet(const AnalysisSection& section) {
 
 }  // namespace
 
-// The decimals are those that give the largest standard error five digits.
+// The decimals are those that give the largest standard error five digits. A method with an
+// estimate of its own may have a wild one, so the smallest then keeps three.
 std::string number_like(const AnalysisSection& section, Index j, double value) {
   if (!std::isfinite(value)) return std::isnan(value) ? "–" : csv_bound(value);
   double se = 0;
+  double least = HUGE_VAL;
   for (const Inference& result : section.results) {
     const auto& interval = result.intervals[j];
     // A bootstrap has none, but a quarter of its width is of that size.
@@ -138,7 +140,9 @@ std::string number_like(const AnalysisSection& section, Index j, double value) {
                         : result.is_bootstrap ? (interval->high - interval->low) / 4
                                               : interval->se;
     if (std::isfinite(size)) se = std::max(se, size);
+    if (size > 0) least = std::min(least, size);
   }
+  if (has_own_estimates(section)) se = std::min(se, 100 * least);
   if (se < 1e-6 || se >= 1e9 || std::abs(section.estimate[j]) >= 1e12)
     return fmt::format("{:.6g}", value);
   return fmt::format("{:.{}f}", value,

@@ -129,8 +129,11 @@ TEST_CASE("estimators with instruments agree with the dense reference",
   double largest = 0;
   for (int seed = 0; seed < samples; ++seed) {
     CAPTURE(seed);
-    largest = std::max(largest, check_instrumented(instrumented_sample(
-                                    seed, 70, seed % 13 < 3 ? 7 : 24, seed % 3 == 0 ? 0.2 : 1)));
+    const Sample sample =
+        instrumented_sample(seed, 70, seed % 13 < 3 ? 7 : 24, seed % 3 == 0 ? 0.2 : 1);
+    // Where the instruments predict next to nothing, the reference's M - N loses its digits.
+    const bool precise = fit_of(sample).first_stage().weakest_f < 1e-3;
+    largest = std::max(largest, check_instrumented(sample, precise));
   }
   std::cout << "instruments: " << samples << " draws, largest relative difference " << largest
             << '\n';

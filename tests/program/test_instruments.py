@@ -61,6 +61,12 @@ class Fit(ClusteredTest):
         self.assertRegex(self.mcsim("fit", *JUDGES).stderr,
                          "are many.*Trust UJIVE")
 
+    def test_a_wild_standard_error_leaves_the_others_their_digits(self):
+        text = self.mcsim("fit", CASES / "lone_judges.csv",
+                          "y ~ w | court | x ~ judge").stdout
+        self.assertRegex(text, r"UJIVE +-64\.\d+ +2288\.")
+        self.assertRegex(text, r"OLS +0\.\d{4} +0\.\d{4} ")
+
     def test_lone_rows_are_counted_and_a_lone_cluster_is_named(self):
         fit = self.fit(CASES / "lone_judges.csv", JUDGES[1])
         self.assertEqual((fit["n"], fit["instruments"]["lone_rows"]), (180, 4))

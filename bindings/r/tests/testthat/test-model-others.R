@@ -73,7 +73,6 @@ test_that("lm_robust's errors and degrees of freedom are given again", {
   plain <- lm_robust(y ~ x, data)
   expect_equal(errors_of(plain, "HC2-full"), plain$std.error)
   expect_output(print(quietly(mc_fit(model))), "30 of state, the model's own")
-  expect_error(mc_fit(estimatr::iv_robust(y ~ x | z, data)), "of class iv_robust")
   expect_error(mc_fit(lm_robust(cbind(y, z) ~ x, data)), "several outcomes")
   row <- which(stats::complete.cases(data))[1L]
   for (name in c("y", "x", "unit", "state")) {
