@@ -40,24 +40,24 @@ void print_several_fits(std::vector<FitOptions> options, const Arguments& argume
   std::vector<Json> fits;
   TidyTable rows;
   Names warnings;
-  run_fits(std::move(options),
-           [&](const Analysis& analysis, const auto& methods, std::size_t place) {
-             const std::string& formula = arguments.formulas[place];
-             // The table shows little of them, but dropped rows and columns must not pass unseen.
-             print_note(printable(fmt::format("({}) {}", place + 1, formula)));
-             for (const std::string& line : describe_model(analysis.model))
-               print_note("  " + printable(line));
-             for (const std::string& warning : analysis.warnings)
-               warnings.push_back(fmt::format("({}) {}", place + 1, warning));
-             if (is_table) {
-               fits.push_back(specification_of(analysis, methods, names_of(methods)));
-             } else if (format == "csv") {
-               append_rows(analysis, place + 1, formula, rows);
-             } else {
-               Json& fit = fits.emplace_back(analysis_json(analysis));
-               fit.update({{"formula", formula}, {"statistics", statistics_json(analysis.model)}});
-             }
-           });
+  const auto take = [&](const Analysis& analysis, const auto& methods, std::size_t place) {
+    const std::string& formula = arguments.formulas[place];
+    // The table shows little of them, but dropped rows and columns must not pass unseen.
+    print_note(printable(fmt::format("({}) {}", place + 1, formula)));
+    for (const std::string& line : describe_model(analysis.model))
+      print_note("  " + printable(line));
+    for (const std::string& warning : analysis.warnings)
+      warnings.push_back(fmt::format("({}) {}", place + 1, warning));
+    if (is_table) {
+      fits.push_back(specification_of(analysis, methods, names_of(methods)));
+    } else if (format == "csv") {
+      append_rows(analysis, place + 1, formula, rows);
+    } else {
+      Json& fit = fits.emplace_back(analysis_json(analysis));
+      fit.update({{"formula", formula}, {"statistics", statistics_json(analysis.model)}});
+    }
+  };
+  run_fits(std::move(options), take);
   print_output(is_table          ? format_document(side_by_side(fits, look), format, output_width())
                : format == "csv" ? to_csv(rows)
                                  : json_text(fits));

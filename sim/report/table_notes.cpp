@@ -137,9 +137,8 @@ void add_estimator_notes(const Summary& summary, Names& notes) {
   if (!bootstraps.empty() && summary.alpha != summary.settings().alpha) {
     notes.push_back(fmt::format(
         "The widths of {} are empty, since a method without a standard error stores its intervals "
-        "only at the run's own "
-        "level, {}. Run the study with alpha = {} to compute them; the other estimators are "
-        "reused.",
+        "only at the run's own level, {}. Run the study with alpha = {} to compute them; the other "
+        "estimators are reused.",
         fmt::join(bootstraps, ", "), summary.settings().alpha, summary.alpha));
   }
   const auto& cells = summary.manifest.cells;

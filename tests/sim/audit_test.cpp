@@ -143,4 +143,23 @@ TEST_CASE("a placebo audit with RI does not depend on its threads", "[library][t
   }
 }
 
+TEST_CASE("an audit with instruments does not depend on its threads", "[library][threads]") {
+  Random random(1);
+  Table table(36);
+  for (const char* name : {"y", "x", "w"}) table.add({name, random.normals(36, 1)});
+  table.add({"judge", Eigen::ArrayXd::LinSpaced(36, 0, 3.9).floor()});
+  table.add({"day", Eigen::ArrayXd::LinSpaced(36, 0, 17.9).floor()});
+  for (const Names& clusters : {Names(), Names{"day"}}) {
+    AuditOptions audit{.fit = {{.data = table,
+                                .formula = "y ~ w | x ~ factor(judge)",
+                                .sampling = {.clusters = clusters}}},
+                       .replications = 3,
+                       .run = {.threads = 2}};
+    const Json findings = audit_json(run_audit(audit).summary);
+    CHECK(findings.at("methods").at("UJIVE").at("answered") == 1);
+    audit.run.threads = 1;
+    CHECK(audit_json(run_audit(audit).summary) == findings);
+  }
+}
+
 }  // namespace mcsim::test

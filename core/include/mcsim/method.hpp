@@ -236,8 +236,8 @@ struct Needs {
   bool assignment = false;        ///< It assigns the treatment anew.
   bool follows_clusters = false;  ///< It allows for any clusters, but can do without.
   bool instruments = false;       ///< It cannot do without them.
-  bool allows_instruments =
-      false;  ///< It holds with or without. Otherwise it is refused with them.
+  /// It holds with or without them. Otherwise it is refused with them.
+  bool allows_instruments = false;
 };
 
 struct Method {

@@ -42,7 +42,7 @@ test_that("an estimator's covariance goes with its own estimate", {
 check_ivreg <- function(ivreg) {
   data <- judged()
   data$w[data$w == 0] <- 1
-  model <- ivreg(y ~ o + x + region | region + o + judge + z, data = data, weights = w)
+  model <- ivreg(y ~ o + x + region | region + o + judge + z, data = data, weights = data$w)
   expect_matrix(quietly(mc_vcov(model, "HO")), stats::vcov(model))
   expect_matrix(quietly(mc_vcov(model, "HC1")), sandwich::vcovHC(model, type = "HC1"))
   expect_matrix(
@@ -55,7 +55,7 @@ check_ivreg <- function(ivreg) {
   # The judges span the courts, which are thus exogenous.
   spanned <- ivreg(
     y ~ x + factor(state %% 5) | judge,
-    data = data, offset = o, subset = year > 1, model = FALSE
+    data = data, offset = data$o, subset = data$year > 1, model = FALSE
   )
   expect_equal(
     table_for(spanned),
