@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <functional>
 #include <mcsim/error.hpp>
 
 #include "core/model/focus_choice.hpp"
@@ -126,7 +127,7 @@ std::vector<MatrixModel::Term> MatrixModel::fitted_terms() const {
   for (Index j = 0; j < std::ssize(names); ++j) {
     if (!has_term[j]) fitted.push_back({names[j], {j}, {}, false, contains(endogenous, j)});
   }
-  std::ranges::stable_partition(fitted, &Term::is_endogenous);
+  std::stable_partition(fitted.begin(), fitted.end(), std::mem_fn(&Term::is_endogenous));
   const std::optional<Index> constant = intercept();
   for (Term& term : fitted) {
     std::erase_if(term.columns, [&](Index j) {
