@@ -169,9 +169,10 @@ TEST_CASE("units, and instruments that add nothing, change no answer", "[instrum
     Sample padded = sample;
     const Eigen::MatrixXd z = all_instruments(sample);
     const Eigen::MatrixXd w = all_controls(sample);
+    const Eigen::VectorXd control = w * Eigen::VectorXd::Ones(w.cols());
     Controls& columns = padded.instruments.value().columns = {};
     columns.dense.resize(z.rows(), z.cols() + 2);
-    columns.dense << z.rowwise().sum() + w.rowwise().sum(), z, w.rowwise().sum();
+    columns.dense << z.rowwise().sum() + control, z, control;
     check_alike(sample, padded);
   }
 }

@@ -21,8 +21,10 @@ class InstrumentedFormulas {
     const auto weighted = [&](const Eigen::MatrixXd& columns) {
       using std::sqrt;
       Matrix taken(rows.size(), columns.cols());
-      for (Index i = 0; i < taken.rows(); ++i)
-        taken.row(i) = columns.row(rows[i]).cast<Real>() * sqrt(Real(data.weights[rows[i]]));
+      for (Index j = 0; j < taken.cols(); ++j) {
+        for (Index i = 0; i < taken.rows(); ++i)
+          taken(i, j) = columns(rows[i], j) * sqrt(Real(data.weights[rows[i]]));
+      }
       return taken;
     };
     y_ = weighted(data.y);
