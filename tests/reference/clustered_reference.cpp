@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 
+#include "tests/reference/dense_algebra.hpp"
 #include "tests/reference/precise.hpp"
 
 namespace mcsim::test {
@@ -11,7 +12,7 @@ namespace {
 using Eigen::Index;
 
 template <class Real>
-class ClusteredFormulas final : public ClusteredReference {
+class ClusteredFormulas final : public ClusteredReference, DenseAlgebra<Real> {
  public:
   using Matrix = Eigen::MatrixX<Real>;
   using Vector = Eigen::VectorX<Real>;
@@ -102,27 +103,10 @@ class ClusteredFormulas final : public ClusteredReference {
   }
 
  private:
-  static Matrix times(const Matrix& left, const Matrix& right) { return left * right; }
-  /// left' right.
-  static Matrix crossed(const Matrix& left, const Matrix& right) {
-    return times(left.transpose(), right);
-  }
-
-  static Matrix pseudoinverse(const Matrix& matrix, double power, double zero = 1e-9) {
-    using std::pow;
-    const Eigen::SelfAdjointEigenSolver<Matrix> spectrum(matrix);
-    Matrix scaled = spectrum.eigenvectors();
-    for (Index j = 0; j < scaled.cols(); ++j) {
-      const Real& value = spectrum.eigenvalues()[j];
-      scaled.col(j) *= value > zero ? pow(value, Real(-power)) : Real(0);
-    }
-    return times(scaled, spectrum.eigenvectors().transpose());
-  }
-
-  static Matrix with_rows_scaled(Matrix x, const Vector& scale) {
-    for (Index i = 0; i < x.rows(); ++i) x.row(i) *= scale[i];
-    return x;
-  }
+  using DenseAlgebra<Real>::times;
+  using DenseAlgebra<Real>::crossed;
+  using DenseAlgebra<Real>::pseudoinverse;
+  using DenseAlgebra<Real>::with_rows_scaled;
 
   /// The block-diagonal matrix of the diagonal blocks' pseudoinverses, to this power.
   [[nodiscard]] Matrix block_inverse(const Matrix& matrix, double power) const {

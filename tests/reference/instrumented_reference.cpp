@@ -4,6 +4,7 @@
 #include <Eigen/LU>
 #include <memory>
 
+#include "tests/reference/dense_algebra.hpp"
 #include "tests/reference/precise.hpp"
 
 namespace mcsim::test {
@@ -12,7 +13,7 @@ namespace {
 using Eigen::Index;
 
 template <class Real>
-class InstrumentedFormulas {
+class InstrumentedFormulas : DenseAlgebra<Real> {
  public:
   using Matrix = Eigen::MatrixX<Real>;
   using Result = InstrumentedReference::Result;
@@ -91,11 +92,11 @@ class InstrumentedFormulas {
  private:
   static constexpr double kZero = std::is_same_v<Real, double> ? 1e-9 : 1e-30;
 
-  static Matrix times(const Matrix& left, const Matrix& right) { return left * right; }
-  /// left' right.
-  static Matrix crossed(const Matrix& left, const Matrix& right) {
-    return times(left.transpose(), right);
-  }
+  using DenseAlgebra<Real>::times;
+  using DenseAlgebra<Real>::crossed;
+  using DenseAlgebra<Real>::pseudoinverse;
+  using DenseAlgebra<Real>::with_rows_scaled;
+
   /// x' middle x.
   static Matrix form(const Matrix& middle, const Matrix& x) { return crossed(x, times(middle, x)); }
   static Matrix inverse(const Matrix& matrix) { return matrix.partialPivLu().inverse(); }
@@ -103,22 +104,11 @@ class InstrumentedFormulas {
     return {estimate.template cast<double>(), covariance.template cast<double>()};
   }
 
-  static Matrix inverse_power(const Matrix& matrix, double power) {
-    using std::pow;
-    const Eigen::SelfAdjointEigenSolver<Matrix> spectrum(matrix);
-    Matrix scaled = spectrum.eigenvectors();
-    for (Index j = 0; j < scaled.cols(); ++j) {
-      const Real& value = spectrum.eigenvalues()[j];
-      scaled.col(j) *= value > kZero ? pow(value, Real(-power)) : Real(0);
-    }
-    return times(scaled, spectrum.eigenvectors().transpose());
-  }
-
   [[nodiscard]] Matrix blocks_of(const Matrix& matrix, bool inverted) const {
     Matrix blocks = Matrix::Zero(matrix.rows(), matrix.cols());
     for (const std::vector<Index>& g : clusters_) {
       const Matrix block = matrix(g, g);
-      blocks(g, g) = inverted ? inverse_power(block, 1) : block;
+      blocks(g, g) = inverted ? pseudoinverse(block, 1, kZero) : block;
     }
     return blocks;
   }
@@ -136,10 +126,6 @@ class InstrumentedFormulas {
       for (const Index i : clusters_[g]) sums.row(g) += scores.row(i);
     }
     return crossed(sums, sums);
-  }
-  static Matrix with_rows_scaled(Matrix matrix, const Matrix& scales) {
-    for (Index i = 0; i < matrix.rows(); ++i) matrix.row(i) *= scales(i, 0);
-    return matrix;
   }
 
   [[nodiscard]] Matrix estimate_by(const Matrix& g) const {
@@ -162,7 +148,7 @@ class InstrumentedFormulas {
     Matrix both(y_.rows(), 1 + x_.cols());
     both << y_, x_;
     for (Index j = 0; j < both.cols(); ++j) both.col(j) /= times(m_, both.col(j)).norm();
-    const Matrix whitened = times(both, inverse_power(form(m_, both), 0.5));
+    const Matrix whitened = times(both, pseudoinverse(form(m_, both), 0.5, kZero));
     const Real a = Eigen::SelfAdjointEigenSolver<Matrix>(form(h_, whitened)).eigenvalues()[0];
     const Matrix g = h_ - a * m_;
     const Matrix estimate = estimate_by(g);
