@@ -25,6 +25,7 @@ include(cmake/EmbedConfigs.cmake)
 include(cmake/Targets.cmake)
 include(cmake/Kernels.cmake)
 
+add_subdirectory(system)
 add_subdirectory(core)
 add_subdirectory(sim)
 

@@ -11,7 +11,7 @@
 #include "sim/base/json.hpp"
 #include "sim/base/stopwatch.hpp"
 #include "sim/cli/console.hpp"
-#include "sim/cli/process.hpp"
+#include "system/program.hpp"
 #include "tests/support/panels.hpp"
 
 namespace mcsim::test {
@@ -221,7 +221,7 @@ void time_hadamard_system(Index q, Json& rows) {
 }  // namespace mcsim::test
 
 int main() try {
-  mcsim::keep_freed_memory();
+  mcsim::sys::keep_freed_memory();
   mcsim::Json rows;
   for (const mcsim::Index q : {84, 462}) {
     mcsim::test::time_gram_matrix(q, rows);

@@ -13,9 +13,9 @@
 #include "sim/base/stopwatch.hpp"
 #include "sim/cli/console.hpp"
 #include "sim/cli/overrides.hpp"
-#include "sim/cli/process.hpp"
 #include "sim/driver/replicator.hpp"
 #include "sim/driver/run_fit.hpp"
+#include "system/program.hpp"
 
 namespace mcsim {
 namespace {
@@ -105,7 +105,7 @@ Json measure(const Names& words) {
 }  // namespace mcsim
 
 int main(int argc, char** argv) try {
-  mcsim::keep_freed_memory();
+  mcsim::sys::keep_freed_memory();
   mcsim::print_output(mcsim::json_text(mcsim::measure({argv + 1, argv + argc})));
   return 0;
 } catch (const std::exception& error) {

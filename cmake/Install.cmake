@@ -31,7 +31,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot")
 # Only programs that link the library need these.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libeigen3-dev, libboost-dev, libfmt-dev, libsqlite3-dev, \
-libxxhash-dev, libreadstat-dev, libcsv-dev, libutf8proc-dev, zlib1g-dev")
+libxxhash-dev, libreadstat-dev, libutf8proc-dev, zlib1g-dev")
 if(MCSIM_HAS_MPI)
   string(APPEND CPACK_DEBIAN_PACKAGE_SUGGESTS ", libopenmpi-dev, openmpi-bin")
 endif()

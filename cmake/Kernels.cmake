@@ -1,15 +1,12 @@
-# mcsim_add_kernels(TARGET SET PACKET [FLAG...]) compiles core/simd for one instruction set, into
-# TARGET. It gets no flags of this processor's, and is optimised in every build.
-function(mcsim_add_kernels target set packet)
-  set(objects mcsim_${set})
-  add_library(${objects} OBJECT "${mcsim_SOURCE_DIR}/core/simd/kernel_set.cpp")
+# mcsim_add_kernels(TARGET SOURCE...) compiles sets of core/simd's kernels into TARGET. They get no
+# flags of this processor's, and are optimised in every build.
+function(mcsim_add_kernels target)
+  set(objects ${target}_kernel_sets)
+  add_library(${objects} OBJECT ${ARGN})
   mcsim_configure(${objects})
-  target_compile_definitions(${objects} PRIVATE MCSIM_SET=${set} MCSIM_SET_NAME="${set}"
-                                                MCSIM_PACKET=${packet})
-  target_compile_options(${objects} PRIVATE $<IF:$<BOOL:${MCSIM_SANITIZE}>,-O1,-O3>
-                         -ffp-contract=fast -fno-math-errno ${MCSIM_SANITIZER_FLAGS} ${ARGN})
+  set_target_properties(${objects} PROPERTIES UNITY_BUILD OFF)
+  target_compile_options(${objects} PRIVATE $<IF:$<BOOL:${MCSIM_SANITIZE}>,-O1,-O3> -Wno-psabi
+                         -ffp-contract=fast -fno-math-errno ${MCSIM_SANITIZER_FLAGS}
+                         ${MCSIM_STACK_FLAGS})
   target_sources(${target} PRIVATE $<TARGET_OBJECTS:${objects}>)
 endfunction()
-
-include(CheckCXXSymbolExists)
-check_cxx_symbol_exists(__x86_64__ cstddef MCSIM_IS_X86)

@@ -1,12 +1,18 @@
 include(CheckCXXCompilerFlag)
 
+# GCC for Windows puts AVX's registers on a stack that it has not aligned for them.
+set(MCSIM_STACK_FLAGS "")
+if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  set(MCSIM_STACK_FLAGS -Wa,-muse-unaligned-vector-move)
+endif()
+
 # Objects built for different instruction sets disagree on Eigen's alignment, so these flags pass on
 # to whatever links the library.
 set(MCSIM_SHARED_FLAGS "")
 if(NOT MCSIM_PORTABLE)
   check_cxx_compiler_flag(-march=native MCSIM_HAS_MARCH_NATIVE)
   if(MCSIM_HAS_MARCH_NATIVE)
-    list(APPEND MCSIM_SHARED_FLAGS -march=native)
+    list(APPEND MCSIM_SHARED_FLAGS -march=native ${MCSIM_STACK_FLAGS})
   endif()
 endif()
 

@@ -1,16 +1,11 @@
 mcsim_sources(sources)
 list(FILTER sources EXCLUDE REGEX "^simd/")
-add_library(mcsim_core STATIC ${sources})
+add_library(mcsim_core STATIC ${sources} $<TARGET_OBJECTS:mcsim_system>)
 add_library(mcsim::core ALIAS mcsim_core)
 mcsim_configure(mcsim_core)
 set_target_properties(mcsim_core PROPERTIES EXPORT_NAME core)
 
-mcsim_add_kernels(mcsim_core baseline 2)
-if(MCSIM_IS_X86)
-  mcsim_add_kernels(mcsim_core avx2 4 -mavx2 -mfma)
-  mcsim_add_kernels(mcsim_core avx512 8 -mavx512f -mfma)
-  target_compile_definitions(mcsim_core PRIVATE MCSIM_X86_KERNELS)
-endif()
+mcsim_add_kernels(mcsim_core simd/baseline.cpp simd/avx2.cpp simd/avx512.cpp)
 
 target_include_directories(mcsim_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
@@ -27,4 +22,4 @@ target_compile_options(mcsim_core PUBLIC ${MCSIM_SHARED_FLAGS} ${MCSIM_SANITIZER
 set_source_files_properties(formula/normal_quantile.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 target_link_options(mcsim_core PUBLIC ${MCSIM_SANITIZER_FLAGS})
 target_link_libraries(mcsim_core PUBLIC Eigen3::Eigen
-                                 PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers>)
+                                 PRIVATE Threads::Threads fmt::fmt $<BUILD_INTERFACE:Boost::headers>)

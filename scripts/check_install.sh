@@ -36,8 +36,8 @@ check_consumer() {
 check_missing_libraries() {
   local message
   message=$(! cmake -S "$root" -B lacking -DCMAKE_DISABLE_FIND_PACKAGE_{fmt,ZLIB}=ON \
-    -DMCSIM_CSV_LIBRARY= 2>&1)
-  [[ $message == *libfmt-dev*zlib1g-dev*libcsv-dev* ]]
+    -DMCSIM_XXHASH_LIBRARY= 2>&1)
+  [[ $message == *libfmt-dev*zlib1g-dev*libxxhash-dev* ]]
 }
 
 # As with Debian's openmpi-bin alone, whose wrapper names headers that are not there.

@@ -8,7 +8,7 @@ python=$(command -v /usr/bin/python3 || echo python3)
 packages_for() {
   case $1 in
     build) echo g++ gcc cmake ninja-build libeigen3-dev libboost-dev nlohmann-json3-dev libcli11-dev \
-      libfmt-dev librandom123-dev libreadstat-dev libcsv-dev libfast-float-dev \
+      libfmt-dev libreadstat-dev libfast-float-dev \
       libxxhash-dev libsqlite3-dev libutf8proc-dev zlib1g-dev ;;
     test) echo catch2 python3 python3-jsonschema libopenmpi-dev openmpi-bin texlive-latex-base \
       texlive-latex-recommended ;;
@@ -18,7 +18,7 @@ packages_for() {
       r-cran-{aer,car,future,knitr,mass,plm,repr,remotes} ;;
     python) echo make pybind11-dev python3-{dev,pip,setuptools,wheel,venv,numpy,pandas} ;;
     python-test) echo locales python3-{pytest,statsmodels,matplotlib,joblib} ;;
-    threads) echo clang libomp-dev libclang-rt-dev ;;
+    threads) echo clang libclang-rt-dev ;;
     package) echo git dpkg-dev file ;;
     emulation) echo qemu-user g++-aarch64-linux-gnu ;;
     libc++) echo clang-19 ;;

@@ -64,8 +64,8 @@ void BlockCholesky::invert_square(const Block& block) {
 }
 
 void BlockCholesky::solve(Lanes x) const {
-  thread_local Buffer panel_buffer;
-  thread_local Buffer own_buffer;
+  thread_local auto& panel_buffer = sys::kept_by_thread<Buffer>();
+  thread_local auto& own_buffer = sys::kept_by_thread<Buffer>();
   const Kernels& set = kernels();
   Lanes panel = zero_lanes(panel_buffer, kPanel);
   for (const Block& block : pattern_->blocks()) {

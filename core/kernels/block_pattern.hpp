@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "core/kernels/panel_matrix.hpp"
+#include "system/threads.hpp"
 
 namespace mcsim {
 
@@ -60,7 +61,7 @@ class BlockPattern {
   template <class Begin, class Pair, class End>
   void for_each_strip(const Block& block, const Begin& begin, const Pair& pair,
                       const End& end) const {
-    thread_local std::vector<Index> starts;
+    thread_local auto& starts = sys::kept_by_thread<std::vector<Index>>();
     const std::span<const int> rows = rows_below(block);
     const Block* target = nullptr;
     for (Index left = 0; left < block.height; left += kPanel) {

@@ -1,14 +1,13 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdlib>
 #include <memory>
+#include <new>
+
+#include "system/memory.hpp"
+#include "system/threads.hpp"
 
 namespace mcsim {
-
-/// Memory for std::free(), aligned for any vector register. A large block asks for huge pages,
-/// since the kernels stride across more small ones than the processor can keep track of.
-void* allocate_workspace(std::size_t bytes);
 
 /// Values that keep their memory, so that a draw does not go back to the allocator.
 template <class Real>
@@ -19,7 +18,8 @@ class BufferOf {
     if (size > size_) {
       values_.reset();
       size_ = 0;
-      values_.reset(static_cast<Real*>(allocate_workspace(size * sizeof(Real))));
+      values_.reset(static_cast<Real*>(sys::allocate_aligned(size * sizeof(Real))));
+      if (!values_) throw std::bad_alloc();
       size_ = size;
     }
     return data();
@@ -29,7 +29,7 @@ class BufferOf {
 
  private:
   struct Free {
-    void operator()(Real* values) const { std::free(values); }
+    void operator()(Real* values) const { sys::free_aligned(values); }
   };
   std::unique_ptr<Real, Free> values_;
   std::ptrdiff_t size_ = 0;

@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <cstdlib>
 #include <mcsim/error.hpp>
 
 #include "core/text/names.hpp"
+#include "system/environment.hpp"
 
 namespace mcsim {
 
@@ -22,7 +22,7 @@ extern const Kernels kKernels;
 
 std::vector<const Kernels*> supported_kernels() {
   std::vector<const Kernels*> sets{&baseline::kKernels};
-#ifdef MCSIM_X86_KERNELS
+#ifdef __x86_64__
   // This asks too whether the system saves the wide registers.
   __builtin_cpu_init();
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return sets;
@@ -36,22 +36,21 @@ const Kernels& choose_kernels(std::string_view name) {
   const std::vector<const Kernels*> sets = supported_kernels();
   if (name.empty()) return *sets.back();
   const std::string wanted = lower_case(name);
+  if (wanted == "baseline") return *sets.front();
   Names names;
   for (const Kernels* set : sets) {
     if (wanted == set->name) return *set;
     names.emplace_back(set->name);
   }
-  const bool exists = wanted == "avx2" || wanted == "avx512";
+  const bool exists = contains(Names{"avx2", "avx512", "neon"}, wanted);
   throw InputError(fmt::format("MCSIM_KERNELS is '{}', which {}; unset it, or choose from {}", name,
                                exists ? "this processor cannot run" : "names no kernels",
                                fmt::join(names, ", ")));
 }
 
 const Kernels*& active_kernels() {
-  static const Kernels* active = [] {
-    const char* name = std::getenv("MCSIM_KERNELS");
-    return &choose_kernels(name == nullptr ? "" : name);
-  }();
+  static const Kernels* active =
+      &choose_kernels(sys::environment_variable("MCSIM_KERNELS").value_or(""));
   return active;
 }
 

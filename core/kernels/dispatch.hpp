@@ -10,7 +10,8 @@ namespace mcsim {
 /// The sets that this processor can run, from the narrowest to the widest.
 std::vector<const Kernels*> supported_kernels();
 
-/// The set of that name; the widest for none. Throws InputError unless it is supported.
+/// The set of that name; the widest for none, and the narrowest for "baseline". Throws InputError
+/// unless it is supported.
 const Kernels& choose_kernels(std::string_view name);
 
 /// The set in use: at first, the one that the variable MCSIM_KERNELS chooses. Only tests

@@ -7,17 +7,18 @@
 #include <limits>
 
 #include "core/kernels/panel_matrix.hpp"
+#include "system/environment.hpp"
 
 namespace mcsim {
 namespace {
 
-// From version 2.28 on, glibc's exp() errs by at most 0.511 units in the last place, and its pow()
-// by 0.517 for the arguments that the kernel takes.
-#if defined(__GLIBC__) && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 228
-constexpr bool kCanMatchSystemExp = std::numeric_limits<long double>::digits >= 64;
-#else
-constexpr bool kCanMatchSystemExp = false;
-#endif
+/// The kernels' tables are worked out in long doubles. Where those are short, or the system's
+/// functions less precise than the kernels assume, the system's do all the work.
+bool can_match_system() {
+  static const bool kCan =
+      std::numeric_limits<long double>::digits >= 64 && sys::has_precise_exponentials();
+  return kCan;
+}
 
 std::array<double, 2 * kExpTableSize> powers_of_two() {
   std::array<double, 2 * kExpTableSize> table{};
@@ -51,7 +52,7 @@ template <class Kernel, class System>
 void apply_to_all(std::span<const double> x, double* results, bool kernel_applies,
                   const Kernel& kernel, const System& system) {
   constexpr Index kPart = 64;  // the bits of a word
-  const Index whole = kCanMatchSystemExp && kernel_applies ? std::ssize(x) / kLanes * kLanes : 0;
+  const Index whole = can_match_system() && kernel_applies ? std::ssize(x) / kLanes * kLanes : 0;
   alignas(64) std::array<double, kPart> y;
   for (Index first = 0; first < whole; first += kPart) {
     const Index count = std::min(kPart, whole - first);

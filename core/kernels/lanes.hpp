@@ -37,7 +37,7 @@ constexpr bool are_better_alone(Columns columns, Index rows) {
 /// Replaces each vector in `columns` by its image under `apply`, which works in place on Lanes.
 template <class Operator>
 void apply_in_lanes(Columns columns, Index rows, const Operator& apply) {
-  thread_local Buffer buffer;
+  thread_local auto& buffer = sys::kept_by_thread<Buffer>();
   for (Index first = 0; first < std::ssize(columns); first += kLanes) {
     const Index count = std::min(kLanes, std::ssize(columns) - first);
     Lanes lanes = zero_lanes(buffer, rows);

@@ -45,9 +45,9 @@ bool OrthonormalBasis::divide_by_factor(const PanelMatrix& transposed,
 bool OrthonormalBasis::passes_probes() const {
   // Leverages then err by a hundredth of what counts as zero (kZeroLeverageGap).
   constexpr double kTolerance = 1e-12;
-  thread_local Buffer probe_buffer;
-  thread_local Buffer error_buffer;
-  thread_local Buffer image_buffer;
+  thread_local auto& probe_buffer = sys::kept_by_thread<Buffer>();
+  thread_local auto& error_buffer = sys::kept_by_thread<Buffer>();
+  thread_local auto& image_buffer = sys::kept_by_thread<Buffer>();
   Lanes probes = zero_lanes(probe_buffer, width_);
   for (Index e = 0; e < kLanes * width_; ++e) probes.data()[e] = probe_value(e);
   Lanes error = zero_lanes(error_buffer, width_);
@@ -60,7 +60,7 @@ bool OrthonormalBasis::passes_probes() const {
 }
 
 Lanes OrthonormalBasis::coordinates(const Lanes& x) const {
-  thread_local Buffer buffer;
+  thread_local auto& buffer = sys::kept_by_thread<Buffer>();
   Lanes c = zero_lanes(buffer, width_);
   for (Index p = 0; p < q_.panels(); ++p)
     kernels().subtract_panel_transposed_times(q_.panel(p), width_, &x(0, p * kPanel), c.data());

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/kernels/compensated_sum.hpp"
+#include "system/threads.hpp"
+
 namespace mcsim {
 namespace {
 
@@ -20,9 +23,10 @@ bool is_accurate(const SparseProjection& sparse, double inflation, Index columns
   if (static_cast<double>(sparse.rows()) * width * width <= kAffordableWork) return false;
   // The inflation only bounds the error, so measure it before so much work. An error along a weak
   // direction of the columns shows in full in the trace of M, which should be its rank.
-  const long double trace =
-      std::accumulate(sparse.diagonal().begin(), sparse.diagonal().end(), 0.0L);
-  if (std::abs(trace - (sparse.rows() - sparse.rank())) <= kLargestTraceError) return true;
+  CompensatedSum trace_error;
+  trace_error += static_cast<double>(sparse.rank() - sparse.rows());
+  for (const double entry : sparse.diagonal()) trace_error += entry;
+  if (std::abs(trace_error.value()) <= kLargestTraceError) return true;
   if (working_memory({.rows = sparse.rows(), .dense_columns = columns}) <= kMemoryLimit)
     return false;
   throw InputError(fmt::format(
@@ -177,7 +181,7 @@ void Annihilator::settle_leverages(Leverages& values) const {
 }
 
 void Annihilator::annihilate(Columns columns) const {
-  thread_local std::vector<double> norms;
+  thread_local auto& norms = sys::kept_by_thread<std::vector<double>>();
   norms.clear();
   if (!knows_leverages()) {
     for (const double* column : columns)

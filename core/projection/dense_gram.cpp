@@ -100,7 +100,7 @@ void DenseGram::subtract_solution(const Lanes& moments, Lanes step) const {
     }
     return;
   }
-  thread_local Buffer buffer;
+  thread_local auto& buffer = sys::kept_by_thread<Buffer>();
   Lanes half = zero_lanes(buffer, order);
   for (Index first = 0; first < order; first += kPanel) {
     kernels().subtract_panel_transposed_times(upper_.row(first, first), order - first,

@@ -179,7 +179,7 @@ void HadamardSystem::factorise() {
 // Each step x += (C + ridge)^-1 (b - C x) shrinks the error along an eigenvalue e of C by the
 // factor ridge / (e + ridge). What it adds along the null space does not reach the covariance.
 void HadamardSystem::solve_by_factor(std::span<HadamardSolution* const> columns, Effort effort) {
-  thread_local Buffer solutions;
+  thread_local auto& solutions = sys::kept_by_thread<Buffer>();
   const Index n = annihilator_.rows();
   const Index count = std::ssize(columns);
   Lanes x = zero_lanes(solutions, n);

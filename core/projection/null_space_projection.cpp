@@ -88,7 +88,7 @@ void NullSpaceProjection::annihilate_lanes(Lanes x) const {
   constexpr double kLeastShare = 1e-4;  // of the squared length; so two digits are lost at most
   Lanes coordinates = basis_.coordinates(x);
   const auto cancels = (squared_norms_of(coordinates) < kLeastShare * squared_norms_of(x)).eval();
-  thread_local Buffer buffer;
+  thread_local auto& buffer = sys::kept_by_thread<Buffer>();
   Lanes image = zero_lanes(buffer, rows());
   coordinates = -coordinates;
   basis_.subtract(coordinates, image);

@@ -3,6 +3,7 @@
 #include <Eigen/OrderingMethods>
 #include <numeric>
 
+#include "core/kernels/compensated_sum.hpp"
 #include "core/projection/sparse_builder.hpp"
 
 namespace mcsim {
@@ -19,8 +20,8 @@ void for_each_clique(const SparseColumns& columns, const Visit& visit) {
 /// G's lower triangle, with its whole diagonal. False once that is past the limit.
 bool form_gram(const SparseColumns& columns, Eigen::SparseMatrix<double>& lower) {
   const GroupedProjection& factor = columns.factor();
-  // The longer sums keep a collinear column's pivot near zero, even over millions of rows.
-  std::vector<long double> sums(columns.count());
+  // Compensated sums keep a collinear column's pivot near zero, even over millions of rows.
+  std::vector<CompensatedSum> sums(columns.count());
   std::vector<int> column_of_sum(columns.count(), -1);
   std::vector<int> column_of_group(factor.rank(), -1);
   std::vector<int> rows;
@@ -29,13 +30,13 @@ bool form_gram(const SparseColumns& columns, Eigen::SparseMatrix<double>& lower)
   for (int j = 0; j < columns.count(); ++j) {
     rows.assign(1, j);
     column_of_sum[j] = j;
-    sums[j] = 0;
+    sums[j] = {};
     const auto add = [&](SparseColumns::Entries entries, double weight) {
       auto entry = std::ranges::lower_bound(entries, j, {}, &SparseEntry::col);
       for (const double scaled = weight * entry->value; entry != entries.end(); ++entry) {
         if (std::exchange(column_of_sum[entry->col], j) != j) {
           rows.push_back(entry->col);
-          sums[entry->col] = 0;
+          sums[entry->col] = {};
         }
         sums[entry->col] += scaled * entry->value;
       }
@@ -49,7 +50,7 @@ bool form_gram(const SparseColumns& columns, Eigen::SparseMatrix<double>& lower)
     }
     std::sort(rows.begin(), rows.end());
     values.clear();
-    for (const int row : rows) values.push_back(static_cast<double>(sums[row]));
+    for (const int row : rows) values.push_back(sums[row].value());
     builder.add_column(rows, values);
     if (static_cast<double>(builder.nonzeros()) > kMostGramEntries) return false;
   }
@@ -126,7 +127,7 @@ void SparseGram::factorise(const SparseColumns& /*columns*/, const Eigen::ArrayX
 }
 
 void SparseGram::subtract_solution(const Lanes& moments, Lanes step) const {
-  thread_local Buffer buffer;
+  thread_local auto& buffer = sys::kept_by_thread<Buffer>();
   Lanes x = zero_lanes(buffer, pattern_.order());
   for (Index j = 0; j < pattern_.order(); ++j) x.col(positions_[j]) = moments.col(j);
   factor_.solve(x);
@@ -134,7 +135,7 @@ void SparseGram::subtract_solution(const Lanes& moments, Lanes step) const {
 }
 
 void SparseGram::solve(Eigen::Ref<Eigen::MatrixXd> rows) const {
-  thread_local Buffer buffer;
+  thread_local auto& buffer = sys::kept_by_thread<Buffer>();
   for (Index first = 0; first < rows.rows(); first += kLanes) {
     auto some = rows.middleRows(first, std::min(kLanes, rows.rows() - first));
     Lanes x = zero_lanes(buffer, pattern_.order());

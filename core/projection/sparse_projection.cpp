@@ -148,14 +148,14 @@ const Eigen::MatrixXd& SparseProjection::gram_inverse() const {
 }
 
 Lanes SparseProjection::moments_of(const Lanes& x) const {
-  thread_local Buffer buffer;
+  thread_local auto& buffer = sys::kept_by_thread<Buffer>();
   Lanes moments = zero_lanes(buffer, columns_.count());
   kernels().add_sparse_transposed_times(columns_.by_row().view(rows()), x.data(), moments.data());
   return moments;
 }
 
 Lanes SparseProjection::remove_columns(const Lanes& moments, Lanes x) const {
-  thread_local Buffer buffer;
+  thread_local auto& buffer = sys::kept_by_thread<Buffer>();
   Lanes step = zero_lanes(buffer, columns_.count());
   gram_->subtract_solution(moments, step);
   kernels().add_sparse_times(columns_.by_row().view(rows()), step.data(), x.data());

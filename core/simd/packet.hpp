@@ -1,8 +1,5 @@
 #pragma once
 
-// The build defines MCSIM_SET, the instruction set's name, and MCSIM_PACKET, the doubles in one of
-// its registers.
-
 #include "core/simd/kernels.hpp"
 
 namespace mcsim::MCSIM_SET {
@@ -33,7 +30,7 @@ using Packet = double __attribute__((vector_size(kPacket * sizeof(double)), may_
 /// Loads a packet once. Left to itself, GCC reads it from memory again for each use.
 template <class Vector>
 [[gnu::always_inline]] inline Vector held(Vector packet) {
-#if defined(__x86_64__) && (MCSIM_PACKET == 2 || defined(__AVX__))
+#if defined(__x86_64__) && (MCSIM_PACKET == 2 || defined(MCSIM_INSTRUCTIONS))
   asm("" : "+v"(packet));
 #endif
   return packet;

@@ -25,12 +25,12 @@ template <Index kWidth>
 [[gnu::always_inline]] inline Packet exp_unless_doubtful(Packet x, Packet extra, double doubt,
                                                          const double* table) {
   constexpr double kRounder = 0x1.8p52;  // a sum with it holds the nearest whole number's bits
-  constexpr long double kStep = 0.693147180559945309417232121458176568L / kExpTableSize;
+  constexpr double kStepsInOne = 0x1.71547652b82fep0 * kExpTableSize;  // 256 / log(2)
   // Short enough for an exact product with k, and then the rest of the step.
   constexpr double kStepHead = 0x1.62e42fef8p-9;
   constexpr double kStepTail = 0x1.1cf79abc9e3b4p-44;
-  static_assert(static_cast<double>(kStep) == kStepHead + kStepTail);
-  const Packet shifted = x * static_cast<double>(1 / kStep) + kRounder;
+  static_assert(kStepsInOne * (kStepHead + kStepTail) == 1);
+  const Packet shifted = x * kStepsInOne + kRounder;
   const Packet k = shifted - kRounder;
   const Bits bits = __builtin_bit_cast(Bits, shifted);
   const Packet head = looked_up<2>(table, bits % kExpTableSize, 0);

@@ -1,12 +1,10 @@
 #include "sim/base/encoding.hpp"
 
 #include <fmt/format.h>
-#include <iconv.h>
 #include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
 #include <cstdint>
 #include <mcsim/error.hpp>
 #include <memory>
@@ -17,26 +15,47 @@ namespace {
 
 using namespace std::string_view_literals;
 
+void append_utf8(char32_t code, std::string& text) {
+  std::array<utf8proc_uint8_t, 4> bytes{};
+  const auto size = utf8proc_encode_char(static_cast<utf8proc_int32_t>(code), bytes.data());
+  text.append(reinterpret_cast<const char*>(bytes.data()), size);
+}
+
+struct WideEncoding {
+  const char* name;
+  std::size_t unit;  ///< In bytes.
+  bool is_big_endian;
+};
+constexpr WideEncoding kUtf16Little{"UTF-16LE", 2, false};
+constexpr WideEncoding kUtf16Big{"UTF-16BE", 2, true};
+constexpr WideEncoding kUtf32Little{"UTF-32LE", 4, false};
+constexpr WideEncoding kUtf32Big{"UTF-32BE", 4, true};
+
 /// Nothing if the bytes are not valid in that encoding.
-std::optional<std::string> convert_encoding(std::string_view bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-    throw std::runtime_error(
-        fmt::format("this system cannot read {}; save the file as UTF-8", encoding));
-  }
+std::optional<std::string> from_wide(std::string_view bytes, const WideEncoding& encoding) {
+  if (bytes.size() % encoding.unit != 0) return std::nullopt;
+  const auto take_unit = [&] {
+    char32_t unit = 0;
+    for (std::size_t b = 0; b < encoding.unit; ++b) {
+      const char byte = bytes[encoding.is_big_endian ? b : encoding.unit - 1 - b];
+      unit = unit << 8U | static_cast<unsigned char>(byte);
+    }
+    bytes.remove_prefix(encoding.unit);
+    return unit;
+  };
   std::string text;
-  std::array<char, 4096> chunk{};
-  char* input = const_cast<char*>(bytes.data());  // iconv only reads it
-  std::size_t unread = bytes.size();
-  for (bool valid = true; valid && unread > 0;) {
-    char* output = chunk.data();
-    std::size_t room = chunk.size();
-    valid = iconv(converter, &input, &unread, &output, &room) != static_cast<std::size_t>(-1) ||
-            errno == E2BIG;
-    text.append(chunk.data(), output);
+  while (!bytes.empty()) {
+    char32_t code = take_unit();
+    // Past U+FFFF, UTF-16 takes two units, with ten bits in each.
+    if (encoding.unit == 2 && code >> 10U == 0xD800 >> 10U && !bytes.empty()) {
+      const char32_t low = take_unit();
+      if (low >> 10U != 0xDC00 >> 10U) return std::nullopt;
+      code = 0x10000 + ((code - 0xD800) << 10U) + (low - 0xDC00);
+    }
+    if (!utf8proc_codepoint_valid(static_cast<utf8proc_int32_t>(code))) return std::nullopt;
+    append_utf8(code, text);
   }
-  iconv_close(converter);
-  return unread == 0 ? std::optional(std::move(text)) : std::nullopt;
+  return text;
 }
 
 void refuse_other_formats(std::string_view bytes) {
@@ -57,16 +76,16 @@ void refuse_other_formats(std::string_view bytes) {
 }
 
 /// UTF-16 or UTF-32, told by a byte-order mark or by where the zero bytes are; else null.
-const char* wide_encoding(std::string_view bytes) {
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
-  if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
-  if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
+const WideEncoding* wide_encoding(std::string_view bytes) {
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return &kUtf32Little;
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return &kUtf32Big;
+  if (bytes.starts_with("\xFF\xFE")) return &kUtf16Little;
+  if (bytes.starts_with("\xFE\xFF")) return &kUtf16Big;
   const std::size_t pairs = std::min<std::size_t>(bytes.size() / 2, 500);
   std::array<std::size_t, 2> zeros{};
   for (std::size_t i = 0; i < 2 * pairs; ++i) zeros[i % 2] += bytes[i] == '\0' ? 1 : 0;
-  if (4 * zeros[1] > pairs && 8 * zeros[0] < zeros[1]) return "UTF-16LE";
-  if (4 * zeros[0] > pairs && 8 * zeros[1] < zeros[0]) return "UTF-16BE";
+  if (4 * zeros[1] > pairs && 8 * zeros[0] < zeros[1]) return &kUtf16Little;
+  if (4 * zeros[0] > pairs && 8 * zeros[1] < zeros[0]) return &kUtf16Big;
   return nullptr;
 }
 
@@ -79,25 +98,49 @@ bool is_ascii(std::string_view text) {
 }  // namespace
 
 bool is_utf8(std::string_view text) {
-  return is_ascii(text) || convert_encoding(text, "UTF-8");
+  if (is_ascii(text)) return true;
+  while (!text.empty()) {
+    if (!take_character(text)) return false;
+  }
+  return true;
+}
+
+std::optional<char32_t> take_character(std::string_view& text) {
+  utf8proc_int32_t code = 0;
+  const auto size = utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(text.data()),
+                                     std::ssize(text), &code);
+  if (size <= 0) return std::nullopt;
+  text.remove_prefix(size);
+  return static_cast<char32_t>(code);
+}
+
+char32_t from_windows_1252(unsigned char byte) {
+  // It differs from Latin-1, and so from Unicode, only in the 32 bytes from 0x80.
+  constexpr auto kDiffering = u"€\0‚ƒ„…†‡ˆ‰Š‹Œ\0Ž\0\0‘’“”•–—˜™š›œ\0žŸ"sv;
+  static_assert(kDiffering.size() == 32);
+  return byte / 32 == 4 ? kDiffering[byte % 32] : byte;
 }
 
 std::string decoded(std::string bytes, Reading& reading) {
   if (is_utf8(bytes)) return bytes;
   // Five bytes have no meaning in Windows-1252; Latin-1 gives one to all.
-  auto text = convert_encoding(bytes, "WINDOWS-1252");
-  reading.guessed_encoding = text ? "Windows-1252" : "Latin-1";
-  return text ? std::move(*text) : convert_encoding(bytes, "ISO-8859-1").value();
+  const bool is_windows = bytes.find_first_of("\x81\x8D\x8F\x90\x9D") == bytes.npos;
+  reading.guessed_encoding = is_windows ? "Windows-1252" : "Latin-1";
+  std::string text;
+  text.reserve(bytes.size());
+  for (const unsigned char byte : bytes)
+    append_utf8(is_windows ? from_windows_1252(byte) : byte, text);
+  return text;
 }
 
 std::string to_utf8(std::string bytes, Reading& reading) {
   constexpr std::string_view kMark = "\xEF\xBB\xBF";
   refuse_other_formats(bytes);
-  if (const char* encoding = wide_encoding(bytes)) {
-    auto text = convert_encoding(bytes, encoding);
+  if (const WideEncoding* encoding = wide_encoding(bytes)) {
+    auto text = from_wide(bytes, *encoding);
     if (!text)
-      throw InputError(fmt::format("it is not valid {}; save it again as UTF-8", encoding));
-    if (!text->starts_with(kMark)) reading.guessed_encoding = encoding;
+      throw InputError(fmt::format("it is not valid {}; save it again as UTF-8", encoding->name));
+    if (!text->starts_with(kMark)) reading.guessed_encoding = encoding->name;
     bytes = std::move(*text);
   }
   if (bytes.find('\0') != std::string::npos) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "core/model/reading.hpp"
 
 namespace mcsim {
@@ -9,6 +11,12 @@ namespace mcsim {
 std::string to_utf8(std::string bytes, Reading& reading);
 
 bool is_utf8(std::string_view text);
+
+/// Removes the first character of UTF-8 text, and returns its code; nothing if it is not valid.
+std::optional<char32_t> take_character(std::string_view& text);
+
+/// The character's code; 0 for a byte that has no meaning there.
+char32_t from_windows_1252(unsigned char byte);
 
 /// One string, from UTF-8 or else from Windows-1252.
 std::string decoded(std::string bytes, Reading& reading);

@@ -1,14 +1,14 @@
 #include "sim/base/files.hpp"
 
 #include <fmt/format.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include <array>
 #include <cerrno>
 #include <cstdio>
 #include <mcsim/error.hpp>
 #include <memory>
+
+#include "system/files.hpp"
 
 namespace mcsim {
 namespace {
@@ -23,7 +23,9 @@ using File = std::unique_ptr<std::FILE, CloseFile>;
                                last_system_error()));
 }
 
-std::string read_to_end(std::FILE* file, const std::string& name, std::size_t most_bytes) {
+/// `expected` is the size, if that is known.
+std::string read_to_end(std::FILE* file, const std::string& name, std::size_t expected,
+                        std::size_t most_bytes) {
   const auto require_size = [&](std::size_t size) {
     if (size <= most_bytes) return;
     throw InputError(
@@ -31,11 +33,9 @@ std::string read_to_end(std::FILE* file, const std::string& name, std::size_t mo
                     "needed in the file",
                     name, most_bytes >> 20U));
   };
+  require_size(expected);
   std::string content;
-  if (struct stat status{}; fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode)) {
-    require_size(status.st_size);
-    content.reserve(status.st_size);
-  }
+  content.reserve(expected);
   std::array<char, 65536> chunk{};
   while (const std::size_t count = std::fread(chunk.data(), 1, chunk.size(), file)) {
     require_size(content.size() + count);
@@ -51,39 +51,41 @@ std::string last_system_error() {
   return std::generic_category().message(errno);
 }
 
-bool write_fully(std::FILE* file, std::string_view content) {
-  return std::fwrite(content.data(), 1, content.size(), file) == content.size() &&
-         std::fflush(file) == 0;
-}
-
 std::string read_file(const Path& path, std::size_t most_bytes) {
-  const File file(std::fopen(path.c_str(), "rb"));
+  const File file(sys::open_to_read(path));
   if (!file) fail_to_read(path.string());
-  return read_to_end(file.get(), path.string(), most_bytes);
+  std::error_code unknown;
+  const std::uintmax_t size = std::filesystem::file_size(path, unknown);
+  return read_to_end(file.get(), path.string(), unknown ? 0 : size, most_bytes);
 }
 
 std::string read_standard_input(std::size_t most_bytes) {
-  return read_to_end(stdin, "standard input", most_bytes);
+  return read_to_end(stdin, "standard input", 0, most_bytes);
 }
 
 void replace_file(const Path& path, std::string_view content) {
   const Path draft = path.parent_path() / fmt::format(".{}.part", path.filename().string());
-  std::remove(draft.c_str());
-  File file(std::fopen(draft.c_str(), "wbx"));
-  if (file && write_fully(file.get(), content) && std::fclose(file.release()) == 0 &&
-      std::rename(draft.c_str(), path.c_str()) == 0) {
-    return;
-  }
-  const std::string cause = last_system_error();
-  std::remove(draft.c_str());
-  throw std::runtime_error(fmt::format(
-      "{}: cannot be written ({}); make room or choose another folder", path.string(), cause));
+  std::error_code error;
+  std::filesystem::remove(draft, error);
+  File file(sys::create_to_write(draft));
+  const bool is_written =
+      file && std::fwrite(content.data(), 1, content.size(), file.get()) == content.size() &&
+      std::fclose(file.release()) == 0;
+  if (is_written) std::filesystem::rename(draft, path, error);
+  if (is_written && !error) return;
+  const std::string cause = is_written ? error.message() : last_system_error();
+  file.reset();
+  std::filesystem::remove(draft, error);
+  // Windows does not replace a file that is open, as in a spreadsheet.
+  throw std::runtime_error(
+      fmt::format("{}: cannot be written ({}); {} or choose another folder", path.string(), cause,
+                  is_written ? "close any program that has it open," : "make room"));
 }
 
 void require_writable_folder(const Path& folder) {
   std::error_code error;
   std::filesystem::create_directories(folder, error);
-  if (!error && access(folder.c_str(), W_OK | X_OK) == 0) return;
+  if (!error && sys::can_write_in(folder)) return;
   throw RemediableError(fmt::format("{}: cannot write in this folder ({}); ", folder.string(),
                                     error ? error.message() : last_system_error()) +
                         Message(Remedy{"choose another with {}", "out"}));

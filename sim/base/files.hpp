@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdio>
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -23,8 +22,6 @@ void require_writable_folder(const Path& folder);
 
 /// errno in words.
 std::string last_system_error();
-/// Writes and flushes. If that fails, last_system_error() tells why.
-bool write_fully(std::FILE* file, std::string_view content);
 
 inline Remedy other_folder_remedy() {
   return {"choose another folder with {}", "out"};

@@ -6,6 +6,7 @@
 #include "sim/cli/process.hpp"
 #include "sim/driver/cost.hpp"
 #include "sim/report/progress_text.hpp"
+#include "system/program.hpp"
 
 namespace mcsim {
 namespace {
@@ -33,7 +34,7 @@ Sheet timed_cells(const Manifest& manifest, const Cost& cost) {
 
 int check_command(const Arguments& arguments) {
   constexpr double kProgramBytes = 3e7;
-  keep_freed_memory();
+  sys::keep_freed_memory();
   const Config config = arguments.load_config();
   const int asked = arguments.thread_count();
   const Study study = plan_study(config, Monitor(warnings_only()));

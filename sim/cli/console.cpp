@@ -1,37 +1,36 @@
 #include "sim/cli/console.hpp"
 
 #include <fmt/format.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 #include <atomic>
 #include <cstdlib>
 
 #include "sim/report/escape.hpp"
 #include "sim/report/outputs.hpp"
+#include "system/environment.hpp"
+#include "system/program.hpp"
 
 namespace mcsim {
 namespace {
 
 std::atomic<bool> has_bar = false;
 
-std::size_t terminal_width(int descriptor) {
-  const char* columns = std::getenv("COLUMNS");
-  long width = columns == nullptr ? 0 : std::strtol(columns, nullptr, 10);
-  if (winsize size{}; width <= 0 && ioctl(descriptor, TIOCGWINSZ, &size) == 0) width = size.ws_col;
+std::size_t terminal_width(sys::Outlet outlet) {
+  long width = std::strtol(sys::environment_variable("COLUMNS").value_or("").c_str(), nullptr, 10);
+  if (width <= 0) width = sys::terminal_columns(outlet);
   return width <= 0 ? 100 : std::max(width, 20L);
 }
 
 }  // namespace
 
 void print_output(std::string_view text) {
-  if (write_fully(stdout, text)) return;
+  if (sys::write_to(sys::Outlet::output, text)) return;
   throw std::runtime_error(fmt::format("cannot write the output ({})", last_system_error()));
 }
 
 void print_note(std::string_view text) {
   print_bar("");
-  write_fully(stderr, fmt::format("{}\n", text));
+  sys::write_to(sys::Outlet::error, fmt::format("{}\n", text));
 }
 
 void print_warning(const std::string& warning) {
@@ -40,15 +39,15 @@ void print_warning(const std::string& warning) {
 
 void print_bar(std::string_view line) {
   if (has_bar.exchange(!line.empty()) || !line.empty())
-    write_fully(stderr, fmt::format("\r\033[K{}", line));
+    sys::write_to(sys::Outlet::error, fmt::format("\r\033[K{}", line));
 }
 
 std::size_t output_width() {
-  return terminal_width(STDOUT_FILENO);
+  return terminal_width(sys::Outlet::output);
 }
 
 std::size_t note_width() {
-  return terminal_width(STDERR_FILENO);
+  return terminal_width(sys::Outlet::error);
 }
 
 Callbacks warnings_only() {

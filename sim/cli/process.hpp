@@ -11,9 +11,6 @@ enum ExitStatus : int { kDone = 0, kFailed = 1, kBadInput = 2, kInterrupted = 13
 void catch_interrupts();
 bool interrupted();
 
-/// Stops glibc from mapping and unmapping the large temporaries of every draw.
-void keep_freed_memory();
-
 /// The number of processes that an MPI launcher says it started; 0 without a launcher.
 int launched_processes();
 

@@ -1,6 +1,6 @@
 #include <CLI/CLI.hpp>
-#include <csignal>
 #include <mcsim/program.hpp>
+#include <sstream>
 
 #include "core/kernels/dispatch.hpp"
 #include "generated/build_info.hpp"
@@ -8,6 +8,7 @@
 #include "sim/cli/commands.hpp"
 #include "sim/cli/console.hpp"
 #include "sim/cli/process.hpp"
+#include "system/program.hpp"
 
 namespace mcsim {
 namespace {
@@ -75,8 +76,13 @@ class CommandLine {
 
   [[nodiscard]] int show_help_or_version(const std::string& command,
                                          const CLI::ParseError& request) const {
-    if (command != "-h" && command != "--help") return app_.exit(request);
-    print_output(help() + "\n");
+    std::ostringstream text;
+    if (command == "-h" || command == "--help") {
+      text << help() << '\n';
+    } else {
+      app_.exit(request, text, text);
+    }
+    print_output(text.str());
     return kDone;
   }
 
@@ -326,12 +332,11 @@ int run_and_report(const Names& words, MpiTeam& team) {
 }  // namespace
 
 int run_program(int argc, const char* const* argv) {
-  // Past a limit on file size a write should fail, as on a full disk, and not kill the program.
-  std::signal(SIGXFSZ, SIG_IGN);
+  const Names words = sys::start_program(argc, argv);
   MpiTeam team(interrupted);
   int status = kFailed;
   with_ample_stack([&] {
-    status = run_and_report({argv + std::min(argc, 1), argv + argc}, team);
+    status = run_and_report(words, team);
     team.leave(status);
   });
   return status;

@@ -1,10 +1,10 @@
 #include "sim/cli/progress_bar.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include "sim/cli/console.hpp"
 #include "sim/report/progress_text.hpp"
+#include "system/program.hpp"
 
 namespace mcsim {
 namespace {
@@ -16,7 +16,8 @@ constexpr double kLongestLogInterval = 600;
 }  // namespace
 
 ProgressBar::ProgressBar()
-    : terminal_(isatty(STDERR_FILENO) != 0), next_(terminal_ ? kBarInterval : kFirstLogLine) {}
+    : terminal_(sys::is_terminal(sys::Outlet::error)),
+      next_(terminal_ ? kBarInterval : kFirstLogLine) {}
 
 void ProgressBar::show(const Progress& progress) {
   const auto [done, total, share] = progress;

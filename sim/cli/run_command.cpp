@@ -6,6 +6,7 @@
 #include "sim/cli/progress_bar.hpp"
 #include "sim/report/escape.hpp"
 #include "sim/report/progress_text.hpp"
+#include "system/program.hpp"
 
 namespace mcsim {
 
@@ -14,7 +15,7 @@ int run_in_console(RunOptions& options, const Arguments& arguments,
   const auto bar = std::make_shared<ProgressBar>();
   // Until the draws begin there is nothing to save, so a signal may end the process.
   options.on_start = [bar] {
-    keep_freed_memory();
+    sys::keep_freed_memory();
     catch_interrupts();
     *bar = {};
   };

@@ -8,6 +8,7 @@
 #include "core/inference/covariance_method.hpp"
 #include "core/inference/distributions.hpp"
 #include "sim/expression/evaluator.hpp"
+#include "system/threads.hpp"
 
 namespace mcsim {
 namespace {
@@ -54,7 +55,7 @@ template <class Lookup>
 std::optional<Values> evaluate_letters(const Expression& expression, const RowLayout& layout,
                                        const Names& letters, const Parameters* parameters,
                                        const Lookup& lookup) {
-  thread_local Evaluator evaluator;
+  thread_local auto& evaluator = sys::kept_by_thread<Evaluator>();
   boost::container::small_vector<Values, 8> inputs;
   for (const Mention& input : expression.inputs) {
     inputs.push_back(contains(letters, input.name) ? lookup(input.name[0])
@@ -88,8 +89,8 @@ double evaluate_dof(const Expression& expression, const FitSizes& sizes,
 }
 
 Variance sandwich_of_rule(const Expression& rule, const Fit& fit, const Parameters* parameters) {
-  thread_local RowMask explained;
-  thread_local Eigen::ArrayXd variances;
+  thread_local auto& explained = sys::kept_by_thread<RowMask>();
+  thread_local auto& variances = sys::kept_by_thread<Eigen::ArrayXd>();
   explained = fit.m() == 0;
   const auto values = evaluate_letters(rule, {.rows = fit.rows(), .excused = &explained},
                                        letters_of(false), parameters, [&](char letter) -> Values {

@@ -1,11 +1,9 @@
 #include "sim/data/csv_parser.hpp"
 
-#include <csv.h>
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <mcsim/error.hpp>
-#include <utility>
 #include <vector>
 
 #include "sim/data/entries.hpp"
@@ -13,74 +11,88 @@
 namespace mcsim {
 namespace {
 
-/// Collects libcsv's fields into rows. Nothing is thrown through the C library.
+/// Collects lines into rows. An entry that begins with a quote ends at one that only blanks part
+/// from a delimiter or the line's end. Within it two quotes are one, and any other is itself.
 class RowReader {
  public:
-  explicit RowReader(char delimiter) : delimiter_(delimiter) {
-    csv_init(&parser_, 0);
-    csv_set_delim(&parser_, static_cast<unsigned char>(delimiter));
-    csv_set_blk_size(&parser_, 1U << 16U);
-  }
-  RowReader(const RowReader&) = delete;
-  RowReader& operator=(const RowReader&) = delete;
-  ~RowReader() { csv_free(&parser_); }
+  explicit RowReader(char delimiter) : delimiter_(delimiter) {}
 
   /// `line` has at most one line end, at its end. Returns whether a row is complete.
   bool feed(std::string_view line) {
-    if (state_ == State::empty && line.find('"') == line.npos) return split(line);
-    state_ = State::parsing;
-    if (csv_parse(&parser_, line.data(), line.size(), on_field, on_row, this) != line.size()) {
-      throw std::bad_alloc();
+    if (!is_in_quotes_) {
+      fields_.clear();
+      if (line.find('"') == line.npos) return split(line);
+      bytes_.clear();
+      ends_.clear();
     }
-    return state_ == State::parsed;
-  }
-  /// False inside quotes.
-  bool finish() {
-    csv_set_opts(&parser_, CSV_STRICT | CSV_STRICT_FINI);
-    return csv_fini(&parser_, on_field, on_row, this) == 0;
-  }
-
-  /// The complete row, valid until the next is fed; empty if it is blank.
-  CsvFields take() {
-    if (std::exchange(state_, State::empty) != State::split) fields_.clear();
+    for (;; line.remove_prefix(1)) {
+      if (!take_entry(line)) return false;
+      ends_.push_back(bytes_.size());
+      if (!line.starts_with(delimiter_)) break;
+    }
     for (std::size_t i = 0, start = 0; i < ends_.size(); start = ends_[i++])
       fields_.push_back(trimmed({bytes_.data() + start, ends_[i] - start}));
-    ends_.clear();
+    return true;
+  }
+  [[nodiscard]] bool is_in_quotes() const { return is_in_quotes_; }
+
+  /// The complete row, valid until the next is fed; empty if it is blank.
+  [[nodiscard]] CsvFields row() const {
     const bool blank = std::ranges::all_of(fields_, [](auto field) { return field.empty(); });
     return blank ? CsvFields() : CsvFields(fields_);
   }
 
  private:
-  enum class State : std::uint8_t { empty, parsing, parsed, split };
-
-  /// A row without quotes needs no parser, and no copy.
+  /// A row without quotes needs no copy.
   bool split(std::string_view line) {
     while (line.ends_with('\n') || line.ends_with('\r')) line.remove_suffix(1);
-    fields_.clear();
     for (std::size_t start = 0, end = 0; end != line.npos; start = end + 1) {
       end = line.find(delimiter_, start);
       fields_.push_back(trimmed(line.substr(start, end - start)));
     }
-    state_ = State::split;
     return true;
   }
 
-  static void on_field(void* data, std::size_t size, void* self) noexcept {
-    auto& reader = *static_cast<RowReader*>(self);
-    if (reader.ends_.empty()) reader.bytes_.clear();
-    if (size > 0) reader.bytes_.append(static_cast<const char*>(data), size);
-    reader.ends_.push_back(reader.bytes_.size());
+  [[nodiscard]] bool ends_entry(char c) const { return c == delimiter_ || c == '\n' || c == '\r'; }
+  [[nodiscard]] std::string_view after_blanks(std::string_view text) const {
+    while (!text.empty() && (text[0] == ' ' || text[0] == '\t') && text[0] != delimiter_)
+      text.remove_prefix(1);
+    return text;
   }
-  static void on_row(int /*terminator*/, void* self) noexcept {
-    static_cast<RowReader*>(self)->state_ = State::parsed;
+
+  /// Moves the next entry from the line to the row's bytes. False if it goes on in the next line.
+  bool take_entry(std::string_view& line) {
+    if (!is_in_quotes_) {
+      line = after_blanks(line);
+      if (!line.starts_with('"')) {
+        std::size_t size = 0;
+        while (size < line.size() && !ends_entry(line[size])) ++size;
+        bytes_ += line.substr(0, size);
+        line.remove_prefix(size);
+        return true;
+      }
+      line.remove_prefix(1);
+    }
+    for (;; bytes_ += '"') {
+      const std::size_t quote = line.find('"');
+      bytes_ += line.substr(0, quote);
+      is_in_quotes_ = quote == line.npos;
+      if (is_in_quotes_) return false;
+      line.remove_prefix(quote + 1);
+      if (line.starts_with('"')) {
+        line.remove_prefix(1);
+      } else if (const auto rest = after_blanks(line); rest.empty() || ends_entry(rest[0])) {
+        line = rest;
+        return true;
+      }
+    }
   }
 
   char delimiter_;
-  csv_parser parser_{};
+  bool is_in_quotes_ = false;
   std::string bytes_;
   std::vector<std::size_t> ends_;
   std::vector<std::string_view> fields_;
-  State state_ = State::empty;
 };
 
 }  // namespace
@@ -92,8 +104,7 @@ void parse_csv(std::string_view text, char delimiter,
   std::size_t row_line = 0;
   std::size_t row_start = 0;
   std::size_t feed = text.find('\n');
-  std::size_t line = 1;
-  for (std::size_t at = 0; at < text.size(); ++line) {
+  for (std::size_t at = 0, line = 1; at < text.size(); ++line) {
     if (feed < at) feed = text.find('\n', at);
     std::size_t end = std::min(feed, text.size() - 1);
     if (const auto carriage = text.substr(at, end - at).find('\r'); carriage != text.npos) {
@@ -106,18 +117,15 @@ void parse_csv(std::string_view text, char delimiter,
     }
     at = end + 1;
     if (!reader.feed(piece)) continue;
-    const CsvFields entries = reader.take();
+    const CsvFields entries = reader.row();
     if (!entries.empty() &&
         !visit({entries, row_line, line, text.substr(row_start, at - row_start)}))
       return;
     row_line = 0;
   }
-  if (!reader.finish()) {
+  if (reader.is_in_quotes()) {
     throw InputError(
         fmt::format("line {}: a quote is opened and never closed; close or remove it", row_line));
-  }
-  if (const CsvFields entries = reader.take(); !entries.empty()) {
-    visit({entries, row_line, line - 1, text.substr(row_start)});
   }
 }
 

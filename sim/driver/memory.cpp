@@ -1,9 +1,9 @@
 #include "sim/driver/memory.hpp"
 
-#include <unistd.h>
-
 #include <fstream>
 #include <limits>
+
+#include "system/memory.hpp"
 
 namespace mcsim {
 namespace {
@@ -23,8 +23,7 @@ double least_limit(const Path& mount, Path group, const char* file) {
 }  // namespace
 
 double available_memory(const Path& root) {
-  double bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+  double bytes = sys::physical_memory();
   const Path mount = root / "sys/fs/cgroup";
   std::ifstream groups(root / "proc/self/cgroup");
   // Each line is number:controllers:path, with no controllers in version 2.

@@ -1,14 +1,15 @@
 #include "sim/driver/workers.hpp"
 
-#include <omp.h>
-
 #include <cstdlib>
 #include <exception>
+#include <list>
 #include <mutex>
 #include <thread>
 
 #include "sim/base/ample_stack.hpp"
 #include "sim/driver/memory.hpp"
+#include "system/environment.hpp"
+#include "system/threads.hpp"
 
 namespace mcsim {
 namespace {
@@ -22,28 +23,45 @@ void work_on(const Study& study, WorkSource& source) {
   }
 }
 
+/// Schedulers and users limit a program's threads by OpenMP's variables. 0 if it sets none.
+int threads_in(const char* variable) {
+  return std::max(std::atoi(sys::environment_variable(variable).value_or("").c_str()), 0);
+}
+
 }  // namespace
 
 void run_workers(const Study& study, WorkSource& source, int threads) {
   std::exception_ptr failure;
   std::mutex failing;
-#pragma omp parallel num_threads(threads)
-  try {
-    with_ample_stack([&] { work_on(study, source); });
-  } catch (...) {
-    source.stop();
-    const std::scoped_lock lock(failing);
-    if (!failure) failure = std::current_exception();
+  const auto guarded = [&](const auto& work) {
+    try {
+      work();
+    } catch (...) {
+      source.stop();
+      const std::scoped_lock lock(failing);
+      if (!failure) failure = std::current_exception();
+    }
+  };
+  const auto work = [&] { work_on(study, source); };
+  {
+    std::list<sys::Thread> others;
+    try {
+      while (std::ssize(others) + 1 < threads) others.emplace_back([&] { guarded(work); });
+    } catch (const std::exception&) {
+      // The system allows no more, and the results do not depend on their number.
+    }
+    guarded([&] { with_ample_stack(work); });
   }
   if (failure) std::rethrow_exception(failure);
 }
 
 int default_threads(const Study& study, int local_processes) {
-  int threads = omp_get_max_threads();
-  if (std::getenv("OMP_NUM_THREADS") == nullptr) {
-    threads =
-        std::min(threads, static_cast<int>(std::thread::hardware_concurrency()) / local_processes);
+  int threads = threads_in("OMP_NUM_THREADS");
+  if (threads == 0) {
+    threads = std::min(sys::usable_cores(),
+                       static_cast<int>(std::thread::hardware_concurrency()) / local_processes);
   }
+  if (const int limit = threads_in("OMP_THREAD_LIMIT")) threads = std::min(threads, limit);
   constexpr double kUsableShare = 0.8;  // the rest is for the store, the system and other work
   const double memory = kUsableShare * available_memory() / local_processes;
   for (const CellPlan& cell : study.cells) {

@@ -31,7 +31,7 @@ class WorkSource {
   std::atomic<bool> stopped_ = false;
 };
 
-/// Runs OpenMP threads until the source has no more work. An error stops them all, and is thrown
+/// Runs threads until the source has no more work. An error stops them all, and is thrown
 /// once they have ended.
 void run_workers(const Study& study, WorkSource& source, int threads);
 

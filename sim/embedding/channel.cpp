@@ -3,15 +3,9 @@
 
 #include "sim/embedding/channel.hpp"
 
-#include <fcntl.h>
-#include <poll.h>
-#include <sys/socket.h>
-#include <unistd.h>
-
-#include <csignal>
+#include <bit>
 #include <cstring>
 #include <span>
-#include <thread>
 
 namespace mcsim {
 namespace {
@@ -41,44 +35,11 @@ std::span<const std::uint8_t> take_piece(std::span<const std::uint8_t>& bytes) {
   return piece;
 }
 
-void end_with_job(int descriptor) {
-  pollfd end{descriptor, POLLHUP, 0};
-  while (poll(&end, 1, -1) <= 0) {
-  }
-  if ((end.revents & POLLHUP) != 0) kill(0, SIGKILL);
-}
-
 }  // namespace
 
-Channel::~Channel() {
-  close(descriptor_);
-}
-
 Channel& Channel::of_worker() {
-  static Channel channel = [] {
-    fcntl(kWorkersDescriptor, F_SETFD, FD_CLOEXEC);
-    std::thread(end_with_job, kWorkersDescriptor).detach();
-    return Channel(kWorkersDescriptor);
-  }();
+  static Channel channel(sys::Connection::to_parent());
   return channel;
-}
-
-bool Channel::transfer(bool sends, std::uint8_t* bytes, std::size_t size,
-                       const GoesOn& goes_on) const {
-  constexpr int kMilliseconds = 100;
-  for (std::size_t done = 0; done < size;) {
-    const ssize_t moved =
-        sends ? ::send(descriptor_, bytes + done, size - done, MSG_DONTWAIT | MSG_NOSIGNAL)
-              : recv(descriptor_, bytes + done, size - done, MSG_DONTWAIT);
-    if (moved > 0) {
-      done += moved;
-      continue;
-    }
-    if (moved == 0 || (errno != EAGAIN && errno != EINTR)) return false;
-    pollfd ready{descriptor_, static_cast<short>(sends ? POLLOUT : POLLIN), 0};
-    if (poll(&ready, 1, kMilliseconds) <= 0 && goes_on && !goes_on()) return false;
-  }
-  return true;
 }
 
 bool Channel::send(Json& message, const GoesOn& goes_on) const {
@@ -93,14 +54,14 @@ bool Channel::send(Json& message, const GoesOn& goes_on) const {
   });
   const std::size_t size = bytes.size() - sizeof(size);
   std::memcpy(bytes.data(), &size, sizeof(size));
-  return transfer(true, bytes.data(), bytes.size(), goes_on);
+  return connection_.send(bytes, goes_on);
 }
 
 std::optional<Json> Channel::receive(const GoesOn& goes_on) const {
   std::array<std::uint8_t, sizeof(std::size_t)> size{};
-  if (!transfer(false, size.data(), size.size(), goes_on)) return std::nullopt;
+  if (!connection_.receive(size, goes_on)) return std::nullopt;
   Bytes bytes(std::bit_cast<std::size_t>(size));
-  if (!transfer(false, bytes.data(), bytes.size(), goes_on)) return std::nullopt;
+  if (!connection_.receive(bytes, goes_on)) return std::nullopt;
   std::span<const std::uint8_t> rest = bytes;
   const auto packed = take_piece(rest);
   Json message = Json::from_msgpack(packed.begin(), packed.end());

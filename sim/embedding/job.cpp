@@ -2,30 +2,13 @@
 
 #include <fmt/format.h>
 
-#include <clocale>
-
 #include "sim/base/ample_stack.hpp"
 #include "sim/embedding/requests.hpp"
 #include "sim/report/progress_text.hpp"
+#include "system/threads.hpp"
 
 namespace mcsim {
 namespace {
-
-/// For this thread alone.
-class PlainLocale {
- public:
-  PlainLocale() : locale_(newlocale(LC_ALL_MASK, "C", nullptr)), outer_(uselocale(locale_)) {}
-  PlainLocale(const PlainLocale&) = delete;
-  PlainLocale& operator=(const PlainLocale&) = delete;
-  ~PlainLocale() {
-    uselocale(outer_);
-    if (locale_ != nullptr) freelocale(locale_);
-  }
-
- private:
-  locale_t locale_;
-  locale_t outer_;
-};
 
 Json answer(const Request& request) {
   static const std::map<std::string, Json (*)(const Request&)> kAnswers{
@@ -104,8 +87,9 @@ Json Job::work(const Json& request, const std::vector<HostArray>& arrays) {
   try {
     Json reply;
     with_ample_stack([&] {
-      const PlainLocale locale;
-      reply = answer({Field(request, ""), arrays, callbacks, calls_});
+      sys::with_plain_locale([&] {
+        reply = answer({Field(request, ""), arrays, callbacks, calls_});
+      });
     });
     reply["warnings"] = warnings;
     return reply;

@@ -5,8 +5,7 @@
 //
 // The work runs on a thread of its own, and never calls the host. So the host's thread is free to
 // show progress, to hear Ctrl-C and to run the user's functions; its locale does not matter; and
-// OpenMP's pool, which belongs to the thread that starts it, ends with the job and is never
-// inherited by a forked process.
+// no thread outlives the job, so that the host may fork.
 
 #include <atomic>
 #include <future>

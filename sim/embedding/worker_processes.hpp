@@ -26,7 +26,7 @@ class WorkerProcesses {
   Json call(Json& request);
 
  private:
-  class Worker;
+  struct Worker;
 
   Monitor monitor_;
   std::mutex mutex_;

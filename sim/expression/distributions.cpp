@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include <boost/random/bernoulli_distribution.hpp>
-#include <boost/random/beta_distribution.hpp>
 #include <boost/random/binomial_distribution.hpp>
 #include <boost/random/chi_squared_distribution.hpp>
 #include <boost/random/exponential_distribution.hpp>
@@ -135,7 +134,9 @@ double draw_gamma(Stream& stream, const double* a) {
 double draw_beta(Stream& stream, const double* a) {
   for (const double shape : {a[0], a[1]})
     require_argument(shape > 0, "beta_dist() needs positive shapes", shape);
-  return br::beta_distribution<double>(a[0], a[1])(stream);
+  // Not Boost's, whose draws for tiny shapes depend on its version.
+  const double first = br::gamma_distribution<double>(a[0])(stream);
+  return first / (first + br::gamma_distribution<double>(a[1])(stream));
 }
 
 }  // namespace

@@ -1,16 +1,9 @@
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-#include <cerrno>
 #include <set>
 
 #include "sim/report/figures.hpp"
-
-// NOLINTNEXTLINE(readability-redundant-declaration): POSIX puts it in no header
-extern "C" char** environ;
+#include "system/processes.hpp"
 
 namespace mcsim {
 namespace {
@@ -52,27 +45,11 @@ bool is_drawn(const Figure& figure, const Path& folder) {
 
 enum class Gnuplot { done, failed, not_found };
 
-/// Runs the scripts in one gnuplot, with no shell.
 Gnuplot run_gnuplot(const Path& folder, Names arguments) {
-  arguments.insert(arguments.begin(), {"gnuplot", "--default-settings"});
-  std::vector<char*> pointers;
-  for (std::string& argument : arguments) pointers.push_back(argument.data());
-  pointers.push_back(nullptr);
-
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
-  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-  posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
-  pid_t child = 0;
-  const int error = posix_spawnp(&child, "gnuplot", &actions, nullptr, pointers.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
-  if (error != 0) return Gnuplot::not_found;
-  int status = 0;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
-  }
-  return status == 0 ? Gnuplot::done : Gnuplot::failed;
+  const auto program = sys::find_program("gnuplot");
+  if (!program) return Gnuplot::not_found;
+  arguments.insert(arguments.begin(), {program->string(), "--default-settings"});
+  return sys::run_silently(arguments, folder) ? Gnuplot::done : Gnuplot::failed;
 }
 
 /// Draws into an empty folder, and leaves only whole pictures there. Returns why some are missing.

@@ -2,9 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <boost/archive/iterators/base64_from_binary.hpp>
-#include <boost/archive/iterators/transform_width.hpp>
-
 #include "sim/report/escape.hpp"
 #include "sim/report/estimate_tables.hpp"
 
@@ -35,9 +32,14 @@ pre { background: #f4f4f4; padding: .7rem; font-size: .82rem; white-space: pre-w
 )css";
 
 std::string base64(const std::string& bytes) {
-  namespace it = boost::archive::iterators;
-  using Encoder = it::base64_from_binary<it::transform_width<const char*, 6, 8>>;
-  std::string text(Encoder(bytes.data()), Encoder(bytes.data() + bytes.size()));
+  constexpr std::string_view kDigits =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text;
+  for (std::size_t bit = 0; bit < 8 * bytes.size(); bit += 6) {
+    // The byte after the last is the string's zero.
+    const auto byte = [&](std::size_t k) { return static_cast<unsigned char>(bytes[bit / 8 + k]); };
+    text += kDigits[(byte(0) * 256U + byte(1)) >> (10 - bit % 8) & 63U];
+  }
   return text.append((3 - bytes.size() % 3) % 3, '=');
 }
 

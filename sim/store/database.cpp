@@ -5,7 +5,7 @@
 
 #include <mcsim/error.hpp>
 
-#include "sim/store/folder_lock.hpp"
+#include "system/files.hpp"
 
 namespace mcsim {
 
@@ -16,14 +16,15 @@ Database::Database(Path path, bool create)
     sqlite3* handle = nullptr;
     // Writable even for reading, so that SQLite can undo the unfinished commit of a killed run. The
     // path is absolute, so that it cannot be taken for a URI.
+    const std::string name = path_.empty() ? "" : std::filesystem::absolute(path_).string();
     const int status =
-        sqlite3_open_v2(path_.empty() ? "" : std::filesystem::absolute(path_).c_str(), &handle,
+        sqlite3_open_v2(name.c_str(), &handle,
                         SQLITE_OPEN_READWRITE | (create ? SQLITE_OPEN_CREATE : 0), file_system);
     handle_.reset(handle);
     check(status);
   };
   open(nullptr);  // It makes the file, and takes no lock yet.
-  if (!has_record_locks(path_)) open("unix-none");
+  if (const char* lockless = sys::lockless_sqlite_for(path_)) open(lockless);
   sqlite3_busy_timeout(handle_.get(), kWaitMilliseconds);
 }
 

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "sim/base/files.hpp"
+#include "system/files.hpp"
 
 namespace mcsim {
 
@@ -11,16 +12,12 @@ class FolderLock {
  public:
   /// Throws InputError if the folder is in use. Several readers may hold it together.
   FolderLock(const Path& folder, bool exclusive);
-  FolderLock(const FolderLock&) = delete;
-  FolderLock& operator=(const FolderLock&) = delete;
-  ~FolderLock();
 
   /// False on a file system that has no locks of any kind.
-  [[nodiscard]] bool held() const { return held_; }
+  [[nodiscard]] bool held() const { return lock_.state() == sys::FileLock::State::held; }
 
  private:
-  int descriptor_;
-  bool held_ = false;
+  sys::FileLock lock_;
 };
 
 /// Whether it is a folder with nothing in it but perhaps the lock's file.
@@ -37,9 +34,5 @@ class TentativeFolder {
  private:
   std::vector<Path> absent_;  // the folder, and then its parents
 };
-
-/// Whether fcntl's locks, which SQLite uses, work on this file. Some Lustre and NFS mounts have
-/// none.
-bool has_record_locks(const Path& file);
 
 }  // namespace mcsim

@@ -1,7 +1,5 @@
 // A user's functions, with this process in the place of R or Python.
 
-#include <sys/socket.h>
-
 #include <Eigen/Cholesky>
 #include <random>
 #include <thread>
@@ -84,16 +82,15 @@ TEST_CASE("several threads share the host's answers to their calls", "[embedding
 
 TEST_CASE("a channel carries large and missing values, and tells when it is closed",
           "[embedding][threads]") {
-  std::array<int, 2> ends{};
-  REQUIRE(socketpair(AF_UNIX, SOCK_STREAM, 0, ends.data()) == 0);
+  auto ends = sys::Connection::pair();
   const std::vector<double> many(300'000, 0.1);
   const std::vector<int> codes{-1, 7};
   const Json sent{{"arrays", {array_json(std::span(many)), array_json(std::span(codes))}},
                   {"end", -HUGE_VAL},
                   {"empty", array_json(std::span<const double>())}};
   Json message = sent;
-  const Channel ours(ends[0]);
-  std::jthread other([&] { Channel(ends[1]).send(message); });
+  const Channel ours(std::move(ends.first));
+  std::thread other([&] { Channel(std::move(ends.second)).send(message); });
   CHECK(ours.receive() == std::optional(sent));
   CHECK(!ours.receive().has_value());
   other.join();

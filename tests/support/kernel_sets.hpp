@@ -7,7 +7,6 @@
 
 namespace mcsim {
 
-/// The code of the AVX-512 set, compiled so that any processor runs it.
 namespace wide {
 extern const Kernels kKernels;
 }

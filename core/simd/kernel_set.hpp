@@ -1,3 +1,23 @@
+#pragma once
+
+// One set of kernels. Its source file defines MCSIM_SET, its namespace; MCSIM_SET_NAME;
+// MCSIM_PACKET, the doubles in one of its registers; and MCSIM_INSTRUCTIONS, if it needs more than
+// every processor has. A pragma turns those on, since R's packages may pass no such flag to the
+// compiler.
+
+// These come first, so that nothing in them gets the instructions.
+#include <utility>
+
+#include "core/simd/kernels.hpp"
+
+#define MCSIM_PRAGMA_TEXT(text) _Pragma(#text)
+#define MCSIM_PRAGMA(text) MCSIM_PRAGMA_TEXT(text)
+#if defined(MCSIM_INSTRUCTIONS) && defined(__clang__)
+MCSIM_PRAGMA(clang attribute push(__attribute__((target(MCSIM_INSTRUCTIONS))), apply_to = function))
+#elif defined(MCSIM_INSTRUCTIONS)
+MCSIM_PRAGMA(GCC target(MCSIM_INSTRUCTIONS))
+#endif
+
 #include "core/simd/lane_products.hpp"
 #include "core/simd/rounded_exp.hpp"
 #include "core/simd/rounded_power.hpp"
@@ -9,6 +29,10 @@
 #include "core/simd/tile_product.hpp"
 #include "core/simd/transpose.hpp"
 #include "core/simd/triangular_tile.hpp"
+
+#if defined(MCSIM_INSTRUCTIONS) && defined(__clang__)
+#pragma clang attribute pop
+#endif
 
 namespace mcsim::MCSIM_SET {
 

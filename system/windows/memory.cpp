@@ -1,0 +1,24 @@
+#include "system/memory.hpp"
+
+#include <malloc.h>
+
+#include "system/windows/win32.hpp"
+
+namespace mcsim::sys {
+
+void* allocate_aligned(std::size_t bytes) {
+  return _aligned_malloc((bytes + 63) / 64 * 64, 64);
+}
+
+void free_aligned(void* memory) {
+  _aligned_free(memory);
+}
+
+double physical_memory() {
+  MEMORYSTATUSEX status{};
+  status.dwLength = sizeof(status);
+  GlobalMemoryStatusEx(&status);
+  return static_cast<double>(status.ullTotalPhys);
+}
+
+}  // namespace mcsim::sys
