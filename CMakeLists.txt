@@ -6,6 +6,7 @@ project(mcsim VERSION ${MCSIM_VERSION} LANGUAGES C CXX
 option(MCSIM_PORTABLE "Build for any processor of this architecture, not just this one" OFF)
 option(MCSIM_MPI "Use MPI if it is found" ON)
 option(MCSIM_PROGRAM "Build the program, and not the libraries alone" ON)
+option(MCSIM_FETCH "Download the libraries and compile them in; such a build is not installed" OFF)
 option(MCSIM_WERROR "Treat compiler warnings as errors" OFF)
 set(MCSIM_SANITIZE OFF CACHE STRING
     "ON for AddressSanitizer and UndefinedBehaviorSanitizer, or thread for ThreadSanitizer")
@@ -30,7 +31,9 @@ add_subdirectory(core)
 add_subdirectory(sim)
 
 if(PROJECT_IS_TOP_LEVEL AND MCSIM_PROGRAM)
-  include(cmake/Install.cmake)
+  if(NOT MCSIM_FETCH)
+    include(cmake/Install.cmake)
+  endif()
   if(BUILD_TESTING)
     enable_testing()
     add_subdirectory(examples)

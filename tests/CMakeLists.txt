@@ -1,4 +1,6 @@
-find_package(Catch2 REQUIRED)
+if(NOT MCSIM_FETCH)
+  find_package(Catch2 REQUIRED)
+endif()
 find_package(Python3 3.8 REQUIRED COMPONENTS Interpreter)
 
 mcsim_sources(sources)
@@ -20,14 +22,19 @@ mcsim_configure(mcsim_fuzzer)
 target_link_libraries(mcsim_fuzzer PRIVATE mcsim_internals)
 target_link_options(mcsim_fuzzer PRIVATE -fsanitize=fuzzer)
 
-foreach(shim IN ITEMS counted_allocations no_locks killed_at_write)
-  add_library(${shim} MODULE support/${shim}.c)
-  target_link_libraries(${shim} PRIVATE ${CMAKE_DL_LIBS})
-endforeach()
-
 foreach(part IN ITEMS kernels projection agreement estimators clusters instruments formula random
                       config custom data store summary driver library embedding report registered fuzz)
   add_test(NAME unit.${part} COMMAND mcsim_tests "[${part}]" --warn NoAssertions)
+endforeach()
+
+# The tests of the program run it on this machine.
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
+
+foreach(shim IN ITEMS counted_allocations no_locks killed_at_write)
+  add_library(${shim} MODULE support/${shim}.c)
+  target_link_libraries(${shim} PRIVATE ${CMAKE_DL_LIBS})
 endforeach()
 
 file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)

@@ -2,8 +2,6 @@
 
 #include <fast_float/fast_float.h>
 
-#include <numbers>
-
 #include "sim/report/chart.hpp"
 
 namespace mcsim {
@@ -20,19 +18,18 @@ Json typed_value(const std::string& text, EntryKind kind) {
   return value;
 }
 
-void add_background(const Chart& chart, double alpha, Json& json) {
-  if (chart.kind == "rejection" || chart.kind.ends_with("power")) json["level"] = alpha;
-  if (chart.kind == "rejection") json["floor"] = chart.floor;
+void add_background(const Chart& chart, Json& json) {
+  if (chart.level) json["level"] = *chart.level;
+  if (chart.is_logarithmic()) json["floor"] = chart.floor;
   for (const auto& [at, label] : chart.ticks)
     json["ticks"].push_back({{"at", at}, {"label", label}});
   for (std::size_t i = 0; i < chart.x.size(); ++i) {
-    if (chart.kind == "rejection") {
-      json["band_low"].push_back(std::max(alpha - chart.extra[i], chart.floor));
-      json["band_high"].push_back(alpha + chart.extra[i]);
-    } else if (chart.kind == "t-statistics") {
+    if (chart.level && !chart.band.empty()) {
+      json["band_low"].push_back(std::max(*chart.level - chart.band[i], chart.floor));
+      json["band_high"].push_back(*chart.level + chart.band[i]);
+    } else if (chart.shades_normal) {
       json["band_low"].push_back(0.0);
-      json["band_high"].push_back(std::exp(-chart.x[i] * chart.x[i] / 2) /
-                                  std::sqrt(2 * std::numbers::pi));
+      json["band_high"].push_back(normal_density(chart.x[i]));
     }
   }
 }
@@ -65,7 +62,7 @@ Json chart_data(const Summary& summary) {
     Json json{{"kind", chart.kind},       {"title", chart.title}, {"x_label", chart.x_label},
               {"y_label", chart.y_label}, {"x", chart.x},         {"x_names", chart.x_names}};
     json["note"] = chart.note;
-    add_background(chart, summary.alpha, json);
+    add_background(chart, json);
     for (const ChartLine& line : chart.lines) {
       json["lines"].push_back({{"estimator", line.estimator},
                                {"colour", line.style.colour},

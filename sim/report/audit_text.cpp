@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include "sim/report/audit_view.hpp"
-#include "sim/report/chart_frame.hpp"
 #include "sim/report/sheet.hpp"
 
 namespace mcsim {

@@ -1,7 +1,12 @@
 #pragma once
 
-#include "sim/report/figures.hpp"
+// What a figure shows, apart from how it is drawn.
+
+#include <cmath>
+#include <numbers>
+
 #include "sim/report/line_styles.hpp"
+#include "sim/summary/summary.hpp"
 
 namespace mcsim {
 
@@ -10,6 +15,11 @@ struct ChartLine {
   LineStyle style;
   std::vector<double> y;  ///< NaN leaves a point out.
   std::vector<bool> few;  ///< Whether each point rests on few draws.
+};
+
+struct Tick {
+  double at;
+  std::string label;
 };
 
 /// A line for each estimator against one variable.
@@ -23,22 +33,30 @@ struct Chart {
   std::vector<double> x;
   Names x_names{};  ///< If the variable is categorical.
   std::vector<ChartLine> lines{};
-  std::vector<double> extra{};      ///< One more column, for `background`.
-  std::string settings{};           ///< gnuplot commands.
-  std::string background{};         ///< Plot elements under the lines, each ending in a comma.
-  std::string y_expression = "{}";  ///< What is drawn of a column.
   int marker_interval = 1;
   bool along_grid = false;  ///< Each point is a cell.
-  double floor = 0;         ///< On a logarithmic scale, where lower values are drawn.
-  std::vector<std::pair<double, std::string>> ticks{};  ///< Of that scale, from the floor up.
   std::size_t panel = 0;
   std::string note{};  ///< Drawn under the axes.
 
+  double y_least = 0;
+  std::optional<double> y_most{};  ///< If not, the lines decide.
+  double floor = 0;                ///< On a logarithmic scale, where lower values are drawn.
+  std::vector<Tick> ticks{};       ///< Of that scale, from the floor up.
+
+  std::optional<double> level{};  ///< The nominal one, as a line.
+  std::vector<double> band{};     ///< How far the shade reaches from the level, at each x.
+  bool shades_normal = false;
+  bool marks_zero = false;  ///< By an upright line.
+
   [[nodiscard]] bool is_lettered() const { return !lines[0].style.letter.empty(); }
+  [[nodiscard]] bool is_logarithmic() const { return floor > 0; }
 };
 
-/// Those of plan_figures().
+inline double normal_density(double x) {
+  return std::exp(-x * x / 2) / std::sqrt(2 * std::numbers::pi);
+}
+
+/// The charts that a summary calls for, the most telling first.
 std::vector<Chart> plan_charts(const Summary& summary, std::size_t most, bool& truncated);
-Figure to_figure(const Chart& chart);
 
 }  // namespace mcsim

@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include "sim/report/audit_text.hpp"
 #include "sim/report/chart.hpp"
@@ -36,7 +35,7 @@ class FigurePlanner {
           100 * alpha);
     }
     for (const std::size_t cell : panel.cells) {
-      chart.extra.push_back(level_band(alpha, summary_.cells[cell].replications));
+      chart.band.push_back(level_band(alpha, summary_.cells[cell].replications));
     }
     double least = alpha / 1.6;
     double most = alpha * 1.6;
@@ -54,24 +53,11 @@ class FigurePlanner {
                                : std::vector{0.5, 1.0, 2.0, 4.0, 10.0, 20.0, 100.0, 1000.0};
     for (const double multiple : multiples) {
       if (const double at = alpha * multiple; at <= 1)
-        chart.ticks.emplace_back(at, fmt::format("{:g}", at));
+        chart.ticks.push_back({at, fmt::format("{:g}", at)});
     }
-    Names ticks;
-    for (const auto& [at, label] : chart.ticks)
-      ticks.push_back(fmt::format("\"{}\" {:e}", label, at));
-    chart.settings = fmt::format(
-        "alpha = {:e}\nlowest = {:e}\nshown(rate) = rate < lowest ? lowest : rate\nset logscale y\n"
-        "set yrange [{:e}:{:e}]\nset ytics ({})\n",
-        alpha, floor, std::max(least, floor) / 1.1, most * 1.1, fmt::join(ticks, ", "));
-    chart.y_expression = "shown({})";
-    const std::string band = fmt::format("${}", chart.lines.size() + 2);
-    const std::string edges = fmt::format("(shown(alpha - {0})):(alpha + {0})", band);
-    chart.background = chart.x.size() > 1 && chart.x_names.empty()
-                           ? "data using 1:" + edges + " with filledcurves"
-                           : "data using 1:(alpha):($1 - 0.5):($1 + 0.5):" + edges +
-                                 " with boxxyerror fillstyle solid noborder";
-    chart.background +=
-        " fillcolor rgb \"#dddddd\" notitle, \\\n  alpha linecolor rgb \"#777777\" notitle,";
+    chart.y_least = std::max(least, floor) / 1.1;
+    chart.y_most = most * 1.1;
+    chart.level = alpha;
     add(chart);
   }
 
@@ -81,7 +67,6 @@ class FigurePlanner {
                              Measure Performance::*measure) {
       Chart chart = along_grid(panel, name, suffix, what, measure);
       chart.caption += '.';
-      chart.settings = "set yrange [0:*]\n";
       add(chart);
     };
     add_one("width", "Average interval width", &Performance::ci_width);
@@ -105,8 +90,8 @@ class FigurePlanner {
         const PowerPoint& point = result.power[a];
         return (adjusted ? point.size_adjusted : point.raw).value;
       });
-      chart.settings = "set yrange [0:1.02]\n";
-      chart.background = fmt::format("{:e} linecolor rgb \"#777777\" notitle,", summary_.alpha);
+      chart.y_most = 1.02;
+      chart.level = summary_.alpha;
       add(chart);
     }
   }
@@ -134,10 +119,7 @@ class FigurePlanner {
                       [&](const ChartLine& line) { return line.estimator == estimator.name; });
     }
     chart.marker_interval = 2;
-    chart.settings = "set yrange [0:*]\nset xtics 1\n";
-    chart.background =
-        "exp(-x**2 / 2) / sqrt(2 * pi) with filledcurves y=0 fillcolor rgb \"#dddddd\" title "
-        "\"normal\",";
+    chart.shades_normal = true;
     add(chart);
   }
 
@@ -169,7 +151,7 @@ class FigurePlanner {
             summary_.manifest.cells[cell].instrumented ? "the fit (2SLS)" : "least squares";
     }
     chart.marker_interval = 2;
-    chart.settings = "set yrange [0:*]\nset yzeroaxis linecolor rgb \"#777777\" dashtype solid\n";
+    chart.marks_zero = true;
     add(chart);
   }
 
@@ -279,13 +261,6 @@ std::vector<Chart> plan_charts(const Summary& summary, std::size_t most, bool& t
   });
   truncated = planner.truncated;
   return std::move(planner.charts);
-}
-
-std::vector<Figure> plan_figures(const Summary& summary, std::size_t most, bool& truncated) {
-  std::vector<Figure> figures;
-  for (const Chart& chart : plan_charts(summary, most, truncated))
-    figures.emplace_back(to_figure(chart)).panel = chart.panel;
-  return figures;
 }
 
 }  // namespace mcsim

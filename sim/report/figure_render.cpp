@@ -2,7 +2,10 @@
 
 #include <set>
 
+#include "sim/report/chart_picture.hpp"
 #include "sim/report/figures.hpp"
+#include "sim/report/gnuplot_script.hpp"
+#include "sim/report/panels.hpp"
 #include "system/processes.hpp"
 
 namespace mcsim {
@@ -19,7 +22,7 @@ bool is_figure_file(const Path& path) {
   const std::string numbers = path.stem().string().substr(kind.size());
   return contains(Names{".gp", ".dat", ".svg", ".pdf"}, path.extension().string()) &&
          contains(Names{"rejection", "width", "median-width", "power", "size-adjusted-power",
-                        "t-statistics"},
+                        "t-statistics", "estimates"},
                   kind) &&
          (numbers.empty() || numbers[0] == '-');
 }
@@ -32,74 +35,71 @@ void remove_figures_except(const Path& folder, const std::set<std::string>& name
   }
 }
 
-bool is_drawn(const Figure& figure, const Path& folder) {
-  const auto file = [&](const char* extension) { return folder / (figure.name + extension); };
+bool is_drawn(const Chart& chart, const Path& folder) {
+  const auto file = [&](const char* extension) { return folder / (chart.name + extension); };
   const auto holds = [&](const char* extension, const std::string& content) {
     return fs::is_regular_file(file(extension)) &&
            fs::file_size(file(extension)) == content.size() &&
            read_file(file(extension), kLargestFigureFile) == content;
   };
-  return holds(".gp", figure.script) && holds(".dat", figure.data) && fs::exists(file(".svg")) &&
-         fs::exists(file(".pdf"));
+  return holds(".gp", gnuplot_script(chart)) && holds(".dat", gnuplot_data(chart)) &&
+         fs::exists(file(".svg")) && fs::exists(file(".pdf"));
 }
 
-enum class Gnuplot { done, failed, not_found };
-
-Gnuplot run_gnuplot(const Path& folder, Names arguments) {
+bool gnuplot_draws(const Path& folder, Names scripts) {
   const auto program = sys::find_program("gnuplot");
-  if (!program) return Gnuplot::not_found;
-  arguments.insert(arguments.begin(), {program->string(), "--default-settings"});
-  return sys::run_silently(arguments, folder) ? Gnuplot::done : Gnuplot::failed;
+  if (!program) return false;
+  scripts.insert(scripts.begin(), {program->string(), "--default-settings"});
+  return sys::run_silently(scripts, folder);
 }
 
-/// Draws into an empty folder, and leaves only whole pictures there. Returns why some are missing.
-Message draw_drafts(const std::vector<const Figure*>& figures, const Path& drafts) {
-  const auto attempt = [&](std::string Figure::*script) {
-    Names scripts;
-    for (const Figure* figure : figures) {
-      replace_file(drafts / (figure->name + ".dat"), figure->data);
-      replace_file(drafts / scripts.emplace_back(figure->name + ".gp"), figure->*script);
-    }
-    const Gnuplot result = run_gnuplot(drafts, scripts);
-    for (const Figure* figure : figures) {
-      if (result == Gnuplot::done) break;
-      for (const char* extension : {".svg", ".pdf"})
-        fs::remove(drafts / (figure->name + extension));
-    }
-    return result;
-  };
-  const Message redraw = Remedy{"run mcsim report on this folder.", "", "repeat the call."};
-  const Gnuplot result = attempt(&Figure::script);
-  if (result == Gnuplot::done) return "";
-  if (result == Gnuplot::not_found) {
-    return "No figures, since gnuplot was not found: install it (gnuplot-nox on Debian), then " +
-           redraw;
+/// Draws into an empty folder. Returns why some files are missing.
+Message draw_drafts(const std::vector<const Chart*>& charts, const Path& drafts) {
+  Names scripts;
+  for (const Chart* chart : charts) {
+    replace_file(drafts / (chart->name + ".dat"), gnuplot_data(*chart));
+    replace_file(drafts / scripts.emplace_back(chart->name + ".gp"), gnuplot_script(*chart));
   }
-  if (attempt(&Figure::svg_script) == Gnuplot::done) {
-    return "The figures are SVG only, since this gnuplot could not write PDF: install one with the "
-           "pdfcairo terminal, then " +
-           redraw;
+  if (gnuplot_draws(drafts, scripts)) return "";
+  Message hint;
+  for (const Chart* chart : charts) {
+    const Picture picture = picture_of(*chart);
+    replace_file(drafts / (chart->name + ".svg"), to_svg(picture));
+    if (const auto pdf = to_pdf(picture)) {
+      replace_file(drafts / (chart->name + ".pdf"), *pdf);
+      continue;
+    }
+    fs::remove(drafts / (chart->name + ".pdf"));
+    hint =
+        "Some figures are SVG only, since PDF's own fonts lack letters of their text: install "
+        "gnuplot with its pdfcairo terminal, then " +
+        Message(Remedy{"run mcsim report on this folder.", "", "repeat the call."});
   }
-  return "gnuplot failed, so figures are missing; run it on a script in the figures folder to see "
-         "why.";
+  return hint;
+}
+
+std::string full_caption(const Chart& chart) {
+  const bool has_few = std::any_of(chart.lines.begin(), chart.lines.end(),
+                                   [](const ChartLine& line) { return contains(line.few, true); });
+  return has_few ? chart.caption + " " + std::string(kFewDrawsNote) : chart.caption;
 }
 
 }  // namespace
 
 Drawings draw_figures(const Summary& summary, const Path& folder) {
   bool truncated = false;
-  const std::vector<Figure> figures = plan_figures(summary, kMostFigures, truncated);
+  const std::vector<Chart> charts = plan_charts(summary, kMostFigures, truncated);
   std::set<std::string> current;
-  std::vector<const Figure*> outdated;
+  std::vector<const Chart*> outdated;
   // Drawn aside and then moved, so that no figure is ever seen half written.
   const Path drafts = folder / ".drafts";
   fs::remove_all(drafts);
   fs::create_directories(drafts);
-  for (const Figure& figure : figures) {
-    if (is_drawn(figure, folder)) {
-      current.insert(figure.name);
+  for (const Chart& chart : charts) {
+    if (is_drawn(chart, folder)) {
+      current.insert(chart.name);
     } else {
-      outdated.push_back(&figure);
+      outdated.push_back(&chart);
     }
   }
   Drawings drawings;
@@ -110,10 +110,10 @@ Drawings draw_figures(const Summary& summary, const Path& folder) {
   }
   fs::remove_all(drafts);
 
-  for (const Figure& figure : figures) {
-    const Path svg = folder / (figure.name + ".svg");
-    if (fs::exists(svg))
-      drawings.images.push_back({figure.caption, read_file(svg, kLargestFigureFile), figure.panel});
+  for (const Chart& chart : charts) {
+    drawings.images.push_back({full_caption(chart),
+                               read_file(folder / (chart.name + ".svg"), kLargestFigureFile),
+                               chart.panel});
   }
   if (truncated && drawings.hint.empty()) {
     drawings.hint = fmt::format("Only the first {} figures are drawn; for others, narrow the grid",

@@ -1,7 +1,5 @@
 #include "sim/report/line_styles.hpp"
 
-#include <fmt/format.h>
-
 #include <array>
 
 namespace mcsim {
@@ -14,7 +12,7 @@ constexpr std::array kPalette{"#000000", "#E69F00", "#56B4E9", "#009E73",
 struct LineLook {
   std::string_view estimator;
   int colour;
-  int marker;  // gnuplot's point type; 0 for the letter M
+  int marker;
   int dashes;
 };
 constexpr std::array<LineLook, 26> kLooks{{
@@ -49,19 +47,12 @@ constexpr std::array<LineLook, 26> kLooks{{
 
 constexpr std::size_t kMostShapes = 8;  // more cannot be told apart where lines cross
 
-LineStyle style_of(int colour, int dashes, const std::string& marker, std::string letter) {
-  return {kPalette[colour], std::move(letter),
-          fmt::format("linecolor rgb \"{}\" linewidth 1.5 dashtype {} pointtype {}",
-                      kPalette[colour], dashes, marker)};
-}
-
 /// The e-th of a, b, ..., z, A, ..., Z, and then round again. The pale colours are left out, since
 /// a letter in them fades on a grey print.
 LineStyle lettered_style(std::size_t e) {
   constexpr std::array kDarkColours{0, 4, 5, 3};
   const std::string letter(1, static_cast<char>((e / 26 % 2 == 0 ? 'a' : 'A') + e % 26));
-  return style_of(kDarkColours[e % kDarkColours.size()], static_cast<int>(1 + e % 5),
-                  '"' + letter + '"', letter);
+  return {kPalette[kDarkColours[e % kDarkColours.size()]], static_cast<int>(1 + e % 5), 0, letter};
 }
 
 }  // namespace
@@ -97,8 +88,7 @@ std::vector<LineStyle> line_styles(const Names& estimators) {
       take(*(spare != kLooks.end() ? spare : std::find_if(kLooks.begin(), kLooks.end(), is_free)));
     }
     const LineLook& look = known != own.end() ? *known : taken.back();
-    styles.push_back(style_of(look.colour, look.dashes,
-                              look.marker > 0 ? std::to_string(look.marker) : "\"M\"", ""));
+    styles.push_back({kPalette[look.colour], look.dashes, look.marker});
   }
   return styles;
 }

@@ -53,6 +53,10 @@ std::vector<Sheet> Sheet::wrapped(std::size_t width, std::size_t gap) const {
   return parts;
 }
 
+std::string shortened(const std::string& text, std::size_t most) {
+  return display_width(text) <= most ? text : fmt::format("{:.{}}…", text, most - 1);
+}
+
 std::string wrap_paragraph(std::string_view text, std::size_t width, std::size_t indent) {
   const std::string plain = printable(text);
   std::string wrapped;

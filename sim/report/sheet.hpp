@@ -57,6 +57,8 @@ std::string html_paragraphs(const Names& paragraphs, std::string_view attribute 
 
 /// Breaks a paragraph at spaces. Later lines get `indent` spaces; the last ends with a newline.
 std::string wrap_paragraph(std::string_view text, std::size_t width, std::size_t indent = 0);
+/// To at most that many characters.
+std::string shortened(const std::string& text, std::size_t most);
 
 /// Without a zero before the point.
 std::string fixed_number(double value, int decimals);

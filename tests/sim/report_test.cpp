@@ -104,10 +104,10 @@ TEST_CASE("no two estimators of a study have the same marker", "[report]") {
     for (int count = random.integer(1, 30); count > 0; --count) add_once(names, random.pick(pool));
     std::set<std::string> markers;
     for (const LineStyle& style : line_styles(names))
-      markers.insert(style.commands.substr(style.commands.find("pointtype")));
+      markers.insert(style.marker > 0 ? std::to_string(style.marker) : style.glyph());
     CHECK(markers.size() == names.size());
   }
-  CHECK(line_styles({"mine", "HCA"})[1].commands == line_styles({"HCA"})[0].commands);
+  CHECK(line_styles({"mine", "HCA"})[1] == line_styles({"HCA"})[0]);
 }
 
 }  // namespace mcsim::test

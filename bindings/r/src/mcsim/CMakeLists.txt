@@ -1,1 +1,0 @@
-../../../../CMakeLists.txt

@@ -1,0 +1,13 @@
+# The libraries of packaging/libraries.txt, under the names that SystemLibraries.cmake gives them.
+execute_process(COMMAND bash "${mcsim_SOURCE_DIR}/scripts/fetch_libraries.sh" COMMAND_ERROR_IS_FATAL ANY)
+set(fetched "${mcsim_SOURCE_DIR}/build-libraries")
+
+file(GLOB_RECURSE sources "${fetched}/src/*.c")
+add_library(mcsim_fetched STATIC ${sources})
+target_include_directories(mcsim_fetched SYSTEM PUBLIC "${fetched}/include")
+target_compile_options(mcsim_fetched PRIVATE -O2 -w
+                       PUBLIC "SHELL:-include \"${mcsim_SOURCE_DIR}/packaging/library_options.h\"")
+foreach(name IN ITEMS Boost::headers Catch2::Catch2 CLI11::CLI11 Eigen3::Eigen fmt::fmt
+                      nlohmann_json::nlohmann_json SQLite::SQLite3 ZLIB::ZLIB)
+  add_library(${name} ALIAS mcsim_fetched)
+endforeach()

@@ -1,0 +1,10 @@
+# A toolchain file: builds on Linux for 64-bit Windows, programs that need no other file.
+set(CMAKE_SYSTEM_NAME Windows)
+set(CMAKE_SYSTEM_PROCESSOR AMD64)
+set(CMAKE_C_COMPILER x86_64-w64-mingw32-gcc-posix)
+set(CMAKE_CXX_COMPILER x86_64-w64-mingw32-g++-posix)
+set(CMAKE_CXX_FLAGS_INIT -Wa,-mbig-obj)
+set(CMAKE_EXE_LINKER_FLAGS_INIT -static)
+set(CMAKE_CROSSCOMPILING_EMULATOR wine)
+set(MCSIM_FETCH ON CACHE BOOL "")
+set(MCSIM_PORTABLE ON CACHE BOOL "")

@@ -1,0 +1,22 @@
+/* Read before every file that is compiled with the libraries of libraries.txt. */
+#ifndef MCSIM_LIBRARY_OPTIONS_H
+#define MCSIM_LIBRARY_OPTIONS_H
+
+#define BOOST_MATH_STANDALONE
+#define BOOST_MP_STANDALONE
+#define EIGEN_MPL2_ONLY
+#define FMT_HEADER_ONLY
+#define UTF8PROC_STATIC
+#define XXH_INLINE_ALL
+
+#define SQLITE_DEFAULT_MEMSTATUS 0
+#define SQLITE_OMIT_AUTHORIZATION
+#define SQLITE_OMIT_DEPRECATED
+#define SQLITE_OMIT_DESERIALIZE
+#define SQLITE_OMIT_JSON
+#define SQLITE_OMIT_LOAD_EXTENSION
+#define SQLITE_OMIT_SHARED_CACHE
+#define SQLITE_OMIT_TRACE
+#define SQLITE_OMIT_UTF16
+
+#endif

@@ -1,0 +1,92 @@
+#!/usr/bin/env bash
+# Usage: scripts/gather.sh FOLDER
+# Fills a new folder with all that the R or the Python package compiles: mcsim's sources, the parts
+# of its libraries that they use, their notices, and a makefile.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+libraries=$root/build-libraries
+export LC_ALL=C
+bash "$root/scripts/fetch_libraries.sh"
+mkdir "$1"
+cd "$1"
+
+# copy FROM TO takes the files that the input names. CRAN allows no pragma that hides a warning.
+copy() {
+  (cd "$1" && tar -cf - -T -) | (mkdir -p "$2" && cd "$2" && tar -xf -)
+  { grep -rlE '^[[:space:]]*#[[:space:]]*pragma (GCC|clang) diagnostic ignored' "$2" || true; } |
+    while read -r file; do
+      sed -E 's/^[[:space:]]*#[[:space:]]*pragma (GCC|clang) diagnostic ignored.*//' "$file" > edited
+      mv edited "$file"
+    done
+}
+
+own_sources() (
+  cd "$root"
+  find core sim system -name '*.[ch]pp' | grep -vE '^sim/(cli/|main)|/program\.'
+)
+
+# Those that mcsim includes, those that they include on any platform, and so on.
+boost_headers() (
+  local pattern='boost/[A-Za-z0-9_/]*\.[hi]pp' found more
+  found=$(grep -rhoE "$pattern" core sim | sort -u)
+  cd "$libraries/include"
+  while true; do
+    found=$(for file in $found; do [[ ! -f $file ]] || echo "$file"; done)
+    [[ $found != "${more:-}" ]] || break
+    more=$found
+    found=$({ echo "$more" && xargs grep -hE '^ *# *(include|define)' <<< "$more"; } | grep -oE "$pattern" | sort -u)
+  done
+  echo "$found"
+)
+
+other_headers() (
+  cd "$libraries/include"
+  find Eigen/{,src/}{Core,Cholesky,Eigenvalues,Geometry,Householder,Jacobi,LU,OrderingMethods,QR,SVD} \
+    Eigen/{,src/}SparseCore Eigen/src/{misc,plugins} fast_float fmt nlohmann ./*.[ch] -type f
+)
+
+# unit NAME FILE... is one file that includes those, since each would parse Eigen anew.
+unit() { printf '#include "%s"\n' "${@:2}" > "units/$1.cpp"; }
+
+generate_headers() {
+  local version config
+  version=$(sed -n 's/^Version: //p' "$root/bindings/r/DESCRIPTION")
+  sed -e 's/#cmakedefine01 \(.*\)/#define \1 0/' -e "s/@mcsim_VERSION@/$version/" \
+    -e 's/"@CMAKE_CXX_COMPILER_ID@.*"/__VERSION__/' -e 's/@MCSIM_FLAGS@/those of the package/' \
+    "$root/sim/build_info.hpp.in" > generated/build_info.hpp
+  {
+    sed '/@MCSIM_BUNDLED_CONFIGS@/,$d' "$root/sim/bundled_configs.hpp.in"
+    (cd "$root/configs" && find . -name '*.json' | cut -c3- | sort) | while read -r config; do
+      printf '    {"%s", R"mcsim(%s\n)mcsim"},\n' "${config%.json}" "$(cat "$root/configs/$config")"
+    done
+    sed -n '/@MCSIM_BUNDLED_CONFIGS@/,$p' "$root/sim/bundled_configs.hpp.in" | sed 's/@[A-Z_]*@//'
+  } > generated/bundled_configs.hpp
+}
+
+write_notices() {
+  local name
+  echo "This package holds parts of these libraries, each under its own terms. They are unchanged, but"
+  echo "that pragmas which hide warnings are removed, that SQLite has fewer comments, and that"
+  echo "ReadStat does without iconv."
+  for name in boost eigen fast_float fmt json readstat sqlite utf8proc xxhash zlib; do
+    printf '\n==== %s, from %s\n\n' "$name" "$(sed -n "s|^$name .*/||p" "$root/packaging/libraries.txt")"
+    cat "$libraries/notices/$name"
+  done
+}
+
+own_sources | copy "$root" .
+{ boost_headers && other_headers; } | copy "$libraries/include" lib
+(cd "$libraries/src" && find . -type f) | copy "$libraries/src" lib
+mkdir units generated
+generate_headers
+write_notices > NOTICES
+cp "$root"/packaging/{library.mk,library_options.h} .
+# Without its comments, the package stays under CRAN's limit on size.
+sed '/^\*\*/{/\*\//!d;}' "$libraries/src/sqlite/sqlite3.c" > lib/sqlite/sqlite3.c
+unit fitting core/*.cpp core/{bootstrap,clusters,estimators,fit,inference,instruments}/*.cpp \
+  core/{kernels,projection,randomization}/*.cpp
+unit drawing core/{formula,model,text}/*.cpp sim/{base,data,designs,driver,expression,study,summary}/*.cpp
+# The last two are the binding's.
+unit writing sim/{config,embedding,report,store}/*.cpp convert.cpp job.cpp
+unit posix system/posix/*.cpp
+unit windows system/windows/*.cpp
