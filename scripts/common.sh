@@ -13,7 +13,8 @@ packages_for() {
     test) echo catch2 python3 python3-jsonschema libopenmpi-dev openmpi-bin texlive-latex-base \
       texlive-latex-recommended ;;
     lint) echo git clang-format clang-tidy shellcheck flake8 mypy r-cran-lintr ;;
-    r) echo make r-base-core r-cran-cpp11 ;;
+    fetch) echo ca-certificates curl bzip2 xz-utils ;;
+    r) echo g++ gcc make r-base-core r-cran-cpp11 ;;
     r-test) echo r-cran-{testthat,sandwich,clubsandwich,estimatr,lmtest,broom,generics,bit64,haven} \
       r-cran-{aer,car,future,knitr,mass,plm,repr,remotes} ;;
     python) echo make pybind11-dev python3-{dev,pip,setuptools,wheel,venv,numpy,pandas} ;;

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Puts the sources of packaging/libraries.txt in build-libraries/: headers in include/, C files in
+# Puts the sources of packaging/libraries.txt in build-libraries/: headers in include/, others in
 # src/ and licences in notices/. It needs only curl, tar and sed, which Rtools and macOS have too.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -31,14 +31,21 @@ take_boost() {
 }
 take_eigen() {
   cp -R Eigen "$include"
+  cp "$root/packaging/shared_products.hpp" "$include"
+  cp "$root/packaging/shared_products.cpp" "$source"
+  echo '#include <shared_products.hpp>' >> "$include/Eigen/Core"
   cat COPYING.MPL2 COPYING.BSD COPYING.APACHE > "$notice"
 }
 take_fast_float() { cp -R include/fast_float "$include" && cp LICENSE-MIT "$notice"; }
-take_fmt() { cp -R include/fmt "$include" && cp LICENSE.rst "$notice"; }
 take_json() { cp -R single_include/nlohmann "$include" && cp LICENSE.MIT "$notice"; }
 take_xxhash() { cp xxhash.h "$include" && cp LICENSE "$notice"; }
 take_cli11() { cp -R include/CLI "$include" && cp LICENSE "$notice"; }
 take_catch2() { cp -R single_include/catch2 "$include"; }
+take_fmt() {
+  cp -R include/fmt "$include"
+  cp src/format.cc "$source/format.cpp"
+  cp LICENSE.rst "$notice"
+}
 take_sqlite() {
   cp src/vendor/sqlite3/sqlite3.h "$include"
   cp src/vendor/sqlite3/sqlite3.c "$source"
@@ -63,7 +70,7 @@ take_readstat() {
   cp LICENSE "$notice"
 }
 
-stamp=$(cat "$0" "$list" "$root/packaging/no_iconv.h" | sha256)
+stamp=$(cat "$0" "$list" "$root"/packaging/{no_iconv.h,shared_products.*} | sha256)
 [[ $(cat "$home/stamp" 2> /dev/null) != "$stamp" ]] || exit 0
 echo "Fetching the libraries of packaging/libraries.txt" >&2
 rm -rf "$home"/{stamp,include,src,notices,unpacked}

@@ -42,7 +42,7 @@ boost_headers() (
 other_headers() (
   cd "$libraries/include"
   find Eigen/{,src/}{Core,Cholesky,Eigenvalues,Geometry,Householder,Jacobi,LU,OrderingMethods,QR,SVD} \
-    Eigen/{,src/}SparseCore Eigen/src/{misc,plugins} fast_float fmt nlohmann ./*.[ch] -type f
+    Eigen/{,src/}SparseCore Eigen/src/{misc,plugins} fast_float fmt nlohmann ./*.[ch] ./*.hpp -type f
 )
 
 # unit NAME FILE... is one file that includes those, since each would parse Eigen anew.
@@ -65,9 +65,11 @@ generate_headers() {
 
 write_notices() {
   local name
-  echo "This package holds parts of these libraries, each under its own terms. They are unchanged, but"
-  echo "that pragmas which hide warnings are removed, that SQLite has fewer comments, and that"
-  echo "ReadStat does without iconv."
+  cat << END
+This package holds parts of these libraries, each under its own terms. They are unchanged, but that
+pragmas which hide warnings are removed, Eigen/Core includes one more file, SQLite has fewer comments,
+and ReadStat does without iconv.
+END
   for name in boost eigen fast_float fmt json readstat sqlite utf8proc xxhash zlib; do
     printf '\n==== %s, from %s\n\n' "$name" "$(sed -n "s|^$name .*/||p" "$root/packaging/libraries.txt")"
     cat "$libraries/notices/$name"
@@ -77,16 +79,22 @@ write_notices() {
 own_sources | copy "$root" .
 { boost_headers && other_headers; } | copy "$libraries/include" lib
 (cd "$libraries/src" && find . -type f) | copy "$libraries/src" lib
+mv lib/fmt/*.cpp lib
+mv lib/fmt . # where it comes before the older one of cpp11
 mkdir units generated
 generate_headers
 write_notices > NOTICES
 cp "$root"/packaging/{library.mk,library_options.h} .
-# Without its comments, the package stays under CRAN's limit on size.
-sed '/^\*\*/{/\*\//!d;}' "$libraries/src/sqlite/sqlite3.c" > lib/sqlite/sqlite3.c
-unit fitting core/*.cpp core/{bootstrap,clusters,estimators,fit,inference,instruments}/*.cpp \
-  core/{kernels,projection,randomization}/*.cpp
-unit drawing core/{formula,model,text}/*.cpp sim/{base,data,designs,driver,expression,study,summary}/*.cpp
-# The last two are the binding's.
-unit writing sim/{config,embedding,report,store}/*.cpp convert.cpp job.cpp
+# Without SQLite's comments, the package stays under CRAN's limit on size.
+for file in lib/sqlite/sqlite3.c lib/sqlite3.h; do
+  sed '/^\*\*/{/\*\//!d;}' "$file" > edited && mv edited "$file"
+done
+unit fitting lib/format.cpp lib/eigen/*.cpp core/*.cpp core/{estimators,fit,kernels,projection}/*.cpp
+unit resampling core/{bootstrap,clusters}/*.cpp
+unit testing core/{inference,instruments,randomization}/*.cpp
+unit reading core/{formula,model,text}/*.cpp sim/data/*.cpp
+unit drawing sim/{base,designs,expression,summary}/*.cpp
+unit running sim/{config,driver,embedding,report,store,study}/*.cpp convert.cpp job.cpp # the binding's
 unit posix system/posix/*.cpp
 unit windows system/windows/*.cpp
+printf '#ifdef _WIN32\n#include "windows.cpp"\n#else\n#include "posix.cpp"\n#endif\n' > units/system.cpp

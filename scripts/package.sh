@@ -5,6 +5,18 @@ set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
+package_r() {
+  install_packages fetch r
+  rm -rf mcsim_*.tar.gz r-source
+  cp -R "$root/bindings/r" r-source
+  rm -rf r-source/{configure,configure.win,.Rbuildignore} r-source/src/mcsim*
+  "$root/scripts/gather.sh" r-source/src/mcsim
+  mkdir -p r-source/inst
+  mv r-source/src/mcsim/NOTICES r-source/inst/COPYRIGHTS
+  R CMD build r-source
+  rm -rf r-source
+}
+
 mkdir -p "$root/build-package"
 cd "$root/build-package"
 case ${1:-deb} in
@@ -15,9 +27,7 @@ case ${1:-deb} in
     cpack
     ;;
   r)
-    install_packages build r
-    rm -f mcsim_*.tar.gz
-    R CMD build "$root/bindings/r"
+    package_r
     ;;
   python)
     install_packages build python

@@ -1,9 +1,8 @@
 #include "core/bootstrap/resampled_fit.hpp"
 
 #include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
-#include <Eigen/QR>
 
+#include "core/kernels/decompositions.hpp"
 #include "core/fit/diagnostics.hpp"
 #include "core/fit/regressors.hpp"
 #include "core/fit/sample.hpp"
@@ -28,12 +27,12 @@ struct NormalEquations {
       solved = factor.solve(sides);
       result.lost.resize(0, 0);
     } else {
-      const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> spectrum(gram);
-      rank = (spectrum.eigenvalues().array() > kZeroEigenvalue).count();
-      const Eigen::MatrixXd range = spectrum.eigenvectors().rightCols(rank);
-      solved = range * (spectrum.eigenvalues().tail(rank).cwiseInverse().asDiagonal() *
+      const Spectrum spectrum(gram);
+      rank = (spectrum.values.array() > kZeroEigenvalue).count();
+      const Eigen::MatrixXd range = spectrum.vectors.rightCols(rank);
+      solved = range * (spectrum.values.tail(rank).cwiseInverse().asDiagonal() *
                         (range.transpose() * sides));
-      result.lost = spectrum.eigenvectors().bottomLeftCorner(r, gram.rows() - rank).transpose();
+      result.lost = spectrum.vectors.bottomLeftCorner(r, gram.rows() - rank).transpose();
     }
     coefficients = solved.col(0);
     bread = solved.rightCols(r);
@@ -183,11 +182,10 @@ std::optional<Eigen::MatrixXd> crossing_basis(const Context& context, bool witho
     column.normalize();
     for (int pass = 0; pass < 2; ++pass) factor.annihilate(std::array{column.data()});
   }
-  const Eigen::ColPivHouseholderQR<Eigen::MatrixXd> factors(sparse);
   const Index count = rank - groups;
-  if ((factors.matrixQR().diagonal().array().abs() > kClearPivot).count() != count)
-    return std::nullopt;
-  basis.rightCols(count) = factors.householderQ() * Eigen::MatrixXd::Identity(basis.rows(), count);
+  const PivotedQr factors(sparse, count);
+  if ((factors.pivots > kClearPivot).count() != count) return std::nullopt;
+  basis.rightCols(count) = factors.q;
   return basis;
 }
 

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/Eigenvalues>
 #include <utility>
 
+#include "core/kernels/decompositions.hpp"
 #include "core/cancellation.hpp"
 #include "core/clusters/leave_cluster_out.hpp"
 #include "core/kernels/conjugate_gradients.hpp"
@@ -49,16 +49,15 @@ BlockSystem::BlockSystem(const Annihilator& annihilator, const Partition& cluste
   const StageTimer timer(Stage::form_hadamard);
   for (Index g = 0; g < clusters.count(); ++g) blocks_.push_back({clusters[g], {}, 0, 0});
   form_annihilator(annihilator);
-  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> spectrum;
   Index first = 0;
   double longest = 1;
   for (Block& block : blocks_) {
     const Index size = std::ssize(block.rows);
-    spectrum.compute(matrix_.block(first, first, size, size));
-    const Index rank = (spectrum.eigenvalues().array() > kZeroEigenvalue).count();
-    block.whitener = spectrum.eigenvectors().rightCols(rank);
+    const Spectrum spectrum(matrix_.block(first, first, size, size));
+    const Index rank = (spectrum.values.array() > kZeroEigenvalue).count();
+    block.whitener = spectrum.vectors.rightCols(rank);
     block.whitener.array().rowwise() *=
-        spectrum.eigenvalues().tail(rank).transpose().array().sqrt().inverse();
+        spectrum.values.tail(rank).transpose().array().sqrt().inverse();
     if (rank > 0) longest = std::max(longest, block.whitener.col(0).norm());
     block.first = std::exchange(order_, order_ + rank);
     block.offset = std::exchange(unknowns_, unknowns_ + rank * rank);

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/Eigenvalues>
 
+#include "core/kernels/decompositions.hpp"
 #include "core/clusters/leave_cluster_out.hpp"
 #include "core/fit/clustering.hpp"
 #include "core/fit/diagnostics.hpp"
@@ -55,11 +55,7 @@ void add_zero_variances(const Fit& fit, const Eigen::VectorXd& variances, double
 std::string obstacle_of_rank(const Fit& orthonormal, const Eigen::MatrixXd& covariance) {
   constexpr double kRoundingShare = 1e-12;
   if (covariance.size() > 0) {
-    const Eigen::ArrayXd sizes =
-        Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(covariance, Eigen::EigenvaluesOnly)
-            .eigenvalues()
-            .array()
-            .abs();
+    const Eigen::ArrayXd sizes = Spectrum(covariance).values.array().abs();
     if (sizes.minCoeff() > kRoundingShare * sizes.maxCoeff()) return "";
   }
   return fmt::format(

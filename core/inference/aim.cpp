@@ -1,8 +1,8 @@
 #include "core/inference/aim.hpp"
 
 #include <Eigen/LU>
-#include <Eigen/QR>
 
+#include "core/kernels/decompositions.hpp"
 #include "core/fit/regressors.hpp"
 
 namespace mcsim {
@@ -31,10 +31,9 @@ Aim::Aim(const Context& context, const Target& target) : fit(context.fit()) {
     if (!target.weights.isIdentity(0)) to_basis *= target.weights.inverse();
   } else {
     // With D = U S, for an orthonormal U and a triangle S, L b is S' times the estimates of H U.
-    const Eigen::HouseholderQR<Eigen::MatrixXd> factors(directions_of(context, target.weights));
-    directions = factors.householderQ() * Eigen::MatrixXd::Identity(r, q);
-    to_basis = factors.matrixQR().topRows(q).transpose().triangularView<Eigen::Lower>().solve(
-        Eigen::MatrixXd::Identity(q, q));
+    const ThinQr factors(directions_of(context, target.weights));
+    directions = factors.q;
+    to_basis = factors.transposed_inverse();
   }
   fit = context.rotated(directions, "a part of the hypothesis");
 }

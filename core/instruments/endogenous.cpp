@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/SVD>
 
+#include "core/kernels/decompositions.hpp"
 #include "core/clusters/obstacles.hpp"
 #include "core/fit/diagnostics.hpp"
 #include "core/fit/regressors.hpp"
@@ -20,7 +20,8 @@ Endogenous::Endogenous(const Context& context) : places(context.endogenous()) {
   partialled.orthonormalise(Eigen::MatrixXd(partialled.basis), {});
   mx = std::move(partialled.basis);
   nx = space.n().times(mx);
-  to_focus = partialled.triangle.triangularView<Eigen::Upper>().solve(
+  to_columns = partialled.triangle.triangularView<Eigen::Upper>();
+  to_focus = to_columns.triangularView<Eigen::Upper>().solve(
       Eigen::MatrixXd::Identity(count(), count()));
 }
 
@@ -95,11 +96,9 @@ void answer_for_endogenous(const Context& context, const Question& question,
 
 std::optional<Eigen::MatrixXd> inverse_of_moments(const Eigen::MatrixXd& moments, double size) {
   constexpr double kLeastShare = 1e-10;  // six digits then remain
-  const Eigen::JacobiSVD<Eigen::MatrixXd> factors(moments,
-                                                  Eigen::ComputeFullU | Eigen::ComputeFullV);
-  if (!(factors.singularValues().minCoeff() > kLeastShare * size)) return std::nullopt;
-  return factors.matrixV() * factors.singularValues().cwiseInverse().asDiagonal() *
-         factors.matrixU().transpose();
+  const SingularValues factors(moments, Eigen::ComputeThinU | Eigen::ComputeThinV);
+  if (!(factors.values.minCoeff() > kLeastShare * size)) return std::nullopt;
+  return factors.v * factors.values.cwiseInverse().asDiagonal() * factors.u.transpose();
 }
 
 }  // namespace mcsim

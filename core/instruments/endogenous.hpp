@@ -22,6 +22,7 @@ struct Endogenous {
   std::vector<Index> places;  ///< In the focus.
   /// The triangle T that gives that basis as X T, and so takes its coefficients to those of X.
   Eigen::MatrixXd to_focus;
+  Eigen::MatrixXd to_columns;  ///< Its inverse.
   Eigen::MatrixXd mx;  ///< M X T.
   Eigen::MatrixXd nx;  ///< N X T.
 };

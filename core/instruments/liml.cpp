@@ -3,8 +3,8 @@
 // squared singular value of H Y. The covariance is Bekker's (1994), which holds for many
 // instruments if the errors have one variance.
 
-#include <Eigen/SVD>
 
+#include "core/kernels/decompositions.hpp"
 #include "core/accuracy.hpp"
 #include "core/fit/diagnostics.hpp"
 #include "core/instruments/endogenous.hpp"
@@ -21,7 +21,7 @@ void answer_by_liml(const Context& context, const Question& question, Answer& an
   const Index r = x.count();
   const PartialledPair pair(context);
   const Eigen::MatrixXd predicted = pair.m - pair.n;
-  const double a = std::pow(predicted.jacobiSvd().singularValues()[r], 2);
+  const double a = std::pow(SingularValues(predicted).values[r], 2);
 
   const Eigen::MatrixXd moments = predicted.leftCols(r).transpose() * predicted;
   const auto b = inverse_of_moments(moments.leftCols(r) - a * Eigen::MatrixXd::Identity(r, r),

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/SVD>
 
+#include "core/kernels/decompositions.hpp"
 #include "core/instruments/leave_out_blocks.hpp"
 
 namespace mcsim {
@@ -70,13 +70,11 @@ FirstStage Fit::first_stage() const {
     return f_statistic(space, (predicted * direction).squaredNorm(),
                        (x.nx * direction).squaredNorm());
   };
-  const Eigen::MatrixXd columns = x.to_focus.triangularView<Eigen::Upper>().solve(
-      Eigen::MatrixXd::Identity(x.count(), x.count()));
   FirstStage stage{
       .rank = space.rank(),
       .f =
-          Eigen::VectorXd::NullaryExpr(x.count(), [&](Index j) { return f_along(columns.col(j)); }),
-      .weakest_f = f_along(predicted.jacobiSvd(Eigen::ComputeFullV).matrixV().rightCols(1)),
+          Eigen::VectorXd::NullaryExpr(x.count(), [&](Index j) { return f_along(x.to_columns.col(j)); }),
+      .weakest_f = f_along(SingularValues(predicted, Eigen::ComputeThinV).v.rightCols(1)),
       .lone_rows = std::ssize(space.n().perfectly_explained())};
   if (x.count() == 1 && obstacle_to_robust_first_stage(context).empty()) {
     stage.effective_f = std::isinf(stage.weakest_f)

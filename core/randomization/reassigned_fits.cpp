@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/QR>
 #include <bit>
 
+#include "core/kernels/decompositions.hpp"
 #include "core/bootstrap/signs_times_overlaps.hpp"
 #include "core/cancellation.hpp"
 #include "core/clusters/obstacles.hpp"
@@ -25,17 +25,12 @@ constexpr auto kEstimate = ReassignedFits::kEstimate;
 /// Two routes to the real assignment's statistic differ by no more, even in an ill-conditioned fit.
 constexpr double kSameStatistic = 1e-7;
 
-Eigen::MatrixXd basis_of(const Eigen::MatrixXd& weights) {
-  return weights.householderQr().householderQ() *
-         Eigen::MatrixXd::Identity(weights.rows(), weights.cols());
-}
-
 /// The Wald statistic with CR0, and the sum of squares that the restrictions explain.
 std::array<double, ReassignedFits::kStatistics> joint_statistics(const Eigen::MatrixXd& weights,
                                                                  const Eigen::VectorXd& outcome,
                                                                  const Eigen::VectorXd& residuals,
                                                                  const Partition& clusters) {
-  const Eigen::MatrixXd basis = basis_of(weights);
+  const Eigen::MatrixXd basis = ThinQr(weights).q;
   const Eigen::VectorXd estimate = basis.transpose() * outcome;
   const Eigen::MatrixXd scores = clusters.totals(basis, residuals);
   return {orthonormal_wald_curve(scores.transpose() * scores, estimate, estimate).constant,
@@ -133,7 +128,8 @@ class ReassignedRun {
     for (Reassigned& one : statistics) one.obstacle = obstacle;
     if (!obstacle.empty()) return;
     const Eigen::MatrixXd& l = target.weights;
-    const Eigen::MatrixXd directions = l.completeOrthogonalDecomposition().pseudoInverse();
+    const ThinQr rows(l.transpose());
+    const Eigen::MatrixXd directions = rows.q * rows.transposed_inverse();  // the pseudo-inverse
     const Eigen::VectorXd gap = fit_.estimate() - own_nulls();
     // That of the null which the estimate meets.
     const Eigen::VectorXd fixed = rest_ + focus_ * (gap - directions * (l * gap));
@@ -162,11 +158,10 @@ class ReassignedRun {
     if (Context(fit_).clustering().dimensions().size() > 1)
       return "there is no two-way version; give it one dimension, as in RI(cluster = state), or "
              "use RI-beta";
-    const Eigen::MatrixXd basis = basis_of(weights);
+    const Eigen::MatrixXd basis = ThinQr(weights).q;
     const Eigen::MatrixXd scores = clusters_.totals(basis, fit_.residuals());
-    Eigen::ColPivHouseholderQR<Eigen::MatrixXd> factor(scores);
-    factor.setThreshold(std::sqrt(kZeroOfSquares));
-    if (factor.rank() == target.weights.rows() &&
+    const Eigen::ArrayXd pivots = PivotedQr(scores).pivots;
+    if ((pivots > std::sqrt(kZeroOfSquares) * pivots.maxCoeff()).count() == target.weights.rows() &&
         scores.squaredNorm() > kZeroOfSquares * residual_variance(fit_))
       return "";
     return "too few clusters inform its statistic's variance, which is zero or singular; use "

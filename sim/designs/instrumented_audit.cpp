@@ -1,8 +1,7 @@
 #include "sim/designs/instrumented_audit.hpp"
 
-#include <Eigen/Eigenvalues>
-#include <Eigen/SVD>
 
+#include "core/kernels/decompositions.hpp"
 #include "core/fit/diagnostics.hpp"
 #include "core/instruments/strength.hpp"
 
@@ -11,12 +10,12 @@ namespace {
 
 /// The S with (P S)'(P S) = P'P - noise. Where that estimate is negative, the strength is zero.
 Eigen::MatrixXd shrinkage(const Eigen::MatrixXd& predicted, const Eigen::MatrixXd& noise) {
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> raw(predicted.transpose() * predicted);
-  const Eigen::MatrixXd to_unit = raw.operatorInverseSqrt();
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> shares(to_unit * noise * to_unit);
-  const Eigen::VectorXd kept = (1 - shares.eigenvalues().array()).max(0.0).sqrt();
-  return to_unit * shares.eigenvectors() * kept.asDiagonal() * shares.eigenvectors().transpose() *
-         raw.operatorSqrt();
+  const Spectrum raw(predicted.transpose() * predicted);
+  const Eigen::VectorXd roots = raw.values.cwiseSqrt();
+  const Eigen::MatrixXd to_unit = raw.with_values(roots.cwiseInverse());
+  const Spectrum shares(to_unit * noise * to_unit);
+  return to_unit * shares.with_values((1 - shares.values.array()).max(0.0).sqrt()) *
+         raw.with_values(roots);
 }
 
 class InstrumentedSampler : public Sampler {
@@ -86,18 +85,16 @@ TrueFirstStage::TrueFirstStage(const Fit& fit) {
   const InstrumentSpace& space = context.instrument_space();
   const auto& x = context.get<Endogenous>();
   endogenous = x.places;
-  const Eigen::MatrixXd to_columns = x.to_focus.triangularView<Eigen::Upper>().solve(
-      Eigen::MatrixXd::Identity(x.count(), x.count()));
   const Eigen::MatrixXd predicted = x.mx - x.nx;
   mean = context.focus()(Eigen::seqN(0, fit.rows()), endogenous) +
-         (predicted * shrinkage(predicted, first_stage_noise(context)) - x.mx) * to_columns;
+         (predicted * shrinkage(predicted, first_stage_noise(context)) - x.mx) * x.to_columns;
 
   // Some combination may have no error, as experience plus schooling has none given the age.
-  const Eigen::JacobiSVD<Eigen::MatrixXd> errors(x.nx, Eigen::ComputeThinU | Eigen::ComputeThinV);
-  const Index rank = (errors.singularValues().array() > kLeastError).count();
-  residuals = errors.matrixU().leftCols(rank);
-  loadings = errors.singularValues().head(rank).asDiagonal() *
-             errors.matrixV().leftCols(rank).transpose() * to_columns /
+  const SingularValues errors(x.nx, Eigen::ComputeThinU | Eigen::ComputeThinV);
+  const Index rank = (errors.values.array() > kLeastError).count();
+  residuals = errors.u.leftCols(rank);
+  loadings = errors.values.head(rank).asDiagonal() *
+             errors.v.leftCols(rank).transpose() * x.to_columns /
              std::sqrt(static_cast<double>(space.residual_dof()));
   correlations = residuals.transpose() * space.n().times(fit.residuals().matrix()).normalized();
   direction = correlations.isZero(0) ? loadings.col(0).normalized() : correlations.normalized();

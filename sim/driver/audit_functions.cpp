@@ -1,6 +1,5 @@
 #include "sim/driver/audit_functions.hpp"
 
-#include <regex>
 
 #include "core/fit/diagnostics.hpp"
 #include "sim/designs/placebo.hpp"
@@ -14,9 +13,11 @@ namespace {
 /// undone.
 struct DrawnColumn {
   explicit DrawnColumn(const std::string& text) : expression(text), name(text) {
-    std::smatch parts;
-    is_logged = std::regex_match(text, parts, std::regex(R"((?:np\.|numpy\.)?log\((.*)\))"));
-    if (is_logged) name = parts[1];
+    for (const std::string_view start : {"log(", "np.log(", "numpy.log("}) {
+      if (!text.starts_with(start) || !text.ends_with(')')) continue;
+      is_logged = true;
+      name = text.substr(start.size(), text.size() - start.size() - 1);
+    }
     std::erase(name, '`');
   }
 
@@ -26,7 +27,7 @@ struct DrawnColumn {
 
   std::string expression;
   std::string name;
-  bool is_logged;
+  bool is_logged = false;
 };
 
 Eigen::ArrayXd as_numbers(const std::vector<Index>& rows) {

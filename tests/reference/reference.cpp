@@ -117,6 +117,7 @@ Reference dense_reference(const Eigen::VectorXd& y, const Eigen::MatrixXd& x,
                           const Eigen::MatrixXd& w, const Eigen::ArrayXd& weights) {
   if (weights.size() == 0) return dense_reference(y, x, w, Eigen::ArrayXd::Ones(y.size()));
   if (y.size() > kMostExtendedRows) return Formulas<double>::evaluate(y, x, w, weights);
+  if (std::numeric_limits<long double>::digits < 64) return precise_reference(y, x, w, weights);
   return Formulas<long double>::evaluate(y.cast<long double>(), x.cast<long double>(),
                                          w.cast<long double>(), weights.cast<long double>());
 }

@@ -1,11 +1,12 @@
 #include <fmt/format.h>
 
+#include <list>
 #include <numeric>
-#include <thread>
 
 #include "sim/driver/memory.hpp"
 #include "sim/driver/mpi_agreement.hpp"
 #include "sim/report/csv_outputs.hpp"
+#include "system/threads.hpp"
 #include "tests/sim/runs.hpp"
 #include "tests/support/asking.hpp"
 
@@ -124,8 +125,7 @@ TEST_CASE("threads may share a fit whose caches are still empty", "[driver][thre
   const Fit shared = fit_of(sample);
   std::vector<std::vector<double>> results(4);
   {
-    std::vector<std::jthread> threads;
-    threads.reserve(results.size());
+    std::list<sys::Thread> threads;
     for (auto& result : results) threads.emplace_back([&] { result = variances(shared); });
   }
   for (const auto& result : results) CHECK(result == variances(fit_of(sample)));
