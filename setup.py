@@ -1,51 +1,102 @@
-"""Builds the Python package's module with CMake."""
+"""Builds the Python package's module by packaging/library.mk."""
 
-import importlib.util
+import os
 import re
+import shlex
 import shutil
 import subprocess
+import sys
 import sysconfig
 from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.sdist import sdist
 
 ROOT = Path(__file__).resolve().parent
+BINDING = ROOT / "bindings/python"
+VERSION_FILE = "bindings/r/DESCRIPTION"
 WORK = "build-python"
 
 
-def pybind11_headers() -> str:
-    """Those of this interpreter's pybind11, else the system's, else ''."""
-    module = importlib.util.find_spec("pybind11")
-    folders = (module and module.submodule_search_locations) or []
-    for folder in [*folders, "/usr/local", "/usr"]:
-        if Path(folder, "include/pybind11").is_dir():
-            return f"{folder}/include"
-    return ""
+def call(*command: str) -> None:
+    if shutil.which(command[0]) is None:
+        raise SystemExit(f"Building mcsim needs {command[0]}. Install it, or "
+                         "take the wheel for your platform.")
+    if subprocess.run(command).returncode != 0:
+        raise SystemExit("mcsim could not be built; the cause is above.")
 
 
-class BuildWithCMake(build_ext):  # type: ignore[misc]
+def gather_library(folder: Path) -> None:
+    """A source distribution holds what a checkout must first gather."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    if (ROOT / "library").is_dir():
+        shutil.copytree(ROOT / "library", folder)
+        return
+    call("bash", (ROOT / "scripts/gather.sh").as_posix(), folder.as_posix())
+    for source in BINDING.glob("*.[ch]pp"):
+        shutil.copy(source, folder)
+
+
+def platform_settings(platform: str, folder: Path) -> dict[str, list[str]]:
+    """Only the entry point is exported, so that no other package's Eigen or
+    C++ library can stand in for ours."""
+    if platform.startswith("win"):
+        home = Path(os.environ.get("MCSIM_WINDOWS_PYTHON", sys.base_prefix))
+        return {"BINDING": ["-isystem", (home / "include").as_posix()],
+                "CXXFLAGS": ["-Wa,-mbig-obj"],
+                "KERNEL_FLAGS": ["-Wa,-muse-unaligned-vector-move"],
+                "LDFLAGS": ["-shared", "-static", "-s",
+                            (home / "python3.dll").as_posix()]}
+    headers = sysconfig.get_path("include")
+    if not Path(headers, "Python.h").exists():
+        raise SystemExit("Building mcsim needs Python's headers. Install them "
+                         "(python3-dev), or take the wheel for your platform.")
+    (folder / "exports").write_text("{global: PyInit__core; local: *;};\n")
+    link = (["-bundle", "-undefined", "dynamic_lookup"]
+            if platform.startswith("macosx")
+            else ["-shared", "-s", "-Wl,--version-script=exports"])
+    return {"BINDING": ["-isystem", headers], "CFLAGS": ["-fPIC"],
+            "CXXFLAGS": ["-fPIC", "-pthread"], "LDFLAGS": [*link, "-pthread"]}
+
+
+class BuildWithMake(build_ext):  # type: ignore[misc]
+    def get_ext_filename(self, name: str) -> str:
+        is_windows = self.plat_name and self.plat_name.startswith("win")
+        return name.replace(".", os.sep) + (".pyd" if is_windows
+                                            else ".abi3.so")
+
     def build_extension(self, extension: Extension) -> None:
-        if shutil.which("cmake") is None:
-            raise SystemExit("mcsim needs CMake 3.22 or later. Install it "
-                             "(cmake), and try again.")
-        output = Path(self.get_ext_fullpath(extension.name)).resolve()
+        folder = Path(self.build_temp, "library").resolve()
+        gather_library(folder)
+        settings = platform_settings(self.plat_name, folder)
+        settings["CXXFLAGS"].append("-std=c++20")
+        if self.plat_name.startswith("win"):
+            os.environ.setdefault("CC", "gcc")
+            os.environ.setdefault("CXX", "g++")
+        # A compiler takes up to 2 GB.
+        call("make", "-C", str(folder), "-f", "library.mk", "module.so",
+             f"-j{min(os.cpu_count() or 1, 2)}",
+             f"CXX={os.environ.get('CXX', 'c++')}",
+             *(f"{name}={os.environ.get(name, '')} {shlex.join(words)}"
+               for name, words in settings.items()))
+        output = Path(self.get_ext_fullpath(extension.name))
         output.parent.mkdir(parents=True, exist_ok=True)
-        done = subprocess.run([
-            "cmake", f"-DSOURCE={ROOT}/bindings/python",
-            f"-DBUILD={Path(self.build_temp).resolve()}", f"-DOUTPUT={output}",
-            f"-DOPTIONS=-DPYTHON_INCLUDE={sysconfig.get_path('include')};"
-            f"-DPYBIND11_INCLUDE={pybind11_headers()}",
-            "-P", ROOT / "cmake/BuildBinding.cmake"])
-        if done.returncode != 0:
-            raise SystemExit("mcsim could not be built; the cause is above.")
+        shutil.copy(folder / "module.so", output)
+        shutil.copy(folder / "NOTICES", output.parent)
+
+
+class SourcesWithLibrary(sdist):  # type: ignore[misc]
+    def make_release_tree(self, base_dir: str, files: list[str]) -> None:
+        super().make_release_tree(base_dir, [*files, VERSION_FILE])
+        gather_library(Path(base_dir, "library").resolve())
 
 
 Path(WORK).mkdir(exist_ok=True)
 setup(version=re.findall(r"\nVersion: (\S+)",
-                         (ROOT / "bindings/r/DESCRIPTION").read_text())[0],
-      # pip then fetches it. Where it is installed, no network is needed.
-      setup_requires=[] if pybind11_headers() else ["pybind11>=2.10"],
-      ext_modules=[Extension("mcsim._core", sources=[])],
-      cmdclass={"build_ext": BuildWithCMake},
-      options={"build": {"build_base": WORK}, "egg_info": {"egg_base": WORK}})
+                         (ROOT / VERSION_FILE).read_text("utf-8"))[0],
+      ext_modules=[Extension("mcsim._core", sources=[], py_limited_api=True)],
+      cmdclass={"build_ext": BuildWithMake, "sdist": SourcesWithLibrary},
+      options={"build": {"build_base": WORK}, "egg_info": {"egg_base": WORK},
+               "bdist_wheel": {"py_limited_api": "cp39"}})

@@ -19,7 +19,7 @@ KERNELS = $(COMPILE) -O3 -ffp-contract=fast $(KERNEL_FLAGS) -c core/simd/$(@:.o=
 
 all: fitting.o running.o $(OBJECTS)
 
-module: all
+module.so: all
 	$(CXX) -o $@ $(OBJECTS) $(LDFLAGS)
 
 fitting.o resampling.o drawing.o:

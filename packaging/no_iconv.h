@@ -1,5 +1,5 @@
-/* Stands for <iconv.h> in the packages' copy of ReadStat. mcsim asks ReadStat for a file's own bytes
-   and decodes them itself, so no converter is ever opened. */
+/* Stands for <iconv.h> in the packages' copy of ReadStat. mcsim asks ReadStat for a file's own
+   bytes and decodes them itself, so no converter is ever opened. */
 #ifndef MCSIM_NO_ICONV_H
 #define MCSIM_NO_ICONV_H
 

@@ -44,21 +44,23 @@ inline constexpr bool kIsSharedOperand<Eigen::Map<Plain, 0, SharedProductStride>
 namespace Eigen::internal {
 
 template <class Left, class Right>
-requires(std::is_same_v<typename Left::Scalar, double> && !mcsim::kIsSharedOperand<Right>)
-struct generic_product_impl<Left, Right, DenseShape, DenseShape, GemmProduct>
-    : generic_product_impl_base<Left, Right, generic_product_impl<Left, Right, DenseShape, DenseShape, GemmProduct>> {
+requires(std::is_same_v<typename Left::Scalar, double> &&
+         !mcsim::kIsSharedOperand<Right>) struct generic_product_impl<Left, Right, DenseShape,
+                                                                      DenseShape, GemmProduct>
+    : generic_product_impl_base<
+          Left, Right, generic_product_impl<Left, Right, DenseShape, DenseShape, GemmProduct>> {
   template <class Side>
-  using Stored = typename add_const_on_value_type<typename blas_traits<Side>::DirectLinearAccessType>::type;
+  using Stored =
+      typename add_const_on_value_type<typename blas_traits<Side>::DirectLinearAccessType>::type;
 
   template <class Sum>
   // NOLINTNEXTLINE(readability-identifier-naming): Eigen's name for it
   static void scaleAndAddTo(Sum& sum, const Left& left, const Right& right, double factor) {
     Stored<Left> a = blas_traits<Left>::extract(left);
     Stored<Right> b = blas_traits<Right>::extract(right);
-    mcsim::add_matrix_product(mcsim::StridedMatrix<double>(sum),
-                              combine_scalar_factors(factor, left, right),
-                              mcsim::StridedMatrix<const double>(a),
-                              mcsim::StridedMatrix<const double>(b));
+    mcsim::add_matrix_product(
+        mcsim::StridedMatrix<double>(sum), combine_scalar_factors(factor, left, right),
+        mcsim::StridedMatrix<const double>(a), mcsim::StridedMatrix<const double>(b));
   }
 };
 

@@ -22,7 +22,7 @@ copy() {
 
 own_sources() (
   cd "$root"
-  find core sim system -name '*.[ch]pp' | grep -vE '^sim/(cli/|main)|/program\.'
+  find core sim system -name '*.[ch]pp' | grep -vE '^sim/(cli/|main)|^system/.*program'
 )
 
 # Those that mcsim includes, those that they include on any platform, and so on.

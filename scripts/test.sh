@@ -15,14 +15,14 @@ test_program() {
 }
 
 test_r() {
-  install_packages r r-test
+  install_packages fetch r r-test
   build_program
   "$root/scripts/package.sh" r
   check_r_package R "$root/build-package"
 }
 
 test_python() {
-  install_packages python python-test
+  install_packages fetch python python-test
   build_program
   unpack_python_package
   cd "$root/bindings/python/tests"

@@ -2,10 +2,10 @@
 
 #include <Eigen/Cholesky>
 
-#include "core/kernels/decompositions.hpp"
 #include "core/fit/diagnostics.hpp"
 #include "core/fit/regressors.hpp"
 #include "core/fit/sample.hpp"
+#include "core/kernels/decompositions.hpp"
 
 namespace mcsim {
 namespace {

@@ -4,10 +4,10 @@
 
 #include <utility>
 
-#include "core/kernels/decompositions.hpp"
 #include "core/cancellation.hpp"
 #include "core/clusters/leave_cluster_out.hpp"
 #include "core/kernels/conjugate_gradients.hpp"
+#include "core/kernels/decompositions.hpp"
 
 namespace mcsim {
 namespace {

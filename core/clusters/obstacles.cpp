@@ -2,11 +2,10 @@
 
 #include <fmt/format.h>
 
-
-#include "core/kernels/decompositions.hpp"
 #include "core/clusters/leave_cluster_out.hpp"
 #include "core/fit/clustering.hpp"
 #include "core/fit/diagnostics.hpp"
+#include "core/kernels/decompositions.hpp"
 
 namespace mcsim {
 

@@ -2,8 +2,8 @@
 
 #include <Eigen/LU>
 
-#include "core/kernels/decompositions.hpp"
 #include "core/fit/regressors.hpp"
+#include "core/kernels/decompositions.hpp"
 
 namespace mcsim {
 

@@ -2,12 +2,11 @@
 
 #include <fmt/format.h>
 
-
-#include "core/kernels/decompositions.hpp"
 #include "core/clusters/obstacles.hpp"
 #include "core/fit/diagnostics.hpp"
 #include "core/fit/regressors.hpp"
 #include "core/inference/targets.hpp"
+#include "core/kernels/decompositions.hpp"
 
 namespace mcsim {
 
@@ -21,8 +20,8 @@ Endogenous::Endogenous(const Context& context) : places(context.endogenous()) {
   mx = std::move(partialled.basis);
   nx = space.n().times(mx);
   to_columns = partialled.triangle.triangularView<Eigen::Upper>();
-  to_focus = to_columns.triangularView<Eigen::Upper>().solve(
-      Eigen::MatrixXd::Identity(count(), count()));
+  to_focus =
+      to_columns.triangularView<Eigen::Upper>().solve(Eigen::MatrixXd::Identity(count(), count()));
 }
 
 PartialledPair::PartialledPair(const Context& context) {

@@ -23,8 +23,8 @@ struct Endogenous {
   /// The triangle T that gives that basis as X T, and so takes its coefficients to those of X.
   Eigen::MatrixXd to_focus;
   Eigen::MatrixXd to_columns;  ///< Its inverse.
-  Eigen::MatrixXd mx;  ///< M X T.
-  Eigen::MatrixXd nx;  ///< N X T.
+  Eigen::MatrixXd mx;          ///< M X T.
+  Eigen::MatrixXd nx;          ///< N X T.
 };
 
 /// Y = [X T, (y - X T b) / scale] for the b of least squares, so that M Y is orthonormal. The model

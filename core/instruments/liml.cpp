@@ -3,12 +3,11 @@
 // squared singular value of H Y. The covariance is Bekker's (1994), which holds for many
 // instruments if the errors have one variance.
 
-
-#include "core/kernels/decompositions.hpp"
 #include "core/accuracy.hpp"
 #include "core/fit/diagnostics.hpp"
 #include "core/instruments/endogenous.hpp"
 #include "core/instruments/methods.hpp"
+#include "core/kernels/decompositions.hpp"
 
 namespace mcsim {
 namespace {

@@ -2,9 +2,8 @@
 
 #include <fmt/format.h>
 
-
-#include "core/kernels/decompositions.hpp"
 #include "core/instruments/leave_out_blocks.hpp"
+#include "core/kernels/decompositions.hpp"
 
 namespace mcsim {
 namespace {
@@ -72,8 +71,8 @@ FirstStage Fit::first_stage() const {
   };
   FirstStage stage{
       .rank = space.rank(),
-      .f =
-          Eigen::VectorXd::NullaryExpr(x.count(), [&](Index j) { return f_along(x.to_columns.col(j)); }),
+      .f = Eigen::VectorXd::NullaryExpr(x.count(),
+                                        [&](Index j) { return f_along(x.to_columns.col(j)); }),
       .weakest_f = f_along(SingularValues(predicted, Eigen::ComputeThinV).v.rightCols(1)),
       .lone_rows = std::ssize(space.n().perfectly_explained())};
   if (x.count() == 1 && obstacle_to_robust_first_stage(context).empty()) {

@@ -4,7 +4,6 @@
 
 #include <bit>
 
-#include "core/kernels/decompositions.hpp"
 #include "core/bootstrap/signs_times_overlaps.hpp"
 #include "core/cancellation.hpp"
 #include "core/clusters/obstacles.hpp"
@@ -12,6 +11,7 @@
 #include "core/fit/diagnostics.hpp"
 #include "core/inference/targets.hpp"
 #include "core/inference/wald.hpp"
+#include "core/kernels/decompositions.hpp"
 #include "core/randomization/assignment.hpp"
 #include "core/randomization/lane_fit.hpp"
 

@@ -1,9 +1,8 @@
 #include "sim/designs/instrumented_audit.hpp"
 
-
-#include "core/kernels/decompositions.hpp"
 #include "core/fit/diagnostics.hpp"
 #include "core/instruments/strength.hpp"
+#include "core/kernels/decompositions.hpp"
 
 namespace mcsim {
 namespace {
@@ -93,9 +92,8 @@ TrueFirstStage::TrueFirstStage(const Fit& fit) {
   const SingularValues errors(x.nx, Eigen::ComputeThinU | Eigen::ComputeThinV);
   const Index rank = (errors.values.array() > kLeastError).count();
   residuals = errors.u.leftCols(rank);
-  loadings = errors.values.head(rank).asDiagonal() *
-             errors.v.leftCols(rank).transpose() * x.to_columns /
-             std::sqrt(static_cast<double>(space.residual_dof()));
+  loadings = errors.values.head(rank).asDiagonal() * errors.v.leftCols(rank).transpose() *
+             x.to_columns / std::sqrt(static_cast<double>(space.residual_dof()));
   correlations = residuals.transpose() * space.n().times(fit.residuals().matrix()).normalized();
   direction = correlations.isZero(0) ? loadings.col(0).normalized() : correlations.normalized();
   if (direction.dot(loadings.col(0)) < 0) direction = -direction;

@@ -1,6 +1,5 @@
 #include "sim/driver/audit_functions.hpp"
 
-
 #include "core/fit/diagnostics.hpp"
 #include "sim/designs/placebo.hpp"
 #include "sim/driver/function_calls.hpp"

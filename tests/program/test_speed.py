@@ -51,10 +51,10 @@ class Kernels(KernelTest):
         self.assertEqual(self.stored("out"), before)
 
     def test_no_set_shares_a_symbol_with_other_code(self):
-        objects = list(BUILD.glob("core/CMakeFiles/*/simd/kernel_set.cpp.o"))
+        objects = list(BUILD.glob("core/CMakeFiles/*/simd/*.cpp.o"))
         self.assertTrue(objects)
         for path in objects:
-            name = path.parts[-3].removeprefix("mcsim_").removesuffix(".dir")
+            name = path.name.removesuffix(".cpp.o")
             listing = self.call(["nm", "--defined-only", "--extern-only",
                                  "--just-symbols", path]).stdout
             for symbol in listing.split():

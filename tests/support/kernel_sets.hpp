@@ -19,7 +19,8 @@ class WithEachKernelSet {
   WithEachKernelSet() {
     std::vector<const Kernels*> sets = supported_kernels();
     static bool has_warned = false;
-    if (sets.size() == 1 && kernels().name != std::string_view("neon") && !std::exchange(has_warned, true))
+    if (sets.size() == 1 && kernels().name != std::string_view("neon") &&
+        !std::exchange(has_warned, true))
       WARN("skipped: the AVX2 kernels, which this processor cannot run");
     sets.push_back(&wide::kKernels);
     before_ = std::exchange(active_kernels(), GENERATE_COPY(from_range(sets)));

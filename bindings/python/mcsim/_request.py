@@ -13,8 +13,8 @@ try:
     from ._core import Job, RequestError
 except ImportError as error:
     raise ImportError(
-        f"mcsim could not be loaded: {error}. If that names a system library, "
-        "install it, or build mcsim on this machine.") from error
+        f"mcsim could not be loaded: {error}. Install the wheel for this "
+        "platform, or build mcsim on this machine.") from error
 
 
 class InputError(ValueError):
