@@ -86,6 +86,7 @@ conda_tools=$root/build-conda/tools
 # Makes the compilers, the libraries and Python of that environment the ones that are used.
 use_conda_tools() {
   local script strict=$-
+  # shellcheck disable=SC2034
   python=$conda_tools/bin/python
   export PATH=$conda_tools/bin:$PATH CONDA_PREFIX=$conda_tools CMAKE_PREFIX_PATH=$conda_tools
   set +eu

@@ -9,8 +9,8 @@ install_packages lint r r-test python
 cd "$root"
 files() { git ls-files -z --cached --others --exclude-standard "$@"; }
 
-files '*.c' '*.cpp' '*.hpp' | xargs -0 clang-format --dry-run --Werror
-files '*.sh' '*.bash' '*.slurm' .ci/run | xargs -0 shellcheck --external-sources
+files '*.c' '*.h' '*.cpp' '*.hpp' | xargs -0 clang-format --dry-run --Werror
+files '*.sh' '*.bash' '*.slurm' '*/configure*' .ci/run | xargs -0 shellcheck --external-sources
 files '*.py' | xargs -0 "$python" -m flake8
 "$python" -m mypy --strict --ignore-missing-imports --cache-dir build/mypy benchmarks scripts \
   setup.py bindings/python/mcsim examples
@@ -31,9 +31,10 @@ for part in sim tests core; do
   files "$part/*/*.cpp" ':!core/simd' | xargs -0 printf '#include "%s"\n' > "${units[-1]}"
 done
 tidy=(clang-tidy --quiet --config-file=.clang-tidy --extra-arg=-Wno-unknown-warning-option
-  --header-filter="^$root/(core|sim|tests|examples|benchmarks)/")
+  --header-filter="^$root/(core|sim|system|tests|examples|benchmarks)/")
 without_counts() { grep -v 'warnings\? generated' || true; }
-printf '%s\n' "${units[@]}" core/simd/*.cpp sim/main.cpp tests/main.cpp examples/*.cpp benchmarks/*.cpp |
+printf '%s\n' "${units[@]}" core/simd/*.cpp build/system/CMakeFiles/*/Unity/*.cxx sim/main.cpp \
+  tests/{main,wide_kernels}.cpp examples/*.cpp benchmarks/*.cpp |
   xargs -n 1 -P "$(nproc)" "${tidy[@]}" -p build 2>&1 | without_counts
 
 # The packages have builds of their own, so their flags are given here.

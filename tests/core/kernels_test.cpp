@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "core/kernels/compensated_sum.hpp"
 #include "core/kernels/conjugate_gradients.hpp"
 #include "core/kernels/exponentials.hpp"
 #include "tests/support/kernel_sets.hpp"
@@ -288,6 +289,12 @@ TEST_CASE("a column's powers are those of std::pow, bit for bit", "[kernels]") {
     };
     CHECK(std::ranges::equal(x, y, is_power));
   }
+}
+
+TEST_CASE("a compensated sum keeps what a plain one rounds away", "[kernels]") {
+  CompensatedSum sum;
+  for (const double term : {1.0, 1e100, 0x1p-40, -1e100}) sum += term;
+  CHECK(sum.value() == 1 + 0x1p-40);
 }
 
 TEST_CASE("kernels are chosen by name, and the widest without one", "[kernels]") {

@@ -43,6 +43,12 @@ class ProgramTest(unittest.TestCase):
                          done.stderr + done.stdout[-2000:])
         return done
 
+    def tool(self, name):
+        """conda-forge, unlike apt, does not supply them all."""
+        if not shutil.which(name) and (ROOT / "build-conda/tools").is_dir():
+            self.skipTest(f"{name} is not installed")
+        return name
+
     def mcsim(self, *words, status=0, **options):
         return self.call([PROGRAM, *words], status, **options)
 

@@ -3,7 +3,6 @@
 import base64
 import os
 import re
-import shutil
 import statistics
 from xml.etree import ElementTree
 
@@ -19,7 +18,7 @@ class Reports(ProgramTest):
                    f"{{booktabs}}\\begin{{document}}\\input{{{table}}}"
                    f"\\begin{{table}}\\input{{{table}}}\\end{{table}}"
                    "\\end{document}")
-        log = self.call(["pdflatex", "-interaction=nonstopmode",
+        log = self.call([self.tool("pdflatex"), "-interaction=nonstopmode",
                          "-no-shell-escape", "paper.tex"]).stdout
         self.assertNotIn("Overfull \\hbox", log)
 
@@ -72,7 +71,8 @@ class Reports(ProgramTest):
             f"{name}.{kind}" for name in names
             for kind in ("dat", "gp", "pdf", "svg")])
         drawn = self.read("out/figures/width.svg")
-        self.call(["env", "-C", "out/figures", "gnuplot", "width.gp"])
+        self.call(["env", "-C", "out/figures", self.tool("gnuplot"),
+                   "width.gp"])
         self.assertEqual(self.read("out/figures/width.svg"), drawn)
 
         html = self.read("out/report.html")
@@ -89,25 +89,32 @@ class Reports(ProgramTest):
         self.assertEqual(self.figures("*power*"), ["power-mine.svg"])
         self.assertFalse((self.folder / "out/power.csv").exists())
 
-    def test_without_gnuplot_the_tables_are_still_written(self):
+    def test_without_gnuplot_mcsim_draws_the_figures(self):
+        title = "Søren's (β ≤ 1) <b>"
         done = self.mcsim("panel", "--out", "out", "--replications", 5,
-                          "--quiet", env={**os.environ, "PATH": "/none"})
-        self.assertEqual(done.stderr.count("\n"), 1)
-        self.assertIn("gnuplot", done.stderr)
-        self.assertIn("HCA", self.read("out/table.tex"))
-        self.assertEqual(self.figures("*.svg"), [])
+                          "--set", "title=" + title, "--quiet",
+                          env={**os.environ, "PATH": "/none"})
+        self.assertEqual(done.stderr, "")
+        self.assertEqual(self.read("out/report.html").count("image/svg"),
+                         len(self.figures("*.gp")))
+        svg = ElementTree.fromstring(self.read("out/figures/width.svg"))
+        read = self.call([self.tool("pdftotext"), "out/figures/width.pdf",
+                          "-"])
+        self.assertEqual(read.stderr, "")
+        for text in ("".join(svg.itertext()), read.stdout):
+            for words in (title, "Average interval width", "HCA"):
+                self.assertIn(words.replace(" ", ""), text.replace(" ", ""))
 
-    def test_without_pdfcairo_the_svg_figures_are_kept(self):
-        self.write("gnuplot", "#!/bin/sh\nsed -i s/pdfcairo/absent/ ./*.gp\n"
-                   f'exec {shutil.which("gnuplot")} "$@"\n')
+    def test_a_failing_gnuplot_costs_at_most_the_pdf(self):
+        self.write("gnuplot", "#!/bin/sh\necho half > width.pdf; exit 1\n")
         (self.folder / "gnuplot").chmod(0o755)
-        path = f"{self.folder}:{os.environ['PATH']}"
         done = self.mcsim("panel", "--out", "out", "--replications", 5,
-                          env={**os.environ, "PATH": path})
-        self.assertIn("pdfcairo", done.stderr)
+                          "--set", "title=中",
+                          env={**os.environ, "PATH": str(self.folder)})
+        self.assertIn("SVG only", done.stderr)
         self.assertEqual(self.figures("*.pdf"), [])
-        ElementTree.fromstring(self.read("out/figures/width.svg"))
-        self.assertIn("image/svg", self.read("out/report.html"))
+        self.assertIn("中", self.read("out/figures/width.svg"))
+        self.tool("gnuplot")
         self.mcsim("report", "out")
         self.assertIn("width.pdf", self.figures("*.pdf"))
 
@@ -147,7 +154,7 @@ class OtherStudies(ProgramTest):
         self.assertIn("†", self.read("out/figures/median-width.svg"))
         self.write("doc.tex", r"\documentclass{article}\usepackage{booktabs}"
                    r"\begin{document}\input{out/table}\end{document}")
-        self.call(["pdflatex", "-halt-on-error", "doc.tex"])
+        self.call([self.tool("pdflatex"), "-halt-on-error", "doc.tex"])
 
     def test_a_doubling_axis_and_many_panels(self):
         self.run_with({"n": [25, 50, 100, 200], "q": [0, 1, 2, 3]}, "all")

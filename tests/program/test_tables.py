@@ -87,7 +87,8 @@ class Tables(ProgramTest):
         self.write("table.tex", self.mcsim(*words, "latex").stdout)
         self.write("paper.tex", r"\documentclass{article}\usepackage{booktabs}"
                    r"\begin{document}\input{table}\end{document}")
-        log = self.call(["pdflatex", "-halt-on-error", "paper.tex"]).stdout
+        log = self.call([self.tool("pdflatex"), "-halt-on-error",
+                         "paper.tex"]).stdout
         self.assertNotIn("Overfull \\hbox", log)
         html = self.mcsim(*words, "html").stdout
         self.assertIn("&lt;b&gt;a_b &amp; 5%", html)

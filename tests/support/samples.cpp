@@ -3,7 +3,7 @@
 #include <boost/random/normal_distribution.hpp>
 #include <boost/random/uniform_01.hpp>
 #include <boost/random/uniform_int_distribution.hpp>
-#include <cstdlib>
+#include <random>
 
 namespace mcsim::test {
 
@@ -68,9 +68,10 @@ std::filesystem::path source_path(const std::string& relative) {
 }
 
 Scratch::Scratch() {
-  std::string pattern = std::filesystem::temp_directory_path() / "mcsim-test-XXXXXX";
-  if (mkdtemp(pattern.data()) == nullptr) throw std::runtime_error("no temporary folder");
-  path_ = pattern;
+  std::random_device device;
+  do {
+    path_ = std::filesystem::temp_directory_path() / ("mcsim-test-" + std::to_string(device()));
+  } while (!std::filesystem::create_directory(path_));
 }
 
 Scratch::~Scratch() {
@@ -80,7 +81,7 @@ Scratch::~Scratch() {
 
 std::string Scratch::write(const std::string& name, const std::string& content) const {
   replace_file(path_ / name, content);
-  return path_ / name;
+  return (path_ / name).string();
 }
 
 }  // namespace mcsim::test

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import mcsim
+from conftest import ROOT
 
 CONFIG = {"design": {"type": "dummies", "n": 100}, "grid": {"q": [1, 41]},
           "estimators": ["HC0", "HCA"], "alternatives": [0.1, 0.3],
@@ -99,3 +100,22 @@ def test_refusals(options, message):
     with pytest.raises(mcsim.InputError, match=message) as raised:
         mcsim.run(**{"config": CONFIG, **options})
     assert "--" not in str(raised.value)
+
+
+def test_draws_and_results_are_those_of_the_stored_run():
+    folder = ROOT / "tests/data/stored-run"
+    for name, found, tolerance in (
+            ("draw", mcsim.draw(folder / "config.json"), 1e-13),
+            ("summary", mcsim.run(folder / "config.json").summary, 1e-10)):
+        stored = pd.read_csv(folder / f"{name}.csv",
+                             float_precision="round_trip")
+        stored = stored.select_dtypes("number")
+        np.testing.assert_allclose(found[stored.columns].astype(float), stored,
+                                   rtol=tolerance)
+
+
+def test_the_figures_of_a_folder_need_no_gnuplot(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    mcsim.run("panel", 5, out=tmp_path / "out")
+    assert (tmp_path / "out/figures/width.pdf").read_bytes()[:4] == b"%PDF"
+    assert "image/svg" in (tmp_path / "out/report.html").read_text("utf-8")

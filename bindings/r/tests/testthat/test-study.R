@@ -154,3 +154,25 @@ test_that("an audit is tidied and summarised", {
   expect_identical(generics::tidy(study), study$summary)
   expect_output(print(summary(study)), "rejection_rate")
 })
+
+test_that("draws and results are those of the stored run", {
+  skip_if(Sys.getenv("MCSIM_SOURCE") == "", "MCSIM_SOURCE names no checkout")
+  stored <- function(name) file.path(Sys.getenv("MCSIM_SOURCE"), "tests/data/stored-run", name)
+  expect_all_near <- function(found, name, tolerance) {
+    expected <- as.matrix(Filter(is.numeric, read.csv(stored(name))))
+    gap <- abs(as.matrix(found[colnames(expected)]) - expected)
+    expect_true(all(gap <= tolerance * abs(expected)))
+  }
+  expect_all_near(mc_draw(stored("config.json")), "draw.csv", 1e-13)
+  expect_all_near(as.data.frame(mc_run(stored("config.json"))), "summary.csv", 1e-10)
+})
+
+test_that("the figures of a folder need no gnuplot", {
+  path <- Sys.getenv("PATH")
+  on.exit(Sys.setenv(PATH = path))
+  out <- tempfile()
+  Sys.setenv(PATH = out)
+  mc_run("panel", replications = 5, out = out)
+  expect_identical(readChar(file.path(out, "figures/width.pdf"), 4L), "%PDF")
+  expect_match(readLines(file.path(out, "report.html")), "image/svg", all = FALSE)
+})
