@@ -16,8 +16,8 @@ check_r() {
 }
 
 check_python() {
-  install_packages python python-test
-  environment python python pip setuptools pybind11 numpy pandas statsmodels linearmodels polars \
+  "$root/scripts/package.sh" python > /dev/null
+  environment python python pip numpy pandas statsmodels linearmodels polars \
     pyarrow joblib matplotlib-base pytest
   install_in_python python
   test_in_python python

@@ -26,19 +26,19 @@ check_r() {
   check_in_r r-tests
 }
 
-# Likewise the newest Python compiles the module and runs a study with it, and the newest that has
+# Likewise the newest Python runs a study with the wheel, and the newest that has
 # the newest pandas and statsmodels runs the tests.
 check_python() {
   local interpreter=$work/python-tests/bin/python
-  install_packages python python-test
-  environment python "python=$(newest python)" pip setuptools pybind11
+  "$root/scripts/package.sh" python > /dev/null
+  environment python "python=$(newest python)" pip
   install_in_python python
   (cd "$work"/python/lib/python3.??/site-packages/mcsim && "$work/python/bin/python" -c '
 import _core
 job = _core.Job("""{"work": "run", "config": "wages", "replications": 5}""", [])
 assert "HCA" in job.reply()["text"]')
 
-  environment python-tests python pip setuptools pybind11 numpy "pandas=$(newest pandas)" \
+  environment python-tests python pip numpy "pandas=$(newest pandas)" \
     "statsmodels=$(newest statsmodels)" formulaic matplotlib-base pytest
   install_in_python python-tests
   "$interpreter" -m pip list 2> /dev/null | grep -E '^(numpy|pandas|statsmodels) '

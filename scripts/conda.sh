@@ -1,20 +1,14 @@
 # shellcheck shell=bash
-# Shared by the checks that take R or Python from conda-forge. The compiler and the libraries are the
-# system's. Each such check sets `work`, the folder for its environments, and then sources this.
+# Shared by the checks that take R or Python from conda-forge. Each sets `work`, the folder for its
+# environments, and then sources this.
 
 : "${root:?}" "${work:?}"
-if ! command -v micromamba > /dev/null; then
-  echo "This check needs micromamba; install it, and try again." >&2
-  exit 2
-fi
+need_conda "This check takes programs from conda-forge"
 mkdir -p "$work"
 export MCSIM_PROGRAM=$root/build/mcsim MCSIM_SOURCE=$root
 
 # environment NAME PACKAGE...
-environment() {
-  micromamba create --yes --prefix "$work/$1" --override-channels -c conda-forge "${@:2}" \
-    > "$work/$1.log" 2>&1 || { tail -30 "$work/$1.log"; return 1; }
-}
+environment() { conda_environment "$work/$1" "${@:2}"; }
 
 # As 4.5, from a build's name such as r45h3697838_0.
 newest_r_with() {
@@ -37,18 +31,18 @@ check_in_r() {
   local r=$work/$1/bin/R log=$work/$1-check/mcsim.Rcheck/00check.log
   "$r" --version | head -1
   mkdir -p "$work/$1-check"
-  printf 'CC = gcc\nCXX = g++\n' > "$work/Makevars"
-  R_MAKEVARS_USER=$work/Makevars R_LIBS=$work/$1-library \
+  PATH=$work/$1/bin:$PATH R_LIBS=$work/$1-library \
     check_r_package "$r" "$work/$1-check" "${@:2}" > "$work/$1.log" 2>&1 ||
     { tail -60 "$work/$1.log"; return 1; }
   grep '^Status' "$log"
   grep '^\[ FAIL' "$work/$1.log" || true
 }
 
+# The wheel of scripts/package.sh python.
 install_in_python() {
   "$work/$1/bin/python" --version
-  "$work/$1/bin/python" -m pip install --quiet --no-build-isolation --no-deps --no-index \
-    --root-user-action=ignore "$root"
+  "$work/$1/bin/python" -m pip install --quiet --force-reinstall --no-deps --no-index \
+    --root-user-action=ignore "$(own_wheel)"
 }
 
 test_in_python() (

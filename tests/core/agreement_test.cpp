@@ -15,7 +15,8 @@ void report_agreement(const std::string& what, Count draws, Count without_hck, d
 }
 
 void check_grid(const std::string& config, Count draws) {
-  const Study study = plan_study(load_config(source_path("configs/" + config + ".json"), {}));
+  const Study study =
+      plan_study(load_config(source_path("configs/" + config + ".json").string(), {}));
   double largest = 0;
   Count without_hck = 0;
   for (std::size_t cell = 0; cell < study.cells.size(); ++cell) {

@@ -82,7 +82,7 @@ TEST_CASE("every bundled config is valid, and resolves to itself", "[config]") {
   int count = 0;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(source_path("configs"))) {
     if (entry.path().extension() != ".json") continue;
-    const Config config = load_config(entry.path(), {});
+    const Config config = load_config(entry.path().string(), {});
     const Config again = config_from_text(json_text(to_json(config)), "other");
     CHECK(plan_study(again).manifest.cells.back().fingerprint ==
           plan_study(config).manifest.cells.back().fingerprint);

@@ -5,26 +5,28 @@ import io
 import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 
-import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib import pyplot
 
 ROOT = Path(__file__).resolve().parents[3]
-matplotlib.use("agg")
+os.environ["MPLBACKEND"] = "agg"
+WINDOWS = os.name == "nt"
+posix_only = pytest.mark.skipif(WINDOWS, reason="it needs POSIX")
 
 
 @pytest.fixture(autouse=True)
 def closed_figures():
     yield
-    pyplot.close("all")
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 def examples_of(page):
-    text = (ROOT / page).read_text()
+    text = (ROOT / page).read_text("utf-8")
     return "".join(re.findall("```python\n(.*?)```", text, re.S))
 
 
@@ -47,7 +49,8 @@ def program(tmp_path):
     def run(*words):
         path = os.environ.get("MCSIM_PROGRAM", ROOT / "build/mcsim")
         return subprocess.run([path, *map(str, words)], cwd=tmp_path,
-                              text=True, capture_output=True, check=True)
+                              encoding="utf-8", capture_output=True,
+                              check=True)
     return run
 
 
@@ -66,6 +69,22 @@ def needs(package):
     if os.environ.get("MCSIM_ALL_PACKAGES"):
         return importlib.import_module(package)
     return pytest.importorskip(package)
+
+
+class WhenNeeded:
+    """A module without which only the tests that use it are skipped."""
+
+    def __init__(self, package):
+        self.package = package
+
+    def __getattr__(self, name):
+        if name.startswith(("_", "pytest")):
+            raise AttributeError(name)
+        return getattr(needs(self.package), name)
+
+
+sm = WhenNeeded("statsmodels.api")
+smf = WhenNeeded("statsmodels.formula.api")
 
 
 @pytest.fixture

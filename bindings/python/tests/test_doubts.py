@@ -5,7 +5,7 @@ import datetime
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.formula.api as smf
+from conftest import smf
 
 import mcsim
 

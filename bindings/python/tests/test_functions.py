@@ -6,8 +6,7 @@ import random
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.formula.api as smf
-from conftest import needs
+from conftest import needs, smf
 from own_functions import (DUMMIES, FIGURES, GENERATED, assert_same, flaky,
                            generate, hc0, rows_of, run)
 from scipy import stats

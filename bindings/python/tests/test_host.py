@@ -5,6 +5,7 @@ import sys
 import textwrap
 
 import pytest
+from conftest import posix_only
 
 START = """
 import multiprocessing, os, signal, sys, threading, time
@@ -12,7 +13,7 @@ import mcsim, numpy as np
 def study(seed=1):
     return mcsim.run("panel", 200, seed, threads=2).summary.to_json()
 def interrupt(seconds):
-    threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT)).start()
+    threading.Timer(seconds, signal.raise_signal, [signal.SIGINT]).start()
 """
 # Each would take many minutes, far past the limit of run_script().
 ENDLESS = {
@@ -62,13 +63,16 @@ def test_forked_workers_and_threads_get_the_same_results():
     done = run_script("""
         from multiprocessing.pool import ThreadPool
         expected = [study(seed) for seed in (1, 2, 3)]
-        for kind in (multiprocessing.get_context("fork").Pool, ThreadPool):
+        forked = ThreadPool if os.name == "nt" else (
+            multiprocessing.get_context("fork").Pool)
+        for kind in (forked, ThreadPool):
             with kind(2) as pool:
                 print(pool.map(study, (1, 2, 3)) == expected)
         """)
     assert done.stdout == "True\nTrue\n"
 
 
+@posix_only
 def test_nothing_is_printed_or_changed():
     done = run_script("""
         import locale, random
@@ -88,6 +92,7 @@ def test_nothing_is_printed_or_changed():
     assert done.stdout + done.stderr == ""
 
 
+@posix_only
 def test_a_decimal_comma_in_the_locale_changes_nothing(tmp_path):
     subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1",
                     tmp_path / "de_DE"], check=True)

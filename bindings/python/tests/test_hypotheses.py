@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.formula.api as smf
+from conftest import smf
 from numpy.testing import assert_allclose
 
 import mcsim

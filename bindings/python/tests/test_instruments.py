@@ -26,6 +26,7 @@ def test_a_formula_gives_what_the_program_does(judged, program_fit):
                          "--weights", "w")
     columns = ["estimate", "se", "p", "ci_low", "ci_high"]
     assert_allclose(fit.table[columns], theirs[columns], 1e-8)
+    needs("matplotlib")
     assert len(fit.plot().get_legend().get_texts()) == 4
 
 

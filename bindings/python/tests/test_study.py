@@ -1,12 +1,11 @@
 import json
 
-import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import ROOT, needs
 
 import mcsim
-from conftest import ROOT
 
 CONFIG = {"design": {"type": "dummies", "n": 100}, "grid": {"q": [1, 41]},
           "estimators": ["HC0", "HCA"], "alternatives": [0.1, 0.3],
@@ -73,7 +72,7 @@ def test_an_audit_is_the_programs(data, program, tmp_path):
 
 
 def test_a_plot_shows_the_summary(data, tmp_path):
-    matplotlib.use("agg")
+    needs("matplotlib")
     study = mcsim.run(dict(CONFIG, title="From $1 to $2_"))
     axes = study.plot("width")
     drawn = [line.get_ydata() for line in axes.get_legend_handles_labels()[0]]

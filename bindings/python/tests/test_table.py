@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-import statsmodels.formula.api as smf
+from conftest import needs, smf
 from numpy.testing import assert_allclose
 
 import mcsim
@@ -33,6 +33,7 @@ def test_a_table_takes_headings_labels_and_models(data):
 
 
 def test_an_event_study_is_drawn_along_its_periods():
+    needs("matplotlib")
     states = mcsim.draw("staggered")
     result = smf.ols("y ~ C(event, Treatment(-1)) + income + C(state) + "
                      "C(year)", states).fit()
@@ -50,6 +51,7 @@ def test_an_event_study_is_drawn_along_its_periods():
 
 
 def test_an_interval_may_be_undefined_or_have_no_end(data):
+    needs("matplotlib")
     fit = mcsim.fit("y ~ x + I(state == 1)", data, "all", ["CR3", "WCR"],
                     "state", bootstrap_draws=9)
     axes = fit.plot()

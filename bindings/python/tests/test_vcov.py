@@ -1,8 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.api as sm
-import statsmodels.formula.api as smf
+from conftest import sm, smf
 from numpy.testing import assert_allclose
 from scipy import stats
 

@@ -1,5 +1,6 @@
 """A user's functions in other processes."""
 
+import ctypes
 import os
 import signal
 import subprocess
@@ -12,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import needs
+from conftest import WINDOWS, needs, posix_only
 from own_functions import DUMMIES, GENERATED, flaky, generate, hc0, run
 
 import mcsim
@@ -50,11 +51,12 @@ one, two = (mcsim.run("panel", 30, threads=threads, methods=methods).summary
 assert one.equals(two)
 """
 ENDLESS = """
-import mcsim, os, subprocess, time
+import mcsim, os, subprocess, sys, time
 def slow(data):
     open(f"{os.getpid()}.pid", "w").close()
     if os.path.exists("hang"):
-        child = subprocess.Popen(["sleep", "600"])
+        child = subprocess.Popen([sys.executable, "-c",
+                                  "import time; time.sleep(600)"])
         open(f"{child.pid}.pid", "w").close()
         open(f"{os.getpid()}.hangs", "w").close()
         time.sleep(600)
@@ -72,12 +74,18 @@ def wait_until(holds):
         time.sleep(0.02)
 
 
+def is_alive(pid):
+    if WINDOWS:
+        system, to_wait, running = ctypes.windll.kernel32, 0x100000, 258
+        process = system.OpenProcess(to_wait, False, int(pid))
+        return process and system.WaitForSingleObject(process, 0) == running
+    try:
+        return ") Z " not in Path(f"/proc/{pid}/stat").read_text()
+    except OSError:
+        return False
+
+
 def alive_among(folder):
-    def is_alive(pid):
-        try:
-            return ") Z " not in Path(f"/proc/{pid}/stat").read_text()
-        except OSError:
-            return False
     return [file.stem for file in folder.glob("*.pid") if is_alive(file.stem)]
 
 
@@ -158,7 +166,9 @@ def test_a_worker_that_dies_loses_nothing(tmp_path):
         run(DUMMIES, 400, methods={"mine": hc0}).summary)
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("how", [
+    pytest.param(signal.SIGINT, marks=posix_only),
+    signal.SIGTERM if WINDOWS else signal.SIGKILL])
 def test_no_process_outlives_the_session(how, tmp_path):
     session = subprocess.Popen([sys.executable, "-c", ENDLESS], cwd=tmp_path,
                                stderr=subprocess.DEVNULL,
