@@ -18,6 +18,42 @@ start = time.perf_counter()
 mcsim.fit(formula, data, estimators=estimators.split(","))
 print(time.perf_counter() - start)
 """
+RUN_IN_PYTHON = """
+import sys, time
+folder, config, replications, out = sys.argv[1:]
+sys.path.insert(0, folder)
+import mcsim
+start = time.perf_counter()
+mcsim.run(config, int(replications), threads=1, out=out, fresh=True)
+print(time.perf_counter() - start)
+"""
+STUDIES = (("Design A", "designA", 100), ("Design B", "designB", 200),
+           ("Partially linear", "partially_linear", 200),
+           ("Panel", "panel", 10_000),
+           ("The small design", HERE / "small_design.json", 500_000),
+           ("Few clusters", "studies/few_clusters", 1000),
+           ("Judges", "studies/judges", 500))
+
+
+def packaged_speed(bench: Bench) -> None:
+    """All three store the draws, and draw their own figures."""
+    table("The packages' speed", "Study", "Seconds", "Ratio", "Target")
+    out = bench.scratch / "out"
+    bare = [*PLAIN, "PATH=/none"]
+    for title, config, count in STUDIES:
+        times = bench.medians(
+            native=timer(*bare, PROGRAM, config, "--replications", count,
+                         "--threads", 1, "--out", out, "--fresh", "--quiet"),
+            R=lambda: float(run(*PLAIN, "Rscript", HERE / "package.R",
+                                PACKAGES / "library", "run", config, count,
+                                out).output),
+            Python=lambda: float(run(*bare, sys.executable, "-c",
+                                     RUN_IN_PYTHON, PACKAGES / "python",
+                                     config, count, out).output))
+        for host in ("R", "Python"):
+            bench.target(f"{title}: native / {host}",
+                         f"{times['native']:.3g} / {times[host]:.3g}",
+                         times["native"] / times[host], least=0.85)
 
 
 def large_fit(bench: Bench) -> None:

@@ -26,10 +26,7 @@ build_release() {
 }
 
 # Debian has no fixest.
-if command -v micromamba > /dev/null && [[ ! -x $root/build-fixest/bin/Rscript ]]; then
-  micromamba create --yes --quiet --prefix "$root/build-fixest" --override-channels -c conda-forge \
-    r-base r-fixest >&2
-fi
+if find_conda; then conda_environment "$root/build-fixest" r-base r-fixest; fi
 
 build_release 8ad0249 "$root/build-release"
 build_release 1dfd108 "$root/build-release-2"

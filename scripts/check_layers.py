@@ -36,7 +36,7 @@ ENTRIES = ("sim/main.cpp", "sim/include/mcsim/program.hpp")
 SYSTEM_CALL = (r"#include <(?!(mpi|readstat|sqlite3|utf8proc|xxhash|zlib"
                r"|fast_float/\w+|fmt/\w+)\.h)[\w/-]+\.h>|#include <csignal>"
                r"|\b(_WIN32|__APPLE__|__linux__|__GLIBC__)\b"
-               r"|\b(getenv|fopen|popen|std::system)\(")
+               r"|\b(getenv|fopen|popen|std::system)\(|filesystem::path\b")
 
 
 def folder_of(path: str) -> str:

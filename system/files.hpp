@@ -1,14 +1,13 @@
 #pragma once
 
-// On every system a narrow path is UTF-8. A call that fails leaves its cause in errno.
+// A call that fails leaves its cause in errno.
 
 #include <cstdint>
 #include <cstdio>
-#include <filesystem>
+
+#include "system/path.hpp"
 
 namespace mcsim::sys {
-
-using Path = std::filesystem::path;
 
 /// Both give bytes as they are, or null. The second fails if the file exists.
 std::FILE* open_to_read(const Path& file);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <filesystem>
 #include <functional>
 #include <map>
 #include <memory>
@@ -11,16 +10,18 @@
 #include <utility>
 #include <vector>
 
+#include "system/path.hpp"
+
 namespace mcsim::sys {
 
 /// A program's path, and then its arguments.
 using Command = std::vector<std::string>;
 
 /// Among the folders on the PATH.
-std::optional<std::filesystem::path> find_program(const std::string& name);
+std::optional<Path> find_program(const std::string& name);
 
 /// Runs it in the folder, with no input and its output discarded. Returns whether it succeeded.
-bool run_silently(const Command& command, const std::filesystem::path& folder);
+bool run_silently(const Command& command, const Path& folder);
 
 /// One end of a stream of bytes that runs both ways.
 class Connection {

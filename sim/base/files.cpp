@@ -64,7 +64,7 @@ std::string read_standard_input(std::size_t most_bytes) {
 }
 
 void replace_file(const Path& path, std::string_view content) {
-  const Path draft = path.parent_path() / fmt::format(".{}.part", path.filename().string());
+  const Path draft = Path(path.parent_path()) / fmt::format(".{}.part", path.filename().string());
   std::error_code error;
   std::filesystem::remove(draft, error);
   File file(sys::create_to_write(draft));

@@ -1,14 +1,14 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <string_view>
 
 #include "core/text/message.hpp"
+#include "system/path.hpp"
 
 namespace mcsim {
 
-using Path = std::filesystem::path;
+using sys::Path;
 
 /// The whole of a file or a pipe. Throws InputError if it is unreadable or larger than the limit.
 std::string read_file(const Path& path, std::size_t most_bytes);

@@ -107,7 +107,7 @@ class CommandLine {
   void require_no_mistyped_command(const std::string& word) const {
     std::error_code error;
     const std::string advice = suggest(word, names_);
-    if (word.starts_with('-') || std::filesystem::exists(word, error) ||
+    if (word.starts_with('-') || std::filesystem::exists(Path(word), error) ||
         !advice.starts_with("did you mean"))
       return;
     throw InputError("'" + word + "' is neither a command nor a file; " + advice);

@@ -18,8 +18,8 @@ Names bundled_configs() {
 ConfigText read_config(const std::string& path_or_name, std::size_t most_bytes) {
   const std::string stem = Path(path_or_name).stem().string();
   std::error_code error;
-  const bool is_folder = std::filesystem::is_directory(path_or_name, error);
-  if (!is_folder && std::filesystem::exists(path_or_name, error))
+  const bool is_folder = std::filesystem::is_directory(Path(path_or_name), error);
+  if (!is_folder && std::filesystem::exists(Path(path_or_name), error))
     return {stem, read_file(path_or_name, most_bytes), Path(path_or_name).parent_path()};
   for (const auto& [name, text] : build::embedded_configs()) {
     const std::string last = Path(name).filename().string();

@@ -93,17 +93,17 @@ int wait_for(pid_t process) {
 
 }  // namespace
 
-std::optional<std::filesystem::path> find_program(const std::string& name) {
+std::optional<Path> find_program(const std::string& name) {
   std::istringstream folders(environment_variable("PATH").value_or("/usr/bin:/bin"));
   for (std::string folder; std::getline(folders, folder, ':');) {
-    const auto file = std::filesystem::path(folder) / name;
+    const auto file = Path(folder) / name;
     std::error_code error;
     if (access(file.c_str(), X_OK) == 0 && is_regular_file(file, error)) return absolute(file);
   }
   return std::nullopt;
 }
 
-bool run_silently(const Command& command, const std::filesystem::path& folder) {
+bool run_silently(const Command& command, const Path& folder) {
   // Older systems cannot spawn a process in another folder. The shell gets the folder and the
   // command as arguments, and never reads them as code.
   Command in_folder{"/bin/sh", "-c", R"(cd -P "$0" && exec "$@")", absolute(folder).string()};

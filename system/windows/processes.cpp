@@ -131,17 +131,17 @@ DWORD wait_for(HANDLE process) {
 
 }  // namespace
 
-std::optional<std::filesystem::path> find_program(const std::string& name) {
+std::optional<Path> find_program(const std::string& name) {
   std::istringstream folders(environment_variable("PATH").value_or(""));
   for (std::string folder; std::getline(folders, folder, ';');) {
     std::erase(folder, '"');
-    const auto file = std::filesystem::path(widened(folder)) / (name + ".exe");
+    const auto file = Path(folder) / (name + ".exe");
     if (std::error_code error; is_regular_file(file, error)) return absolute(file);
   }
   return std::nullopt;
 }
 
-bool run_silently(const Command& command, const std::filesystem::path& folder) {
+bool run_silently(const Command& command, const Path& folder) {
   try {
     const OwnedHandle job = killing_job();
     return wait_for(Launch(true).start(command, {}, absolute(folder).c_str(), job.get()).get()) ==

@@ -63,8 +63,8 @@ Study study_of(const std::string& json) {
   return plan_study(config_from_text(json, "test"));
 }
 
-std::filesystem::path source_path(const std::string& relative) {
-  return std::filesystem::path(MCSIM_SOURCE_DIR) / relative;
+Path source_path(const std::string& relative) {
+  return Path(MCSIM_SOURCE_DIR) / relative;
 }
 
 Scratch::Scratch() {

@@ -56,7 +56,7 @@ Sample sample_with(Controls controls, Index rows, Index focus, Random& random);
 Sample sample_of(const Study& study, std::size_t cell, Count replication);
 
 Study study_of(const std::string& json);
-std::filesystem::path source_path(const std::string& relative);
+Path source_path(const std::string& relative);
 
 /// A new folder, removed with the object.
 class Scratch {
@@ -66,11 +66,11 @@ class Scratch {
   Scratch& operator=(const Scratch&) = delete;
   ~Scratch();
 
-  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] const Path& path() const { return path_; }
   [[nodiscard]] std::string write(const std::string& name, const std::string& content) const;
 
  private:
-  std::filesystem::path path_;
+  Path path_;
 };
 
 }  // namespace mcsim::test
