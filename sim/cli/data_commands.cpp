@@ -64,7 +64,7 @@ FitOptions fit_options(const Arguments& arguments, const std::string& formula,
 /// "wages" for wages.csv or wages.csv.gz.
 std::string data_stem(const std::string& data) {
   const Path path(data == "-" ? "stdin" : data);
-  return (path.extension() == ".gz" ? path.stem() : path).stem().string();
+  return (path.extension() == ".gz" ? Path(path.stem()) : path).stem().string();
 }
 
 std::string audit_command_line(const std::string& data, const AuditOptions& options) {

@@ -14,7 +14,7 @@ double least_limit(const Path& mount, Path group, const char* file) {
   double least = std::numeric_limits<double>::infinity();
   for (;; group = group.parent_path()) {
     // "max" is no number, and no limit.
-    if (double limit = 0; std::ifstream(mount / group / file) >> limit)
+    if (double limit = 0; std::ifstream((mount / group / file).c_str()) >> limit)
       least = std::min(least, limit);
     if (group.empty()) return least;
   }
@@ -25,7 +25,7 @@ double least_limit(const Path& mount, Path group, const char* file) {
 double available_memory(const Path& root) {
   double bytes = sys::physical_memory();
   const Path mount = root / "sys/fs/cgroup";
-  std::ifstream groups(root / "proc/self/cgroup");
+  std::ifstream groups((root / "proc/self/cgroup").c_str());
   // Each line is number:controllers:path, with no controllers in version 2.
   for (std::string number, controllers, path; std::getline(groups, number, ':') &&
                                               std::getline(groups, controllers, ':') &&

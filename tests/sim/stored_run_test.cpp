@@ -24,7 +24,7 @@ Eigen::ArrayXd numbers_in(const std::string& csv, const std::string& name) {
 // cancels.
 TEST_CASE("every distribution has the stored draws", "[random]") {
   const DataSet data =
-      replication_data(config_from_text(of_stored_run("config.json"), "test"), 0, {});
+      replication_data(config_from_text(of_stored_run("config.json"), "test"), 0, Monitor());
   REQUIRE(data.columns.size() == 19);
   for (const Column& column : data.columns) {
     CAPTURE(column.name);
