@@ -33,10 +33,10 @@ running.o:
 baseline.o avx2.o avx512.o:
 	$(KERNELS)
 sqlite3.o:
-	$(COMPILE_C) -Og -c lib/sqlite/sqlite3.c -o $@
+	$(COMPILE_C) -Og -c src/sqlite/sqlite3.c -o $@
 small_libraries:
 	mkdir -p objects
-	for file in lib/readstat/*.c lib/readstat/stata/*.c lib/utf8proc/*.c lib/zlib/*.c; do \
+	for file in src/readstat/*.c src/readstat/stata/*.c src/utf8proc/*.c src/zlib/*.c; do \
 	  $(COMPILE_C) -O2 -c $$file -o objects/`basename $$file .c`.o || exit 1; \
 	done
 rest.a: sqlite3.o baseline.o avx2.o avx512.o system.o small_libraries

@@ -68,11 +68,12 @@ check_r_package() (
   local log=mcsim.Rcheck/00check.log tests=mcsim.Rcheck/tests/testthat.Rout
   cd "$2" || exit
   # An empty repository, so that the check needs no network.
-  mkdir -p repository/src/contrib
+  mkdir -p repository/{src/contrib,web/packages}
+  "$1" -s -e 'saveRDS(cbind(Package = "", Maintainer = ""), "repository/web/packages/packages.rds")'
   touch repository/src/contrib/PACKAGES
-  echo "options(repos = c(CRAN = 'file:repository'))" > repository/profile
+  echo "options(repos = c(CRAN = 'file://$PWD/repository'))" > repository/profile
   # A test interrupts R, which a job in the background would otherwise ignore.
-  env --default-signal=INT _R_CHECK_FORCE_SUGGESTS_=false \
+  env --default-signal=INT _R_CHECK_FORCE_SUGGESTS_=false _R_CHECK_CRAN_INCOMING_REMOTE_=false \
     R_PROFILE_USER="$PWD/repository/profile" _R_CHECK_TESTS_NLINES_=0 \
     "$1" CMD check --no-manual "${@:3}" "$root"/build-package/mcsim_*.tar.gz ||
     { grep -q '^\* DONE' mcsim.Rcheck/00install.out || cat mcsim.Rcheck/00install.out; exit 1; }

@@ -10,14 +10,21 @@ bash "$root/scripts/fetch_libraries.sh"
 mkdir "$1"
 cd "$1"
 
-# copy FROM TO takes the files that the input names. CRAN allows no pragma that hides a warning.
-copy() {
-  (cd "$1" && tar -cf - -T -) | (mkdir -p "$2" && cd "$2" && tar -xf -)
-  { grep -rlE '^[[:space:]]*#[[:space:]]*pragma (GCC|clang) diagnostic ignored' "$2" || true; } |
-    while read -r file; do
-      sed -E 's/^[[:space:]]*#[[:space:]]*pragma (GCC|clang) diagnostic ignored.*//' "$file" > edited
-      mv edited "$file"
-    done
+# edit SCRIPT FILE..., by sed. Its own option for that differs between systems.
+edit() {
+  local file
+  for file in "${@:2}"; do sed -E "$1" "$file" > edited && mv edited "$file"; done
+}
+
+# copy FROM TO takes the files that the input names.
+copy() { (cd "$1" && tar -cf - -T -) | (mkdir -p "$2" && cd "$2" && tar -xf -); }
+
+# CRAN allows no pragma that hides a warning, no use of the standard streams, and only 5 MB.
+suit_cran() {
+  local pragma='^[[:space:]]*#[[:space:]]*pragma (GCC|clang) diagnostic ignored.*' file
+  grep -rlE "$pragma" fmt lib src | while read -r file; do edit "s/$pragma//" "$file"; done
+  edit '/[( ]std(err|out)[,)]/d' fmt/format-inl.h
+  edit '/^\*\*/{/\*\//!d;}' src/sqlite/sqlite3.c lib/sqlite3.h
 }
 
 own_sources() (
@@ -68,7 +75,7 @@ write_notices() {
   cat << END
 This package holds parts of these libraries, each under its own terms. They are unchanged, but that
 pragmas which hide warnings are removed, Eigen/Core includes one more file, SQLite has fewer comments,
-and ReadStat does without iconv.
+fmt writes to no standard stream, and ReadStat does without iconv.
 END
   for name in boost eigen fast_float fmt json readstat sqlite utf8proc xxhash zlib; do
     printf '\n==== %s, from %s\n\n' "$name" "$(sed -n "s|^$name .*/||p" "$root/packaging/libraries.txt")"
@@ -78,18 +85,14 @@ END
 
 own_sources | copy "$root" .
 { boost_headers && other_headers; } | copy "$libraries/include" lib
-(cd "$libraries/src" && find . -type f) | copy "$libraries/src" lib
-mv lib/fmt/*.cpp lib
+(cd "$libraries/src" && find . -type f) | copy "$libraries/src" src
 mv lib/fmt . # where it comes before the older one of cpp11
+suit_cran
 mkdir units generated
 generate_headers
 write_notices > NOTICES
 cp "$root"/packaging/{library.mk,library_options.h} .
-# Without SQLite's comments, the package stays under CRAN's limit on size.
-for file in lib/sqlite/sqlite3.c lib/sqlite3.h; do
-  sed '/^\*\*/{/\*\//!d;}' "$file" > edited && mv edited "$file"
-done
-unit fitting lib/format.cpp lib/eigen/*.cpp core/*.cpp core/{estimators,fit,kernels,projection}/*.cpp
+unit fitting src/{eigen,fmt}/*.cpp core/*.cpp core/{estimators,fit,kernels,projection}/*.cpp
 unit resampling core/{bootstrap,clusters}/*.cpp
 unit testing core/{inference,instruments,randomization}/*.cpp
 unit reading core/{formula,model,text}/*.cpp sim/data/*.cpp

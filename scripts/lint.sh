@@ -18,6 +18,7 @@ files '*.py' | xargs -0 "$python" -m flake8
 files '*.R' | xargs -0 Rscript -e '
   library(testthat)
   for (file in Sys.glob(c("bindings/r/R/*.R", "bindings/r/tests/testthat/helper-*"))) source(file)
+  c_are_single_numbers <- c_seed_generator <- NULL # from NAMESPACE
   lints <- unlist(lapply(commandArgs(TRUE), lintr::lint), recursive = FALSE)
   for (one in lints) print(one)
   quit(status = length(lints) > 0)'

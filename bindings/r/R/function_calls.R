@@ -2,10 +2,9 @@
 
 # Returns a function of a draw's place in the call, and of a method's, or 0 for `generate`.
 seeding_for <- function(call) {
-  routine <- getNativeSymbolInfo("seed_generator", "mcsim")
   seeds <- call$seeds
   functions <- 1L + length(call$methods)
-  function(draw, method) .Call(routine, seeds, (draw - 1L) * functions + method)
+  function(draw, method) .Call(c_seed_generator, seeds, (draw - 1L) * functions + method)
 }
 
 wrong_shape <- function(...) {
@@ -127,7 +126,6 @@ answer_draws <- function(places, call, functions, arrays) {
   methods <- unname(functions$methods[call$methods])
   seed <- seeding_for(call)
   wanted <- union(call$keys, call$coefficients)
-  are_single_numbers <- getNativeSymbolInfo("are_single_numbers", "mcsim")
   # data.table changes a data frame in place, which no other call must see.
   own_copy <- invisible
   if (isNamespaceLoaded("data.table")) own_copy <- getExportedValue("data.table", "copy")
@@ -144,7 +142,7 @@ answer_draws <- function(places, call, functions, arrays) {
       result <- invoke(
         call$parameters, own_copy(samples[[k]]), truth_in(call$draws[[places[k]]], call), call$alpha
       )
-      is_usual <- length(wanted) == 1L && .Call(are_single_numbers, result)
+      is_usual <- length(wanted) == 1L && .Call(c_are_single_numbers, result)
       if (is_usual) list(parts = result) else result_parts(result, wanted)
     })
   })

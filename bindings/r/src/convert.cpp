@@ -1,4 +1,4 @@
-#include "convert.hpp"
+#include "convert.h"
 
 #include <cstring>
 #include <mcsim/error.hpp>

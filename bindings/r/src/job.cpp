@@ -1,7 +1,7 @@
 // A Job for R, and what its worker processes need. R/request.R waits for the job, so that no frame
 // of C++ lies beneath a user's function.
 
-#include "convert.hpp"
+#include "convert.h"
 
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
