@@ -5,7 +5,6 @@ import re
 import shlex
 import shutil
 import subprocess
-import sys
 import sysconfig
 from pathlib import Path
 
@@ -42,22 +41,23 @@ def gather_library(folder: Path) -> None:
 def platform_settings(platform: str, folder: Path) -> dict[str, list[str]]:
     """Only the entry point is exported, so that no other package's Eigen or
     C++ library can stand in for ours."""
+    headers = Path(os.environ.get("MCSIM_PYTHON_HEADERS",
+                                  sysconfig.get_path("include")))
+    if not (headers / "Python.h").exists():
+        raise SystemExit("Building mcsim needs Python's headers. Install them "
+                         "(python3-dev), or take the wheel for your platform.")
+    binding = ["-isystem", headers.as_posix()]
     if platform.startswith("win"):
-        home = Path(os.environ.get("MCSIM_WINDOWS_PYTHON", sys.base_prefix))
-        return {"BINDING": ["-isystem", (home / "include").as_posix()],
+        return {"BINDING": binding,
                 "CXXFLAGS": ["-Wa,-mbig-obj"],
                 "KERNEL_FLAGS": ["-Wa,-muse-unaligned-vector-move"],
                 "LDFLAGS": ["-shared", "-static", "-s",
-                            (home / "python3.dll").as_posix()]}
-    headers = sysconfig.get_path("include")
-    if not Path(headers, "Python.h").exists():
-        raise SystemExit("Building mcsim needs Python's headers. Install them "
-                         "(python3-dev), or take the wheel for your platform.")
+                            (headers.parent / "python3.dll").as_posix()]}
     (folder / "exports").write_text("{global: PyInit__core; local: *;};\n")
     link = (["-bundle", "-undefined", "dynamic_lookup"]
             if platform.startswith("macosx")
             else ["-shared", "-s", "-Wl,--version-script=exports"])
-    return {"BINDING": ["-isystem", headers], "CFLAGS": ["-fPIC"],
+    return {"BINDING": binding, "CFLAGS": ["-fPIC"],
             "CXXFLAGS": ["-fPIC", "-pthread"], "LDFLAGS": [*link, "-pthread"]}
 
 

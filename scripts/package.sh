@@ -40,9 +40,10 @@ linux_wheel() (
   glibc=$(getconf GNU_LIBC_VERSION | cut -d' ' -f2)
   if find_conda; then
     glibc=2.17
-    conda_environment "$tools" "gxx_linux-$(conda_processor)=14" "sysroot_linux-$(conda_processor)=$glibc"
+    conda_environment "$tools" "gxx_linux-$(conda_processor)=14" "sysroot_linux-$(conda_processor)=$glibc" \
+      python=3.9
     CC=$(echo "$tools"/bin/*-conda-linux-gnu-gcc) CXX=$(echo "$tools"/bin/*-conda-linux-gnu-g++)
-    export CC CXX
+    export CC CXX MCSIM_PYTHON_HEADERS=$tools/include/python3.9
   fi
   LDFLAGS="-static-libstdc++ -static-libgcc" \
     setuptools build_wheel --plat-name "manylinux_${glibc/./_}_$(uname -m)"
@@ -74,7 +75,7 @@ package_windows() {
   rm -rf mcsim-*-windows-x86_64* mcsim-*win_amd64.whl
   windows_program
   CONDA_SUBDIR=win-64 conda_environment "$root/build-conda/windows-headers" python=3.9
-  MCSIM_WINDOWS_PYTHON=$root/build-conda/windows-headers _PYTHON_HOST_PLATFORM=win-amd64 \
+  MCSIM_PYTHON_HEADERS=$root/build-conda/windows-headers/include _PYTHON_HOST_PLATFORM=win-amd64 \
     CC=x86_64-w64-mingw32-gcc-posix CXX=x86_64-w64-mingw32-g++-posix AR=x86_64-w64-mingw32-ar \
     setuptools build_wheel
 }

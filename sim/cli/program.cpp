@@ -33,6 +33,7 @@ class CommandLine {
  public:
   explicit CommandLine(MpiTeam& team) {
     arguments_.team = &team;
+    app_.allow_windows_style_options(false);  // A path may begin with a slash.
     app_.set_version_flag("--version", std::string("mcsim ") + build::kVersion);
     app_.require_subcommand(1);
     add_study_commands();

@@ -104,7 +104,7 @@ MergeResult merge_shards(Names folders, const Path& target,
   const Monitor monitor(callbacks);
   const auto is_target = [&](const std::string& folder) {
     std::error_code absent;
-    return std::filesystem::equivalent(folder, target, absent);
+    return std::filesystem::equivalent(Path(folder), target, absent);
   };
   // The target is read before it is opened for writing.
   std::stable_partition(folders.begin(), folders.end(), is_target);

@@ -37,6 +37,12 @@ void Database::execute(const char* sql) {
   check(sqlite3_exec(handle_.get(), sql, nullptr, nullptr, nullptr));
 }
 
+void Database::discard() noexcept {
+  handle_.reset();
+  std::error_code ignored;
+  std::filesystem::remove(path_, ignored);
+}
+
 void Database::report_damage(std::string_view detail) const {
   throw RemediableError(
       fmt::format("{}: the store is damaged ({}), and was left as it is; restore a copy, ",

@@ -53,6 +53,8 @@ class Database {
   /// The first value of the first row.
   [[nodiscard]] std::int64_t integer(const char* sql) const;
   void execute(const char* sql);
+  /// Removes the file. It is closed first, as Windows requires.
+  void discard() noexcept;
 
   [[nodiscard]] const Path& path() const { return path_; }
   [[noreturn]] void report_damage(std::string_view detail) const;

@@ -126,8 +126,7 @@ Store::Store(const Path& folder, Access access)
 
 Store::~Store() {
   // The folder is still locked, so the file is ours to take back.
-  std::error_code ignored;
-  if (never_committed_ && lock_) std::filesystem::remove(database_.path(), ignored);
+  if (never_committed_ && lock_) database_.discard();
 }
 
 std::unique_ptr<Store> Store::open_unless_blank(const Path& folder) {

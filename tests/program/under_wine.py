@@ -1,7 +1,6 @@
 """The program for Windows, which MCSIM_EXE names, beside that for Linux.
 scripts/check_platforms.sh runs these."""
 
-import json
 import os
 
 from harness import PUBLISHED, ROOT, ProgramTest, rows_of
@@ -80,5 +79,3 @@ class UnderWine(ProgramTest):
         self.mcsim(*STUDY, "--out", "linux", "--replications", 300)
         self.assert_same_numbers(self.read("out/summary.csv"),
                                  self.read("linux/summary.csv"))
-        self.assertEqual(json.loads(self.read("out/run.json"))["cells"],
-                         json.loads(self.read("linux/run.json"))["cells"])

@@ -63,7 +63,7 @@ TEST_CASE("no text that can reach a package has a flag written into it", "[embed
   for (const char* part : {"/core", "/sim"}) {
     for (const auto& file :
          std::filesystem::recursive_directory_iterator(MCSIM_SOURCE_DIR + std::string(part))) {
-      const std::string name = file.path().lexically_relative(MCSIM_SOURCE_DIR).string();
+      const std::string name = file.path().lexically_relative(MCSIM_SOURCE_DIR).generic_string();
       if (file.path().extension() != ".cpp" || name.starts_with("sim/cli")) continue;
       const std::string source = read_file(file.path(), 1U << 20U);
       if (source.find(" --") == std::string::npos && source.find("\"--") == std::string::npos)
