@@ -98,14 +98,14 @@ check_windows() {
   export MCSIM_EXE=$scratch/alone/mcsim.exe
   (cd "$root/tests/program" && "$python" -B -m unittest -v under_wine)
 
-  CONDA_SUBDIR=win-64 conda_environment "$folder" python numpy pandas scipy joblib pytest
+  CONDA_SUBDIR=win-64 conda_environment "$folder" python numpy pandas joblib pytest
   unzip -q "$root"/build-package/mcsim-*win_amd64.whl -d "$scratch/wheel"
   # conda puts the packages that are the same on all platforms where Linux would look for them.
   cd "$root/bindings/python/tests"
   WINEDLLOVERRIDES=ucrtbase=n,b WINEPATH=$(winepath -w "$folder/Library/bin") \
     PYTHONPATH="$(winepath -w "$scratch/wheel");$(winepath -w "$folder"/lib/python3.??/site-packages)" \
     MCSIM_PROGRAM=$(winepath -w "$MCSIM_EXE") \
-    wine "$folder/python.exe" -B -m pytest -q -p no:cacheprovider < /dev/null | cat
+    wine "$folder/python.exe" -B -m pytest -q -p no:cacheprovider < <(true) 2>&1 | cat # it needs pipes
 }
 
 # One wheel in the oldest Python and in a new one, which have no compiler; and the source distribution.

@@ -66,12 +66,12 @@ conda_processor() { uname -m | sed s/x86_64/64/; }
 
 # conda_environment FOLDER PACKAGE... adds what the folder has not been asked for before.
 conda_environment() {
-  local folder=$1 verb=create wanted
-  [[ ! -d $folder/conda-meta ]] || verb=install
+  local folder=$1 verb=install wanted
   wanted=$({ cat "$folder/asked" 2> /dev/null || true; printf '%s\n' "${@:2}"; } | sort -u)
   [[ $wanted != "$(cat "$folder/asked" 2> /dev/null)" ]] || return 0
   echo "Installing from conda-forge into $folder: ${*:2}" >&2
   find_conda
+  [[ -f $folder/asked ]] || { verb=create && rm -rf "$folder"; }
   mkdir -p "${folder%/*}"
   if ! "$conda" "$verb" --yes --prefix "$folder" --override-channels -c conda-forge "${@:2}" \
     > "$folder.log" 2>&1; then

@@ -10,7 +10,7 @@ import marshal
 import pickle
 import sys
 import types
-from typing import Any
+from typing import Any, Iterator
 
 from ._function_code import attributes_in, cell_values, globals_read, is_users
 
@@ -28,6 +28,15 @@ def is_importable(value: Any) -> bool:
     for name in value.__qualname__.split("."):
         found = getattr(found, name, None)
     return found is value
+
+
+def submodules_of(package: str, names: set[str]) -> Iterator[Any]:
+    """Those that the names lead to, since importing a package may leave them
+    out, as scipy does scipy.sparse.linalg."""
+    for name in names:
+        if (inner := f"{package}.{name}") in sys.modules:
+            yield sys.modules[inner]
+            yield from submodules_of(inner, names)
 
 
 def empty_cell() -> Any:
@@ -112,13 +121,10 @@ class ValuePickler(pickle.Pickler):
         cells = tuple(self.stand_ins.setdefault(id(cell), empty_cell())
                       for cell in function.__closure__ or ())
         read, held = globals_read(function, True), cell_values(function)
-        # As in scipy.stats, which importing scipy alone may leave out.
-        submodules = [
-            sys.modules[f"{module.__name__}.{name}"]
-            for module in (*read.values(), *held.values())
-            if isinstance(module, types.ModuleType)
-            for name in attributes_in(function.__code__)
-            if f"{module.__name__}.{name}" in sys.modules]
+        names = attributes_in(function.__code__)
+        submodules = [inner for module in (*read.values(), *held.values())
+                      if isinstance(module, types.ModuleType)
+                      for inner in submodules_of(module.__name__, names)]
         members = {name: getattr(function, name) for name in (
             "__name__", "__qualname__", "__module__", "__defaults__",
             "__kwdefaults__", "__dict__")}

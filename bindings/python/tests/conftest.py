@@ -85,6 +85,7 @@ class WhenNeeded:
 
 sm = WhenNeeded("statsmodels.api")
 smf = WhenNeeded("statsmodels.formula.api")
+stats = WhenNeeded("scipy.stats")
 
 
 @pytest.fixture

@@ -6,10 +6,9 @@ import random
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import needs, smf
+from conftest import needs, smf, stats
 from own_functions import (DUMMIES, FIGURES, GENERATED, assert_same, flaky,
                            generate, hc0, rows_of, run)
-from scipy import stats
 
 import mcsim
 

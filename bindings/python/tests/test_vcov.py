@@ -1,9 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import sm, smf
+from conftest import sm, smf, stats
 from numpy.testing import assert_allclose
-from scipy import stats
 
 import mcsim
 

@@ -21,7 +21,7 @@ import mcsim
 # As in a notebook, nothing of it can be imported.
 NOTEBOOK = """
 import collections, dataclasses, enum, functools, os, warnings
-import mcsim, numpy as np, scipy.stats
+import mcsim, numpy as np, xml.sax.saxutils
 warnings.simplefilter("error")
 Result = collections.namedtuple("Result", "estimate se")
 class Kind(enum.Enum):
@@ -40,7 +40,7 @@ def make(scale):
     def method(data, parameters):
         open(f"{os.getpid()}.pid", "w").close()
         return Result(data.y.mean() + np.random.normal(),
-                      scale * RULE.factor * scipy.stats.sem(data.y))
+                      scale * RULE.factor * len(xml.sax.saxutils.escape("<")))
     return method
 RULE = Rule(Kind.PLAIN, [1, 2])
 methods = {"a": make(2), "b": functools.partial(make(1), parameters=0),
@@ -98,7 +98,8 @@ def test_a_notebooks_functions_run_in_other_processes(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:flaky failed")
-@pytest.mark.parametrize("back_end", [False, True])
+@pytest.mark.parametrize("back_end", [False, pytest.param(
+    True, marks=pytest.mark.skipif(WINDOWS, reason="loky hangs in Wine"))])
 def test_the_results_do_not_depend_on_the_processes(back_end, tmp_path):
     def noting(data):
         (tmp_path / f"{os.getpid()}.pid").write_text(
