@@ -5,7 +5,7 @@ import datetime
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import smf
+from conftest import needs, smf
 
 import mcsim
 
@@ -52,8 +52,7 @@ def test_a_factor_with_too_few_contrasts_is_no_fixed_effect(data, coding):
 
 
 def test_the_terms_are_seen_with_either_engine_of_formulas(data):
-    import statsmodels.formula
-    options = getattr(statsmodels.formula, "options", None)
+    options = getattr(needs("statsmodels.formula"), "options", None)
     if options is None:
         pytest.skip("this statsmodels has patsy alone")
     pytest.importorskip("formulaic")

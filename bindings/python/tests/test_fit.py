@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import needs
 from numpy.testing import assert_allclose
 
 import mcsim
@@ -151,5 +152,7 @@ def test_a_fits_covariance_is_never_substituted(data):
 @pytest.mark.filterwarnings("ignore::mcsim.McsimWarning")
 @pytest.mark.parametrize("module", [mcsim._fit, mcsim._study, mcsim._vcov])
 def test_the_examples_in_the_help_run(module):
+    if module is mcsim._vcov:
+        needs("statsmodels")
     failed, tried = doctest.testmod(module)
     assert failed == 0 and tried > 0
