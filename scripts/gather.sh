@@ -81,6 +81,9 @@ END
     printf '\n==== %s, from %s\n\n' "$name" "$(sed -n "s|^$name .*/||p" "$root/packaging/libraries.txt")"
     cat "$libraries/notices/$name"
   done
+  if [[ -n ${MCSIM_RUNTIME_NOTICE:-} ]]; then
+    printf '\n==== The runtime of the compiler\n\n' && cat "$MCSIM_RUNTIME_NOTICE"
+  fi
 }
 
 own_sources | copy "$root" .

@@ -64,7 +64,7 @@ windows_program() {
   mkdir "$name"
   x86_64-w64-mingw32-strip -o "$name/mcsim.exe" "$root/build-windows/mcsim.exe"
   cp -R "$root"/{README.md,docs,configs,schema} "$root/build-libraries/notices" "$name"
-  cp /usr/share/doc/mingw-w64-common/copyright "$name/notices/mingw-w64"
+  cp "$MCSIM_RUNTIME_NOTICE" "$name/notices/mingw-w64"
   zip -qr "$name.zip" "$name"
   rm -r "$name"
 }
@@ -73,6 +73,7 @@ package_windows() {
   install_packages fetch python windows
   need_conda "The wheel for Windows takes Python's headers from conda-forge"
   rm -rf mcsim-*-windows-x86_64* mcsim-*win_amd64.whl
+  export MCSIM_RUNTIME_NOTICE=/usr/share/doc/mingw-w64-common/copyright
   windows_program
   CONDA_SUBDIR=win-64 conda_environment "$root/build-conda/windows-headers" python=3.9
   MCSIM_PYTHON_HEADERS=$root/build-conda/windows-headers/include _PYTHON_HOST_PLATFORM=win-amd64 \
