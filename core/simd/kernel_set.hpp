@@ -36,6 +36,7 @@ MCSIM_PRAGMA(GCC target(MCSIM_INSTRUCTIONS))
 
 namespace mcsim::MCSIM_SET {
 
+// NOLINTNEXTLINE(misc-definitions-in-headers): each set has its own namespace
 extern constinit const Kernels kKernels{
     .name = MCSIM_SET_NAME,
     .subtract_product = subtract_product,

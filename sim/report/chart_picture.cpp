@@ -97,8 +97,8 @@ class ChartPainter {
     }
     std::vector<Point> outline;
     for (const std::size_t i : order_) outline.push_back({across(chart_.x[i]), edge(i, 1)});
-    for (auto i = order_.rbegin(); i != order_.rend(); ++i)
-      outline.push_back({across(chart_.x[*i]), edge(*i, -1)});
+    std::reverse(outline.begin(), outline.end());
+    for (const std::size_t i : order_) outline.push_back({across(chart_.x[i]), edge(i, -1)});
     shade(std::move(outline));
   }
 
