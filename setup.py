@@ -38,6 +38,15 @@ def gather_library(folder: Path) -> None:
         shutil.copy(source, folder)
 
 
+def reuse_objects(folder: Path) -> None:
+    """MCSIM_OBJECTS may name a folder in which this compiler has made the R
+    package of these sources. Only the binding's own unit then differs."""
+    if other := os.environ.get("MCSIM_OBJECTS"):
+        for file in Path(other).glob("*.[oa]"):
+            if file.name != "running.o":
+                shutil.copy(file, folder)
+
+
 def platform_settings(platform: str, folder: Path) -> dict[str, list[str]]:
     """Only the entry point is exported, so that no other package's Eigen or
     C++ library can stand in for ours."""
@@ -70,6 +79,7 @@ class BuildWithMake(build_ext):  # type: ignore[misc]
     def build_extension(self, extension: Extension) -> None:
         folder = Path(self.build_temp, "library").resolve()
         gather_library(folder)
+        reuse_objects(folder)
         settings = platform_settings(self.plat_name, folder)
         settings["CXXFLAGS"].append("-std=c++20")
         if self.plat_name.startswith("win"):

@@ -5,8 +5,7 @@
 # An install must be quick, so each unit is optimised only as far as its share of a run deserves,
 # and the longest come first.
 
-# The order in which they are linked: of a template's copies the first stays, so the fastest leads.
-OBJECTS = fitting.o resampling.o drawing.o testing.o reading.o running.o rest.a
+include objects.mk
 
 COMMON = -g0 -DNDEBUG -fvisibility=hidden -include library_options.h -isystem lib
 COMPILE_C = $(CC) $(CFLAGS) $(COMMON)
@@ -17,10 +16,10 @@ COMPILE = $(CXX) $(CXXFLAGS) $(COMMON) -fvisibility-inlines-hidden -fno-math-err
 UNIT = $(COMPILE) -ffp-contract=off -fopenmp-simd -c units/$(@:.o=.cpp) -o $@
 KERNELS = $(COMPILE) -O3 -ffp-contract=fast $(KERNEL_FLAGS) -c core/simd/$(@:.o=.cpp) -o $@
 
-all: fitting.o running.o $(OBJECTS)
+all: fitting.o running.o $(PARTS)
 
 module.so: all
-	$(CXX) -o $@ $(OBJECTS) $(LDFLAGS)
+	$(CXX) -o $@ $(PARTS) $(LDFLAGS)
 
 fitting.o resampling.o drawing.o:
 	$(UNIT) -O2 -ftree-vectorize

@@ -11,10 +11,11 @@ source "$root/scripts/conda.sh"
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-# unit_tests COMMAND... The last test changes the registry, so it needs a process of its own.
+# unit_tests COMMAND..., but for those that `left_out` names. The last test changes the registry, so
+# it needs a process of its own.
 unit_tests() {
   "$@" '[clusters]' &
-  "$@" '~[clusters]~[registered]'
+  "$@" "~[clusters]~[registered]${left_out:-}"
   wait $!
   "$@" '[registered]'
 }
@@ -59,7 +60,8 @@ check_arm() {
   aarch64-linux-gnu-objdump -d "$build"/core/CMakeFiles/*/simd/baseline.cpp.o | grep -c 'fmla.*\.2d'
   "${emulator[@]}" "$build/mcsim" panel --replications 3 --out "$scratch/arm" --quiet > /dev/null
   grep '"kernels": "neon"' "$scratch/arm/run.json"
-  unit_tests "${emulator[@]}" "$build/mcsim_tests"
+  # That one inverts a matrix of order 7,500, which would take the emulator an hour.
+  left_out='~[huge]' unit_tests "${emulator[@]}" "$build/mcsim_tests"
 }
 
 # As near to macOS as Linux comes: Clang, libc++, no OpenMP, and threads with 512 KB of stack.

@@ -8,6 +8,8 @@ python=$(command -v /usr/bin/python3 || echo python3)
 # shellcheck source=scripts/dependencies.sh
 source "$root/scripts/dependencies.sh"
 
+version() { sed -n 's/^Version: //p' "$root/bindings/r/DESCRIPTION"; }
+
 # configure FOLDER [CMAKE OPTION...]
 configure() {
   local folder=$1 generator=()
@@ -56,7 +58,7 @@ own_wheel() { find "$root/build-package" -maxdepth 1 -name 'mcsim-*.whl' ! -name
 
 # Builds the wheel, and unpacks it in build-package/python.
 unpack_python_package() {
-  "$root/scripts/package.sh" python
+  "$root/scripts/package.sh" wheel
   rm -rf "$root/build-package/python"
   "$python" -m pip install --quiet --no-deps --no-index --root-user-action=ignore \
     --target "$root/build-package/python" "$(own_wheel)"

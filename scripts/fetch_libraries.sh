@@ -32,7 +32,6 @@ take_boost() {
 take_eigen() {
   cp -R Eigen "$include"
   cp "$root/packaging/shared_products.hpp" "$include"
-  cp "$root/packaging/shared_products.cpp" "$source"
   echo '#include <shared_products.hpp>' >> "$include/Eigen/Core"
   cat COPYING.MPL2 COPYING.BSD COPYING.APACHE > "$notice"
 }
@@ -70,7 +69,7 @@ take_readstat() {
   cp LICENSE "$notice"
 }
 
-stamp=$(cat "$0" "$list" "$root"/packaging/{no_iconv.h,shared_products.*} | sha256)
+stamp=$(cat "$0" "$list" "$root"/packaging/{no_iconv.h,shared_products.hpp} | sha256)
 [[ $(cat "$home/stamp" 2> /dev/null) != "$stamp" ]] || exit 0
 echo "Fetching the libraries of packaging/libraries.txt" >&2
 rm -rf "$home"/{stamp,include,src,notices,unpacked}

@@ -3,7 +3,8 @@
 # Fills a new folder with all that the R or the Python package compiles: mcsim's sources, the parts
 # of its libraries that they use, their notices, and a makefile.
 set -euo pipefail
-root=$(cd "$(dirname "$0")/.." && pwd)
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
 libraries=$root/build-libraries
 export LC_ALL=C
 bash "$root/scripts/fetch_libraries.sh"
@@ -56,9 +57,8 @@ other_headers() (
 unit() { printf '#include "%s"\n' "${@:2}" > "units/$1.cpp"; }
 
 generate_headers() {
-  local version config
-  version=$(sed -n 's/^Version: //p' "$root/bindings/r/DESCRIPTION")
-  sed -e 's/#cmakedefine01 \(.*\)/#define \1 0/' -e "s/@mcsim_VERSION@/$version/" \
+  local config
+  sed -e 's/#cmakedefine01 \(.*\)/#define \1 0/' -e "s/@mcsim_VERSION@/$(version)/" \
     -e 's/"@CMAKE_CXX_COMPILER_ID@.*"/__VERSION__/' -e 's/@MCSIM_FLAGS@/those of the package/' \
     "$root/sim/build_info.hpp.in" > generated/build_info.hpp
   {
@@ -71,14 +71,14 @@ generate_headers() {
 }
 
 write_notices() {
-  local name
+  local name place
   cat << END
 This package holds parts of these libraries, each under its own terms. They are unchanged, but that
 pragmas which hide warnings are removed, Eigen/Core includes one more file, SQLite has fewer comments,
 fmt writes to no standard stream, and ReadStat does without iconv.
 END
-  for name in boost eigen fast_float fmt json readstat sqlite utf8proc xxhash zlib; do
-    printf '\n==== %s, from %s\n\n' "$name" "$(sed -n "s|^$name .*/||p" "$root/packaging/libraries.txt")"
+  sed -e '/^# For the program/,$d' -e '/^#/d' "$root/packaging/libraries.txt" | while read -r name _ place; do
+    printf '\n==== %s, from %s\n\n' "$name" "${place##*/}"
     cat "$libraries/notices/$name"
   done
   if [[ -n ${MCSIM_RUNTIME_NOTICE:-} ]]; then
@@ -94,8 +94,8 @@ suit_cran
 mkdir units generated
 generate_headers
 write_notices > NOTICES
-cp "$root"/packaging/{library.mk,library_options.h} .
-unit fitting src/{eigen,fmt}/*.cpp core/*.cpp core/{estimators,fit,kernels,projection}/*.cpp
+cp "$root"/packaging/{library.mk,objects.mk,library_options.h} .
+unit fitting src/fmt/*.cpp core/*.cpp core/{estimators,fit,kernels,projection}/*.cpp
 unit resampling core/{bootstrap,clusters}/*.cpp
 unit testing core/{inference,instruments,randomization}/*.cpp
 unit reading core/{formula,model,text}/*.cpp sim/data/*.cpp

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds a package in build-package/, which runs on any processor of its architecture.
-# Usage: scripts/package.sh [deb | r | python | windows]      (default: deb)
+# Usage: scripts/package.sh [deb | r | python | wheel | windows]      (default: deb)
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -38,7 +38,7 @@ getattr(build_meta, sys.argv[1])("build-package", {"--build-option": sys.argv[2:
 linux_wheel() (
   local glibc tools=$root/build-conda/manylinux
   glibc=$(getconf GNU_LIBC_VERSION | cut -d' ' -f2)
-  if find_conda; then
+  if [[ -z ${MCSIM_OBJECTS:-} ]] && find_conda; then
     glibc=2.17
     conda_environment "$tools" "gxx_linux-$(conda_processor)=14" "sysroot_linux-$(conda_processor)=$glibc" \
       python=3.9
@@ -49,18 +49,23 @@ linux_wheel() (
     setuptools build_wheel --plat-name "manylinux_${glibc/./_}_$(uname -m)"
 )
 
-package_python() {
+package_wheel() {
   install_packages fetch python
-  rm -f mcsim-*{linux,macosx}*.whl mcsim-*.tar.gz
-  setuptools build_sdist > /dev/null
+  rm -f mcsim-*{linux,macosx}*.whl
   if [[ $(uname) == Linux ]]; then linux_wheel; else setuptools build_wheel; fi
+}
+
+package_python() {
+  package_wheel
+  rm -f mcsim-*.tar.gz
+  setuptools build_sdist > /dev/null
 }
 
 windows_program() {
   local name
   configure "$root/build-windows" --toolchain "$root/cmake/ForWindows.cmake"
   compile "$root/build-windows" mcsim
-  name=mcsim-$(sed -n 's/^Version: //p' "$root/bindings/r/DESCRIPTION")-windows-x86_64
+  name=mcsim-$(version)-windows-x86_64
   mkdir "$name"
   x86_64-w64-mingw32-strip -o "$name/mcsim.exe" "$root/build-windows/mcsim.exe"
   cp -R "$root"/{README.md,docs,configs,schema} "$root/build-libraries/notices" "$name"
@@ -84,9 +89,9 @@ package_windows() {
 mkdir -p "$root/build-package"
 cd "$root/build-package"
 case ${1:-deb} in
-  deb | r | python | windows) "package_${1:-deb}" ;;
+  deb | r | python | wheel | windows) "package_${1:-deb}" ;;
   *)
-    echo "There is no package '$1'; choose from deb, r, python and windows." >&2
+    echo "There is no package '$1'; choose from deb, r, python, wheel and windows." >&2
     exit 2
     ;;
 esac

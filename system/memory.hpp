@@ -2,6 +2,8 @@
 
 #include <cstddef>
 
+#include "system/path.hpp"
+
 namespace mcsim::sys {
 
 /// Memory aligned for any vector register, or null. Where the system has huge pages a large block
@@ -9,7 +11,8 @@ namespace mcsim::sys {
 void* allocate_aligned(std::size_t bytes);
 void free_aligned(void* memory);
 
-/// The machine's, in bytes.
-double physical_memory();
+/// In bytes: the machine's, or less if one of Linux's control groups limits this process, as in a
+/// container or under Slurm. Their files are read below `root`.
+double available_memory(const Path& root = "/");
 
 }  // namespace mcsim::sys

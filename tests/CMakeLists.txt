@@ -5,6 +5,9 @@ find_package(Python3 3.8 REQUIRED COMPONENTS Interpreter)
 
 mcsim_sources(sources)
 list(REMOVE_ITEM sources fuzzer.cpp wide_kernels.cpp)
+if(MCSIM_SANITIZE STREQUAL thread)
+  list(FILTER sources EXCLUDE REGEX "^core/") # none of those starts a thread
+endif()
 add_executable(mcsim_tests ${sources})
 mcsim_configure(mcsim_tests)
 # The tests' own code needs no tuning, and compiles in half the time without it.

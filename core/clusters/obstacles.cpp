@@ -54,7 +54,7 @@ void add_zero_variances(const Fit& fit, const Eigen::VectorXd& variances, double
 std::string obstacle_of_rank(const Fit& orthonormal, const Eigen::MatrixXd& covariance) {
   constexpr double kRoundingShare = 1e-12;
   if (covariance.size() > 0) {
-    const Eigen::ArrayXd sizes = Spectrum(covariance).values.array().abs();
+    const Eigen::ArrayXd sizes = Spectrum(covariance, Eigen::EigenvaluesOnly).values.array().abs();
     if (sizes.minCoeff() > kRoundingShare * sizes.maxCoeff()) return "";
   }
   return fmt::format(

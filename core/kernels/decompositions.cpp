@@ -6,10 +6,10 @@
 
 namespace mcsim {
 
-Spectrum::Spectrum(const Eigen::MatrixXd& symmetric) {
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(symmetric);
+Spectrum::Spectrum(const Eigen::MatrixXd& symmetric, int wanted) {
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(symmetric, wanted);
   values = solver.eigenvalues();
-  vectors = solver.eigenvectors();
+  if (wanted == Eigen::ComputeEigenvectors) vectors = solver.eigenvectors();
 }
 
 Eigen::MatrixXd Spectrum::with_values(const Eigen::VectorXd& others) const {

@@ -8,7 +8,8 @@ namespace mcsim {
 
 /// A = V diag(values) V' for a symmetric A, from its lower triangle. The values ascend.
 struct Spectrum {
-  explicit Spectrum(const Eigen::MatrixXd& symmetric);
+  /// With Eigen::EigenvaluesOnly, V stays empty.
+  explicit Spectrum(const Eigen::MatrixXd& symmetric, int wanted = Eigen::ComputeEigenvectors);
 
   /// V diag(others) V'.
   [[nodiscard]] Eigen::MatrixXd with_values(const Eigen::VectorXd& others) const;

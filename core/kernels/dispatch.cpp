@@ -25,7 +25,9 @@ std::vector<const Kernels*> supported_kernels() {
 #ifdef __x86_64__
   // This asks too whether the system saves the wide registers.
   __builtin_cpu_init();
-  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return sets;
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") ||
+      !__builtin_cpu_supports("bmi2"))
+    return sets;
   sets.push_back(&avx2::kKernels);
   if (__builtin_cpu_supports("avx512f")) sets.push_back(&avx512::kKernels);
 #endif

@@ -19,11 +19,13 @@ MCSIM_PRAGMA(GCC target(MCSIM_INSTRUCTIONS))
 #endif
 
 #include "core/simd/lane_products.hpp"
+#include "core/simd/philox.hpp"
 #include "core/simd/rounded_exp.hpp"
 #include "core/simd/rounded_power.hpp"
 #include "core/simd/short_basis.hpp"
 #include "core/simd/sparse_products.hpp"
 #include "core/simd/squared_panel.hpp"
+#include "core/simd/strided_product.hpp"
 #include "core/simd/sweep.hpp"
 #include "core/simd/symmetric_product.hpp"
 #include "core/simd/tile_product.hpp"
@@ -41,11 +43,13 @@ extern constinit const Kernels kKernels{
     .name = MCSIM_SET_NAME,
     .subtract_product = subtract_product,
     .assign_product = assign_product,
+    .add_strided_product = add_strided_product,
     .factorise_tile = factorise_tile,
     .divide_tile = divide_tile,
     .transpose = transpose,
     .subtract_panel_times = subtract_panel_times,
     .subtract_panel_transposed_times = subtract_panel_transposed_times,
+    .philox = philox,
     .rounded_exp = rounded_exp,
     .rounded_power = rounded_power,
     .sweep = sweep,

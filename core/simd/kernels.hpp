@@ -8,6 +8,7 @@
 // one. Lanes are kLanes vectors side by side. All are aligned to 64 bytes.
 
 #include <cstddef>
+#include <cstdint>
 
 namespace mcsim {
 
@@ -39,12 +40,29 @@ struct SparseView {
   Index count;
 };
 
+/// Entry (i, j) is data[i * row_step + j * col_step].
+struct StridedView {
+  const double* data;
+  Index row_step;
+  Index col_step;
+};
+
+/// A is rows by depth, and B is depth by cols.
+struct ProductShape {
+  Index rows;
+  Index cols;
+  Index depth;
+};
+
 /// Each is described in the file that is named above it.
 struct Kernels {
   const char* name;
   // tile_product.hpp
   void (*subtract_product)(const double* a, const double* b, Index depth, double* c, TilePart part);
   void (*assign_product)(const double* a, const double* b, Index depth, double* c, TilePart part);
+  // strided_product.hpp
+  void (*add_strided_product)(double factor, StridedView a, StridedView b, ProductShape shape,
+                              double* c, Index c_step);
   // triangular_tile.hpp
   void (*factorise_tile)(double* tile, Index cols, const double* floors, double* pivots,
                          double* reciprocals);
@@ -55,6 +73,9 @@ struct Kernels {
   void (*subtract_panel_times)(const double* panel, Index depth, const double* x, double* y);
   void (*subtract_panel_transposed_times)(const double* panel, Index depth, const double* x,
                                           double* y);
+  // philox.hpp
+  void (*philox)(const std::uint64_t* key, const std::uint64_t* counter, Index blocks,
+                 std::uint64_t* words);
   // rounded_exp.hpp
   void (*rounded_exp)(const double* x, Index count, const double* table, double* y);
   // rounded_power.hpp

@@ -124,7 +124,8 @@ char32_t from_windows_1252(unsigned char byte) {
 std::string decoded(std::string bytes, Reading& reading) {
   if (is_utf8(bytes)) return bytes;
   // Five bytes have no meaning in Windows-1252; Latin-1 gives one to all.
-  const bool is_windows = bytes.find_first_of("\x81\x8D\x8F\x90\x9D") == bytes.npos;
+  const bool is_windows = std::ranges::none_of(
+      bytes, [](unsigned char byte) { return byte >= 128 && from_windows_1252(byte) == 0; });
   reading.guessed_encoding = is_windows ? "Windows-1252" : "Latin-1";
   std::string text;
   text.reserve(bytes.size());

@@ -7,8 +7,8 @@
 #include <thread>
 
 #include "sim/base/ample_stack.hpp"
-#include "sim/driver/memory.hpp"
 #include "system/environment.hpp"
+#include "system/memory.hpp"
 #include "system/threads.hpp"
 
 namespace mcsim {
@@ -63,7 +63,7 @@ int default_threads(const Study& study, int local_processes) {
   }
   if (const int limit = threads_in("OMP_THREAD_LIMIT")) threads = std::min(threads, limit);
   constexpr double kUsableShare = 0.8;  // the rest is for the store, the system and other work
-  const double memory = kUsableShare * available_memory() / local_processes;
+  const double memory = kUsableShare * sys::available_memory() / local_processes;
   for (const CellPlan& cell : study.cells) {
     threads = static_cast<int>(std::min<double>(threads, memory / std::max(cell.memory, 1.0)));
   }

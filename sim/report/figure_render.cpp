@@ -35,15 +35,22 @@ void remove_figures_except(const Path& folder, const std::set<std::string>& name
   }
 }
 
-bool is_drawn(const Chart& chart, const Path& folder) {
-  const auto file = [&](const char* extension) { return folder / (chart.name + extension); };
+/// A chart, with what gnuplot reads to draw it.
+struct Plot {
+  const Chart& chart;
+  std::string script = gnuplot_script(chart);
+  std::string data = gnuplot_data(chart);
+};
+
+bool is_drawn(const Plot& plot, const Path& folder) {
+  const auto file = [&](const char* extension) { return folder / (plot.chart.name + extension); };
   const auto holds = [&](const char* extension, const std::string& content) {
     return fs::is_regular_file(file(extension)) &&
            fs::file_size(file(extension)) == content.size() &&
            read_file(file(extension), kLargestFigureFile) == content;
   };
-  return holds(".gp", gnuplot_script(chart)) && holds(".dat", gnuplot_data(chart)) &&
-         fs::exists(file(".svg")) && fs::exists(file(".pdf"));
+  return holds(".gp", plot.script) && holds(".dat", plot.data) && fs::exists(file(".svg")) &&
+         fs::exists(file(".pdf"));
 }
 
 bool gnuplot_draws(const Path& folder, Names scripts) {
@@ -54,22 +61,22 @@ bool gnuplot_draws(const Path& folder, Names scripts) {
 }
 
 /// Draws into an empty folder. Returns why some files are missing.
-Message draw_drafts(const std::vector<const Chart*>& charts, const Path& drafts) {
+Message draw_drafts(const std::vector<Plot>& plots, const Path& drafts) {
   Names scripts;
-  for (const Chart* chart : charts) {
-    replace_file(drafts / (chart->name + ".dat"), gnuplot_data(*chart));
-    replace_file(drafts / scripts.emplace_back(chart->name + ".gp"), gnuplot_script(*chart));
+  for (const Plot& plot : plots) {
+    replace_file(drafts / (plot.chart.name + ".dat"), plot.data);
+    replace_file(drafts / scripts.emplace_back(plot.chart.name + ".gp"), plot.script);
   }
   if (gnuplot_draws(drafts, scripts)) return "";
   Message hint;
-  for (const Chart* chart : charts) {
-    const Picture picture = picture_of(*chart);
-    replace_file(drafts / (chart->name + ".svg"), to_svg(picture));
+  for (const Plot& plot : plots) {
+    const Picture picture = picture_of(plot.chart);
+    replace_file(drafts / (plot.chart.name + ".svg"), to_svg(picture));
     if (const auto pdf = to_pdf(picture)) {
-      replace_file(drafts / (chart->name + ".pdf"), *pdf);
+      replace_file(drafts / (plot.chart.name + ".pdf"), *pdf);
       continue;
     }
-    fs::remove(drafts / (chart->name + ".pdf"));
+    fs::remove(drafts / (plot.chart.name + ".pdf"));
     hint =
         "Some figures are SVG only, since PDF's own fonts lack letters of their text: install "
         "gnuplot with its pdfcairo terminal, then " +
@@ -90,16 +97,16 @@ Drawings draw_figures(const Summary& summary, const Path& folder) {
   bool truncated = false;
   const std::vector<Chart> charts = plan_charts(summary, kMostFigures, truncated);
   std::set<std::string> current;
-  std::vector<const Chart*> outdated;
+  std::vector<Plot> outdated;
   // Drawn aside and then moved, so that no figure is ever seen half written.
   const Path drafts = folder / ".drafts";
   fs::remove_all(drafts);
   fs::create_directories(drafts);
   for (const Chart& chart : charts) {
-    if (is_drawn(chart, folder)) {
+    if (Plot plot{chart}; is_drawn(plot, folder)) {
       current.insert(chart.name);
     } else {
-      outdated.push_back(&chart);
+      outdated.push_back(std::move(plot));
     }
   }
   Drawings drawings;

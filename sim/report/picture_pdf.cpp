@@ -27,7 +27,8 @@ struct PdfLetter {
 };
 
 std::optional<PdfLetter> pdf_letter(char32_t code) {
-  for (unsigned byte = ' '; byte < 256; ++byte) {
+  if (code < 128) return PdfLetter{"Latin", static_cast<unsigned char>(code)};
+  for (unsigned byte = 128; byte < 256; ++byte) {
     if (from_windows_1252(static_cast<unsigned char>(byte)) == code)
       return PdfLetter{"Latin", static_cast<unsigned char>(byte)};
   }

@@ -14,7 +14,7 @@ void free_aligned(void* memory) {
   _aligned_free(memory);
 }
 
-double physical_memory() {
+double available_memory(const Path& /*root*/) {
   MEMORYSTATUSEX status{};
   status.dwLength = sizeof(status);
   GlobalMemoryStatusEx(&status);

@@ -53,6 +53,29 @@ TEST_CASE("panels hold a matrix and its transpose, with zeros as padding", "[ker
   }
 }
 
+TEST_CASE("a product of matrices with any strides agrees with Eigen", "[kernels]") {
+  const WithEachKernelSet each;
+  Random random(20);
+  for (const Index rows : kAwkwardSizes) {
+    for (const Index depth : {1, 7, 128, 129, 300}) {
+      const Index cols = random.pick(kAwkwardSizes);
+      CAPTURE(rows, cols, depth);
+      const MatrixXd a = random.normals(rows, depth);
+      const MatrixXd b = random.normals(depth, cols);
+      const MatrixXd a_turned = a.transpose();
+      const MatrixXd b_turned = b.transpose();
+      MatrixXd sum = random.normals(rows + 3, cols);
+      const MatrixXd before = sum;
+      kernels().add_strided_product(-2, {a.data(), 1, rows}, {b_turned.data(), cols, 1},
+                                    {rows, cols, depth}, sum.data(), rows + 3);
+      kernels().add_strided_product(5, {a_turned.data(), depth, 1}, {b.data(), 1, depth},
+                                    {rows, cols, depth}, sum.data(), rows + 3);
+      CHECK(is_close(sum.topRows(rows), before.topRows(rows) + 3 * a.lazyProduct(b)));
+      CHECK(sum.bottomRows(3) == before.bottomRows(3));
+    }
+  }
+}
+
 TEST_CASE("tile products agree with Eigen", "[kernels]") {
   const WithEachKernelSet each;
   Random random(2);

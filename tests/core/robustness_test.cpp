@@ -84,7 +84,7 @@ TEST_CASE("a solution does not depend on what was solved before", "[projection]"
   CHECK(solution(true) == solution(false));
 }
 
-TEST_CASE("M o M counts towards a fit's memory", "[projection][large]") {
+TEST_CASE("M o M counts towards a fit's memory", "[projection][large][huge]") {
   constexpr int kRows = kMostHadamardRows;
   Random random(5);
   const OnGramRoute dense(GramRoute::dense);

@@ -3,7 +3,6 @@
 #include <list>
 #include <numeric>
 
-#include "sim/driver/memory.hpp"
 #include "sim/driver/mpi_agreement.hpp"
 #include "sim/report/csv_outputs.hpp"
 #include "system/threads.hpp"
@@ -48,24 +47,6 @@ TEST_CASE("ranks form a team for each shard, and may differ in nothing else", "[
   const auto one_failed = changed(0, [](auto& a) { a.failure = 2; });
   CHECK_THROWS_AS(team_of(2, one_failed), RankFailed);
   CHECK(team_of(1, one_failed) == std::vector{1});
-}
-
-TEST_CASE("the memory at hand is the least limit of any control group above the process",
-          "[driver]") {
-  const Scratch root;
-  const auto write = [&](const Path& file, const std::string& content) {
-    std::filesystem::create_directories(root.path() / file.parent_path());
-    static_cast<void>(root.write(file.string(), content));
-  };
-  const double machine = available_memory(root.path());
-  write("proc/self/cgroup", "0::/slurm/job_1/step_0\n");
-  write("sys/fs/cgroup/slurm/job_1/step_0/memory.max", "max\n");
-  CHECK(available_memory(root.path()) == machine);
-  write("sys/fs/cgroup/slurm/job_1/memory.max", "3000000\n");
-  CHECK(available_memory(root.path()) == 3e6);
-  write("proc/self/cgroup", "5:cpu,cpuacct:/a\n4:memory:/docker/a\n");
-  write("sys/fs/cgroup/memory/memory.limit_in_bytes", "2000000\n");
-  CHECK(available_memory(root.path()) == 2e6);
 }
 
 TEST_CASE("a block stays below SQLite's limit, though a batch is past it", "[driver]") {

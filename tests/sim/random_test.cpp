@@ -2,12 +2,13 @@
 
 #include "sim/base/draws.hpp"
 #include "sim/base/keys.hpp"
-#include "tests/support/catch.hpp"
+#include "tests/support/kernel_sets.hpp"
 #include "tests/support/samples.hpp"
 
 namespace mcsim::test {
 
 TEST_CASE("a stream starts with Philox's published answer for a zero key and counter", "[random]") {
+  const WithEachKernelSet each;
   Stream stream({0, 0}, 0, 0);
   for (const std::uint64_t word :
        {0x16554d9eca36314cU, 0xdb20fe9d672d0fdcU, 0xd7e772cee186176bU, 0x7e68b68aec7ba23bU}) {
@@ -17,6 +18,7 @@ TEST_CASE("a stream starts with Philox's published answer for a zero key and cou
 
 // If this fails, stored draws no longer match new ones: restore them, or raise kDrawingScheme.
 TEST_CASE("the drawing scheme has its known values", "[random]") {
+  const WithEachKernelSet each;
   CHECK(digest("") == "99aa06d3014798d86001c324468d497f");
   const Study study = study_of(R"({"design": {"type": "dummies", "q": 71}})");
   CHECK(study.manifest.cells[0].fingerprint == "79b359e22a4f4d0a0cb9908f5384d4a5");

@@ -53,7 +53,7 @@ TEST_CASE("memory is aligned for the widest registers", "[driver]") {
     CHECK(reinterpret_cast<std::uintptr_t>(memory) % 64 == 0);
     sys::free_aligned(memory);
   }
-  CHECK(sys::physical_memory() > 1e8);
+  CHECK(sys::available_memory() > 1e8);
 }
 
 TEST_CASE("a file with any name keeps its bytes, and can be replaced", "[store]") {
@@ -97,5 +97,25 @@ TEST_CASE("a connection carries more than its buffer, and gives up when told", "
   CHECK((received == sent));
   CHECK_FALSE(ends.first.receive(received, [] { return false; }));
 }
+
+#ifndef _WIN32
+TEST_CASE("the memory at hand is the least limit of any control group above the process",
+          "[driver]") {
+  const Scratch root;
+  const auto write = [&](const Path& file, const std::string& content) {
+    std::filesystem::create_directories(root.path() / file.parent_path());
+    static_cast<void>(root.write(file.string(), content));
+  };
+  const double machine = sys::available_memory(root.path());
+  write("proc/self/cgroup", "0::/slurm/job_1/step_0\n");
+  write("sys/fs/cgroup/slurm/job_1/step_0/memory.max", "max\n");
+  CHECK(sys::available_memory(root.path()) == machine);
+  write("sys/fs/cgroup/slurm/job_1/memory.max", "3000000\n");
+  CHECK(sys::available_memory(root.path()) == 3e6);
+  write("proc/self/cgroup", "5:cpu,cpuacct:/a\n4:memory:/docker/a\n");
+  write("sys/fs/cgroup/memory/memory.limit_in_bytes", "2000000\n");
+  CHECK(sys::available_memory(root.path()) == 2e6);
+}
+#endif
 
 }  // namespace mcsim::test

@@ -1,5 +1,6 @@
 # mcsim/library.mk compiles everything, this folder's files too. It takes two cores unless make was
 # told of a number.
+include mcsim/objects.mk
 PKG_LIBS = -pthread
 
 all: $(SHLIB)
