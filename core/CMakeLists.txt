@@ -17,7 +17,7 @@ target_compile_features(mcsim_core PUBLIC cxx_std_20)
 target_compile_definitions(mcsim_core PUBLIC EIGEN_MAX_ALIGN_BYTES=64 EIGEN_DONT_PARALLELIZE
                                              EIGEN_NO_CPUID)
 target_compile_options(mcsim_core PUBLIC ${MCSIM_SHARED_FLAGS} ${MCSIM_SANITIZER_FLAGS}
-                                  PRIVATE -ffp-contract=fast -fno-math-errno -fopenmp-simd)
+                                  PRIVATE -ffp-contract=fast -fno-math-errno)
 # Designs call it, and their draws must not depend on the instruction set.
 set_source_files_properties(formula/normal_quantile.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 target_link_options(mcsim_core PUBLIC ${MCSIM_SANITIZER_FLAGS})

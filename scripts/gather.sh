@@ -96,8 +96,8 @@ generate_headers
 write_notices > NOTICES
 cp "$root"/packaging/{library.mk,objects.mk,library_options.h} .
 unit fitting src/fmt/*.cpp core/*.cpp core/{estimators,fit,kernels,projection}/*.cpp
-unit resampling core/{bootstrap,clusters}/*.cpp
-unit testing core/{inference,instruments,randomization}/*.cpp
+unit resampling core/{bootstrap,clusters,instruments}/*.cpp
+unit testing core/{inference,randomization}/*.cpp
 unit reading core/{formula,model,text}/*.cpp sim/data/*.cpp
 unit drawing sim/{base,designs,expression,summary}/*.cpp
 unit running sim/{config,driver,embedding,report,store,study}/*.cpp convert.cpp job.cpp # the binding's

@@ -7,22 +7,6 @@
 namespace mcsim {
 namespace {
 
-/// One cluster's part of sums_for(), in one pass. Its score has a fixed and a moving part, each the
-/// sign times the sample's, less what the new fit takes out.
-void add_cluster_terms(const double* signs, std::array<double, 2> score, const double* fixed,
-                       const double* moving, Index count, double* __restrict sums) {
-#pragma omp simd
-  for (Index b = 0; b < count; ++b) {
-    const double left = signs[b] * score[0] - fixed[b];
-    const double right = signs[b] * score[1] - moving[b];
-    sums[b] += signs[b] * score[0];
-    sums[count + b] += signs[b] * score[1];
-    sums[2 * count + b] += left * left;
-    sums[3 * count + b] += left * right;
-    sums[4 * count + b] += right * right;
-  }
-}
-
 /// A row for each of `count` sign vectors, with the members of BootstrapDraw as its columns.
 Eigen::ArrayXXd sums_for(SignVectors& signs, Index count, const Eigen::MatrixXd& scores,
                          std::array<SignsTimesOverlaps, 2>& overlaps) {
@@ -33,8 +17,9 @@ Eigen::ArrayXXd sums_for(SignVectors& signs, Index count, const Eigen::MatrixXd&
     const auto fixed = overlaps[0].image(first, tile.cols());
     const auto moving = overlaps[1].image(first, tile.cols());
     for (Index g = 0; g < tile.cols(); ++g) {
-      add_cluster_terms(tile.col(g).data(), {scores(first + g, 1), scores(first + g, 2)},
-                        fixed.col(g).data(), moving.col(g).data(), count, sums.data());
+      const std::array parts{ScorePart{scores(first + g, 1), fixed.col(g).data()},
+                             ScorePart{scores(first + g, 2), moving.col(g).data()}};
+      kernels().add_score_terms(tile.col(g).data(), parts.data(), count, sums.data());
     }
   }
   return sums;

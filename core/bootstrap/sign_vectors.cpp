@@ -1,5 +1,7 @@
 #include "core/bootstrap/sign_vectors.hpp"
 
+#include "core/kernels/dispatch.hpp"
+
 #include <array>
 #include <bit>
 #include <cmath>
@@ -68,7 +70,6 @@ bool SignVectors::is_constant(Index vector) const {
 }
 
 const Eigen::MatrixXd& SignVectors::tile(Index first) {
-  constexpr auto kOne = std::bit_cast<std::uint64_t>(1.0);
   const Index width = std::min(kTile, plan_.clusters - first);
   if (plan_.law != SignLaw::rademacher) {
     const double* values = plan_.law == SignLaw::webb ? kWebbValues.data() : kMammenValues.data();
@@ -79,10 +80,8 @@ const Eigen::MatrixXd& SignVectors::tile(Index first) {
   }
   tile_.resize(words_.rows(), width);
   for (Index g = first; g < first + width; ++g) {
-    const std::uint64_t* words = words_.col(g / kWordBits).data();
-    double* signs = tile_.col(g - first).data();
-    for (Index b = 0; b < tile_.rows(); ++b)
-      signs[b] = std::bit_cast<double>(kOne | (words[b] >> (g % kWordBits) << 63U));
+    kernels().signs_of_bit(words_.col(g / kWordBits).data(), g % kWordBits, tile_.rows(),
+                           tile_.col(g - first).data());
   }
   return tile_;
 }

@@ -6,6 +6,7 @@
 
 #include "core/cancellation.hpp"
 #include "core/clusters/cluster_block.hpp"
+#include "core/kernels/vectors.hpp"
 #include "core/projection/sparse_builder.hpp"
 
 namespace mcsim {
@@ -35,7 +36,7 @@ void add_scattered(const Eigen::Ref<const Eigen::MatrixXd>& v, const Scattered& 
                    Eigen::MatrixXd& totals) {
   for (Index g = 0; g < v.cols(); ++g) {
     for (Scattered::InnerIterator it(s, first + g); it; ++it)
-      totals.col(it.row()) += it.value() * v.col(g);
+      add_multiple(it.value(), v.col(g), totals.col(it.row()));
   }
 }
 
@@ -193,7 +194,7 @@ void ClusterMoments::multiply(const Eigen::MatrixXd& totals, Index first,
   image.noalias() = totals.rightCols(dense_.rows()) * dense_.middleCols(first, image.cols());
   for (Index g = 0; g < image.cols(); ++g) {
     for (Scattered::InnerIterator it(sparse_, first + g); it; ++it)
-      image.col(g) += it.value() * totals.col(it.row());
+      add_multiple(it.value(), totals.col(it.row()), image.col(g));
   }
 }
 

@@ -1,4 +1,5 @@
 #include "core/fit/fit_batch.hpp"
+#include "core/kernels/vectors.hpp"
 
 namespace mcsim {
 
@@ -100,19 +101,19 @@ void FitBatch::solve_least_squares(Draw& draw) {
   Regressors& regressors = *draw.regressors;
   if (!shares_regressors()) regressors.orthonormalise(draw.focus, annihilator().factor().roots());
   if (regressors.explained_column) return;
-  auto residuals = draw.residuals.matrix();
+  Eigen::ArrayXd& residuals = draw.residuals;
   draw.estimate.resize(regressors.basis.cols());
   for (Index j = 0; j < draw.estimate.size(); ++j) {
-    draw.estimate[j] = regressors.weights.col(j).dot(residuals);
+    draw.estimate[j] = dot(regressors.weights.col(j), residuals);
   }
   draw.coordinates.resize(draw.estimate.size());
   for (Index j = 0; j < draw.estimate.size(); ++j) {
-    draw.coordinates[j] = regressors.basis.col(j).dot(residuals);
-    residuals -= draw.coordinates[j] * regressors.basis.col(j);
+    draw.coordinates[j] = dot(regressors.basis.col(j), residuals);
+    add_multiple(-draw.coordinates[j], regressors.basis.col(j), residuals);
   }
   // A row of high leverage has a tiny residual, which the rounding of large values would swamp.
   if (annihilator().factor().weighted() ||
-      draw.outcome.square().sum() > kCloseFit * residuals.squaredNorm())
+      dot(draw.outcome, draw.outcome) > kCloseFit * dot(residuals, residuals))
     regressors.annihilate(annihilator(), std::array{residuals.data()});
 }
 

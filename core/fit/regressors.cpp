@@ -1,5 +1,7 @@
 #include "core/fit/regressors.hpp"
+
 #include "core/cancellation.hpp"
+#include "core/kernels/vectors.hpp"
 
 namespace mcsim {
 namespace {
@@ -9,7 +11,7 @@ bool is_explained(const Eigen::Ref<const Eigen::VectorXd>& x, double remainder,
                   const Eigen::ArrayXd& roots) {
   constexpr double kShareOfSpread = 1e-8;  // less would leave the estimate under eight digits
   constexpr double kShareOfLevel = 1e-13;  // ten times what a file's digits can tell apart
-  const double level = x.norm();
+  const double level = std::sqrt(dot(x, x));
   if (remainder > kShareOfSpread * level) return false;
   return remainder <= kShareOfLevel * level ||
          remainder <= kShareOfSpread * centred(x, roots).matrix().norm();
@@ -29,23 +31,23 @@ void Regressors::orthonormalise(const Eigen::MatrixXd& focus, const Eigen::Array
   for (Index j = 0; j < count; ++j) {
     for (int pass = 0; pass < 2; ++pass) {
       for (Index k = 0; k < j; ++k) {
-        const double overlap = basis.col(k).dot(basis.col(j));
-        basis.col(j) -= overlap * basis.col(k);
+        const double overlap = dot(basis.col(k), basis.col(j));
+        add_multiple(-overlap, basis.col(k), basis.col(j));
         triangle(k, j) += overlap;
       }
     }
-    triangle(j, j) = basis.col(j).norm();
+    triangle(j, j) = std::sqrt(dot(basis.col(j), basis.col(j)));
     if (is_explained(focus.col(j), triangle(j, j), roots)) {
       explained_column = j;
       return;
     }
-    basis.col(j) *= 1 / triangle(j, j);
+    assign_multiple(1 / triangle(j, j), basis.col(j), basis.col(j));
   }
   weights.resize(basis.rows(), count);
   for (Index j = count - 1; j >= 0; --j) {
-    weights.col(j) = basis.col(j) * (1 / triangle(j, j));
+    assign_multiple(1 / triangle(j, j), basis.col(j), weights.col(j));
     for (Index k = j + 1; k < count; ++k) {
-      weights.col(j) -= triangle(j, k) / triangle(j, j) * weights.col(k);
+      add_multiple(-triangle(j, k) / triangle(j, j), weights.col(k), weights.col(j));
     }
   }
 }

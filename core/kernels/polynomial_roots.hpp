@@ -12,15 +12,18 @@ namespace mcsim {
 /// Coefficients, from the constant up.
 template <std::size_t Terms>
 double polynomial_at(const std::array<double, Terms>& p, double x) {
-  double value = 0;
-  for (std::size_t k = Terms; k-- > 0;) value = value * x + p[k];
+  double value = p.back();
+#pragma GCC unroll 5
+  for (std::size_t k = 2; k <= Terms; ++k) value = value * x + p[Terms - k];
   return value;
 }
 
 /// The coefficients of p(origin + x).
 template <std::size_t Terms>
 std::array<double, Terms> moved_to(std::array<double, Terms> p, double origin) {
+#pragma GCC unroll 4
   for (std::size_t done = 0; done + 1 < Terms; ++done) {
+#pragma GCC unroll 4
     for (std::size_t k = Terms - 1; k > done; --k) p[k - 1] += origin * p[k];
   }
   return p;

@@ -6,6 +6,9 @@
 namespace mcsim {
 namespace {
 
+/// A shorter one does not repay joining the parts of a sum.
+constexpr Index kLongGroup = 32;
+
 template <class Size, class Visitor>
 void for_each_run(Index rows, Size size, const Visitor& visit) {
   for (Index first = 0; first < rows; first += size) {
@@ -16,7 +19,7 @@ void for_each_run(Index rows, Size size, const Visitor& visit) {
 /// A sum in four independent parts, since a long group would otherwise wait on each addition.
 template <class Term>
 double sum_over(Index size, const Term& term) {
-  if (size < 32) {  // too short to repay joining the parts
+  if (size < kLongGroup) {
     double sum = term(0);
     for (Index t = 1; t < size; ++t) sum += term(t);
     return sum;
@@ -146,6 +149,11 @@ void GroupedProjection::annihilate(Columns columns) const {
       subtract_weighted_means<1>(x);
       continue;
     }
+    if (run_length_ >= kLongGroup) {
+      for (Index first = 0; first < rows(); first += run_length_)
+        kernels().subtract_mean(run_length_, x + first);
+      continue;
+    }
     for_each_group([x](auto size, const auto& row) {
       const double origin = x[row(0)];
       const double mean = sum_over(size, [&](Index t) { return x[row(t)] - origin; }) *
@@ -183,11 +191,11 @@ void GroupedProjection::write_panel(Index p, double* panel) {
   const Eigen::ArrayXd& own = diagonal();
   PanelView m(panel, kPanel, width);
   if (rank_ == 1 && width <= rows() && !weighted()) {
-    m.setConstant(own[0] - 1);
+    kernels().fill(own[0] - 1, m.size(), panel);
     m.rightCols<kPanel>().matrix().diagonal().setConstant(own[0]);
     return;
   }
-  m.setZero();
+  std::fill_n(panel, m.size(), 0.0);
   for (Index i = p * kPanel; i < std::min(width, rows()); ++i) {
     if (!empty()) {
       for (const int j : members(group_of_[i])) {

@@ -31,6 +31,7 @@ MCSIM_PRAGMA(GCC target(MCSIM_INSTRUCTIONS))
 #include "core/simd/tile_product.hpp"
 #include "core/simd/transpose.hpp"
 #include "core/simd/triangular_tile.hpp"
+#include "core/simd/vector_loops.hpp"
 
 #if defined(MCSIM_INSTRUCTIONS) && defined(__clang__)
 #pragma clang attribute pop
@@ -49,6 +50,13 @@ extern constinit const Kernels kKernels{
     .transpose = transpose,
     .subtract_panel_times = subtract_panel_times,
     .subtract_panel_transposed_times = subtract_panel_transposed_times,
+    .fill = fill,
+    .add_multiple = add_multiple,
+    .assign_multiple = assign_multiple,
+    .dot = dot,
+    .subtract_mean = subtract_mean,
+    .signs_of_bit = signs_of_bit,
+    .add_score_terms = add_score_terms,
     .philox = philox,
     .rounded_exp = rounded_exp,
     .rounded_power = rounded_power,

@@ -54,6 +54,11 @@ struct ProductShape {
   Index depth;
 };
 
+struct ScorePart {
+  double of_sample;
+  const double* taken_out;  ///< For each draw.
+};
+
 /// Each is described in the file that is named above it.
 struct Kernels {
   const char* name;
@@ -73,6 +78,14 @@ struct Kernels {
   void (*subtract_panel_times)(const double* panel, Index depth, const double* x, double* y);
   void (*subtract_panel_transposed_times)(const double* panel, Index depth, const double* x,
                                           double* y);
+  // vector_loops.hpp
+  void (*fill)(double value, Index count, double* x);
+  void (*add_multiple)(double factor, const double* x, Index count, double* y);
+  void (*assign_multiple)(double factor, const double* x, Index count, double* y);
+  double (*dot)(const double* x, const double* y, Index count);
+  void (*subtract_mean)(Index count, double* x);
+  void (*signs_of_bit)(const std::uint64_t* words, Index bit, Index count, double* signs);
+  void (*add_score_terms)(const double* signs, const ScorePart* parts, Index count, double* sums);
   // philox.hpp
   void (*philox)(const std::uint64_t* key, const std::uint64_t* counter, Index blocks,
                  std::uint64_t* words);

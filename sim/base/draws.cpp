@@ -53,7 +53,7 @@ class InnerLayers {
 
 }  // namespace
 
-void fill_normal(Stream& stream, std::span<double> values) {
+[[gnu::flatten]] void fill_normal(Stream& stream, std::span<double> values) {
   static const InnerLayers kInner;
   while (!values.empty()) {
     auto words = StreamBuffer::ahead(stream, values.size());

@@ -76,6 +76,40 @@ TEST_CASE("a product of matrices with any strides agrees with Eigen", "[kernels]
   }
 }
 
+TEST_CASE("the plain loops agree with Eigen", "[kernels]") {
+  const WithEachKernelSet each;
+  Random random(21);
+  for (const Index count : kAwkwardSizes) {
+    CAPTURE(count);
+    const Eigen::ArrayXXd x = random.normals(count, 2);
+    Eigen::ArrayXd y(count);
+    kernels().fill(1e9, count, y.data());
+    kernels().add_multiple(2, x.data(), count, y.data());
+    CHECK((y == 1e9 + 2 * x.col(0)).all());
+    CHECK(kernels().dot(x.data(), x.col(1).data(), count) ==
+          Approx((x.col(0) * x.col(1)).sum()).epsilon(1e-12));
+    const Eigen::ArrayXd without_level = y - 1e9;
+    kernels().subtract_mean(count, y.data());
+    CHECK(is_close(y, without_level - without_level.mean()));
+    kernels().assign_multiple(3, x.data(), count, y.data());
+    CHECK((y == 3 * x.col(0)).all());
+
+    std::vector<std::uint64_t> words(count);
+    for (Index i = 0; i < count; ++i) words[i] = (x(i, 0) < 0 ? 7ULL : 5ULL) << 40U;
+    kernels().signs_of_bit(words.data(), 41, count, y.data());
+    CHECK((y == x.col(0).sign()).all());
+
+    const std::array parts{ScorePart{2, x.col(0).data()}, ScorePart{3, x.col(1).data()}};
+    const Eigen::ArrayXd left = 2 * y - x.col(0);
+    const Eigen::ArrayXd right = 3 * y - x.col(1);
+    Eigen::ArrayXXd terms(count, 5);
+    terms << 2 * y, 3 * y, left * left, left * right, right * right;
+    Eigen::ArrayXXd sums = Eigen::ArrayXXd::Ones(count, 5);
+    kernels().add_score_terms(y.data(), parts.data(), count, sums.data());
+    CHECK(is_close(sums, terms + 1));
+  }
+}
+
 TEST_CASE("tile products agree with Eigen", "[kernels]") {
   const WithEachKernelSet each;
   Random random(2);
