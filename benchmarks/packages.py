@@ -37,11 +37,11 @@ STUDIES = (("Design A", "designA", 100), ("Design B", "designB", 200),
 
 def packaged_speed(bench: Bench) -> None:
     """All three store the draws, and draw their own figures."""
-    table("The packages' speed", "Study", "Seconds", "Ratio", "Target")
+    table("The packages' speed", "Study", "Best seconds", "Ratio", "Target")
     out = bench.scratch / "out"
     bare = [*PLAIN, "PATH=/none"]
     for title, config, count in STUDIES:
-        times = bench.medians(
+        times = bench.best(
             native=timer(*bare, PROGRAM, config, "--replications", count,
                          "--threads", 1, "--out", out, "--fresh", "--quiet"),
             R=lambda: float(run(*PLAIN, "Rscript", HERE / "package.R",

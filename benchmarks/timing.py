@@ -75,13 +75,21 @@ class Bench:
     def last_run(self) -> Any:
         return json.loads((self.scratch / "out/run.json").read_text())
 
-    def medians(self, **jobs: Callable[[], float]) -> Dict[str, float]:
+    def times(self, **jobs: Callable[[], float]) -> Dict[str, List[float]]:
         """The jobs take turns, so that a slow spell falls on all of them."""
         times: Dict[str, List[float]] = {name: [] for name in jobs}
         for _ in range(self.rounds):
             for name, job in jobs.items():
                 times[name].append(job())
-        return {name: statistics.median(times[name]) for name in jobs}
+        return times
+
+    def medians(self, **jobs: Callable[[], float]) -> Dict[str, float]:
+        return {name: statistics.median(times)
+                for name, times in self.times(**jobs).items()}
+
+    def best(self, **jobs: Callable[[], float]) -> Dict[str, float]:
+        """For differences smaller than a shared host's slow spells."""
+        return {name: min(times) for name, times in self.times(**jobs).items()}
 
     def target(self, what: str, detail: str, value: float, unit: str = "×",
                least: float = 0, most: float = float("inf")) -> None:

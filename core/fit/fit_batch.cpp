@@ -1,4 +1,5 @@
 #include "core/fit/fit_batch.hpp"
+
 #include "core/kernels/vectors.hpp"
 
 namespace mcsim {

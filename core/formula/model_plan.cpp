@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "core/kernels/dispatch.hpp"
+
 namespace mcsim {
 
 ModelPlan::ModelPlan(ModelBuilder& builder, const Table& table, IsConstant is_constant)
@@ -69,8 +71,9 @@ void ModelPlan::write_controls(Controls& controls) {
     if (was_rebuilt_ || controls.dense.size() == 0) controls = controls_;
     was_rebuilt_ = !std::ranges::all_of(of_controls_.products, [&](const Product& product) {
       write(product, controls.dense);
-      return !is_mostly_zero((controls.dense.col(product.place).array() != 0).count(),
-                             table_.rows());
+      return !is_mostly_zero(
+          kernels().count_nonzero(controls.dense.col(product.place).data(), table_.rows()),
+          table_.rows());
     });
     if (!was_rebuilt_) return;
   }

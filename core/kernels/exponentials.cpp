@@ -57,10 +57,8 @@ void apply_to_all(std::span<const double> x, double* results, bool kernel_applie
   for (Index first = 0; first < whole; first += kPart) {
     const Index count = std::min(kPart, whole - first);
     kernel(&x[first], count, y.data());
-    std::uint64_t doubts = 0;  // marked without a branch, which could not be predicted
-    for (std::uint64_t i = 0; i < static_cast<std::uint64_t>(count); ++i)
-      doubts |= static_cast<std::uint64_t>(std::isnan(y[i])) << i;
-    for (; doubts != 0; doubts &= doubts - 1) {
+    // They are marked first, since a branch on each could not be predicted.
+    for (auto doubts = kernels().nan_bits(y.data(), count); doubts != 0; doubts &= doubts - 1) {
       const int i = std::countr_zero(doubts);
       y[i] = system(x[first + i]);
     }

@@ -54,6 +54,8 @@ extern constinit const Kernels kKernels{
     .add_multiple = add_multiple,
     .assign_multiple = assign_multiple,
     .dot = dot,
+    .count_nonzero = count_nonzero,
+    .nan_bits = nan_bits,
     .subtract_mean = subtract_mean,
     .signs_of_bit = signs_of_bit,
     .add_score_terms = add_score_terms,

@@ -83,6 +83,8 @@ struct Kernels {
   void (*add_multiple)(double factor, const double* x, Index count, double* y);
   void (*assign_multiple)(double factor, const double* x, Index count, double* y);
   double (*dot)(const double* x, const double* y, Index count);
+  Index (*count_nonzero)(const double* x, Index count);
+  std::uint64_t (*nan_bits)(const double* x, Index count);
   void (*subtract_mean)(Index count, double* x);
   void (*signs_of_bit)(const std::uint64_t* words, Index bit, Index count, double* signs);
   void (*add_score_terms)(const double* signs, const ScorePart* parts, Index count, double* sums);

@@ -37,6 +37,20 @@ inline double dot(const double* x, const double* y, Index count) {
   return sum;
 }
 
+inline Index count_nonzero(const double* x, Index count) {
+  Index total = 0;
+  for (Index i = 0; i < count; ++i) total += x[i] != 0 ? 1 : 0;
+  return total;
+}
+
+/// Bit i is set if x[i] is NaN; `count` is at most 64.
+inline std::uint64_t nan_bits(const double* x, Index count) {
+  std::uint64_t bits = 0;
+  for (std::uint64_t i = 0; i < static_cast<std::uint64_t>(count); ++i)
+    bits |= static_cast<std::uint64_t>(__builtin_isnan(x[i]) != 0) << i;
+  return bits;
+}
+
 /// The mean is taken of differences from the first value, so that a large level costs no accuracy
 /// and a constant becomes exactly zero.
 inline void subtract_mean(Index count, double* x) {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/formula/evaluation.hpp"
+#include "core/kernels/vectors.hpp"
 #include "sim/base/draws.hpp"
 #include "sim/base/keys.hpp"
 #include "sim/designs/variable.hpp"
@@ -47,9 +48,10 @@ void store_values(Values result, const RowLayout& layout, Eigen::ArrayXd& column
 }
 
 void check_finite(const Eigen::ArrayXd& values, const Expression& expression, std::string* fault) {
-  if (std::isfinite((values * 0).sum())) return;
+  if (std::isfinite(dot(values, values))) return;
   const auto found = std::find_if(values.begin(), values.end(),
                                   [](double value) { return !std::isfinite(value); });
+  if (found == values.end()) return;  // only the squares overflowed
   const std::string problem = fmt::format(
       "its value in row {} is not finite ({}){}", found - values.begin() + 1,
       std::isnan(*found) ? "not a number" : "infinite",
@@ -122,22 +124,24 @@ Values VariableDrawer::evaluate(const Variable& variable, const Table& table, In
 
 void VariableDrawer::draw(Variable& variable, Table& table, Stream& stream, std::string* fault) {
   prepare(variable, table);
-  std::optional<Stream> own;
-  for (Index j = 0; j < variable.width; ++j) {
+  const auto draw_column = [&](Index j, Stream& source) {
     Column& column = table.columns()[variable.first + j];
-    // A stream for each column, so that a fixed variable's first rows are the same for any n.
-    Stream& source =
-        variable.fixed_key ? own.emplace(*variable.fixed_key, j + 1, kFixedPurpose) : stream;
     if (column.values.size() != table.rows()) {
       column.values.setZero(table.rows());
       if (column.ones) column.ones->clear();
     }
-    if (variable.probability) {
-      draw_dummy(*variable.probability, column, source);
-      continue;
-    }
+    if (variable.probability) return draw_dummy(*variable.probability, column, source);
     store_values(evaluate(variable, table, j, &source, fault), variable.layout, column.values);
     check_finite(column.values, variable.expression, fault);
+  };
+  for (Index j = 0; j < variable.width; ++j) {
+    if (!variable.fixed_key) {
+      draw_column(j, stream);
+      continue;
+    }
+    // A stream for each column, so that a fixed variable's first rows are the same for any n.
+    Stream own(*variable.fixed_key, j + 1, kFixedPurpose);
+    draw_column(j, own);
   }
 }
 

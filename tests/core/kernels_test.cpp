@@ -94,6 +94,12 @@ TEST_CASE("the plain loops agree with Eigen", "[kernels]") {
     kernels().assign_multiple(3, x.data(), count, y.data());
     CHECK((y == 3 * x.col(0)).all());
 
+    y = x.col(0).max(0);
+    CHECK(kernels().count_nonzero(y.data(), count) == (x.col(0) > 0).count());
+    const Index word = std::min<Index>(count, 64);
+    y[word - 1] = NAN;
+    CHECK(kernels().nan_bits(y.data(), word) == 1ULL << static_cast<unsigned>(word - 1));
+
     std::vector<std::uint64_t> words(count);
     for (Index i = 0; i < count; ++i) words[i] = (x(i, 0) < 0 ? 7ULL : 5ULL) << 40U;
     kernels().signs_of_bit(words.data(), 41, count, y.data());
