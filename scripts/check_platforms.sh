@@ -78,7 +78,7 @@ check_libcxx() {
   flags=(-stdlib=libc++ -nostdinc++ -isystem "$llvm/include/c++/v1" -L "$llvm/lib"
     "-Wl,--disable-new-dtags,-rpath,$llvm/lib" -Wno-unused-command-line-argument)
   configure "$build" -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_CXX_FLAGS="${flags[*]}" \
-    -DMCSIM_FETCH=ON -DMCSIM_PORTABLE=ON -DMCSIM_MPI=OFF
+    -DMCSIM_FETCH=ON -DMCSIM_PORTABLE=ON -DMCSIM_MPI=OFF -DPython3_EXECUTABLE="$python"
   compile "$build"
   ldd "$build/mcsim" > "$scratch/libraries"
   grep 'libc++\.' "$scratch/libraries"

@@ -19,8 +19,7 @@ configure() {
     rm -rf "$folder"/CMake{Cache.txt,Files}
   fi
   if [[ ! -f $folder/CMakeCache.txt ]] && command -v ninja > /dev/null; then generator=(-G Ninja); fi
-  cmake -S "$root" -B "$folder" ${generator[@]+"${generator[@]}"} --no-warn-unused-cli \
-    -DPython3_EXECUTABLE="$python" "$@" > /dev/null
+  cmake -S "$root" -B "$folder" ${generator[@]+"${generator[@]}"} "$@" > /dev/null
 }
 
 # compile FOLDER [TARGET...]. A compiler takes up to 1.5 GB, so memory limits the jobs too.

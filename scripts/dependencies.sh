@@ -33,7 +33,7 @@ packages_for() {
 # Those of run.sh and test.sh. The tests that need MPI or LaTeX are skipped without them.
 conda_packages_for() {
   case $1 in
-    build) echo c-compiler cxx-compiler cmake ninja eigen libboost-headers nlohmann_json cli11 fmt \
+    build) echo c-compiler cxx-compiler cmake ninja eigen libboost-devel nlohmann_json cli11 fmt \
       readstat fast_float xxhash libsqlite libutf8proc zlib ;;
     test) echo catch2 python jsonschema ;;
     fetch) echo curl bzip2 xz ;;
@@ -92,7 +92,7 @@ use_conda_tools() {
   set +eu
   for script in "$conda_tools"/etc/conda/activate.d/*.sh; do
     # shellcheck disable=SC1090
-    source "$script" > /dev/null
+    [[ ! -f $script ]] || source "$script" > /dev/null
   done
   [[ $strict != *e* ]] || set -e
   [[ $strict != *u* ]] || set -u

@@ -8,7 +8,8 @@ source "$(dirname "$0")/common.sh"
 
 test_program() {
   install_packages build test
-  configure "$root/build" -DBUILD_TESTING=ON -DMCSIM_WERROR="${MCSIM_WERROR:-OFF}"
+  configure "$root/build" -DBUILD_TESTING=ON -DMCSIM_WERROR="${MCSIM_WERROR:-OFF}" \
+    -DPython3_EXECUTABLE="$python"
   compile "$root/build"
   [[ -z ${MCSIM_WAGEPAN:-} ]] || MCSIM_WAGEPAN=$(realpath "$MCSIM_WAGEPAN")
   ctest --test-dir "$root/build" --output-on-failure --parallel 2 "$@"
