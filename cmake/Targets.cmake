@@ -32,10 +32,10 @@ function(mcsim_configure target)
                                            $<$<BOOL:${MCSIM_WERROR}>:-Werror>)
   # Position-independent code would otherwise keep every small function a call.
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+  # GCC reports this falsely inside its own AVX-512 headers, and GCC 12 two more there and in <string>.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-    # GCC 12 reports these falsely inside its own AVX-512 and string headers.
-    target_compile_options(${target} PRIVATE -Wno-maybe-uninitialized -Wno-uninitialized
-                                             -Wno-restrict)
+    target_compile_options(${target} PRIVATE -Wno-uninitialized -Wno-restrict)
   endif()
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     # A parent project that names no build type still gets optimised kernels.
