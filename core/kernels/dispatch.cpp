@@ -50,10 +50,8 @@ const Kernels& choose_kernels(std::string_view name) {
                                fmt::join(names, ", ")));
 }
 
-const Kernels*& active_kernels() {
-  static const Kernels* active =
-      &choose_kernels(sys::environment_variable("MCSIM_KERNELS").value_or(""));
-  return active;
+const Kernels& kernels_of_environment() {
+  return choose_kernels(sys::environment_variable("MCSIM_KERNELS").value_or(""));
 }
 
 }  // namespace mcsim

@@ -14,9 +14,14 @@ std::vector<const Kernels*> supported_kernels();
 /// unless it is supported.
 const Kernels& choose_kernels(std::string_view name);
 
-/// The set in use: at first, the one that the variable MCSIM_KERNELS chooses. Only tests
-/// change it, while nothing else runs.
-const Kernels*& active_kernels();
+/// The one that the variable MCSIM_KERNELS chooses.
+const Kernels& kernels_of_environment();
+
+/// The set in use, which is that one at first. Only tests change it, while nothing else runs.
+inline const Kernels*& active_kernels() {
+  static const Kernels* active = &kernels_of_environment();
+  return active;
+}
 
 inline const Kernels& kernels() {
   return *active_kernels();
