@@ -12,6 +12,7 @@ import functions
 import instruments
 import large_factors
 import packages
+import registers
 import simulations
 import user_data
 from timing import Bench
@@ -19,7 +20,7 @@ from timing import Bench
 PARTS = {"ratios": simulations.ratios, "fits": user_data.fits,
          "builds": simulations.builds, "small": simulations.small_design,
          "factors": large_factors.large_factors,
-         "ten_million": large_factors.ten_million_rows,
+         "ten_million": registers.registers,
          "clusters": clusters.clustered_fits, "advice": advice.advice,
          "instruments": instruments.instrumented_fits,
          "packaged": packages.packaged_speed,

@@ -1,18 +1,18 @@
 """The speed of fits with two large factors, and with a trend for each unit."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from timing import PROGRAM, Bench, row, run, table, timer
+from timing import PROGRAM, Bench, run, table, timer
 from user_data import pandas_seconds
 
 YEARS = 5
 MARKET = 500
 FIVE = ["--estimators", "HC1,HC2,HC3,HCAc,KSS"]
-LINKED = ["y ~ x + w1 + w2 | person + firm + year", *FIVE]
+MODEL = "y ~ x + w1 + w2 | person + firm + year"
+LINKED = [MODEL, *FIVE]
 
 
 def employers(rng: Any, persons: int, firms: int) -> Any:
@@ -35,21 +35,20 @@ def employers(rng: Any, persons: int, firms: int) -> Any:
     return np.column_stack(jobs).ravel()
 
 
-def write_careers(path: Path, rows: int, firms: int) -> Path:
+def careers(rows: int, firms: int) -> Any:
     rng = np.random.default_rng(1)
     person, year = np.divmod(np.arange(rows), YEARS)
     firm = employers(rng, rows // YEARS, firms)
     x, w1, w2, error = rng.standard_normal((4, rows))
     y = (x + error + rng.standard_normal(rows // YEARS)[person]
          + rng.standard_normal(firms)[firm])
-    pd.DataFrame({"person": person, "firm": firm, "year": year, "x": x,
-                  "w1": w1, "w2": w2, "y": y}).round(4).to_csv(path,
-                                                               index=False)
-    return path
+    return pd.DataFrame({"person": person, "firm": firm, "year": year, "x": x,
+                         "w1": w1, "w2": w2, "y": y}).round(4)
 
 
 def workers_and_firms(bench: Bench) -> None:
-    data = write_careers(bench.scratch / "careers.csv", 1_000_000, 50_000)
+    data = bench.scratch / "careers.csv"
+    careers(1_000_000, 50_000).to_csv(data, index=False)
     times = bench.medians(ours=timer(PROGRAM, "fit", data, *LINKED),
                           pandas=lambda: pandas_seconds(data))
     what = "A million rows of workers and firms"
@@ -82,15 +81,3 @@ def large_factors(bench: Bench) -> None:
     table("Large factors", "Work", "Seconds", "Ratio", "Target")
     workers_and_firms(bench)
     trends(bench)
-
-
-def ten_million_rows(bench: Bench) -> None:
-    """Each is timed once."""
-    table("Ten million rows of workers and firms", "Firms", "`fit`, seconds",
-          "pandas reading the file", "Peak memory, GiB")
-    for firms in (50_000, 500_000):
-        data = write_careers(bench.scratch / "careers.csv", 10_000_000, firms)
-        done = run(PROGRAM, "fit", data, *LINKED, allowed=(0, 2))
-        row(f"{firms:,}",
-            f"{done.seconds:.3g}{'' if done.output else ', refused'}",
-            f"{pandas_seconds(data):.3g}", f"{done.gibibytes:.2f}")

@@ -38,7 +38,7 @@ class Finished:
         return self.megabytes * 1e6 / 2 ** 30
 
 
-def run(*words: Any, allowed: Sequence[int] = (0,)) -> Finished:
+def run(*words: Any) -> Finished:
     """Our own programs get no help from the environment."""
     ours = Path(words[0]).name.startswith("mcsim")
     with tempfile.NamedTemporaryFile("r") as memory:
@@ -47,7 +47,7 @@ def run(*words: Any, allowed: Sequence[int] = (0,)) -> Finished:
             ["time", "-o", memory.name, "-f", "%M", *map(str, words)],
             env=None if ours else ENVIRONMENT, capture_output=True, text=True)
         seconds = time.perf_counter() - start
-        if done.returncode not in allowed:
+        if done.returncode != 0:
             raise SystemExit(f"{words} failed:\n{done.stderr}")
         kibibytes = int(memory.read().split()[-1])
         return Finished(seconds, kibibytes * 1024 / 1e6, done.stdout)

@@ -12,8 +12,8 @@ target_include_directories(mcsim_core PUBLIC
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_include_directories(mcsim_core SYSTEM PRIVATE ${MCSIM_FAST_FLOAT_INCLUDE})
 target_compile_features(mcsim_core PUBLIC cxx_std_20)
-# The kernels need 64-byte alignment on every instruction set. Threads belong to the driver alone.
-# And Eigen must not fit its blocks, and so its rounding, to the processor's cache.
+# The kernels need 64-byte alignment on every instruction set. Eigen must start no threads of its
+# own, and must not fit its blocks, and so its rounding, to the processor's cache.
 target_compile_definitions(mcsim_core PUBLIC EIGEN_MAX_ALIGN_BYTES=64 EIGEN_DONT_PARALLELIZE
                                              EIGEN_NO_CPUID)
 target_compile_options(mcsim_core PUBLIC ${MCSIM_SHARED_FLAGS} ${MCSIM_SANITIZER_FLAGS}

@@ -19,6 +19,14 @@ inline constexpr double kMostClusterWork = 5e12;
 inline constexpr double kMostFactorValues = 3e8;
 /// Entries in the lower triangle of the sparse matrix behind it. Ordering them then takes 2.5 GiB.
 inline constexpr double kMostGramEntries = 5e7;
+/// Entries of the matrix that is iterated on in that factor's place. With its reduction it takes 3
+/// GiB.
+inline constexpr double kMostIteratedEntries = 1e8;
+/// Steps of one such iteration: some minutes on the largest data.
+inline constexpr std::ptrdiff_t kMostGradientSteps = 10'000;
+/// Redundant columns that are then sought one by one, and rows that get a solve of their own.
+inline constexpr std::ptrdiff_t kMostProbedColumns = 200;
+inline constexpr std::ptrdiff_t kMostSolvedRows = 1000;
 /// Terms of a formula, dense columns, and the order of a dense inverse. That then takes 4 GiB and
 /// minutes.
 inline constexpr std::ptrdiff_t kMostColumns = 15'000;

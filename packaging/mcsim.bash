@@ -13,7 +13,7 @@ _mcsim() {
       compare) words="--config" ;;
       report) words="--alpha $output" ;;
       merge) words="--out $output" ;;
-      fit) words="$model --format --table --stars --digits" ;;
+      fit) words="$model --format --table --stars --digits --leverage-draws --threads" ;;
       audit) words="$model $simulation" ;;
       list | export) ;;
       *) words="--set --seed $simulation" ;;

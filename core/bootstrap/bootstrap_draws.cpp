@@ -62,15 +62,16 @@ void flatten_rounding(std::vector<BootstrapDraw>& draws, const Eigen::ArrayXd& s
 }  // namespace
 
 BootstrapDraws bootstrap_draws(const Fit& fit, const Eigen::MatrixXd& parts, const SignPlan& plan) {
-  if (std::string why = ClusterMoments::obstacle(fit, parts.cols()); !why.empty())
+  if (std::string why = SignsTimesOverlaps::obstacle(fit, parts.cols(), 2, plan.computed());
+      !why.empty())
     return {.obstacle = why};
-  const std::vector<ClusterMoments> moments = ClusterMoments::of(fit, parts);
-  std::array overlaps{SignsTimesOverlaps(moments[0], moments[1], plan.computed()),
-                      SignsTimesOverlaps(moments[0], moments[2], plan.computed())};
+  const OverlapsOfColumns columns(fit, parts);
+  const std::vector<ClusterMoments>& moments = columns.moments();
+  std::array overlaps{columns.of(0, 1, plan.computed()), columns.of(0, 2, plan.computed())};
   if (std::string why = obstacle_of_work(plan.computed(), 4 * overlaps[0].work()); !why.empty())
     return {.obstacle = why};
   const Eigen::MatrixXd scores = Context(fit).clustering().one_way().totals(parts, parts.col(0));
-  if (ExpandedSums::suits(plan, moments[0])) {
+  if (!moments.empty() && ExpandedSums::suits(plan, moments[0])) {
     const ExpandedSums expanded(moments, scores);
     SignVectors signs(plan);
     auto draws = collect_draws(plan, signs, std::min(ExpandedSums::kStep, signs.most_at_once()),
@@ -79,7 +80,7 @@ BootstrapDraws bootstrap_draws(const Fit& fit, const Eigen::MatrixXd& parts, con
   }
   SignVectors signs(plan);
   BootstrapDraws result =
-      collect_draws(plan, signs, vectors_at_once(signs, moments[0]), [&](Index count) {
+      collect_draws(plan, signs, overlaps[0].vectors_at_once(signs), [&](Index count) {
         return sums_for(signs, count, scores, overlaps);
       }).value();
   flatten_rounding(result.draws, scores.col(2));

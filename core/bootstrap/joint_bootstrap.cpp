@@ -72,14 +72,15 @@ JointBootstrap joint_wild_bootstrap(const Fit& orthonormal, const Eigen::VectorX
                                     double statistic, const Eigen::VectorXd& left_out,
                                     const SignPlan& plan) {
   const Index q = error.size();
-  if (std::string why = ClusterMoments::obstacle(orthonormal, q + 1); !why.empty())
+  if (std::string why = SignsTimesOverlaps::obstacle(orthonormal, q + 1, q, plan.computed());
+      !why.empty())
     return {.obstacle = why};
   Eigen::MatrixXd parts(orthonormal.rows(), q + 1);
   parts << orthonormal.weights(), restricted_residuals(orthonormal, error, left_out);
-  const std::vector<ClusterMoments> moments = ClusterMoments::of(orthonormal, parts);
+  const OverlapsOfColumns columns(orthonormal, parts);
   std::vector<SignsTimesOverlaps> overlaps;
   overlaps.reserve(q);
-  for (Index j = 0; j < q; ++j) overlaps.emplace_back(moments[j], moments[q], plan.computed());
+  for (Index j = 0; j < q; ++j) overlaps.push_back(columns.of(j, q, plan.computed()));
   const double work =
       static_cast<double>(q) * (2 * overlaps[0].work() + static_cast<double>(q * plan.clusters));
   if (std::string why = obstacle_of_work(plan.computed(), work); !why.empty())
@@ -88,7 +89,7 @@ JointBootstrap joint_wild_bootstrap(const Fit& orthonormal, const Eigen::VectorX
   const Eigen::MatrixXd scores =
       Context(orthonormal).clustering().one_way().totals(orthonormal.weights(), parts.col(q));
   SignVectors signs(plan);
-  const Index step = vectors_at_once(signs, moments[0]);
+  const Index step = overlaps[0].vectors_at_once(signs);
   const Index itself = plan.enumerates() ? 0 : 1;
   Index extreme = itself;
   for (Index first = 0; first < plan.computed(); first += step) {

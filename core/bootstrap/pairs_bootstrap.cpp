@@ -14,8 +14,12 @@
 namespace mcsim {
 namespace {
 
-constexpr Needs kPairsNeeds{
-    .leverages = false, .few_controls = true, .one_way = true, .sample = true, .resampling = true};
+constexpr Needs kPairsNeeds{.leverages = false,
+                            .few_controls = true,
+                            .one_way = true,
+                            .sample = true,
+                            .resampling = true,
+                            .reads = Needs::Reads::products};
 
 /// One target's resamples. Its estimates are taken in a basis in which their weights are
 /// orthonormal, so that a variance which is tiny beside the sample's own can only be rounding.

@@ -58,12 +58,17 @@ void scale_scores(const Fit& fit, const Eigen::VectorXd& copies, double rows, In
 class ProjectedResamples : public ResampledFit {
  public:
   explicit ProjectedResamples(const Context& context)
-      : context_(context), clusters_(context.clustering().one_way()) {}
+      : context_(context), clusters_(context.clustering().one_way()) {
+    if (!context.fit().has_exact_leverages())
+      annihilator_.set_iteration(context.annihilator().iteration().for_refits());
+  }
 
   [[nodiscard]] double work() const override {
     const ProblemSize& size = context_.annihilator().size();
     const auto columns = static_cast<double>(size.dense_columns + context_.fit().estimate().size());
-    return size.gram.operations + 50 * size.nonzeros + 2e4 +
+    // Without a factor, a refit takes some products with M, and as long again to prepare.
+    return (context_.fit().has_exact_leverages() ? 1 : 8) * size.gram.operations +
+           50 * size.nonzeros + 2e4 +
            static_cast<double>(size.rows) * (500 + 20 * columns + 3 * columns * columns);
   }
 

@@ -2,60 +2,67 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
-
 #include "core/bootstrap/sign_vectors.hpp"
 #include "core/clusters/cluster_moments.hpp"
 
 namespace mcsim {
 
 /// V H', where the rows of V are sign vectors and H_gh = a_g'(I - F)_gh u_h for some weights a and
-/// residuals u. H is multiplied out only if it is then smaller than its factors.
+/// residuals u. H is multiplied out only if that is less work.
 class SignsTimesOverlaps {
  public:
-  SignsTimesOverlaps(const ClusterMoments& weights, const ClusterMoments& residuals, Index draws)
-      : weights_(weights), residuals_(residuals) {
-    constexpr Index kMostWrittenClusters = 4096;  // 128 MB
-    const Index clusters = weights.clusters();
-    work_ = 2 * weights.entries() + weights.metric_entries();
-    if (const auto square = static_cast<double>(clusters * clusters);
-        square < work_ && clusters <= std::min(draws, kMostWrittenClusters)) {
-      std::vector<int> all(clusters);
-      std::iota(all.begin(), all.end(), 0);
-      written_ = residuals.overlaps(all, weights);
-      work_ = square;
-    }
-  }
+  /// Why there can be none for `pairs` pairs among so many vectors; else empty.
+  static std::string obstacle(const Fit& fit, Index vectors, Index pairs, Index draws);
+  /// From the moments of a and u.
+  SignsTimesOverlaps(const ClusterMoments& weights, const ClusterMoments& residuals, Index draws);
+  /// By products with F, for a fit whose controls have no factor. The vectors must outlive it.
+  SignsTimesOverlaps(const Fit& fit, const double* weights, const double* residuals, Index draws);
 
-  /// Multiplications for each sign vector.
+  /// Multiplications for each sign vector, but for those of products with F.
   [[nodiscard]] double work() const { return work_; }
+  /// How many vectors to multiply at once, so that their totals take at most 32 MB.
+  [[nodiscard]] Index vectors_at_once(const SignVectors& signs) const;
 
-  void start(Index vectors) {
-    totals_.setZero(vectors, is_written() ? written_.cols() : weights_.height());
-  }
-  void add(const Eigen::MatrixXd& signs, Index first) {
-    if (!is_written()) return residuals_.add_totals(signs, first, totals_);
-    totals_.noalias() += signs * written_.middleRows(first, signs.cols());
-  }
-  void finish() {
-    if (!is_written()) residuals_.apply_metric(totals_);
-  }
-  Eigen::Ref<const Eigen::MatrixXd> image(Index first, Index count) {
-    if (is_written()) return totals_.middleCols(first, count);
-    image_.resize(totals_.rows(), count);
-    weights_.multiply(totals_, first, image_);
-    return image_;
-  }
+  void start(Index vectors) { totals_.setZero(vectors, is_written() ? written_.cols() : height_); }
+  void add(const Eigen::MatrixXd& signs, Index first);
+  void finish();
+  Eigen::Ref<const Eigen::MatrixXd> image(Index first, Index count);
 
  private:
   [[nodiscard]] bool is_written() const { return written_.size() > 0; }
+  /// V <- V H'.
+  void multiply_by_products(Eigen::MatrixXd& signs) const;
 
-  const ClusterMoments& weights_;
-  const ClusterMoments& residuals_;
-  double work_;
+  const ClusterMoments* weights_ = nullptr;
+  const ClusterMoments* residuals_ = nullptr;
+  const Fit* fit_ = nullptr;  // or else this, with the two vectors
+  const double* a_ = nullptr;
+  const double* u_ = nullptr;
+  Index height_;
+  double work_ = 0;
   Eigen::MatrixXd written_;
   Eigen::MatrixXd totals_;
   Eigen::MatrixXd image_;
+};
+
+/// For some columns: their moments, if the fit's controls have a factor, and the overlaps of two.
+class OverlapsOfColumns {
+ public:
+  /// Both must outlive it, and it the overlaps.
+  OverlapsOfColumns(const Fit& fit, const Eigen::MatrixXd& columns) : fit_(fit), columns_(columns) {
+    if (fit.has_exact_leverages()) moments_ = ClusterMoments::of(fit, columns);
+  }
+
+  [[nodiscard]] const std::vector<ClusterMoments>& moments() const { return moments_; }
+  [[nodiscard]] SignsTimesOverlaps of(Index weights, Index residuals, Index draws) const {
+    if (!moments_.empty()) return {moments_[weights], moments_[residuals], draws};
+    return {fit_, columns_.col(weights).data(), columns_.col(residuals).data(), draws};
+  }
+
+ private:
+  const Fit& fit_;
+  const Eigen::MatrixXd& columns_;
+  std::vector<ClusterMoments> moments_;
 };
 
 /// Takes the next vectors, and leaves their products in each of the `parts`.
@@ -68,12 +75,6 @@ inline void multiply_next(SignVectors& signs, Index count, Index clusters,
     for (SignsTimesOverlaps& part : parts) part.add(tile, first);
   }
   for (SignsTimesOverlaps& part : parts) part.finish();
-}
-
-/// How many vectors to multiply at once, so that their totals take at most 32 MB.
-inline Index vectors_at_once(const SignVectors& signs, const ClusterMoments& moments) {
-  return std::min(std::clamp<Index>((Index{1} << 22U) / moments.height(), kLanes, 96),
-                  signs.most_at_once());
 }
 
 /// Why so many draws, each of so many operations, are not made; else empty.

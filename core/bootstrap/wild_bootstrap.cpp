@@ -122,7 +122,11 @@ Method wild_bootstrap_method(std::string name, std::string summary, bool leaves_
           std::move(summary),
           run,
           {.variance = false, .p = true},
-          {.leverages = false, .few_controls = true, .one_way = true, .resampling = true},
+          {.leverages = false,
+           .few_controls = true,
+           .one_way = true,
+           .resampling = true,
+           .reads = leaves_out ? Needs::Reads::entries : Needs::Reads::products},
           {draws_argument(), {"signs", sign_law_names()[0], sign_law_names()}}};
 }
 

@@ -1,9 +1,8 @@
 #include "core/clusters/leave_cluster_out.hpp"
 
-#include <fmt/format.h>
-
 #include "core/cancellation.hpp"
 #include "core/clusters/cluster_block.hpp"
+#include "core/clusters/identification.hpp"
 
 namespace mcsim {
 namespace {
@@ -51,11 +50,7 @@ LeaveOutWeights::LeaveOutWeights(const Context& context) {
   reasons.resize(a.cols());
   obstacle = for_each_block(context.fit(), a, [&](Index g, Index j, Lanczos& lanczos) {
     if (lanczos.null_part() > kNullShare * lengths[j]) {
-      reasons[j] = fmt::format(
-          "{} is not identified without {}, as when that is the only one treated; no standard "
-          "error is reliable for it, so use RI-beta, which must be told the assignment, and "
-          "assumes that the errors there are distributed as elsewhere",
-          context.describe(j), context.clustering().describe(g));
+      reasons[j] = unidentified_without(context, j, g);
       inverse.col(j).setZero();
       root.col(j).setZero();
       return false;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/clusters/identification.hpp"
 #include "core/clusters/leave_cluster_out.hpp"
 #include "core/fit/clustering.hpp"
 #include "core/fit/diagnostics.hpp"
@@ -25,6 +26,7 @@ Obstacles obstacles_to_leaving_out(const Fit& fit) {
         "alone"};
   }
   if (fit.clusters() == 1) return obstacles_to_clustering(fit);
+  if (!fit.has_exact_leverages()) return {"", Context(fit).get<IdentificationByRefits>().reasons};
   const LeaveOutWeights& weights = leave_out_weights(fit);
   return {weights.obstacle, weights.reasons};
 }

@@ -46,6 +46,8 @@ Variance undefined_at_full_leverage(std::string_view alternative) {
 
 // Horn, Horn and Duncan (1975); HC2 in MacKinnon and White (1985): s_i = u_i^2 / f_i.
 Variance hc2_full(const Fit& fit) {
+  if (!fit.has_exact_leverages())
+    return sketched(fit, fit.residuals().square(), Gap::of_all, 1, "HC2");
   const Eigen::ArrayXd& inflation = inverse_f(fit);
   if (inflation.size() == 0) return undefined_at_full_leverage("HC2");
   return fit.sandwich(fit.residuals().square() * inflation);
@@ -54,6 +56,8 @@ Variance hc2_full(const Fit& fit) {
 // MacKinnon and White's (1985) jackknife, as Long and Ervin (2000) simplify it:
 // s_i = u_i^2 / f_i^2.
 Variance hc3_full(const Fit& fit) {
+  if (!fit.has_exact_leverages())
+    return sketched(fit, fit.residuals().square(), Gap::of_all, 2, "HC3");
   const Eigen::ArrayXd& inflation = inverse_f(fit);
   if (inflation.size() == 0) return undefined_at_full_leverage("HC3");
   return fit.sandwich((fit.residuals() * inflation).square());

@@ -13,10 +13,14 @@
 namespace mcsim {
 namespace {
 
-constexpr Needs kResidualsAlone{.leverages = false, .controls = false, .allows_instruments = true};
+constexpr Needs kResidualsAlone{.leverages = false,
+                                .controls = false,
+                                .allows_instruments = true,
+                                .reads = Needs::Reads::products};
 constexpr Needs kFullLeverage{.controls = false};
 constexpr Needs kHadamard{.hadamard = true};
-constexpr Needs kOutcomeLevel{.outcome_level = true};
+constexpr Needs kAnyLeverages{.reads = Needs::Reads::diagonal};
+constexpr Needs kAnyFullLeverages{.controls = false, .reads = Needs::Reads::diagonal};
 
 constexpr Needs with_need(Needs needs, bool Needs::*need) {
   needs.*need = true;
@@ -30,17 +34,19 @@ std::deque<Method>& method_registry() {
       of("HO", "classical: one variance for all rows", {rules::ho}, kResidualsAlone),
       of("HC0", "squared residuals (Eicker, White)", {rules::hc0}, kResidualsAlone),
       of("HC1", "HC0 times n / (n - k - r)", {rules::hc1}, kResidualsAlone),
-      of("HC2", "divides by one minus the leverage of the controls", {rules::hc2}, {}),
-      of("HC3", "divides by the square of that; conservative", {rules::hc3}, {}),
+      of("HC2", "divides by one minus the leverage of the controls", {rules::hc2}, kAnyLeverages),
+      of("HC3", "divides by the square of that; conservative", {rules::hc3}, kAnyLeverages),
       of("HCK", "Cattaneo, Jansson and Newey (2018); may be undefined", {rules::hck}, kHadamard),
       of("HCK+", "HCK extended to a singular system; always defined", {rules::hck_plus}, kHadamard),
       of("HCA", "Jochmans (2022); depends on the level of the outcome", {rules::hca},
-         kOutcomeLevel),
-      of("HCAc", "HCA with the outcome centred", {rules::hca_centred}, {}),
+         with_need(kAnyLeverages, &Needs::outcome_level)),
+      of("HCAc", "HCA with the outcome centred", {rules::hca_centred}, kAnyLeverages),
       of("KSS", "Kline, Saggio and Sølvsten: leave-out, with full leverage", {rules::kss},
-         with_need(kFullLeverage, &Needs::outcome_level)),
-      of("HC2-full", "HC2 as in R and Stata, with full leverage", {rules::hc2_full}, kFullLeverage),
-      of("HC3-full", "HC3 as in R and Stata, with full leverage", {rules::hc3_full}, kFullLeverage),
+         with_need(kAnyFullLeverages, &Needs::outcome_level)),
+      of("HC2-full", "HC2 as in R and Stata, with full leverage", {rules::hc2_full},
+         kAnyFullLeverages),
+      of("HC3-full", "HC3 as in R and Stata, with full leverage", {rules::hc3_full},
+         kAnyFullLeverages),
       of("HC4", "inflates high-leverage rows more, up to the fourth power", {rules::hc4},
          kFullLeverage),
       of("HC4m", "HC4 with a power of at most 2.5", {rules::hc4m}, kFullLeverage),
@@ -53,7 +59,12 @@ std::deque<Method>& method_registry() {
 
 constexpr Needs kForFewControls{
     .leverages = false, .clusters = true, .few_controls = true, .controls = false};
-constexpr Needs kScoresAlone = with_need(kForFewControls, &Needs::allows_instruments);
+constexpr Needs kScoresAlone{.leverages = false,
+                             .clusters = true,
+                             .few_controls = true,
+                             .controls = false,
+                             .allows_instruments = true,
+                             .reads = Needs::Reads::products};
 constexpr Needs kForManyClusters{.leverages = false,
                                  .clusters = true,
                                  .many_clusters = true,

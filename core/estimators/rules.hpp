@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/fit/sketched_leverages.hpp"
 #include "core/inference/covariance_method.hpp"
 
 // Each rule for independent errors is a guess s_i at row i's error variance, in A' diag(s) A.
@@ -34,6 +35,12 @@ Variance hc5(const Fit& fit);
 /// 1 / f_i, with 0 for perfectly explained rows; empty if some row has f_i = 0 < m_i.
 const Eigen::ArrayXd& inverse_f(const Fit& fit);
 Variance undefined_at_full_leverage(std::string_view alternative);
+
+// sketched.cpp
+/// For a fit without exact leverages: s_i = numerators_i / gap_i^power. `alternative` is named if
+/// f_i = 0.
+Variance sketched(const Fit& fit, const Eigen::ArrayXd& numerators, Gap gap, int power,
+                  std::string_view alternative = "");
 
 // bell_mccaffrey.cpp
 Variance hc2_bell_mccaffrey(const Fit& fit);

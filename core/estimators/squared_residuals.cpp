@@ -25,12 +25,16 @@ Variance hc1(const Fit& fit) {
 // Horn, Horn and Duncan (1975), with the controls' leverage as in Jochmans (2022), section 3:
 // s_i = u_i^2 / m_i.
 Variance hc2(const Fit& fit) {
+  if (!fit.has_exact_leverages())
+    return sketched(fit, fit.residuals().square(), Gap::of_controls, 1);
   return fit.sandwich(fit.residuals().square() * fit.inverse_m());
 }
 
 // MacKinnon and White (1985), with the controls' leverage as in Jochmans (2022), section 3:
 // s_i = u_i^2 / m_i^2.
 Variance hc3(const Fit& fit) {
+  if (!fit.has_exact_leverages())
+    return sketched(fit, fit.residuals().square(), Gap::of_controls, 2);
   return fit.sandwich((fit.residuals() * fit.inverse_m()).square());
 }
 

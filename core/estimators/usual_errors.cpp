@@ -42,7 +42,8 @@ Method usual_errors_method(std::string name, std::string summary, bool uses_inst
            .controls = false,
            .follows_clusters = true,
            .instruments = uses_instruments,
-           .allows_instruments = true}};
+           .allows_instruments = true,
+           .reads = Needs::Reads::products}};
 }
 
 }  // namespace mcsim

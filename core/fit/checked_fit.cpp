@@ -78,6 +78,7 @@ CheckedFit checked_fit(const SampleView& sample, FitSetup setup) {
   roles.resize(sample.focus.cols());
   const auto batch = std::make_shared<FitBatch>();
   batch->keep_sample(setup.keeps_sample);
+  batch->set_iteration(setup.iteration);
   batch->set_controls(sample.controls, sample.outcome.size(), sample.sampling, setup.other_clusters,
                       sample.instruments);
   if (batch->clustering().count() == 1) {

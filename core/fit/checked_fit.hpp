@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/fit/sample.hpp"
+#include "core/projection/iteration.hpp"
 #include "core/text/names.hpp"
 
 namespace mcsim {
@@ -20,6 +21,7 @@ struct FitSetup {
   bool keeps_sample = false;  ///< For Context::sample().
   /// The focus is the whole model, and CR1 must find its nested effects there.
   bool focus_holds_factors = false;
+  Iteration iteration{};
 };
 
 struct CheckedFit {

@@ -34,7 +34,7 @@ bool spans_factor(const Annihilator& annihilator, const Partition& factor) {
   return mixture.norm() <= kLeftOfSpanned * size;
 }
 
-Index joint_rank(std::vector<const Partition*> factors) {
+Index joint_rank(std::vector<const Partition*> factors, const Iteration& iteration) {
   if (factors.empty()) return 0;
   std::sort(factors.begin(), factors.end(), [](auto a, auto b) { return a->count() > b->count(); });
   const Partition& finest = *factors[0];
@@ -47,6 +47,7 @@ Index joint_rank(std::vector<const Partition*> factors) {
   Controls controls{finest.numbers(), {}, {}};
   dummies.write(std::ssize(finest.numbers()), controls.sparse);
   Annihilator annihilator;
+  annihilator.set_iteration(iteration);
   annihilator.reset(controls, controls.sparse.rows());
   return annihilator.rank();
 }
@@ -102,7 +103,7 @@ Index Clustering::nested_rank(const Annihilator& annihilator) const {
     for (const Partition& factor : nested_) {
       if (has_factors_in_focus_ || spans_factor(annihilator, factor)) spanned.push_back(&factor);
     }
-    rank = joint_rank(spanned);
+    rank = joint_rank(spanned, annihilator.iteration());
   });
 }
 

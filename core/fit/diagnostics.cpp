@@ -15,21 +15,26 @@ void remove_regressors(const Fit& fit, Eigen::VectorXd& column) {
 }  // namespace
 
 LeverageSpread leverage_spread(const Fit& fit) {
+  const double mean = static_cast<double>(fit.controls_rank()) / static_cast<double>(fit.rows());
+  if (!fit.has_exact_leverages() && !Context(fit).regressors().sketched)
+    return {std::nan(""), std::nan(""), mean, std::nan(""), std::nullopt};
   Eigen::ArrayXd leverage = 1 - fit.m();
   const auto middle = leverage.begin() + leverage.size() / 2;
   std::nth_element(leverage.begin(), middle, leverage.end());
   const double lower =
       leverage.size() % 2 == 1 ? *middle : *std::max_element(leverage.begin(), middle);
-  return {.least = std::max(0.0, leverage.minCoeff()),
-          .median = (lower + *middle) / 2,
-          .mean = leverage.mean(),
-          .greatest = leverage.maxCoeff(),
-          .above_half = (leverage > 0.5 + kZeroLeverageGap).count()};
+  LeverageSpread spread{std::max(0.0, leverage.minCoeff()), (lower + *middle) / 2, mean,
+                        leverage.maxCoeff(), std::nullopt};
+  if (!fit.has_exact_leverages()) return spread;
+  spread.mean = leverage.mean();
+  spread.above_half = (leverage > 0.5 + kZeroLeverageGap).count();
+  return spread;
 }
 
 Index nearly_explained(const Fit& fit) {
   constexpr double kRoundingOfZero = 1e-12;  // (M x)_i is about sqrt(m_i) for a probe x
   const Annihilator& annihilator = Context(fit).annihilator();
+  if (annihilator.iterative() != nullptr) return annihilator.probed_rows().nearly;
   if (annihilator.perfectly_explained().empty() || annihilator.only_dummies()) return 0;
   Eigen::ArrayXd x(fit.rows());
   for (Index i = 0; i < x.size(); ++i) x[i] = probe_value(i);

@@ -6,13 +6,14 @@
 
 namespace mcsim {
 
-/// The leverage of the controls, 1 - m_i, across rows.
+/// The leverage of the controls, 1 - m_i, across rows. If the controls are removed by iteration,
+/// only the mean is exact. The rest is then NaN, unless some method has estimated the leverages.
 struct LeverageSpread {
   double least;
   double median;
   double mean;
   double greatest;
-  Index above_half;
+  std::optional<Index> above_half;  ///< Only if they are exact.
 };
 
 LeverageSpread leverage_spread(const Fit& fit);

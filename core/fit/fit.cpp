@@ -3,9 +3,15 @@
 #include "core/fit/checked_fit.hpp"
 #include "core/fit/diagnostics.hpp"
 #include "core/fit/fit_batch.hpp"
+#include "core/fit/sketched_leverages.hpp"
 #include "core/fit/symmetric.hpp"
 
 namespace mcsim {
+namespace {
+
+constexpr Iteration kPastLimits{.use = Iteration::Use::past_limits};
+
+}  // namespace
 
 Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Controls& controls)
     : Fit(outcome, focus, controls, Sampling()) {}
@@ -16,7 +22,9 @@ Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus,
 
 Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Controls& controls,
          const Sampling& sampling)
-    : Fit(checked_fit({outcome, focus, controls, sampling}, {.keeps_sample = true}).fit) {}
+    : Fit(checked_fit({outcome, focus, controls, sampling},
+                      {.keeps_sample = true, .iteration = kPastLimits})
+              .fit) {}
 
 Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus,
          const Eigen::MatrixXd& controls, const Sampling& sampling)
@@ -24,7 +32,9 @@ Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus,
 
 Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus, const Controls& controls,
          const Sampling& sampling, const Instruments& instruments)
-    : Fit(checked_fit({outcome, focus, controls, sampling, &instruments}, {}).fit) {}
+    : Fit(checked_fit({outcome, focus, controls, sampling, &instruments},
+                      {.iteration = kPastLimits})
+              .fit) {}
 
 Fit::Fit(const Eigen::VectorXd& outcome, const Eigen::MatrixXd& focus,
          const Eigen::MatrixXd& controls, const Sampling& sampling, const Instruments& instruments)
@@ -82,15 +92,27 @@ const Eigen::ArrayXd& Fit::residuals() const {
   return batch_->draw(draw_).residuals;
 }
 
+bool Fit::has_exact_leverages() const {
+  return batch_->annihilator().iterative() == nullptr;
+}
+
+Index Fit::rank_excess() const {
+  const IterativeProjection* iterative = batch_->annihilator().iterative();
+  return iterative != nullptr ? iterative->gram().hidden_nullity() : 0;
+}
+
 const Eigen::ArrayXd& Fit::m() const {
+  if (!has_exact_leverages()) return SketchedLeverages::of(*this).gaps(Gap::of_controls);
   return batch_->annihilator().m();
 }
 
 const Eigen::ArrayXd& Fit::inverse_m() const {
+  if (!has_exact_leverages()) return SketchedLeverages::of(*this).inverse_m();
   return batch_->annihilator().inverse_m();
 }
 
 const Eigen::ArrayXd& Fit::f() const {
+  if (!has_exact_leverages()) return SketchedLeverages::of(*this).gaps(Gap::of_all);
   Regressors& regressors = *batch_->draw(draw_).regressors;
   return regressors.f.get([&](Eigen::ArrayXd& gap) {
     gap = m();

@@ -27,6 +27,7 @@ void FitBatch::set_controls(const Controls& controls, Index rows, const Sampling
     source_.reset();
     for (Draw& draw : draws_) draw.regressors.reset();
   }
+  controls_->annihilator.set_iteration(iteration_);
   controls_->annihilator.reset(controls, rows, sampling.weights, !sampling.clusters.empty());
   controls_->hadamard.reset();
   controls_->clusters.clustering.reset(sampling.clusters, sampling.factors, controls.groups, rows);
@@ -39,7 +40,8 @@ void FitBatch::set_controls(const Controls& controls, Index rows, const Sampling
   }
   controls_->instrument_space.reset();
   controls_->given.reset();
-  if (keeps_sample_ || instruments != nullptr)
+  if (keeps_sample_ || instruments != nullptr ||
+      (iteration_.keeps_sample && annihilator().iterative() != nullptr))
     controls_->given = Sample{{}, {}, controls, sampling};
   if (instruments != nullptr) controls_->given.value().instruments = *instruments;
 }

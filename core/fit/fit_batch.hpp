@@ -43,6 +43,7 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
 
   /// Whether set_controls() keeps a copy for Context::sample(); at first it does not.
   void keep_sample(bool keeps) { keeps_sample_ = keeps; }
+  void set_iteration(const Iteration& iteration) { iteration_ = iteration; }
   /// Rows of weight zero are left out, here and in the responses that follow.
   void set_controls(const Controls& controls, Index rows, const Sampling& sampling = {},
                     std::span<const OtherClusters> others = {},
@@ -105,6 +106,7 @@ class FitBatch : public std::enable_shared_from_this<FitBatch> {
   std::shared_ptr<ProjectedControls> controls_;
   std::optional<Fit> source_;  // of X and W, if they are shared
   bool keeps_sample_ = false;
+  Iteration iteration_;
   bool ignores_instruments_ = false;
   std::vector<Draw> draws_ = std::vector<Draw>(1);
   std::vector<int> kept_rows_;  // if some have no weight

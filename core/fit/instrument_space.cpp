@@ -58,6 +58,7 @@ Controls InstrumentSpace::exogenous_columns() const {
 }
 
 void InstrumentSpace::project(Annihilator& annihilator, const Controls& columns) const {
+  annihilator.set_iteration(controls_.iteration());
   annihilator.reset(columns, controls_.rows(), given_.sampling.weights,
                     !given_.sampling.clusters.empty());
 }
@@ -70,7 +71,7 @@ Eigen::MatrixXd InstrumentSpace::predicted(Eigen::MatrixXd x) const {
 
 std::optional<Index> InstrumentSpace::identifying_row() const {
   for (const Index i : n_.perfectly_explained()) {
-    if (m().m()[i] > 0) return i;
+    if (!std::ranges::binary_search(m().perfectly_explained(), i)) return i;
   }
   return std::nullopt;
 }

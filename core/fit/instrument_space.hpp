@@ -26,6 +26,10 @@ class InstrumentSpace {
   [[nodiscard]] Index residual_dof() const { return n_.rows() - n_.rank(); }
   [[nodiscard]] const Eigen::MatrixXd& exogenous() const { return exogenous_; }
 
+  [[nodiscard]] bool iterates() const {
+    return m().iterative() != nullptr || n_.iterative() != nullptr;
+  }
+
   /// H x.
   [[nodiscard]] Eigen::MatrixXd predicted(Eigen::MatrixXd x) const;
   /// The first row that alone identifies an instrument, as a judge's only case does.

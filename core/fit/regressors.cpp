@@ -22,6 +22,7 @@ bool is_explained(const Eigen::Ref<const Eigen::VectorXd>& x, double remainder,
 void Regressors::orthonormalise(const Eigen::MatrixXd& focus, const Eigen::ArrayXd& roots) {
   pieces.clear();
   views.clear();
+  sketched.reset();
   f.forget();
   inverse_f.forget();
   for (auto& discount : discounts) discount.forget();

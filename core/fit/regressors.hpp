@@ -9,6 +9,8 @@
 
 namespace mcsim {
 
+class SketchedLeverages;
+
 /// All that depends on X and W but not on y. With V = M X = H R and H'H = I, A = H R^-T.
 class Regressors {
  public:
@@ -21,6 +23,7 @@ class Regressors {
   std::array<Lazy<Eigen::ArrayXd>, 3> discounts;  ///< The powers of 1 / f for HC4, HC4m and HC5.
   /// The first focus column that the controls and earlier focus columns explain.
   std::optional<Index> explained_column;
+  mutable std::shared_ptr<SketchedLeverages> sketched;
   mutable Pieces pieces;
   mutable ViewedFoci views;
 

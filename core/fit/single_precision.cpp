@@ -36,8 +36,9 @@ void set_to_zero(Controls& controls, Index j) {
 /// Gram-Schmidt that puts each column's noise through the same steps as the column.
 class NoisyBasis {
  public:
-  NoisyBasis(const Controls& exact, Index rows, Index most)
+  NoisyBasis(const Controls& exact, Index rows, Index most, const Iteration& iteration)
       : basis_(rows, most), noise_(rows, most) {
+    annihilator_.set_iteration(iteration);
     annihilator_.reset(exact, rows);
   }
 
@@ -73,7 +74,8 @@ class NoisyBasis {
 
 }  // namespace
 
-std::optional<PrecisionVerdict> drop_collinear_floats(Sample& stored, const Sample& shaken) {
+std::optional<PrecisionVerdict> drop_collinear_floats(Sample& stored, const Sample& shaken,
+                                                      const Iteration& iteration) {
   constexpr double kAffordableWork = 2e10;  // n q^2: about a minute
   Controls& controls = stored.controls;
   const Index rows = stored.focus.rows();
@@ -92,7 +94,7 @@ std::optional<PrecisionVerdict> drop_collinear_floats(Sample& stored, const Samp
   validate_controls(controls, rows);
   Controls exact = controls;
   for (const Index j : noisy) set_to_zero(exact, j);
-  NoisyBasis basis(exact, rows, count);
+  NoisyBasis basis(exact, rows, count, iteration);
   for (const Index j : noisy) {
     if (!basis.is_noise(control_column(controls, j), control_column(shaken.controls, j))) continue;
     set_to_zero(controls, j);
@@ -105,12 +107,13 @@ std::optional<PrecisionVerdict> drop_collinear_floats(Sample& stored, const Samp
 }
 
 void drop_collinear_floats(Controls& instruments, const Controls& shaken, const Controls& controls,
-                           Index rows) {
+                           Index rows, const Iteration& iteration) {
   if (instruments.dense.cols() != shaken.dense.cols() || instruments.dense == shaken.dense) return;
   Sample stored{{},
                 instruments.dense,
                 joined_columns(controls, {instruments.groups, instruments.sparse, {}}, rows)};
-  const auto verdict = drop_collinear_floats(stored, {{}, shaken.dense, stored.controls});
+  const auto verdict =
+      drop_collinear_floats(stored, {{}, shaken.dense, stored.controls}, iteration);
   for (Index j = 0; verdict && j < instruments.dense.cols(); ++j) {
     if (verdict->explained_focus[j]) instruments.dense.col(j).setZero();
   }

@@ -10,6 +10,7 @@
 #include <optional>
 
 #include "core/fit/sample.hpp"
+#include "core/projection/iteration.hpp"
 
 namespace mcsim {
 
@@ -20,9 +21,10 @@ struct PrecisionVerdict {
 
 /// Sets the controls that are collinear in this sense to zero. Nothing if there are too many
 /// single-precision columns to tell.
-std::optional<PrecisionVerdict> drop_collinear_floats(Sample& stored, const Sample& shaken);
+std::optional<PrecisionVerdict> drop_collinear_floats(Sample& stored, const Sample& shaken,
+                                                      const Iteration& iteration = {});
 /// The same for the dense instruments, beside these controls and the other instruments.
 void drop_collinear_floats(Controls& instruments, const Controls& shaken, const Controls& controls,
-                           Index rows);
+                           Index rows, const Iteration& iteration);
 
 }  // namespace mcsim

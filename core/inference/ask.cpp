@@ -13,7 +13,7 @@ namespace {
 
 void make_blank(const Eigen::VectorXd& of_fit, const Question& question, Answer& answer) {
   answer.findings.resize(question.targets.size());
-  answer.draws = 0;
+  answer.draws = answer.leverage_draws = 0;
   answer.warning.clear();
   for (std::size_t t = 0; t < answer.findings.size(); ++t) {
     const Target& target = question.targets[t];
@@ -27,6 +27,7 @@ void make_blank(const Eigen::VectorXd& of_fit, const Question& question, Answer&
     finding.wald_scale = 1;
     finding.p.clear();
     finding.set.clear();
+    finding.leverage_error = 0;
   }
 }
 
@@ -89,6 +90,7 @@ void let_fallback_stand_in(const ChosenMethod& chosen, const Fit& fit, const Que
     const std::string reason = fmt::format("{} stands in, since {}", chosen.fallback->name,
                                            negative ? "it is negative" : finding.reason);
     finding = std::move(other->findings[t]);
+    answer.leverage_draws = std::max(answer.leverage_draws, other->leverage_draws);
     finding.status = negative ? Status::negative_replaced : Status::fallback;
     finding.reason = reason;
     if (target.kind == Target::Kind::coefficient && !contains(replaced, target.column))
@@ -118,6 +120,10 @@ void ask_on(const ChosenMethod& chosen, const Fit& fit, Question& question, Answ
     return answer.set_undefined("its degrees of freedom are not positive");
   if (const std::string why = chosen.objection(fit.has_instruments()); !why.empty()) {
     answer.set_undefined(why);
+  } else if (!fit.has_exact_leverages() && method.needs.reads == Needs::Reads::entries) {
+    answer.set_undefined(needs_factor(method.needs.instruments       ? "UJIVE or 2SLS"
+                                      : chosen.allows_for_clusters() ? "CR1 or WCR"
+                                                                     : "HC2, HC3 or HCAc"));
   } else {
     method.run(Context(fit), question, answer);
   }

@@ -160,6 +160,32 @@ void ChosenMethod::require_suits(bool instrumented) const {
   if (fallback) fallback->require_suits(instrumented);
 }
 
+Iteration iteration_for(std::span<const ChosenMethod> methods, bool instrumented, bool clustered,
+                        Iteration settings) {
+  const bool allows_estimates = settings.leverage_draws > 0;
+  bool serves_any = false;
+  bool serves_all_as_well = allows_estimates || !instrumented;  // the effective F has leverages
+  for (const ChosenMethod& first : methods) {
+    for (const ChosenMethod* one = &first; one != nullptr; one = one->fallback.get()) {
+      const Needs& needs = one->method.needs;
+      const bool has_blocks = needs.follows_clusters && (clustered || !one->clusters.empty());
+      const bool is_served = needs.reads == Needs::Reads::products ||
+                             (needs.reads == Needs::Reads::diagonal && !has_blocks);
+      serves_any = serves_any || is_served;
+      // One that needs M o M is skipped on so many rows either way. One that resamples solves so
+      // often that the factor pays.
+      serves_all_as_well = serves_all_as_well && (is_served || needs.hadamard) &&
+                           !needs.resampling &&
+                           (allows_estimates || needs.reads == Needs::Reads::products);
+      settings.keeps_sample = settings.keeps_sample || needs.resampling;
+    }
+  }
+  settings.use = !serves_any          ? Iteration::Use::never
+                 : serves_all_as_well ? Iteration::Use::if_quicker
+                                      : Iteration::Use::past_limits;
+  return settings;
+}
+
 std::vector<Names> own_clusters_of(std::span<const ChosenMethod> methods) {
   std::vector<Names> all;
   for (const ChosenMethod& first : methods) {

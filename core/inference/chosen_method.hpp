@@ -2,6 +2,7 @@
 
 #include <mcsim/method.hpp>
 
+#include "core/projection/iteration.hpp"
 #include "core/text/names.hpp"
 
 namespace mcsim {
@@ -84,6 +85,11 @@ struct ChosenMethod {
 inline bool any_needs(std::span<const ChosenMethod> methods, bool Needs::*need) {
   return std::ranges::any_of(methods, [=](const ChosenMethod& one) { return one.needs(need); });
 }
+
+/// The settings, with the use that suits a single fit by these methods. What could be exact stays
+/// so, unless they set the draws for approximate leverages.
+Iteration iteration_for(std::span<const ChosenMethod> methods, bool instrumented, bool clustered,
+                        Iteration settings);
 
 /// The distinct `clusters` of the methods and their fallbacks.
 std::vector<Names> own_clusters_of(std::span<const ChosenMethod> methods);

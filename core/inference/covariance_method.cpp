@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/clusters/cluster_dof.hpp"
+#include "core/fit/sketched_leverages.hpp"
 #include "core/inference/aim.hpp"
 #include "core/inference/distributions.hpp"
 #include "core/inference/targets.hpp"
@@ -30,6 +31,7 @@ void read_column(const Covariance& covariance, Index j, Finding& finding) {
     return finding.set_undefined(why);
   finding.variance = covariance.matrix(j, j);
   if (covariance.dof.size() > 0) finding.dof = covariance.dof[j];
+  if (covariance.leverage_error.size() > 0) finding.leverage_error = covariance.leverage_error[j];
 }
 
 /// One rule's work on one question.
@@ -61,8 +63,10 @@ class RuleRun {
   }
 
   /// Its memory goes round, so that a study's draw allocates none.
-  void hand_over(Eigen::MatrixXd& covariance) {
-    covariance.swap(whole_.matrix);
+  void hand_over(Answer& answer) {
+    if (whole_.leverage_error.size() > 0)
+      answer.leverage_draws = SketchedLeverages::of(context_.fit()).draws();
+    answer.covariance.swap(whole_.matrix);
     context_.recycle(whole_.matrix);
   }
 
@@ -129,7 +133,7 @@ void answer_by_rule(const CovarianceRule& rule, std::string_view name, const Con
   RuleRun run(rule, name, context, question);
   for (std::size_t t = 0; t < answer.findings.size(); ++t)
     run.find(question.targets[t], answer.findings[t]);
-  run.hand_over(answer.covariance);
+  run.hand_over(answer);
 }
 
 Method covariance_method(const std::string& name, std::string summary, CovarianceRule rule,

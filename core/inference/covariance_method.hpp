@@ -14,7 +14,9 @@ namespace mcsim {
 struct Covariance {
   /// Implicit, so that a rule may simply return a Variance.
   Covariance(Variance variance)
-      : matrix(std::move(variance.covariance)), dof(std::move(variance.dof)) {
+      : matrix(std::move(variance.covariance)),
+        dof(std::move(variance.dof)),
+        leverage_error(std::move(variance.leverage_error)) {
     if (matrix.size() > 0) return;
     obstacles.general = variance.reason.empty() ? "it gave no reason" : std::move(variance.reason);
   }
@@ -23,6 +25,7 @@ struct Covariance {
 
   Eigen::MatrixXd matrix;
   Eigen::VectorXd dof;  ///< For each coefficient; empty for the normal.
+  Eigen::VectorXd leverage_error;
   Obstacles obstacles;
 };
 

@@ -68,6 +68,8 @@ class Inferrer {
           symmetric_from(count, [&](Index j, Index k) { return covariance_of(j, k); });
       if (fields_.dof) result_.variance.dof.setConstant(count, kNoNumber);
     }
+    result_.leverage_draws = answer_.leverage_draws;
+    if (answer_.leverage_draws > 0) result_.variance.leverage_error.setConstant(count, kNoNumber);
     for (Index j = 0; j < count; ++j) add_single(j);
     // A method that follows the clusters has degrees of freedom only where there are some.
     if (chosen_.method.needs.follows_clusters && !result_.variance.dof.array().isFinite().any())
@@ -113,6 +115,7 @@ class Inferrer {
       return;
     }
     if (fields_.dof) result_.variance.dof[j] = found.dof;
+    if (answer_.leverage_draws > 0) result_.variance.leverage_error[j] = found.leverage_error;
     double& variance = result_.variance.covariance(j, j);
     if (variance < 0 && !chosen_.needs(&Needs::clusters) && !fields_.estimate &&
         is_zero_but_for_rounding(variance, fit_, target(j)))
@@ -149,6 +152,7 @@ class Inferrer {
       return;
     }
     result_.status = "undefined";
+    result_.leverage_draws = 0;
     result_.variance = Variance::undefined(fields_.variance ? result_.reason : "");
   }
 
@@ -222,11 +226,13 @@ Variance variance_by(const ChosenMethod& chosen, const Fit& fit) {
   const Index r = fit.estimate().size();
   Variance variance{std::move(answer.covariance), Eigen::VectorXd(chosen.fields().dof ? r : 0)};
   if (variance.covariance.rows() != r) variance.covariance.setConstant(r, r, kNoNumber);
+  if (answer.leverage_draws > 0) variance.leverage_error.resize(r);
   for (Index j = 0; j < r; ++j) {
     const Finding& finding = answer.findings[j];
     if (finding.status == Status::undefined) return Variance::undefined(finding.reason);
     variance.covariance(j, j) = finding.variance;
     if (variance.dof.size() > 0) variance.dof[j] = finding.dof;
+    if (answer.leverage_draws > 0) variance.leverage_error[j] = finding.leverage_error;
   }
   return variance;
 }

@@ -8,8 +8,11 @@
 namespace mcsim {
 
 /// Those of a method that needs instruments, and allows for clusters in one dimension.
-inline constexpr Needs kInstrumentedNeeds{
-    .leverages = false, .one_way = true, .follows_clusters = true, .instruments = true};
+inline constexpr Needs kInstrumentedNeeds{.leverages = false,
+                                          .one_way = true,
+                                          .follows_clusters = true,
+                                          .instruments = true,
+                                          .reads = Needs::Reads::products};
 
 /// The endogenous columns X, in a basis in which M X is orthonormal. Their products then have no
 /// condition but that of the instruments' strength.

@@ -83,6 +83,10 @@ LeaveOutBlocks::LeaveOutBlocks(const Context& context)
         "such as a judge's only case; use 2SLS, or coarser instruments";
     return;
   }
+  if (iterates()) {
+    obstacle_ = clustering_.count() > 0 ? needs_factor("2SLS") : Sketch::obstacle(n_.size());
+    return;
+  }
   if (clustering_.count() == 0) return;
   m_basis_.emplace(m_.in_factors(), clustering_.one_way());
   obstacle_ = n_basis_.emplace(n_.in_factors(), clustering_.one_way()).obstacle(1);
@@ -107,6 +111,13 @@ void LeaveOutBlocks::look_for_identifying_cluster() {
         "instruments",
         clustering_.describe(g));
   });
+}
+
+Sketch& LeaveOutBlocks::sketch() const {
+  const auto by = [](const Annihilator& one) {
+    return [&one](const Lanes& x) { one.projection().annihilate_lanes(x); };
+  };
+  return sketch_ ? *sketch_ : sketch_.emplace(n_.rows(), n_.iteration(), by(m_), by(n_));
 }
 
 std::string LeaveOutBlocks::apply(Jackknife kind, bool transposed, Eigen::MatrixXd& x) const {

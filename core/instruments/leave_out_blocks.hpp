@@ -5,6 +5,7 @@
 
 #include "core/clusters/cluster_basis.hpp"
 #include "core/fit/instrument_space.hpp"
+#include "core/projection/sketch.hpp"
 
 namespace mcsim {
 
@@ -24,6 +25,13 @@ class LeaveOutBlocks {
   /// Why no jackknife can be computed; else empty.
   [[nodiscard]] const std::string& obstacle() const { return obstacle_; }
 
+  /// Whether M or N is applied by iteration. Then only sketch() serves, and not the next two.
+  [[nodiscard]] bool iterates() const {
+    return m_.iterative() != nullptr || n_.iterative() != nullptr;
+  }
+  /// Of what N keeps of M, so that UJIVE's D_i is lost_i / kept_i. It is made on first use.
+  [[nodiscard]] Sketch& sketch() const;
+
   /// x <- D x, or D'x. Returns why that failed, or nothing.
   std::string apply(Jackknife kind, bool transposed, Eigen::MatrixXd& x) const;
   /// H_gg x_g, in the rows of each cluster.
@@ -39,6 +47,7 @@ class LeaveOutBlocks {
   const Annihilator& n_;
   std::optional<ClusterBasis> m_basis_;  // if there are clusters
   std::optional<ClusterBasis> n_basis_;
+  mutable std::optional<Sketch> sketch_;
   std::string obstacle_;
 };
 

@@ -48,7 +48,7 @@ Method liml_method(std::string name, std::string summary) {
           std::move(summary),
           answer_by_liml,
           {.estimate = true},
-          {.leverages = false, .instruments = true}};
+          {.leverages = false, .instruments = true, .reads = Needs::Reads::products}};
 }
 
 }  // namespace mcsim

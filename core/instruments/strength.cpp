@@ -35,7 +35,9 @@ std::string obstacle_to_robust_first_stage(const Context& context) {
         "nothing tells that instrument's variance; drop such rows, or use UJIVE",
         *row + 1);
   }
-  return clustering.count() > 0 ? context.get<LeaveOutBlocks>().obstacle() : "";
+  // Where no cluster's block can be looked at, such an instrument shows as a singular covariance.
+  return clustering.count() > 0 && !space.iterates() ? context.get<LeaveOutBlocks>().obstacle()
+                                                     : "";
 }
 
 double first_stage_factor(const Context& context) {
@@ -75,7 +77,7 @@ FirstStage Fit::first_stage() const {
                                         [&](Index j) { return f_along(x.to_columns.col(j)); }),
       .weakest_f = f_along(SingularValues(predicted, Eigen::ComputeThinV).v.rightCols(1)),
       .lone_rows = std::ssize(space.n().perfectly_explained())};
-  if (x.count() == 1 && obstacle_to_robust_first_stage(context).empty()) {
+  if (x.count() == 1 && !space.iterates() && obstacle_to_robust_first_stage(context).empty()) {
     stage.effective_f = std::isinf(stage.weakest_f)
                             ? HUGE_VAL
                             : predicted.squaredNorm() / std::abs(first_stage_noise(context)(0, 0));

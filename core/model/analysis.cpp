@@ -9,6 +9,7 @@
 #include "core/model/bootstrap_warnings.hpp"
 #include "core/model/cluster_warnings.hpp"
 #include "core/model/instrument_warnings.hpp"
+#include "core/model/iteration_warnings.hpp"
 
 namespace mcsim {
 namespace {
@@ -22,6 +23,9 @@ void warn_of_level(const FittedModel& model, const std::vector<ChosenMethod>& me
       })) {
     return;
   }
+  // They were skipped.
+  if (!model.fit.has_exact_leverages() && (clustered || !Context(model.fit).regressors().sketched))
+    return;
   const auto [level, spread] = level_and_spread(model.fit);
   if (std::abs(level) < kLargeMeanInSpreads * spread) return;
   for (Index j = 0; j < model.fit.estimate().size(); ++j) {
@@ -137,6 +141,7 @@ Analysis analyse(FittedModel model, const std::vector<ChosenMethod>& methods, do
     monitor.progress({done, std::ssize(methods),
                       static_cast<double>(done) / static_cast<double>(methods.size())});
   }
+  if (!fit.has_exact_leverages()) analysis.model.leverage = leverage_spread(fit);
   add_warnings(analysis, methods);
   if (fit.clusters() > 0) analysis.largest_changes = largest_changes(fit);
   return analysis;
@@ -154,10 +159,10 @@ void add_warnings(Analysis& analysis, const std::vector<ChosenMethod>& methods) 
       warn_of_level(analysis.model, methods, clustered, analysis.warnings);
     warn_of_zeros(analysis.results, analysis.warnings);
   }
-  if (Context(fit).annihilator().knows_leverages())
+  if (Context(fit).annihilator().knows_leverages() || Context(fit).regressors().sketched)
     warn_of_nearly_explained(fit, analysis.warnings);
   if (fit.clusters() == 0) warn_of_concentration(analysis.model, analysis.warnings);
-  for (const Names& more : {instrument_warnings(analysis.model),
+  for (const Names& more : {iteration_warnings(analysis), instrument_warnings(analysis.model),
                             cluster_warnings(analysis.model, methods, analysis.results),
                             bootstrap_warnings(fit, methods, analysis.alpha)})
     analysis.warnings.insert(analysis.warnings.end(), more.begin(), more.end());

@@ -47,6 +47,20 @@ void describe_clusters(const ClusterReport& clusters, const FittedModel& model, 
   }
 }
 
+std::string describe_leverage(const LeverageSpread& leverage) {
+  if (leverage.above_half) {
+    return fmt::format(
+        "Leverage of the controls: least {:.3f}, median {:.3f}, greatest {:.3f}; above 1/2 in {} "
+        "rows.",
+        leverage.least, leverage.median, leverage.greatest, count_text(*leverage.above_half));
+  }
+  return "The controls are taken out by iteration. " +
+         (std::isnan(leverage.median)
+              ? "Their leverages were not computed."
+              : fmt::format("Their leverages are approximate: median {:.2f}, greatest {:.2f}.",
+                            leverage.median, leverage.greatest));
+}
+
 void describe_instruments(const FirstStage& stage, const FittedModel& model, Names& lines) {
   const auto f_text = [](double f) {
     return std::isinf(f) ? "infinite" : fmt::format("{:.{}f}", f, f < 100 ? 2 : 0);
@@ -153,7 +167,8 @@ Names describe_model(const FittedModel& model) {
   if (!model.weights.empty()) lines.push_back(fmt::format("Weights: {}.", model.weights));
 
   lines.push_back(fmt::format(
-      "Controls: rank {}, which is {:.1f}% of the rows.", count_text(fit.controls_rank()),
+      "Controls: rank {}{}, which is {:.1f}% of the rows.", fit.rank_excess() > 0 ? "at most " : "",
+      count_text(fit.controls_rank()),
       100 * static_cast<double>(fit.controls_rank()) / static_cast<double>(fit.rows())));
   for (const auto& [names, why] : {std::pair{&model.dropped_focus, "from the focus as redundant"},
                                    std::pair{&model.collinear, "as collinear"},
@@ -168,11 +183,7 @@ Names describe_model(const FittedModel& model) {
   }
   lines.push_back(
       fmt::format("Perfectly explained rows: {}.", count_text(fit.perfectly_explained())));
-  const LeverageSpread& leverage = model.leverage;
-  lines.push_back(fmt::format(
-      "Leverage of the controls: least {:.3f}, median {:.3f}, greatest {:.3f}; above 1/2 in {} "
-      "rows.",
-      leverage.least, leverage.median, leverage.greatest, count_text(leverage.above_half)));
+  lines.push_back(describe_leverage(model.leverage));
   for (const ClusterReport* clusters : distinct_clusters(model))
     describe_clusters(*clusters, model, lines);
   if (model.first_stage) describe_instruments(*model.first_stage, model, lines);

@@ -23,12 +23,15 @@ double within_squares(const Fit& fit, const Controls& controls, const ControlNam
       const auto triangle = Context(fit).regressors().triangle.triangularView<Eigen::Upper>();
       return fit.residuals().square().sum() + (triangle * fit.estimate()).squaredNorm();
     }
-    if (all.size().dense_columns == controls.dense.cols())
+    if (all.size().dense_columns == controls.dense.cols()) {
+      if (all.iterative() != nullptr) return left_by(*all.iterative());
       return all.sparse() != nullptr ? left_by(*all.sparse()) : left_by(all.factor());
+    }
   }
   Controls effects{{}, controls.sparse.leftCols(names.last_effect), {}};
   if (!names.terms.absorbs_term) effects.groups = controls.groups;
   Annihilator alone;
+  alone.set_iteration(all.iteration());
   alone.reset(effects, fit.rows(), all.factor().roots().square());
   return left_by(alone.projection());
 }

@@ -37,7 +37,7 @@ void allow_for_floats(ModelBuilder& builder, const Table& table, ModelColumns& c
   Sample shaken;
   builder.build_controls(table, false, shaken.controls);
   shaken.focus = builder.build_focus(table).values;
-  const auto verdict = drop_collinear_floats(columns.sample, shaken);
+  const auto verdict = drop_collinear_floats(columns.sample, shaken, columns.setup.iteration);
   if (!verdict) {
     reading.warnings.emplace_back(
         "So many regressors are floats that it was not checked whether some are collinear to their "
@@ -50,7 +50,7 @@ void allow_for_floats(ModelBuilder& builder, const Table& table, ModelColumns& c
   if (verdict->dropped_controls > 0) reading.corrects_first_release = true;
   if (auto& instruments = columns.sample.instruments) {
     drop_collinear_floats(instruments->columns, builder.build_instruments(table),
-                          columns.sample.controls, table.rows());
+                          columns.sample.controls, table.rows(), columns.setup.iteration);
   }
 }
 
@@ -62,6 +62,7 @@ ModelColumns build_columns(ModelData& data, const FocusRequest& request,
   ModelBuilder builder(data.formula, columns.choice.names(), options.min_count);
   columns.setup.keeps_sample = options.keeps_sample;
   columns.setup.focus_holds_factors = options.focus_holds_factors;
+  columns.setup.iteration = options.iteration;
   columns.sample.outcome = builder.build_outcome(table);
   FocusColumns focus = builder.build_focus(table);
   require_focus_found(focus, data.formula);

@@ -6,6 +6,7 @@
 #include "core/model/fit_statistics.hpp"
 #include "core/model/focus_choice.hpp"
 #include "core/model/model_data.hpp"
+#include "core/projection/iteration.hpp"
 
 namespace mcsim {
 
@@ -52,6 +53,7 @@ struct ModelOptions {
   /// The fit is clustered, and nothing that is done with it depends on the order of its rows.
   bool ignores_order = false;
   Eigen::ArrayXd offset{};  ///< For those: what was taken off the outcome, in the rows used.
+  Iteration iteration{};
 };
 
 /// Throws InputError on a fault in the model.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/instruments/methods.hpp"
+#include "core/instruments/strength.hpp"
 
 namespace mcsim {
 namespace {
@@ -16,8 +17,12 @@ constexpr double kHarmfulBias = 0.5;
 // Mikusheva and Sun (2022): below this (F - 1) sqrt(l / 2), a jackknife's t test fails too.
 constexpr double kStrongTogether = 4.14;
 
+bool has_anderson_rubin(const Fit& fit, const FirstStage& stage) {
+  return stage.f.size() == 1 && obstacle_to_robust_first_stage(Context(fit)).empty();
+}
+
 std::string advice_on_few(const Fit& fit, const FirstStage& stage) {
-  if (!stage.effective_f)
+  if (!has_anderson_rubin(fit, stage))
     return "AR would hold, but does not exist here; so leave the choice to an audit.";
   if (!anderson_rubin_is_liberal(fit)) return "Trust AR, which holds however weak they are.";
   return "AR allows for that, but they are too many for it here; so leave the choice to an audit.";
@@ -25,7 +30,7 @@ std::string advice_on_few(const Fit& fit, const FirstStage& stage) {
 
 std::string advice_on_many(const Fit& fit, const FirstStage& stage, double f) {
   if ((f - 1) * std::sqrt(static_cast<double>(stage.rank) / 2) < kStrongTogether) {
-    return stage.effective_f && !anderson_rubin_is_liberal(fit)
+    return has_anderson_rubin(fit, stage) && !anderson_rubin_is_liberal(fit)
                ? "Even together they are too weak for the intervals of UJIVE and LIML. Trust AR."
                : "UJIVE has the least bias, but even together they are too weak for its interval, "
                  "and too many for AR's; so leave the choice to an audit.";

@@ -4,6 +4,7 @@
 
 #include "core/limits.hpp"
 #include "core/model/instrument_warnings.hpp"
+#include "core/model/iteration_warnings.hpp"
 #include "core/model/refit.hpp"
 
 namespace mcsim {
@@ -91,10 +92,12 @@ Analysis covariance_of(const MatrixModel& model, const ChosenMethod& chosen, con
   if (whole) require_no_choice_of_controls(chosen, model);
   const std::vector<Index> columns =
       whole ? columns_within_limit(model, remarks) : model.columns_named(focus);
-  const ModelOptions options{.keeps_sample = chosen.needs(&Needs::sample),
-                             .focus_holds_factors = model.effects.empty() &&
-                                                    (whole || columns == model.estimated_columns()),
-                             .ignores_order = chosen.method.needs.clusters};
+  const ModelOptions options{
+      .keeps_sample = chosen.needs(&Needs::sample),
+      .focus_holds_factors =
+          model.effects.empty() && (whole || columns == model.estimated_columns()),
+      .ignores_order = chosen.method.needs.clusters,
+      .iteration = iteration_for({&chosen, 1}, !model.endogenous.empty(), !clusters.empty(), {})};
   Analysis analysis{refit(model, columns, {}, {clusters}, options), kAnyLevel, 0};
   const Inference& result =
       analysis.results.emplace_back(infer(chosen, analysis.model.fit, kAnyLevel, 1, false));
@@ -107,7 +110,9 @@ Analysis covariance_of(const MatrixModel& model, const ChosenMethod& chosen, con
   if (!whole) {
     add_warnings(analysis, {chosen});
   } else {
-    analysis.warnings = instrument_warnings(analysis.model);
+    analysis.warnings = iteration_warnings(analysis);
+    for (std::string& warning : instrument_warnings(analysis.model))
+      analysis.warnings.push_back(std::move(warning));
   }
   for (const bool undefined : {false, true}) {
     Names names;

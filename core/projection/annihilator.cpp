@@ -66,7 +66,11 @@ Eigen::MatrixXd columns_of(const Operator& m, std::span<const Index> numbers) {
 GramCost Annihilator::predict(const Controls& controls, Index rows) {
   GroupedProjection grouped;
   grouped.reset(controls.groups, rows);
-  return SparseProjection().plan(grouped, controls.sparse);
+  SparseProjection sparse;
+  sparse.read(grouped, controls.sparse);
+  const std::optional<GramCost> cost = sparse.plan();
+  if (!cost) sparse.refuse();
+  return *cost;
 }
 
 void Annihilator::reset(const Controls& controls, Index rows, const Eigen::ArrayXd& weights,
@@ -78,17 +82,60 @@ void Annihilator::reset(const Controls& controls, Index rows, const Eigen::Array
   top_ = &grouped_;
   collinear_.clear();
   leverages_.forget();
+  iterative_.reset();
+  probed_rows_.forget();
   has_pair_ = grouped_.has_pair();
   std::vector<Index> deferred;
   if (controls.sparse.cols() > 0) {
-    size_.gram = sparse_.plan(grouped_, controls.sparse);
+    sparse_.read(grouped_, controls.sparse);
+    choose_route(controls);
     require_within_limits(size_);
     has_pair_ = has_pair_ || sparse_.columns().has_pair();
-    if (needs_factors || !try_null_space(controls)) deferred = stack_sparse();
+    if (iterative_) {
+      top_ = iterative_.get();
+      iterative_->find_collinear(collinear_, deferred);
+    } else if (needs_factors || !try_null_space(controls)) {
+      deferred = stack_sparse();
+    }
   }
   has_sparse_ = top_ == &sparse_;
   if (!deferred.empty() || controls.dense.cols() > 0) stack_dense(controls, deferred);
   std::sort(collinear_.begin(), collinear_.end());
+}
+
+void Annihilator::choose_route(const Controls& controls) {
+  // Ordering more takes seconds, so then the size of the iteration's core tells the factor's.
+  constexpr Index kMostQuicklyOrdered = 100'000;
+  // A quicker factor is worth its exact leverages: some seconds, and as long as the rows take.
+  constexpr double kSlowFactor = 2e11;
+  constexpr double kSlowPerRow = 2e4;
+  bool has_failed = false;
+  const auto iterates = [&](Index least_core) {
+    auto iterative = std::make_unique<IterativeProjection>();
+    if (has_failed || !iterative->prepare(sparse_.columns(), controls.sparse, iteration_.threads) ||
+        iterative->gram().core_order() < least_core)
+      return false;
+    has_failed = !iterative->settle_rank();
+    if (has_failed) return false;
+    sparse_.drop_plan();
+    size_.gram = iterative->cost();
+    iterative_ = std::move(iterative);
+    return true;
+  };
+  const bool is_forced = gram_route() == GramRoute::iterative;
+  const bool may_be_quicker =
+      iteration_.use == Iteration::Use::if_quicker && size_.rows > kMostHadamardRows;
+  if (may_be_quicker && size_.sparse_columns > kMostQuicklyOrdered && iterates(kMostColumns))
+    return;
+  const std::optional<GramCost> cost = is_forced ? std::nullopt : sparse_.plan();
+  size_.gram = cost.value_or(GramCost());
+  const bool fits = cost && working_memory(size_) <= kMemoryLimit;
+  const bool is_slow =
+      size_.gram.operations > kSlowFactor + kSlowPerRow * static_cast<double>(size_.rows);
+  const bool may_iterate = is_forced || iteration_.use != Iteration::Use::never;
+  if ((fits ? may_be_quicker && is_slow : may_iterate) && iterates(0)) return;
+  if (has_failed && !fits) throw InputError(iteration_failure());
+  if (!cost) sparse_.refuse();
 }
 
 bool Annihilator::try_null_space(const Controls& controls) {

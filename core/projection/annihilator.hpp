@@ -6,15 +6,16 @@
 
 #include "core/limits.hpp"
 #include "core/projection/dense_projection.hpp"
+#include "core/projection/explained_rows.hpp"
 #include "core/projection/grouped_projection.hpp"
+#include "core/projection/iteration.hpp"
+#include "core/projection/iterative_projection.hpp"
 #include "core/projection/null_space_projection.hpp"
 #include "core/projection/sparse_projection.hpp"
 
 namespace mcsim {
 
-/// One minus a leverage counts as zero at or below this: ten times the error of the quick routes.
-inline constexpr double kZeroLeverageGap = 1e-10;
-/// Above this, an error of 1e-11 leaves it eight digits. Below, it is found as |M e_i|^2, which
+/// Above this, an error of 1e-11 leaves m_i eight digits. Below, it is found as |M e_i|^2, which
 /// does not cancel.
 inline constexpr double kDelicateBelow = 1e-3;
 
@@ -23,6 +24,9 @@ inline constexpr double kDelicateBelow = 1e-3;
 /// other result depends on whether they were. It keeps its workspaces from one reset() to the next.
 class Annihilator {
  public:
+  /// For the resets that follow. At first it never iterates.
+  void set_iteration(const Iteration& iteration) { iteration_ = iteration; }
+  [[nodiscard]] const Iteration& iteration() const { return iteration_; }
   /// With `weights`, which are positive, it is for the rows multiplied by their roots. Say
   /// `needs_factors` if in_factors() will be called, which is then free.
   void reset(const Controls& controls, Index rows, const Eigen::ArrayXd& weights = {},
@@ -36,10 +40,15 @@ class Annihilator {
   [[nodiscard]] bool knows_leverages() const { return leverages_.known(); }
   /// Spares annihilate() its search for a way around them.
   void expect_leverages() const { static_cast<void>(leverages()); }
+  /// These two, and the delicate rows, do not exist if it iterates.
   [[nodiscard]] const Eigen::ArrayXd& m() const { return leverages().m; }
   [[nodiscard]] const Eigen::ArrayXd& inverse_m() const { return leverages().inverse_m; }
   [[nodiscard]] const std::vector<Index>& perfectly_explained() const {
-    return leverages().explained;
+    return iterative_ ? probed_rows().rows : leverages().explained;
+  }
+  /// Only if it iterates.
+  [[nodiscard]] const ExplainedRows& probed_rows() const {
+    return probed_rows_.get([this](ExplainedRows& rows) { rows = probe_explained_rows(*top_); });
   }
   /// Rows whose m_i is so small that their entries of M must come from columns().
   [[nodiscard]] const std::vector<Index>& delicate_rows() const { return leverages().delicate; }
@@ -61,6 +70,8 @@ class Annihilator {
   /// Each is null if it removes nothing.
   [[nodiscard]] const SparseProjection* sparse() const { return has_sparse_ ? &sparse_ : nullptr; }
   [[nodiscard]] const DenseProjection* dense() const { return top_ == &dense_ ? &dense_ : nullptr; }
+  /// Null unless it stands in the place of sparse().
+  [[nodiscard]] const IterativeProjection* iterative() const { return iterative_.get(); }
   /// Multiplies each row by the root of its weight.
   void weigh(Eigen::Ref<Eigen::MatrixXd> x) const {
     if (grouped_.weighted()) x.array().colwise() *= grouped_.roots();
@@ -84,6 +95,8 @@ class Annihilator {
   [[nodiscard]] const Leverages& leverages() const {
     return leverages_.get([this](Leverages& values) { settle_leverages(values); });
   }
+  /// Plans the factor, unless it sets iterative_.
+  void choose_route(const Controls& controls);
   bool try_null_space(const Controls& controls);
   /// Returns the columns that are left to the dense projection.
   std::vector<Index> stack_sparse();
@@ -97,6 +110,9 @@ class Annihilator {
   SparseProjection sparse_;
   DenseProjection dense_;
   bool has_sparse_ = false;  // whether sparse_ is in the stack
+  std::unique_ptr<IterativeProjection> iterative_;
+  Iteration iteration_;
+  Lazy<ExplainedRows> probed_rows_;
   // With nearly as many dummies as rows, M = Q Q' for a narrow Q is quicker, and replaces the
   // stack. The clustered estimators still need a stack. So the dummies are kept, and in_factors()
   // builds a second Annihilator from them if it is called.

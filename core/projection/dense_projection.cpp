@@ -63,6 +63,10 @@ const OrthonormalBasis& DenseProjection::in_panels() const {
   });
 }
 
+Eigen::Map<const Eigen::MatrixXd> DenseProjection::plain_basis() const {
+  return {columns_.data(), rows(), count_ < kFewestCholeskyColumns ? width() : 0};
+}
+
 void DenseProjection::compute_diagonal(Eigen::ArrayXd& values) const {
   values = base_->diagonal();
   if (!is_short()) return in_panels().add_diagonal(-1, values);
@@ -81,9 +85,9 @@ bool DenseProjection::is_short() const {
 }
 
 void DenseProjection::annihilate(Columns columns) const {
-  if (count_ < kFewestCholeskyColumns && are_better_alone(columns, rows())) {
+  if (count_ < kFewestCholeskyColumns && base_->takes_apart(columns)) {
     base_->annihilate(columns);
-    const auto q = Eigen::MatrixXd::Map(columns_.data(), rows(), width());
+    const auto q = plain_basis();
     for (double* column : columns) {
       auto x = Eigen::VectorXd::Map(column, rows());
       for (int pass = 0; pass < 2; ++pass) x.noalias() -= q * (q.transpose() * x).eval();

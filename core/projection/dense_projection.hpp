@@ -24,6 +24,8 @@ class DenseProjection final : public Projection {
   /// Q, and the number of its columns.
   [[nodiscard]] const PanelMatrix& basis() const { return in_panels().panels(); }
   [[nodiscard]] Index width() const { return count_ - std::ssize(collinear_); }
+  /// Q where Gram-Schmidt has left it, if D is narrow; otherwise it has no columns.
+  [[nodiscard]] Eigen::Map<const Eigen::MatrixXd> plain_basis() const;
 
   void annihilate_lanes(Lanes x) const override;
   void annihilate(Columns columns) const override;

@@ -129,10 +129,10 @@ void GroupedProjection::for_each_group(const Visitor& visit) const {
 
 // The second pass removes what the rounding of a large level left along p.
 template <int Height>
-void GroupedProjection::subtract_weighted_means(double* values) const {
+void GroupedProjection::subtract_weighted_means(double* values, Index first, Index end) const {
   using Values = Eigen::Array<double, Height, 1>;
   Eigen::Map<Eigen::Array<double, Height, Eigen::Dynamic>> x(values, Height, rows());
-  for (Index group = 0; group < rank_; ++group) {
+  for (Index group = first; group < end; ++group) {
     for (int pass = 0; pass < 2; ++pass) {
       Values along = Values::Zero();
       for (const int i : members(group)) along += directions_[i] * x.col(i);
@@ -146,7 +146,7 @@ void GroupedProjection::subtract_weighted_means(double* values) const {
 void GroupedProjection::annihilate(Columns columns) const {
   for (double* x : columns) {
     if (weighted()) {
-      subtract_weighted_means<1>(x);
+      subtract_weighted_means<1>(x, 0, rank_);
       continue;
     }
     if (run_length_ >= kLongGroup) {
@@ -164,11 +164,11 @@ void GroupedProjection::annihilate(Columns columns) const {
 }
 
 template <int Height>
-void GroupedProjection::subtract_means(double* values) const {
-  if (weighted()) return subtract_weighted_means<Height>(values);
+void GroupedProjection::subtract_means(double* values, Index first, Index end) const {
+  if (weighted()) return subtract_weighted_means<Height>(values, first, end);
   using Values = Eigen::Array<double, Height, 1>;
   Eigen::Map<Eigen::Array<double, Height, Eigen::Dynamic>> x(values, Height, rows());
-  for (Index group = 0; group < rank_; ++group) {
+  for (Index group = first; group < end; ++group) {
     const auto rows = members(group);
     const Values origin = x.col(rows[0]);
     Values mean = Values::Zero();
@@ -179,11 +179,17 @@ void GroupedProjection::subtract_means(double* values) const {
 }
 
 void GroupedProjection::annihilate_lanes(Lanes x) const {
-  subtract_means<kLanes>(x.data());
+  subtract_means<kLanes>(x.data(), 0, rank_);
+}
+
+void GroupedProjection::annihilate_lanes(Lanes x, Crew& crew) const {
+  constexpr Index kTasks = 1000;
+  crew.for_ranges(rank_, rank_ / kTasks + 1,
+                  [&](Index first, Index end) { subtract_means<kLanes>(x.data(), first, end); });
 }
 
 void GroupedProjection::annihilate_panel(double* panel) const {
-  subtract_means<kPanel>(panel);
+  subtract_means<kPanel>(panel, 0, rank_);
 }
 
 void GroupedProjection::write_panel(Index p, double* panel) {

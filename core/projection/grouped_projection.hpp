@@ -12,6 +12,7 @@
 
 #include <vector>
 
+#include "core/kernels/crew.hpp"
 #include "core/projection/projection.hpp"
 #include "core/projection/rows_by_level.hpp"
 
@@ -23,6 +24,7 @@ class GroupedProjection final : public Projection {
   void reset(const std::vector<int>& groups, Index rows, const Eigen::ArrayXd& weights = {});
 
   void annihilate_lanes(Lanes x) const override;
+  void annihilate_lanes(Lanes x, Crew& crew) const;
   void annihilate(Columns columns) const override;
   void write_panel(Index p, double* panel) override;
   [[nodiscard]] bool has_hadamard_product() const override { return true; }
@@ -54,10 +56,11 @@ class GroupedProjection final : public Projection {
 
  private:
   void compute_diagonal(Eigen::ArrayXd& values) const override;
+  /// In the groups from `first` to below `end`.
   template <int Height>
-  void subtract_means(double* values) const;
+  void subtract_means(double* values, Index first, Index end) const;
   template <int Height>
-  void subtract_weighted_means(double* values) const;
+  void subtract_weighted_means(double* values, Index first, Index end) const;
   void weigh_groups();
   /// The sum of q o z over a group, without its heaviest row.
   template <class Values>

@@ -31,6 +31,10 @@ class Projection {
   virtual void annihilate(Columns columns) const {
     apply_in_lanes(columns, rows(), [this](const Lanes& x) { annihilate_lanes(x); });
   }
+  /// Whether annihilate() is better than lanes for so many vectors.
+  [[nodiscard]] virtual bool takes_apart(Columns columns) const {
+    return are_better_alone(columns, rows());
+  }
 
   /// Writes panel p of M, from column 0 through its diagonal tile, with zeros as padding.
   virtual void write_panel(Index p, double* panel) = 0;

@@ -19,6 +19,10 @@ class SparseGram final : public GramSolver {
   /// Forms and orders G, for factorise(). Nothing if it or its factor is past the limits; the
   /// factor itself is not allocated.
   std::optional<GramCost> analyse(const SparseColumns& columns);
+  void drop_analysis() {
+    Eigen::SparseMatrix<double>().swap(lower_);
+    pattern_ = {};
+  }
 
   void factorise(const SparseColumns& columns, const Eigen::ArrayXd& floors) override;
   void subtract_solution(const Lanes& moments, Lanes step) const override;

@@ -6,19 +6,14 @@
 #include <mcsim/error.hpp>
 
 #include "core/profile.hpp"
-#include "core/projection/gram_schmidt.hpp"
+#include "core/projection/skipped_columns.hpp"
 #include "core/text/names.hpp"
 
 namespace mcsim {
 namespace {
 
-// Pivots, relative to the column's squared norm.
-constexpr double kSafePivot = 1e-4;       // normal equations then lose at most four digits to it
-constexpr double kRoundingPivot = 1e-12;  // one rounding over a safe pivot
-constexpr double kLongSumsPivot = 1e-10;
-constexpr double kShareOfRow = 1e-4;
-// With a row of a smaller share of a dummy's weight, a true pivot could look like rounding.
-constexpr double kLeastWeightShare = 1e-9;
+// Of the column's squared norm. Normal equations then lose at most four digits to a pivot.
+constexpr double kSafePivot = 1e-4;
 // The relative error that residuals may keep where they are smallest: a thousandth of the 1e-8 to
 // which variances must agree with the dense formulas.
 constexpr double kSettled = 1e-11;
@@ -49,18 +44,21 @@ GramRoute& gram_route() {
   return route;
 }
 
-GramCost SparseProjection::plan(GroupedProjection& base,
-                                const Eigen::SparseMatrix<double>& columns) {
-  constexpr double kMostWasted = 1.0 / 3;  // on an analysis after which the dense route wins
+void SparseProjection::read(GroupedProjection& base, const Eigen::SparseMatrix<double>& columns) {
   const StageTimer timer(Stage::factorise);
   start(base.rows());
   base_ = &base;
   has_coefficients_ = false;
   gram_inverse_.forget();
   columns_.read(base, columns);
+}
+
+std::optional<GramCost> SparseProjection::plan() {
+  constexpr double kMostWasted = 1.0 / 3;  // on an analysis after which the dense route wins
+  const StageTimer timer(Stage::factorise);
   gram_ = &dense_gram_;
-  const GramCost dense = DenseGram::cost(columns.cols());
-  const bool must_be_sparse = columns.cols() > kMostColumns || gram_route() == GramRoute::sparse;
+  const GramCost dense = DenseGram::cost(columns_.count());
+  const bool must_be_sparse = columns_.count() > kMostColumns || gram_route() == GramRoute::sparse;
   if (!must_be_sparse &&
       (gram_route() == GramRoute::dense ||
        SparseGram::analysis_operations(columns_) > kMostWasted * dense.operations))
@@ -70,17 +68,21 @@ GramCost SparseProjection::plan(GroupedProjection& base,
   // Where M would take the dense inverse as well, the sparse factor must be a small addition.
   const double worthwhile = dense.operations / (inverts_for_m_ ? 3 : 1);
   if (!must_be_sparse && !(sparse && sparse->operations < worthwhile)) return dense;
-  if (!sparse) {
-    throw InputError(fmt::format(
-        "the {} sparse control columns (the factor with the most levels does not count) are so "
-        "interlinked that their Cholesky factor is past the limit of {} million entries, or their "
-        "cross products past that of {} million; use coarser effects, or fit parts of the data "
-        "that have few links between them, such as regions",
-        count_text(columns.cols()), kMostFactorValues / 1e6, kMostGramEntries / 1e6));
-  }
   gram_ = &sparse_gram_;
-  sparse->inverts_for_m = inverts_for_m_;
-  return *sparse;
+  if (sparse) sparse->inverts_for_m = inverts_for_m_;
+  return sparse;
+}
+
+void SparseProjection::refuse() const {
+  throw InputError(fmt::format(
+      "the {} sparse control columns (the factor with the most levels does not count) are so "
+      "interlinked that their Cholesky factor is past the limit of {} million entries, or their "
+      "cross products past that of {} million. A single fit needs neither for HC0 to HC3, HCAc, "
+      "KSS "
+      "or CR1, if those products number under {} million; otherwise use coarser effects, or take "
+      "parts of the data that have few links between them, such as regions",
+      count_text(columns_.count()), kMostFactorValues / 1e6, kMostGramEntries / 1e6,
+      kMostIteratedEntries / 1e6));
 }
 
 double SparseProjection::factorise() {
@@ -95,46 +97,20 @@ double SparseProjection::factorise() {
 
 void SparseProjection::find_collinear(std::vector<Index>& collinear,
                                       std::vector<Index>& deferred) const {
-  const double least_weight = base_->weighted() ? base_->roots().square().minCoeff() : 1;
-  std::vector<Index> doubtful;
+  std::vector<Index> skipped;
   for (Index j = 0; j < columns_.count(); ++j) {
-    if (is_taken(j)) continue;
-    const double squared_norm = columns_.squared_norms()[j];
-    const double pivot = std::abs(gram_->pivots()[j]);
-    // Sums over very many groups round by more. But a true pivot is a row's weight or more, spread
-    // along a chain of at most all columns.
-    const bool rounding =
-        (pivot <= kRoundingPivot * squared_norm &&
-         least_weight >= kLeastWeightShare * squared_norm) ||
-        (pivot <= kLongSumsPivot * squared_norm &&
-         pivot * static_cast<double>(columns_.count()) <= kShareOfRow * least_weight);
-    (squared_norm == 0 || (columns_.is_dummy(j) && rounding) ? collinear : doubtful).push_back(j);
+    if (!is_taken(j)) skipped.push_back(j);
   }
-  for (Index first = 0; first < std::ssize(doubtful); first += kLanes) {
-    const auto some = lanes_from(doubtful, first);
-    const auto explained = are_explained(some);
-    for (Index c = 0; c < std::ssize(some); ++c)
-      (explained[c] ? collinear : deferred).push_back(some[c]);
-    require_within_limits({.rows = rows(), .dense_columns = std::ssize(deferred)});
-  }
-}
-
-// The rule is that of gram_schmidt.hpp. The dense projection could not apply it, since it does not
-// see the coefficients of the sparse columns, and with many of those their rounding adds up.
-Eigen::Array<bool, kLanes, 1> SparseProjection::are_explained(std::span<const Index> some) const {
-  Buffer buffer;
-  Lanes x = zero_lanes(buffer, rows());
-  Lane size = Lane::Zero();
-  for (Index c = 0; c < std::ssize(some); ++c) {
-    for (const SparseEntry& entry : columns_.column(some[c])) x(c, entry.row) = entry.value;
-    size[c] = columns_.levels()[some[c]];
-  }
-  base_->annihilate_lanes(x);
-  const Lanes coefficients = remove_columns(moments_of(x), x);
-  for (Index j = 0; j < columns_.count(); ++j)
-    size += coefficients.col(j).abs() * columns_.levels()[j];
-  remove_columns(moments_of(x), x);
-  return squared_norms_of(x).sqrt() <= kDataPrecision * size;
+  const auto remove = [this](const Lanes& x) {
+    base_->annihilate_lanes(x);
+    const Lanes coefficients = remove_columns(moments_of(x), x);
+    Lane size = Lane::Zero();
+    for (Index j = 0; j < columns_.count(); ++j)
+      size += coefficients.col(j).abs() * columns_.levels()[j];
+    remove_columns(moments_of(x), x);
+    return size;
+  };
+  sort_skipped_columns(columns_, gram_->pivots(), skipped, remove, collinear, deferred);
 }
 
 void SparseProjection::compute_diagonal(Eigen::ArrayXd& values) const {

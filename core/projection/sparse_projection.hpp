@@ -4,29 +4,30 @@
 //
 //     M = B - B S G^-1 S'B,   G = S'B S.
 //
-// G is factorised as a dense or a sparse matrix, whichever is predicted to be less work. Normal
-// equations square the condition number; therefore a column is taken only if its pivot is
-// comfortably large. A dummy whose pivot is mere rounding is collinear, and so is any column of
-// which M leaves only rounding. The others are deferred to the dense projection.
+// G is factorised as a dense or a sparse matrix, whichever is predicted to be less work.
 
 #include "core/projection/dense_gram.hpp"
 #include "core/projection/sparse_gram.hpp"
 
 namespace mcsim {
 
-enum class GramRoute { least_work, dense, sparse };
+enum class GramRoute { least_work, dense, sparse, iterative };
 /// Only tests change it, while nothing else runs.
 GramRoute& gram_route();
 
 class SparseProjection final : public Projection {
  public:
-  /// Reads the columns and chooses the route, but allocates no factor. Throws InputError if that
-  /// would be past the limit.
-  GramCost plan(GroupedProjection& base, const Eigen::SparseMatrix<double>& columns);
+  void read(GroupedProjection& base, const Eigen::SparseMatrix<double>& columns);
+  /// Chooses the route, but allocates no factor. Nothing if that would be past the limit.
+  std::optional<GramCost> plan();
+  /// Frees what that took, if there is to be no factor after all.
+  void drop_plan() { sparse_gram_.drop_analysis(); }
+  /// Throws InputError, for columns that have no plan.
+  [[noreturn]] void refuse() const;
   /// Returns the largest variance inflation of a column taken. Leverages err by about that multiple
   /// of the machine precision at worst.
   double factorise();
-  /// Sorts the columns that were not taken.
+  /// Sorts the columns that were not taken, as skipped_columns.hpp says.
   void find_collinear(std::vector<Index>& collinear, std::vector<Index>& deferred) const;
 
   [[nodiscard]] const SparseColumns& columns() const { return columns_; }
@@ -44,8 +45,6 @@ class SparseProjection final : public Projection {
  private:
   void compute_diagonal(Eigen::ArrayXd& values) const override;
   [[nodiscard]] bool is_taken(Index j) const { return gram_->pivots()[j] > floors_[j]; }
-  /// For at most kLanes columns, whether those taken explain each.
-  [[nodiscard]] Eigen::Array<bool, kLanes, 1> are_explained(std::span<const Index> some) const;
 
   /// S'x, and x <- x - B S G^-1 moments, which returns the coefficients' negatives. Each result
   /// lasts until this thread's next call.

@@ -44,11 +44,12 @@ Assignment::Assignment(const ModelBuilder& model, const Table& table, Names focu
 
 const Annihilator& Assignment::fixed_controls(const Context& context) const {
   if (!changes_controls_) return context.annihilator();
-  return fixed_controls_.get([this](Annihilator& annihilator) {
+  return fixed_controls_.get([&](Annihilator& annihilator) {
     ModelBuilder model = model_;
     Controls controls;
     model.build_controls(table_, false, controls, names().of.text);
     const std::optional<Node>& weights = model.formula().weights;
+    annihilator.set_iteration(context.annihilator().iteration());
     annihilator.reset(controls, table_.rows(),
                       weights ? table_.column(weights->text).values : Eigen::ArrayXd());
   });

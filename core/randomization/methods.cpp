@@ -77,7 +77,11 @@ Method randomization_method(std::string name, std::string summary, bool studenti
             randomize(context, question, answer, studentised);
           },
           {.variance = false, .p = true},
-          {.leverages = false, .one_way = studentised, .resampling = true, .assignment = true},
+          {.leverages = false,
+           .one_way = studentised,
+           .resampling = true,
+           .assignment = true,
+           .reads = Needs::Reads::products},
           {draws_argument()}};
 }
 

@@ -103,7 +103,9 @@ class ReassignedRun {
     }
     const Index columns = assignment_.columns().controls() + focus_.cols();
     const Index each = columns * (8 * columns + 10 * targets + 4 * controls_.size().dense_columns);
-    return obstacle_of_work(result_.count, static_cast<double>(fit_.rows() * each));
+    const double iterated = controls_.iterative() != nullptr ? controls_.size().gram.operations : 0;
+    return obstacle_of_work(result_.count, static_cast<double>(fit_.rows() * each) +
+                                               iterated * static_cast<double>(columns) / kLanes);
   }
 
   /// The coefficients' own nulls, and zero for one that has none.

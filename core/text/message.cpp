@@ -1,5 +1,7 @@
 #include "core/text/message.hpp"
 
+#include <algorithm>
+
 namespace mcsim {
 
 std::string Message::worded(Front front) const {
@@ -10,7 +12,8 @@ std::string Message::worded(Front front) const {
     } else if (option.empty()) {
       text += action;
     } else {
-      const std::string name = front == Front::program ? "--" + option : "'" + option + "'";
+      std::string name = front == Front::program ? "--" + option : "'" + option + "'";
+      if (front == Front::package) std::replace(name.begin(), name.end(), '-', '_');
       text += std::string(action).replace(action.find("{}"), 2, name);
     }
   }

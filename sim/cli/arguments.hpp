@@ -26,6 +26,7 @@ struct Arguments {
   std::optional<std::string> weights;
   std::map<std::string, std::optional<std::string>> assignment;  ///< By option.
   std::optional<std::string> bootstrap_draws;
+  std::optional<std::string> leverage_draws;
   std::string min_count = "0";
   std::string format = "text";
   std::optional<std::string> digits;

@@ -103,8 +103,15 @@ int fit_command(const Arguments& arguments) {
   }
   std::vector<FitOptions> fits;
   fits.reserve(arguments.formulas.size());
-  for (const std::string& formula : arguments.formulas)
-    fits.push_back(fit_options(arguments, formula, InferenceOptions().bootstrap_draws));
+  for (const std::string& formula : arguments.formulas) {
+    FitOptions& fit =
+        fits.emplace_back(fit_options(arguments, formula, InferenceOptions().bootstrap_draws));
+    fit.threads = arguments.thread_count();
+    if (const auto& draws = arguments.leverage_draws) {
+      fit.leverage_draws =
+          parse_whole_option("--leverage-draws", *draws, kFewestLeverageDraws, kMostLeverageDraws);
+    }
+  }
   if (fits.size() > 1 || arguments.table) {
     print_several_fits(std::move(fits), arguments);
     return kDone;

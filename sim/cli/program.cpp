@@ -290,6 +290,11 @@ class CommandLine {
   void add_data_commands() {
     CLI::App& fit = add("fit", "Compute the standard errors on your data", fit_command);
     model_options(fit, "; several stand side by side");
+    value(fit, "--leverage-draws", arguments_.leverage_draws, "N",
+          "Random vectors for the leverages, where the controls are too large for exact ones "
+          "(default: enough for an error under 0.5%)");
+    value(fit, "--threads", arguments_.threads, "N",
+          "Threads for such controls (default: all cores)");
     fit.add_option("--format", arguments_.format, "text, json, csv, markdown, latex or html")
         ->type_name("NAME");
     fit.add_flag("--table", arguments_.table, "Print even one formula as several are printed");

@@ -16,13 +16,16 @@ namespace {
 void append_rows(const Analysis& analysis, std::size_t number, const std::string& formula,
                  TidyTable& all) {
   TidyTable own = analysis_table(analysis);
-  all.columns = {"model", "formula"};
-  all.columns.insert(all.columns.end(), own.columns.begin(), own.columns.end());
+  own.columns.insert(own.columns.begin(), {"model", "formula"});
+  if (own.columns.size() > all.columns.size()) all.columns = own.columns;
   for (TidyTable::Row& row : own.rows) {
     row.insert(row.begin(), {TidyTable::Entry::of_count(static_cast<std::int64_t>(number)),
                              TidyTable::Entry::of_text(formula)});
     all.rows.push_back(std::move(row));
   }
+  // Only a fit with approximate leverages has the last column.
+  for (TidyTable::Row& row : all.rows)
+    row.resize(all.columns.size(), TidyTable::Entry::of_number(""));
 }
 
 }  // namespace

@@ -174,7 +174,8 @@ std::vector<ColumnUse> columns_wanted(const ModelSource& source,
 }
 
 FittedModel fit_source(const ModelSource& source, std::span<const ChosenMethod> methods,
-                       const Monitor& monitor, std::string* data_digest) {
+                       const Monitor& monitor, std::string* data_digest,
+                       const Iteration& iteration) {
   if (source.min_count < 0) throw InputError("'min_count' is negative; write 0 to drop nothing");
   // An audit's errors follow the rows' order, and so do the draws of RI and of unclustered
   // bootstraps.
@@ -184,7 +185,8 @@ FittedModel fit_source(const ModelSource& source, std::span<const ChosenMethod> 
   const ModelOptions options{.min_count = source.min_count,
                              .keeps_sample = any_needs(methods, &Needs::sample),
                              .measures_fit = source.measures_fit,
-                             .ignores_order = ignores_order};
+                             .ignores_order = ignores_order,
+                             .iteration = iteration};
   FocusRequest focus = source.focus;
   if (const auto* model = std::get_if<MatrixModel>(&source.data)) {
     focus.validate();

@@ -41,6 +41,7 @@ std::vector<ColumnUse> columns_wanted(const ModelSource& source,
 /// formula or the model. If `data_digest` is not null, it gets a hash that tells these data from
 /// any others.
 FittedModel fit_source(const ModelSource& source, std::span<const ChosenMethod> methods,
-                       const Monitor& monitor, std::string* data_digest = nullptr);
+                       const Monitor& monitor, std::string* data_digest = nullptr,
+                       const Iteration& iteration = {});
 
 }  // namespace mcsim

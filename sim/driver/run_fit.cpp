@@ -83,8 +83,12 @@ Analysis run_fit(const FitOptions& options, const Callbacks& callbacks) {
   options.validate();
   const Monitor monitor(callbacks);
   const CancellableWork cancellable(monitor);
-  Analysis analysis = analyse(fit_source(options.model, options.methods, monitor), options.methods,
-                              options.alpha, options.seed, monitor);
+  const Iteration iteration = iteration_for(
+      options.methods, options.model.has_instruments(), !options.model.sampling.clusters.empty(),
+      {.threads = options.threads, .leverage_draws = options.leverage_draws, .seed = options.seed});
+  Analysis analysis =
+      analyse(fit_source(options.model, options.methods, monitor, nullptr, iteration),
+              options.methods, options.alpha, options.seed, monitor);
   for (const std::string& warning : analysis.warnings) monitor.warn(warning);
   return analysis;
 }

@@ -14,8 +14,11 @@ struct FitOptions {
   ModelSource model;
   std::vector<ChosenMethod> methods = default_methods_for(model);
   double alpha = kDefaultAlpha;
-  std::uint64_t seed = 1;    ///< Of the bootstraps' draws. An audit has its own.
+  std::uint64_t seed = 1;    ///< Of the bootstraps' and the leverages' draws. An audit has its own.
   OwnFunctions functions{};  ///< Only an audit calls them.
+  // As in Iteration. An audit has no use for them.
+  int threads = 0;
+  Index leverage_draws = 0;
 
   /// By their names, which may have arguments, or "all". An error names `key`.
   void choose_estimators(const Names& names, const std::string& key);

@@ -1,13 +1,11 @@
 #include "sim/driver/workers.hpp"
 
-#include <cstdlib>
 #include <exception>
 #include <list>
 #include <mutex>
-#include <thread>
 
+#include "core/kernels/crew.hpp"
 #include "sim/base/ample_stack.hpp"
-#include "system/environment.hpp"
 #include "system/memory.hpp"
 #include "system/threads.hpp"
 
@@ -21,11 +19,6 @@ void work_on(const Study& study, WorkSource& source) {
     const TaskResult result = replicator.run(*task, [&source] { return source.stopped(); });
     task = source.exchange(&result);
   }
-}
-
-/// Schedulers and users limit a program's threads by OpenMP's variables. 0 if it sets none.
-int threads_in(const char* variable) {
-  return std::max(std::atoi(sys::environment_variable(variable).value_or("").c_str()), 0);
 }
 
 }  // namespace
@@ -56,12 +49,7 @@ void run_workers(const Study& study, WorkSource& source, int threads) {
 }
 
 int default_threads(const Study& study, int local_processes) {
-  int threads = threads_in("OMP_NUM_THREADS");
-  if (threads == 0) {
-    threads = std::min(sys::usable_cores(),
-                       static_cast<int>(std::thread::hardware_concurrency()) / local_processes);
-  }
-  if (const int limit = threads_in("OMP_THREAD_LIMIT")) threads = std::min(threads, limit);
+  int threads = usual_threads(local_processes);
   constexpr double kUsableShare = 0.8;  // the rest is for the store, the system and other work
   const double memory = kUsableShare * sys::available_memory() / local_processes;
   for (const CellPlan& cell : study.cells) {

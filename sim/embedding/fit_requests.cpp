@@ -131,6 +131,12 @@ Json answer_foreign(const Request& request) {
 Json answer_fit(const Request& request) {
   FitOptions options = fit_options_of(request);
   options.model.measures_fit = true;
+  if (request.has("threads"))
+    options.threads = static_cast<int>(request.at("threads").number(1, kMostThreads, true));
+  if (request.has("leverage_draws")) {
+    options.leverage_draws = static_cast<Index>(
+        request.at("leverage_draws").number(kFewestLeverageDraws, kMostLeverageDraws, true));
+  }
   const Analysis analysis = run_fit(options, request.callbacks);
   Json reply = shown(analysis_document(analysis), request.width());
   reply["table"] = typed_columns(analysis_table(analysis));

@@ -59,6 +59,10 @@ Json estimator_json(const AnalysisSection& section, const Inference& result, boo
     for (const auto& [low, high] : result.sets[j])
       json["set"].back().push_back(numbers_json(std::array{low, high}));
   }
+  if (result.leverage_draws > 0) {
+    json["leverage_draws"] = result.leverage_draws;
+    json["leverage_error"] = numbers_json(variance.leverage_error);
+  }
   if (result.draws > 0) json["draws"] = result.draws;
   if (section.has_joint_test(result)) json["wald"] = wald_json(result, clustered);
   return json;
@@ -68,6 +72,16 @@ Json estimators_json(const AnalysisSection& section, bool clustered) {
   Json json = Json::object();
   for (const Inference& result : section.results)
     json[result.name] = estimator_json(section, result, clustered);
+  return json;
+}
+
+Json leverage_json(const LeverageSpread& leverage) {
+  Json json{{"min", number_or_null(leverage.least)},
+            {"median", number_or_null(leverage.median)},
+            {"mean", leverage.mean},
+            {"max", number_or_null(leverage.greatest)},
+            {"above_half", leverage.above_half ? Json(*leverage.above_half) : Json()}};
+  if (!leverage.above_half) json["approximate"] = true;
   return json;
 }
 
@@ -139,7 +153,6 @@ void add_clusters(const Analysis& analysis, Json& json) {
 Json analysis_json(const Analysis& analysis) {
   const FittedModel& model = analysis.model;
   const Fit& fit = model.fit;
-  const LeverageSpread& leverage = model.leverage;
   Json json{{"format", kFitFormat},
             {"rows_read", model.data.rows},
             {"n", fit.rows()},
@@ -148,15 +161,11 @@ Json analysis_json(const Analysis& analysis) {
             {"dropped_controls",
              {{"collinear", model.collinear}, {"empty", model.empty}, {"rare", model.rare}}},
             {"perfectly_explained", fit.perfectly_explained()},
-            {"leverage",
-             {{"min", leverage.least},
-              {"median", leverage.median},
-              {"mean", leverage.mean},
-              {"max", leverage.greatest},
-              {"above_half", leverage.above_half}}},
+            {"leverage", leverage_json(model.leverage)},
             {"alpha", analysis.alpha},
             {"focus", model.focus},
             {"estimate", std::vector<double>(fit.estimate().begin(), fit.estimate().end())}};
+  if (fit.rank_excess() > 0) json["rank_excess"] = fit.rank_excess();
   json["dropped_focus"] = model.dropped_focus;
   add_reading(model.data, json);
   if (model.first_stage) json["instruments"] = instruments_json(model, *model.first_stage);

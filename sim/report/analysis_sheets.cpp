@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "core/model/iteration_warnings.hpp"
 #include "sim/report/csv_outputs.hpp"
 
 namespace mcsim {
@@ -59,8 +60,12 @@ Sheet single_sheet(const AnalysisSection& section, Index j, double alpha) {
   for (const Inference& result : section.results) {
     const auto& interval = result.intervals[j];
     const Eigen::VectorXd& dof = result.variance.dof;
-    const std::string detail =
+    std::string detail =
         dof.size() > 0 && std::isfinite(dof[j]) ? dof_text(dof[j]) + " dof" : draws_text(result);
+    if (interval && result.leverage_draws > 0) {
+      detail += fmt::format("{}approximate, to {}", detail.empty() ? "" : ", ",
+                            leverage_error_text(result.variance.leverage_error[j]));
+    }
     add(SheetLine::body, estimator_label(result, detail),
         number_like(section, j, section.estimate_by(result, j)),
         interval ? Names{number_like(section, j, interval->se), set_text(section, result, j),

@@ -17,6 +17,7 @@ struct AnalysisRow {
   std::string reason{};
   double denominator_dof = kNone;
   double null = 0;
+  double leverage_error = kNone;
 };
 
 AnalysisRow coefficient_row(const AnalysisSection& section, const Inference& result, Index j) {
@@ -25,6 +26,7 @@ AnalysisRow coefficient_row(const AnalysisSection& section, const Inference& res
                   .reason = result.reasons[j]};
   if (result.variance.dof.size() > 0) row.dof = result.variance.dof[j];
   if (const auto& interval = result.intervals[j]) row.interval = *interval;
+  if (result.leverage_draws > 0) row.leverage_error = result.variance.leverage_error[j];
   if (section.hypothesis != nullptr) row.null = section.hypothesis->null[j];
   return row;
 }
@@ -49,10 +51,12 @@ TidyTable analysis_table(const Analysis& analysis) {
   using Entry = TidyTable::Entry;
   const bool clustered = !distinct_clusters(analysis.model).empty();
   const bool has_tests = !analysis.tests.empty();
+  const bool is_approximate = std::ranges::any_of(analysis.results, &Inference::leverage_draws);
   TidyTable table{{"coefficient", "estimator", "estimate", "se", "ci_low", "ci_high", "p", "dof",
                    "wald", "status", "reason"}};
   if (clustered) table.columns.insert(table.columns.end(), {"denominator_dof", "ignores_clusters"});
   if (has_tests) table.columns.emplace_back("null");
+  if (is_approximate) table.columns.emplace_back("leverage_error");
   const auto add = [&](const std::string& name, const Inference& result, const AnalysisRow& row) {
     const auto number = [](double value) { return Entry::of_number(csv_number(value)); };
     const auto& [se, low, high, p] = row.interval;
@@ -64,6 +68,7 @@ TidyTable analysis_table(const Analysis& analysis) {
       entries.insert(entries.end(),
                      {number(row.denominator_dof), Entry::of_flag(result.ignores_clusters)});
     if (has_tests) entries.push_back(number(row.null));
+    if (is_approximate) entries.push_back(number(row.leverage_error));
   };
   for (const AnalysisSection& section : sections_of(analysis)) {
     const ModelHypothesis* hypothesis = section.hypothesis;

@@ -71,8 +71,11 @@ Json specification_of(const Analysis& analysis, std::span<const ChosenMethod> me
         {"effective_f", number_or_null(stage->effective_f.value_or(std::nan("")))}};
   }
   for (const ClusterReport& clusters : model.clusters) json["clusters"].push_back(clusters.count);
-  for (const ChosenMethod& chosen : methods)
-    json["errors"][chosen.name] = errors_label(chosen, model);
+  for (std::size_t e = 0; e < methods.size(); ++e) {
+    json["errors"][methods[e].name] =
+        errors_label(methods[e], model) +
+        (analysis.results[e].leverage_draws > 0 ? ", approximate" : "");
+  }
   for (const AnalysisSection& section : sections_of(analysis)) {
     if (section.hypothesis != nullptr) {
       json["tests"].push_back(section.size() == 1

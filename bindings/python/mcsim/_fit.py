@@ -130,7 +130,9 @@ def fit(formula: Any, data: Any = None, focus: Names = None,
         seed: int = 1, progress: Optional[bool] = None, test: Names = None,
         subset: Any = None, keep: Optional[str] = None,
         drop: Optional[str] = None, assignment: Optional[str] = None,
-        by: Any = None, strata: Any = None, time: Any = None) -> Fit:
+        by: Any = None, strata: Any = None, time: Any = None,
+        leverage_draws: Optional[int] = None,
+        threads: Optional[int] = None) -> Fit:
     """Fits a regression, and gives its standard errors by several estimators.
 
     Parameters
@@ -182,6 +184,11 @@ def fit(formula: Any, data: Any = None, focus: Names = None,
         Each a column's name or a vector: the units that it went to, if not to
         rows; the strata within which it did; and the periods, if the units
         exchange whole histories of it.
+    leverage_draws, threads
+        Only for controls that are too large to factorise. The first is the
+        number of random vectors behind the approximate leverages; by default
+        they are enough for an error under 0.5% in each standard error. The
+        threads, by default one for each core, never change a result.
 
     Examples
     --------
@@ -199,5 +206,5 @@ def fit(formula: Any, data: Any = None, focus: Names = None,
         dict(assignment=assignment, by=by, strata=strata, time=time),
         estimators=estimators, focus=focus, alpha=alpha, min_count=min_count,
         seed=seed, test=test, bootstrap_draws=bootstrap_draws, keep=keep,
-        drop=drop)
+        drop=drop, leverage_draws=leverage_draws, threads=threads)
     return Fit(request.send("fit", progress), index)

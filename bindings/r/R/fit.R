@@ -1,9 +1,11 @@
 mc_fit <- function(formula, data, focus = NULL, estimators = NULL, cluster = NULL, weights = NULL,
                    alpha = 0.05, min_count = 0, bootstrap_draws = NULL, seed = 1,
                    progress = interactive(), test = NULL, subset = NULL, keep = NULL,
-                   drop = NULL, assignment = NULL, by = NULL, strata = NULL, time = NULL) {
+                   drop = NULL, assignment = NULL, by = NULL, strata = NULL, time = NULL,
+                   leverage_draws = NULL, threads = NULL) {
+  effort <- list(leverage_draws = leverage_draws, threads = threads)
   for_each_regression(environment(), parent.frame(), function(options, arrays, rows, place) {
-    reply <- send("fit", options, arrays, progress)
+    reply <- send("fit", c(options, effort), arrays, progress)
     fitted <- if (is.null(rows[["offset"]])) reply$fitted else reply$fitted + rows[["offset"]]
     fit <- new_result(
       reply, "mc_fit",
@@ -138,7 +140,8 @@ glance_fit <- function(x, ...) {
   data.frame(
     nobs = nobs(x), df.residual = details$n - details$controls_rank - length(details$focus),
     controls.rank = details$controls_rank, perfectly.explained = details$perfectly_explained,
-    max.leverage = details$leverage$max, n.clusters = if (length(counts)) min(counts) else NA_real_,
+    max.leverage = c(details$leverage$max, NA_real_)[[1L]],
+    n.clusters = if (length(counts)) min(counts) else NA_real_,
     r.squared = statistic_of(x, "r_squared"),
     within.r.squared = statistic_of(x, "within_r_squared"),
     outcome.mean = statistic_of(x, "outcome_mean")

@@ -10,7 +10,7 @@ mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
        weights = NULL, alpha = 0.05, min_count = 0, bootstrap_draws = NULL,
        seed = 1, progress = interactive(), test = NULL, subset = NULL,
        keep = NULL, drop = NULL, assignment = NULL, by = NULL, strata = NULL,
-       time = NULL)
+       time = NULL, leverage_draws = NULL, threads = NULL)
 }
 \arguments{
 \item{formula}{A formula or its text, with fixed effects after a bar, and instruments as in
@@ -34,6 +34,9 @@ mc_fit(formula, data, focus = NULL, estimators = NULL, cluster = NULL,
 \item{alpha}{One minus the intervals' coverage.}
 \item{min_count}{Drops the 0/1 controls that are on in fewer rows.}
 \item{bootstrap_draws}{For the bootstraps and RI. The default is 9,999.}
+\item{leverage_draws, threads}{Only for controls that are too large to factorise. The first is the number
+  of random vectors behind the approximate leverages; by default they are enough for an error under 0.5\%
+  in each standard error. The threads, by default one for each core, never change a result.}
 \item{seed}{Of mcsim's own random numbers. \R's are not used.}
 \item{progress}{Whether work that takes over a second shows its progress.}
 \item{test}{Linear hypotheses, as a vector or list of texts such as \code{"x1 - x2 = 0.5"}. Commas

@@ -47,7 +47,7 @@ struct FirstStage {
   Index rank = 0;        ///< What the instruments add to that of the exogenous regressors.
   Eigen::VectorXd f{};   ///< The classical F statistic of each endogenous column.
   double weakest_f = 0;  ///< The least F of any combination of them (Cragg and Donald, 1993).
-  /// Montiel Olea and Pflueger's (2013). It exists where the test AR does.
+  /// Montiel Olea and Pflueger's (2013). It exists where the test AR does, and leverages are exact.
   std::optional<double> effective_f{};
   Index lone_rows = 0;  ///< That the first stage explains perfectly, and the jackknives leave out.
 };
@@ -57,6 +57,9 @@ struct Variance {
   Eigen::MatrixXd covariance{};  ///< r x r; empty when the estimator is undefined.
   Eigen::VectorXd dof{};         ///< Per coefficient, for a t reference; empty for the normal.
   std::string reason{};          ///< Why the estimator is undefined.
+  /// Empty unless it rests on approximate leverages. Then, per coefficient, a bound on the relative
+  /// error that they leave in the standard error, which holds in 19 of 20 cases.
+  Eigen::VectorXd leverage_error{};
 
   static Variance undefined(std::string why) { return {.reason = std::move(why)}; }
   [[nodiscard]] bool defined() const { return covariance.size() > 0; }
@@ -101,6 +104,7 @@ struct Inference {
   std::string warning{};
   bool resamples = false;    ///< It draws clusters or rows at random.
   bool has_estimate = true;  ///< False for a mere test, such as AR.
+  Index leverage_draws = 0;  ///< The random vectors behind approximate leverages; else 0.
 };
 
 struct InferenceOptions {
@@ -150,6 +154,8 @@ class Fit {
   [[nodiscard]] const Eigen::VectorXd& estimate() const;
   [[nodiscard]] Index rows() const;
   [[nodiscard]] Index controls_rank() const;
+  /// 0 if that is exact. With three huge factors it may be an upper bound, too large by about this.
+  [[nodiscard]] Index rank_excess() const;
   [[nodiscard]] Index residual_dof() const;
   /// The number of rows with m_i = 0. Their v_i and u_i are zero.
   [[nodiscard]] Index perfectly_explained() const;
@@ -167,6 +173,8 @@ class Fit {
   /// The same with the weighted mean taken off y.
   [[nodiscard]] Eigen::ArrayXd centred_outcome() const;
   [[nodiscard]] const Eigen::ArrayXd& residuals() const;
+  /// False if the controls are too large to factorise. Then the next three are rough estimates.
+  [[nodiscard]] bool has_exact_leverages() const;
   /// m_i = M_ii: one minus the leverage of the controls.
   [[nodiscard]] const Eigen::ArrayXd& m() const;
   /// 1 / m_i, and 0 for a perfectly explained row.

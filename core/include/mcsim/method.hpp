@@ -186,6 +186,7 @@ struct Finding {
   /// The nulls that are not rejected, as intervals in order. There may be none, and an end may be
   /// infinite. A joint target has no set.
   std::vector<std::pair<double, double>> set{};
+  double leverage_error = 0;  ///< As in Variance.
 
   void set_undefined(std::string why) {
     status = Status::undefined;
@@ -199,6 +200,7 @@ struct Answer {
   Eigen::MatrixXd covariance{};  ///< Of the focus, if the method has one.
   Index draws = 0;               ///< That a bootstrap made.
   std::string warning{};         ///< For the user of a single fit.
+  Index leverage_draws = 0;      ///< As in Inference.
 
   /// Fills all findings from an estimate of the focus and its covariance. A combination takes the
   /// least degrees of freedom among its coefficients, and a joint test is then an F test.
@@ -238,6 +240,11 @@ struct Needs {
   bool instruments = false;       ///< It cannot do without them.
   /// It holds with or without them. Otherwise it is refused with them.
   bool allows_instruments = false;
+
+  /// What it takes from M = I - W (W'W)^+ W'. Controls that are too large to factorise give
+  /// products with M, and estimates of its diagonal. A method that needs more is then skipped.
+  enum class Reads : std::uint8_t { entries, diagonal, products };
+  Reads reads = Reads::entries;
 };
 
 struct Method {
