@@ -9,6 +9,6 @@ target_include_directories(mcsim_fetched SYSTEM PUBLIC "${fetched}/include")
 target_compile_options(mcsim_fetched PRIVATE -O2 -w
                        PUBLIC "SHELL:-include \"${mcsim_SOURCE_DIR}/packaging/library_options.h\"")
 foreach(name IN ITEMS Boost::headers Catch2::Catch2 CLI11::CLI11 Eigen3::Eigen fmt::fmt
-                      nlohmann_json::nlohmann_json SQLite::SQLite3 ZLIB::ZLIB)
+                      nlohmann_json::nlohmann_json ZLIB::ZLIB)
   add_library(${name} ALIAS mcsim_fetched)
 endforeach()

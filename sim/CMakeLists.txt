@@ -20,16 +20,16 @@ target_include_directories(mcsim_sim
   PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_include_directories(mcsim_sim SYSTEM PRIVATE
   ${MCSIM_XXHASH_INCLUDE} ${MCSIM_FAST_FLOAT_INCLUDE}
-  ${MCSIM_READSTAT_INCLUDE} ${MCSIM_UTF8PROC_INCLUDE})
+  ${MCSIM_READSTAT_INCLUDE} ${MCSIM_SQLITE3_INCLUDE} ${MCSIM_UTF8PROC_INCLUDE})
 # Without fused operations, a draw does not depend on the instruction set. The second flag
 # heeds "#pragma omp simd", and needs no OpenMP library.
 target_compile_options(mcsim_sim PRIVATE -ffp-contract=off -fopenmp-simd)
 target_link_libraries(mcsim_sim
   PUBLIC mcsim::core Boost::headers
-  PRIVATE fmt::fmt SQLite::SQLite3 ZLIB::ZLIB
+  PRIVATE fmt::fmt ZLIB::ZLIB
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
           ${MCSIM_XXHASH_LIBRARY} ${MCSIM_READSTAT_LIBRARY}
-          ${MCSIM_UTF8PROC_LIBRARY})
+          ${MCSIM_SQLITE3_LIBRARY} ${MCSIM_UTF8PROC_LIBRARY})
 if(MCSIM_HAS_MPI)
   target_link_libraries(mcsim_sim PRIVATE MPI::MPI_CXX)
 endif()
