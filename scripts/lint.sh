@@ -23,6 +23,10 @@ files '*.R' | xargs -0 Rscript -e '
   for (one in lints) print(one)
   quit(status = length(lints) > 0)'
 "$python" scripts/check_layers.py
+if files '*.cpp' '*.hpp' | xargs -0 grep -nE 'Eigen::(all|last)\b'; then
+  echo "Eigen 5 has moved these names; write Eigen::seqN." >&2
+  exit 1
+fi
 
 # Most of clang-tidy's time goes on the libraries' headers, so it reads each target as one unit.
 # The unit lies beside the compiler's own, from which clang-tidy takes the flags.

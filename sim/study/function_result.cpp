@@ -198,7 +198,7 @@ class ResultReader {
     const std::vector<Index> columns = columns_in(target.weights);
     Names names;
     for (const Index j : columns) names.push_back(question_.coefficients[j]);
-    return {names, target.weights(Eigen::all, columns)};
+    return {names, target.weights(Eigen::seqN(0, target.weights.rows()), columns)};
   }
 
   [[nodiscard]] Eigen::VectorXd estimate_of(const Target& target) const {
