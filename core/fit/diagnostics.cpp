@@ -68,12 +68,11 @@ bool may_be_lost_to_rounding(const Fit& fit, const Eigen::VectorXd& control, boo
 Concentration concentration(const Fit& fit, Index coefficient) {
   Eigen::ArrayXd shares = fit.weights().col(coefficient).array().square();
   shares /= shares.sum();
-  std::make_heap(shares.begin(), shares.end());
+  const Index most = std::min(kFewRows + 1, shares.size());
+  std::partial_sort(shares.begin(), shares.begin() + most, shares.end(), std::greater());
   Concentration result{0, 0};
-  while (result.share <= 0.5) {
-    result.share += shares[0];
-    std::pop_heap(shares.begin(), shares.end() - result.rows_for_half++);
-  }
+  while (result.share <= 0.5 && result.rows_for_half < most)
+    result.share += shares[result.rows_for_half++];
   return result;
 }
 

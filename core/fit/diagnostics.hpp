@@ -39,9 +39,12 @@ bool is_spanned(const Fit& fit, Eigen::VectorXd column);
 /// and either is a power or leaves more than an exact combination would.
 bool may_be_lost_to_rounding(const Fit& fit, const Eigen::VectorXd& control, bool is_power);
 
+/// A t with so few degrees of freedom is far from the normal.
+inline constexpr Index kFewRows = 5;
+
 /// How few rows decide a coefficient. Row i's share of the information is A_ij^2 / sum_i A_ij^2.
 struct Concentration {
-  Index rows_for_half;  ///< The fewest rows that hold more than half.
+  Index rows_for_half;  ///< The fewest rows that hold more than half; at most kFewRows + 1.
   double share;         ///< What those rows hold.
 };
 

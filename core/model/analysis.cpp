@@ -63,7 +63,6 @@ void warn_of_nearly_explained(const Fit& fit, Names& warnings) {
 }
 
 void warn_of_concentration(const FittedModel& model, Names& warnings) {
-  constexpr Index kFewRows = 5;  // a t with so few degrees of freedom is far from the normal
   const Index informative = model.fit.rows() - model.fit.perfectly_explained();
   const std::string advice =
       model.first_stage

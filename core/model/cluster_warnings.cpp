@@ -47,6 +47,11 @@ struct Troubles {
       return "No theory covers few clusters with many controls, so leave the choice to an audit.";
     if (few_clusters || absorbing_effect)
       return "Prefer CR2 or WCR-S, and confirm that with an audit.";
+    if ((large_clusters || many_controls) && !model.fit.has_exact_leverages()) {
+      return "LCOCc allows for that, but with controls so large it may be past its limits; then "
+             "compare "
+             "it with CR1 on a part of the data, such as a region.";
+    }
     if (large_clusters) return "Prefer LCOCc, and confirm that with an audit.";
     return many_controls ? "Prefer LCOCc or CRK, and confirm that with an audit." : "";
   }

@@ -203,9 +203,10 @@ class Guides(ProgramTest):
         self.assertIn(" ".join(self.blocks("docs/fit.md", "text")[1].split()),
                       " ".join(done.stdout.split()))
 
-    def test_audits_randomization_and_tables_print_what_their_pages_show(self):
+    def test_further_examples_print_what_their_pages_show(self):
         for page in ("docs/audit.md", "docs/randomization.md",
-                     "docs/tables.md", "docs/instruments.md"):
+                     "docs/tables.md", "docs/instruments.md",
+                     "docs/registers.md"):
             done = self.call(["bash", "-ec", self.blocks(page, "sh")[0]
                               .replace("mcsim ", PROGRAM + " ")])
             self.assertIn(" ".join(self.blocks(page, "text")[0].split()),

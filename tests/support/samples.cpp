@@ -46,7 +46,11 @@ Eigen::MatrixXd all_controls(const Sample& sample) {
 
 Sample sample_with(Controls controls, Index rows, Index focus, Random& random) {
   Sample sample{Eigen::ArrayXd(rows), random.normals(rows, focus), std::move(controls)};
-  const Eigen::MatrixXd w = all_controls(sample);
+  // Only the last column counts, and all of them may be too many to write out.
+  Sample last{sample.outcome, {}, sample.controls};
+  if (const auto& sparse = sample.controls.sparse; sparse.cols() > 0)
+    last.controls = {{}, sparse.rightCols(1), sample.controls.dense};
+  const Eigen::MatrixXd w = all_controls(last);
   if (w.cols() > 0) sample.focus.col(0) += w.col(w.cols() - 1).normalized();
   for (Index i = 0; i < rows; ++i) {
     sample.outcome[i] =
