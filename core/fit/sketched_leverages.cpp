@@ -32,13 +32,12 @@ Sketch sketch_of(const Annihilator& controls, const Regressors& regressors) {
     controls.factor().annihilate_lanes(x, crew);
   };
   const auto by_all = [&controls, &regressors, threads](const Lanes& x) {
-    const DenseProjection* dense = controls.dense();
-    const bool is_plain = dense != nullptr && dense->plain_basis().size() > 0;
-    const Projection* first = controls.iterative();
-    if (!is_plain) first = &controls.projection();
-    first->annihilate_lanes(x);
+    controls.iterative()->annihilate_roughly(x);
     Crew crew(threads);
-    if (is_plain) remove_from_lanes(dense->plain_basis(), x, crew);
+    if (const DenseProjection* dense = controls.dense()) {
+      dense->plain_basis().size() > 0 ? remove_from_lanes(dense->plain_basis(), x, crew)
+                                      : dense->remove_basis(x);
+    }
     remove_from_lanes(regressors.basis, x, crew);
   };
   return {controls.rows(), controls.iteration(), by_factor, by_all};

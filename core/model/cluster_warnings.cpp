@@ -47,11 +47,6 @@ struct Troubles {
       return "No theory covers few clusters with many controls, so leave the choice to an audit.";
     if (few_clusters || absorbing_effect)
       return "Prefer CR2 or WCR-S, and confirm that with an audit.";
-    if ((large_clusters || many_controls) && !model.fit.has_exact_leverages()) {
-      return "LCOCc allows for that, but with controls so large it may be past its limits; then "
-             "compare "
-             "it with CR1 on a part of the data, such as a region.";
-    }
     if (large_clusters) return "Prefer LCOCc, and confirm that with an audit.";
     return many_controls ? "Prefer LCOCc or CRK, and confirm that with an audit." : "";
   }
@@ -184,8 +179,14 @@ Names cluster_warnings(const FittedModel& model, const std::vector<ChosenMethod>
     warn_at_level(Context(model.fit).clustered_by(columns), dimensions, model, methods_at(columns),
                   troubles, warnings);
   }
-  if (const Message advice = troubles.advice(model); !advice.empty())
-    warnings.back() += ' ' + advice.worded(model.data.reading.front);
+  const Message advice = troubles.advice(model);
+  if (advice.empty()) return warnings;
+  warnings.back() += ' ' + advice.worded(model.data.reading.front);
+  if (!model.fit.has_exact_leverages()) {
+    warnings.back() +=
+        " If the controls are past the limits for that, do it on a part of the data, such as a "
+        "region.";
+  }
   return warnings;
 }
 

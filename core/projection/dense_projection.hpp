@@ -27,6 +27,8 @@ class DenseProjection final : public Projection {
   /// Q where Gram-Schmidt has left it, if D is narrow; otherwise it has no columns.
   [[nodiscard]] Eigen::Map<const Eigen::MatrixXd> plain_basis() const;
 
+  /// x <- x - Q Q'x.
+  void remove_basis(const Lanes& x) const { in_panels().subtract(in_panels().coordinates(x), x); }
   void annihilate_lanes(Lanes x) const override;
   void annihilate(Columns columns) const override;
   void write_panel(Index p, double* panel) override;
@@ -39,8 +41,6 @@ class DenseProjection final : public Projection {
   void compute_diagonal(Eigen::ArrayXd& values) const override;
   /// Then Gram-Schmidt has left Q in the place of D, and it is used from there.
   [[nodiscard]] bool is_short() const;
-  /// x <- x - Q Q'x.
-  void remove_basis(const Lanes& x) const { in_panels().subtract(in_panels().coordinates(x), x); }
 
   Projection* base_ = nullptr;
   Buffer columns_;

@@ -11,6 +11,8 @@
 namespace mcsim {
 namespace {
 
+constexpr double kOrthogonal = 1e-12;
+constexpr double kRoughlyOrthogonal = 1e-7;
 constexpr Index kRowsOfTask = 16'384;
 constexpr Index kColumnsOfTask = 512;
 
@@ -87,8 +89,8 @@ void IterativeProjection::find_collinear(std::vector<Index>& collinear,
       skipped.push_back(j);
   }
   sort_skipped_columns(
-      *columns_, gram_.pivots(), skipped, [this](const Lanes& x) { return remove_columns(x); },
-      collinear, deferred);
+      *columns_, gram_.pivots(), skipped,
+      [this](const Lanes& x) { return remove_columns(x, kOrthogonal); }, collinear, deferred);
 }
 
 GramCost IterativeProjection::cost() const {
@@ -98,9 +100,8 @@ GramCost IterativeProjection::cost() const {
           .operations = kPerEntry * gram_.entries() + kPerRow * static_cast<double>(rows())};
 }
 
-Lane IterativeProjection::refine(const RowPass& pass, Crew& crew) const {
-  constexpr double kOrthogonal = 1e-12;  // the moments, each over its column's norm, against |x|
-  constexpr double kMargin = 0.1;        // since |x| shrinks
+Lane IterativeProjection::refine(const RowPass& pass, double share, Crew& crew) const {
+  constexpr double kMargin = 0.1;  // since |x| shrinks
   constexpr double kNothingLeft = 1e-16;
   constexpr int kMostPasses = 8;
   std::array<Buffer, 2> buffers;
@@ -114,11 +115,11 @@ Lane IterativeProjection::refine(const RowPass& pass, Crew& crew) const {
       if (gram_.is_taken(j)) left += moments.col(j).square() * (1 / columns_->squared_norms()[j]);
     }
     const Eigen::Array<bool, kLanes, 1> is_done =
-        left.sqrt() <= kOrthogonal * norms || norms <= kNothingLeft * at_first;
+        left.sqrt() <= share * norms || norms <= kNothingLeft * at_first;
     if (is_done.all()) return sizes;
     Lanes step = zero_lanes(buffers[1], gram_.order());
     for (Index j = 0; j < columns_->count(); ++j) step.col(j) = is_done.select(0, moments.col(j));
-    if (!gram_.solve(step, kMargin * kOrthogonal * norms, crew)) break;
+    if (!gram_.solve(step, kMargin * share * norms, crew)) break;
     for (Index j = 0; j < columns_->count(); ++j)
       sizes += step.col(j).abs() * columns_->levels()[j];
     norms = pass(&step, moments).sqrt();
@@ -126,7 +127,7 @@ Lane IterativeProjection::refine(const RowPass& pass, Crew& crew) const {
   throw InputError(iteration_failure());
 }
 
-Lane IterativeProjection::remove_columns(Lanes x) const {
+Lane IterativeProjection::remove_columns(Lanes x, double share) const {
   Crew crew(threads_);
   const GroupedProjection& factor = columns_->factor();
   const auto pass = [&](const Lanes* step, const Lanes& moments) {
@@ -144,11 +145,15 @@ Lane IterativeProjection::remove_columns(Lanes x) const {
       return sum;
     });
   };
-  return refine(pass, crew);
+  return refine(pass, share, crew);
 }
 
 void IterativeProjection::annihilate_lanes(Lanes x) const {
-  remove_columns(x);
+  remove_columns(x, kOrthogonal);
+}
+
+void IterativeProjection::annihilate_roughly(Lanes x) const {
+  remove_columns(x, kRoughlyOrthogonal);
 }
 
 // Each vector passes over the rows on a thread of its own, so that none need be copied.
@@ -175,7 +180,7 @@ void IterativeProjection::annihilate(Columns columns) const {
       });
       return squared_norms;
     };
-    refine(pass, crew);
+    refine(pass, kOrthogonal, crew);
   }
 }
 

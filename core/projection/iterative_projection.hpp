@@ -23,6 +23,8 @@ class IterativeProjection final : public Projection {
 
   /// These throw InputError if the iteration does not converge.
   void annihilate_lanes(Lanes x) const override;
+  /// To seven digits, which is ample for a random vector.
+  void annihilate_roughly(Lanes x) const;
   void annihilate(Columns columns) const override;
   [[nodiscard]] bool takes_apart(Columns /*columns*/) const override { return true; }
   void write_panel(Index p, double* panel) override;
@@ -33,9 +35,10 @@ class IterativeProjection final : public Projection {
   using RowPass = std::function<Lane(const Lanes* step, Lanes moments)>;
 
   void compute_diagonal(Eigen::ArrayXd& values) const override;
-  /// These return sum |c_j| level_j over the coefficients c.
-  Lane refine(const RowPass& pass, Crew& crew) const;
-  Lane remove_columns(Lanes x) const;  // NOLINT(modernize-use-nodiscard)
+  /// These go on until the moments, each over its column's norm, are below `share` of |x|. They
+  /// return sum |c_j| level_j over the coefficients c.
+  Lane refine(const RowPass& pass, double share, Crew& crew) const;
+  Lane remove_columns(Lanes x, double share) const;  // NOLINT(modernize-use-nodiscard)
 
   const SparseColumns* columns_ = nullptr;
   std::vector<Index> redundant_;

@@ -60,6 +60,8 @@ Sketch::Sketch(Index rows, const Iteration& settings, Operator outer, Operator i
 
 bool Sketch::improve(double excess) {
   if (settings_.leverage_draws > 0 || draws_ >= kMostUnaskedDraws || !(excess > 1)) return false;
+  // The error falls as the root of their number, and is itself only known roughly.
+  if (static_cast<double>(draws_) * excess * excess > 2 * kMostUnaskedDraws) return false;
   const double factor = std::clamp(1.5 * excess * excess, 2.0, 8.0);
   draw_until(std::min(kMostUnaskedDraws, static_cast<Index>(factor * static_cast<double>(draws_))));
   return true;

@@ -41,8 +41,8 @@ class Sketch {
   Sketch(Index rows, const Iteration& settings, Operator outer, Operator inner);
 
   [[nodiscard]] Index draws() const { return draws_; }
-  /// Unless the user has set their number, adds vectors if an error is `excess` times too large.
-  /// Returns whether it did.
+  /// Unless the user has set their number, adds vectors if an error is `excess` times too large,
+  /// and not hopelessly so. Returns whether it did.
   bool improve(double excess);
   /// For a row whose two diagonals are known.
   void set_exact(Index row, double kept, double lost);

@@ -257,6 +257,15 @@ TEST_CASE("by default the leverages leave under half a percent", "[estimators][l
   }
 }
 
+TEST_CASE("no vectors are drawn in vain for an outcome far from zero", "[estimators][large]") {
+  Random random(7);
+  Sample sample = register_sample(2500, 1200, random);
+  sample.outcome += 1e4;
+  const Inference result = iterated(sample).infer("HCA");
+  CHECK(result.leverage_draws == 64);
+  CHECK(result.variance.leverage_error[0] > 0.005);
+}
+
 TEST_CASE("large samples have the same bytes on any threads", "[estimators][large]") {
   Random random(8);
   const Sample sample = register_sample(15'000, 4000, random);
