@@ -93,8 +93,8 @@ class LaneGradients {
 
 }  // namespace
 
-bool solve_by_gradients(const SlabMatrix& a, Lanes b, const Lane& tolerance, Index most_steps,
-                        Crew& crew) {
+bool solve_by_gradients(const SlabMatrix& a, const Lanes& b, const Lane& tolerance,
+                        Index most_steps, Crew& crew) {
   return a.order() == 0 || LaneGradients(a, crew).solve(b, tolerance, most_steps);
 }
 

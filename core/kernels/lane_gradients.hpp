@@ -10,7 +10,7 @@ namespace mcsim {
 
 /// Replaces b by x. False unless each lane's true residual b - A x has come near its tolerance, or
 /// to ten digits below b, within `most_steps`.
-bool solve_by_gradients(const SlabMatrix& a, Lanes b, const Lane& tolerance, Index most_steps,
-                        Crew& crew);
+bool solve_by_gradients(const SlabMatrix& a, const Lanes& b, const Lane& tolerance,
+                        Index most_steps, Crew& crew);
 
 }  // namespace mcsim

@@ -15,7 +15,7 @@ ExplainedRows probe_explained_rows(const Projection& m) {
   // 1e-21 / m_i^1.5, and cannot pass the second unless m_i > kZeroLeverageGap.
   constexpr double kSurelyZero = 1e-14;
   constexpr double kSurelyPositive = 1e-8;
-  constexpr double kRoundingOfZero = 1e-20;
+  constexpr double kRoundingOfGap = 1e-20;
   Eigen::ArrayXXd x(m.rows(), 3);
   for (Index i = 0; i < x.size(); ++i) x(i) = probe_value(i);
   m.annihilate(std::array{x.col(0).data(), x.col(1).data(), x.col(2).data()});
@@ -46,7 +46,7 @@ ExplainedRows probe_explained_rows(const Projection& m) {
       const double gap = x.col(c).square().sum();
       if (gap > kZeroLeverageGap) continue;
       explained.rows.push_back(some[c]);
-      explained.nearly += gap > kRoundingOfZero ? 1 : 0;
+      explained.nearly += gap > kRoundingOfGap ? 1 : 0;
     }
   }
   std::sort(explained.rows.begin(), explained.rows.end());

@@ -152,7 +152,7 @@ void IterativeProjection::annihilate_lanes(Lanes x) const {
   remove_columns(x, kOrthogonal);
 }
 
-void IterativeProjection::annihilate_roughly(Lanes x) const {
+void IterativeProjection::annihilate_roughly(const Lanes& x) const {
   remove_columns(x, kRoughlyOrthogonal);
 }
 

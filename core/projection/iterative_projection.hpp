@@ -24,7 +24,7 @@ class IterativeProjection final : public Projection {
   /// These throw InputError if the iteration does not converge.
   void annihilate_lanes(Lanes x) const override;
   /// To seven digits, which is ample for a random vector.
-  void annihilate_roughly(Lanes x) const;
+  void annihilate_roughly(const Lanes& x) const;
   void annihilate(Columns columns) const override;
   [[nodiscard]] bool takes_apart(Columns /*columns*/) const override { return true; }
   void write_panel(Index p, double* panel) override;

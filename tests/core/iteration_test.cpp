@@ -125,25 +125,21 @@ TEST_CASE("the iteration finds the rank and the perfectly explained rows", "[pro
   const Index rows = std::ssize(data.person);
   Sample sample = linked_sample(GENERATE(1, 17), data, random);
   std::vector<int> levels(rows);
-  SECTION("of two factors and years") {}
-  SECTION("with ages, which the persons and the years determine") {
-    for (Index i = 0; i < rows; ++i) levels[i] = data.year[i] + data.person[i] % 30;
-    add_sparse(sample.controls, levels);
-  }
-  SECTION("with each industry's years") {
-    for (Index i = 0; i < rows; ++i) levels[i] = data.firm[i] / 6 * 6 + data.year[i];
-    add_sparse(sample.controls, levels);
-  }
-  SECTION("with each person's trend") {
+  const std::string further = GENERATE("nothing", "ages", "industries' years", "trends", "sizes");
+  CAPTURE(further);
+  // The persons and the years determine the ages, and the firms their industries and sizes.
+  for (Index i = 0; i < rows; ++i)
+    levels[i] = data.year[i] + (further == "ages" ? data.person[i] % 30 : data.firm[i] / 6 * 6);
+  if (further == "ages" || further == "industries' years") add_sparse(sample.controls, levels);
+  if (further == "trends") {
     add_sparse(sample.controls, data.person,
                Eigen::ArrayXi::Map(data.year.data(), rows).cast<double>() + 1990);
   }
-  SECTION("with a firm's size, and a column that is nearly one") {
+  if (further == "sizes") {
     const Eigen::VectorXd sizes = 1e3 * random.normals(1500, 1);
     sample.controls.dense.resize(rows, 2);
     sample.controls.dense.col(0) = sizes(data.firm);
-    sample.controls.dense.col(1) =
-        sizes(data.firm).array().abs().matrix() + random.normals(rows, 1);
+    sample.controls.dense.col(1) = sizes(data.firm).cwiseAbs() + random.normals(rows, 1);
   }
   check_against_exact_route(sample);
 }
@@ -341,7 +337,7 @@ TEST_CASE("methods with instruments agree with the exact route", "[instruments][
   const Eigen::VectorXd errors = random.normals(rows, 1);
   sample.focus = 0.3 * random.normals(31, 1).col(0)(judges) + errors;
   sample.outcome = (sample.focus + 0.5 * errors + random.normals(rows, 1)).array();
-  sample.instruments = {{judges, {}, {}}};
+  sample.instruments = Instruments{Controls{judges, {}, {}}};
   const Fit exact = fit_of(sample);
   const OnGramRoute forced(GramRoute::iterative);
   const Fit fit = iterated(sample);

@@ -1,7 +1,6 @@
 """Fits whose controls are too large to factorise."""
 
 import json
-import math
 import random
 
 from harness import ProgramTest, rows_of
@@ -9,6 +8,7 @@ from harness import ProgramTest, rows_of
 IDS = 16_000
 YEARS = 4
 SLOPES = "y ~ d | year + id[[x]]"
+DUMMIES = " + ".join(f"I(year == {t})" for t in range(YEARS))
 
 
 class Registers(ProgramTest):
@@ -25,8 +25,7 @@ class Registers(ProgramTest):
 
     def exact(self, *words):
         """The same model, with the years as dummies and nothing absorbed."""
-        dummies = " + ".join(f"I(year == {t})" for t in range(YEARS))
-        return self.fit(self.data, f"y ~ d + {dummies} + factor(id):x - 1",
+        return self.fit(self.data, f"y ~ d + {DUMMIES} + factor(id):x - 1",
                         *words)
 
     def test_it_agrees_with_the_exact_route_and_says_what_is_approximate(self):
@@ -93,9 +92,14 @@ class Registers(ProgramTest):
             self.assert_close(ours[name]["ci"][0][0], exact[name]["ci"][0][0])
         self.assertIn("use CR1", ours["CR2"]["reason"])
         result = self.fit(self.data, "y ~ 1 | year + id[[x]] | d ~ z")
-        ujive = result["estimators"]["UJIVE"]
-        self.assertLess(ujive["leverage_error"][0], 0.005)
-        self.assertTrue(math.isclose(ujive["estimate"][0], 1, abs_tol=0.05))
+        exact = self.fit(self.data,
+                         f"y ~ {DUMMIES} + factor(id):x - 1 | d ~ z")
+        ours, theirs = (one["estimators"]["UJIVE"] for one in (result, exact))
+        self.assertLess(ours["leverage_error"][0], 0.005)
+        self.assertNotIn("leverage_error", theirs)
+        self.assert_close(ours["se"][0], theirs["se"][0], 0.005)
+        self.assertLess(abs(ours["estimate"][0] - theirs["estimate"][0]),
+                        0.1 * theirs["se"][0])
 
     def test_what_cannot_be_done_is_refused(self):
         self.refused(["fit", self.data, SLOPES, "--estimators", "HC4"],

@@ -109,7 +109,8 @@ class LargeFactors(ProgramTest):
 
     def test_a_factor_that_would_fill_in_is_refused(self):
         data = self.write_careers(300000, 90000, 89999)
-        self.refused(["fit", data, "y ~ x | person + firm"],
+        self.refused(["fit", data, "y ~ x | person + firm", "--estimators",
+                      "HC4"],
                      "90,000 sparse control columns", "use coarser effects")
 
     def test_both_spellings_of_trends_agree(self):
