@@ -156,3 +156,20 @@ def test_the_examples_in_the_help_run(module):
         needs("statsmodels")
     failed, tried = doctest.testmod(module)
     assert failed == 0 and tried > 0
+
+
+def test_controls_past_the_factor_have_approximate_leverages():
+    rng = np.random.default_rng(1)
+    unit, year = np.divmod(np.arange(48_000), 3)
+    x, d, y = rng.standard_normal((3, unit.size))
+    frame = pd.DataFrame(dict(unit=unit, year=year, x=x, d=d, y=y))
+    tables = []
+    for threads in 1, 2:
+        with pytest.warns(mcsim.McsimWarning, match="32 .*'leverage_draws'"):
+            tables.append(mcsim.fit(
+                "y ~ d | year + unit[[x]]", frame, estimators="HC2",
+                leverage_draws=32, threads=threads).table)
+    assert 0 < tables[0]["leverage_error"][0] < 0.005
+    assert tables[0].equals(tables[1])
+    with pytest.raises(mcsim.InputError, match="leverage_draws"):
+        mcsim.fit("y ~ d", frame, leverage_draws=2)

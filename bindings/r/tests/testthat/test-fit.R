@@ -129,3 +129,18 @@ test_that("errors and warnings are R's own, and speak of arguments", {
   pairs <- mc_fit(y ~ x | pair, transform(data[1:7], pair = 0:239 %/% 2L), estimators = "HCK")
   expect_error(confint(pairs), "HCK is undefined")
 })
+
+test_that("controls past the factor have approximate leverages", {
+  set.seed(1)
+  data <- expand.grid(year = 1:3, unit = 1:16000)
+  data[c("x", "d", "y")] <- replicate(3L, rnorm(nrow(data)), simplify = FALSE)
+  slopes <- y ~ d | year + unit[[x]]
+  expect_warning(
+    fit <- mc_fit(slopes, data, estimators = "HC2", leverage_draws = 32, threads = 2),
+    "32 .*'leverage_draws'"
+  )
+  expect_lt(fit$table$leverage_error, 0.005)
+  skip_if_not_installed("generics")
+  plain <- mc_fit(slopes, data, estimators = "HC1", threads = 2)
+  expect_identical(generics::glance(plain)$max.leverage, NA_real_)
+})
