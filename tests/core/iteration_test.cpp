@@ -253,10 +253,14 @@ TEST_CASE("by default the leverages leave under half a percent", "[estimators][l
   }
 }
 
-TEST_CASE("no vectors are drawn in vain for an outcome far from zero", "[estimators][large]") {
+TEST_CASE("no vectors are drawn in vain for a variance near zero", "[estimators][large]") {
   Random random(7);
   Sample sample = register_sample(2500, 1200, random);
-  sample.outcome += 1e4;
+  // HCA is linear in the outcome's level.
+  const double before = variance_of(fit_of(sample), "HCA");
+  sample.outcome += 1;
+  const double after = variance_of(fit_of(sample), "HCA");
+  sample.outcome -= 0.999 * after / (after - before);
   const Inference result = iterated(sample).infer("HCA");
   CHECK(result.leverage_draws == 64);
   CHECK(result.variance.leverage_error[0] > 0.005);
