@@ -170,7 +170,8 @@ void time_sparse_rows(Index q, Json& rows) {
       "Sparse times dense", size, [&] { theirs.noalias() = sparse * dense; },
       [&] {
         for (Index p = 0; p < panels.panels(); ++p)
-          kernels().panel_times_sparse(panels.panel(p), ours.view(kRows), 1, product.panel(p));
+          kernels().panel_times_sparse(panels.panel(p), ours.view(kRows), 1, product.panel(p),
+                                       product.panel(p));
       }));
   Eigen::ArrayXd totals = Eigen::ArrayXd::Zero(kRows);
   rows.push_back(compared(

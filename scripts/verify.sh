@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Checks the fast paths against the dense reference: 1,000 draws in each cell of Designs A and B,
 # 4,040 nearly singular designs, and thousands with clusters, weights, two linked factors, slopes, or
-# nearly as many dummies as rows, or extreme weights and leverages.
+# nearly as many controls as rows, or extreme weights and leverages.
 # MCSIM_KERNELS chooses the kernels to check.
 # Usage: scripts/verify.sh [DRAWS_A_CELL [BUILD_FOLDER]]
 set -euo pipefail

@@ -59,12 +59,11 @@ std::deque<Method>& method_registry() {
 
 constexpr Needs kForFewControls{
     .leverages = false, .clusters = true, .few_controls = true, .controls = false};
-constexpr Needs kScoresAlone{.leverages = false,
-                             .clusters = true,
-                             .few_controls = true,
-                             .controls = false,
-                             .allows_instruments = true,
-                             .reads = Needs::Reads::products};
+constexpr Needs kScoresAlone = [] {
+  Needs needs = with_need(kForFewControls, &Needs::allows_instruments);
+  needs.reads = Needs::Reads::products;
+  return needs;
+}();
 constexpr Needs kForManyClusters{.leverages = false,
                                  .clusters = true,
                                  .many_clusters = true,

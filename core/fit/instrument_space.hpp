@@ -11,6 +11,10 @@
 
 namespace mcsim {
 
+inline bool either_iterates(const Annihilator& m, const Annihilator& n) {
+  return m.iterative() != nullptr || n.iterative() != nullptr;
+}
+
 class InstrumentSpace {
  public:
   /// `given` has the controls, the weights and the instruments, and `controls` is the annihilator
@@ -26,9 +30,7 @@ class InstrumentSpace {
   [[nodiscard]] Index residual_dof() const { return n_.rows() - n_.rank(); }
   [[nodiscard]] const Eigen::MatrixXd& exogenous() const { return exogenous_; }
 
-  [[nodiscard]] bool iterates() const {
-    return m().iterative() != nullptr || n_.iterative() != nullptr;
-  }
+  [[nodiscard]] bool iterates() const { return either_iterates(m(), n_); }
 
   /// H x.
   [[nodiscard]] Eigen::MatrixXd predicted(Eigen::MatrixXd x) const;

@@ -3,23 +3,24 @@
 namespace mcsim {
 namespace {
 
-constexpr Index kRowsOfPart = 16'384;
+using LaneRows = Eigen::Array<double, kLanes, Eigen::Dynamic>;
 
 /// x <- x - H H'x, for orthonormal columns H.
 void remove_from_lanes(const Eigen::Ref<const Eigen::MatrixXd>& basis, Lanes x, Crew& crew) {
-  using LaneRows = Eigen::Array<double, kLanes, Eigen::Dynamic>;
-  std::vector<LaneRows> parts(basis.rows() / kRowsOfPart + 1, LaneRows::Zero(kLanes, basis.cols()));
-  crew.for_ranges(basis.rows(), kRowsOfPart, [&](Index first, Index end) {
+  const LaneRows zero = LaneRows::Zero(kLanes, basis.cols());
+  const LaneRows coordinates =
+      crew.sum_over_ranges(basis.rows(), kRowsOfTask, zero, [&](Index first, Index end) {
+        LaneRows part = zero;
+        for (Index j = 0; j < basis.cols(); ++j) {
+          Lane sum = Lane::Zero();
+          for (Index i = first; i < end; ++i) sum += basis(i, j) * x.col(i);
+          part.col(j) = sum;
+        }
+        return part;
+      });
+  crew.for_ranges(basis.rows(), kRowsOfTask, [&](Index first, Index end) {
     for (Index j = 0; j < basis.cols(); ++j) {
-      Lane sum = Lane::Zero();
-      for (Index i = first; i < end; ++i) sum += basis(i, j) * x.col(i);
-      parts[first / kRowsOfPart].col(j) = sum;
-    }
-  });
-  for (std::size_t part = 1; part < parts.size(); ++part) parts[0] += parts[part];
-  crew.for_ranges(basis.rows(), kRowsOfPart, [&](Index first, Index end) {
-    for (Index j = 0; j < basis.cols(); ++j) {
-      const Lane along = parts[0].col(j);
+      const Lane along = coordinates.col(j);
       for (Index i = first; i < end; ++i) x.col(i) -= basis(i, j) * along;
     }
   });
@@ -40,7 +41,7 @@ Sketch sketch_of(const Annihilator& controls, const Regressors& regressors) {
     }
     remove_from_lanes(regressors.basis, x, crew);
   };
-  return {controls.rows(), controls.iteration(), by_factor, by_all};
+  return {controls.size(), controls.iteration(), by_factor, by_all};
 }
 
 }  // namespace
@@ -115,32 +116,30 @@ Variance SketchedLeverages::sandwich_so_far(const Fit& fit, const Eigen::ArrayXd
                                             Gap gap, int power) const {
   const Eigen::MatrixXd& a = fit.weights();
   Eigen::ArrayXd variances = Eigen::ArrayXd::Zero(a.rows());
-  std::vector<std::vector<Jackknifed>> parts(a.rows() / kRowsOfPart + 1);
+  // A column for each coefficient: the sums without each lane, and then the whole.
+  using Sums = Eigen::Array<double, kLanes + 1, Eigen::Dynamic>;
+  const Sums zero = Sums::Zero(kLanes + 1, a.cols());
   Crew crew(controls_.iteration().threads);
-  crew.for_ranges(a.rows(), kRowsOfPart, [&](Index first, Index end) {
-    std::vector<Jackknifed> sums(a.cols());
-    for (Index i = first; i < end; ++i) {
-      if (of_factor_[i] == 0) continue;
-      const auto [whole, without] = gap_of(i, gap);
-      const Jackknifed own{numerators[i] / (power == 1 ? whole : whole * whole),
-                           numerators[i] / (power == 1 ? without : Lane(without.square()))};
-      variances[i] = own.corrected();
-      for (Index j = 0; j < a.cols(); ++j) {
-        sums[j].whole += a(i, j) * a(i, j) * own.whole;
-        sums[j].without += a(i, j) * a(i, j) * own.without;
-      }
-    }
-    parts[first / kRowsOfPart] = std::move(sums);
-  });
+  const Sums totals =
+      crew.sum_over_ranges(a.rows(), kRowsOfTask, zero, [&](Index first, Index end) {
+        Sums sums = zero;
+        for (Index i = first; i < end; ++i) {
+          if (of_factor_[i] == 0) continue;
+          const auto [whole, without] = gap_of(i, gap);
+          const Jackknifed own{numerators[i] / (power == 1 ? whole : whole * whole),
+                               numerators[i] / (power == 1 ? without : Lane(without.square()))};
+          variances[i] = own.corrected();
+          for (Index j = 0; j < a.cols(); ++j) {
+            sums(kLanes, j) += a(i, j) * a(i, j) * own.whole;
+            sums.col(j).head<kLanes>() += a(i, j) * a(i, j) * own.without;
+          }
+        }
+        return sums;
+      });
   Variance variance = fit.sandwich(variances);
   variance.leverage_error.resize(a.cols());
   for (Index j = 0; j < a.cols(); ++j) {
-    Jackknifed total;
-    for (const std::vector<Jackknifed>& sums : parts) {
-      if (sums.empty()) continue;
-      total.whole += sums[j].whole;
-      total.without += sums[j].without;
-    }
+    const Jackknifed total{totals(kLanes, j), totals.col(j).head<kLanes>()};
     // A standard error has half the relative error of its square.
     const double error = total.error(draws());
     variance.leverage_error[j] = error == 0 ? 0 : error / std::abs(2 * variance.covariance(j, j));

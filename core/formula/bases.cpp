@@ -56,8 +56,11 @@ Names polynomial_basis(const Eigen::MatrixXd& z, int degree, bool raw,
       for (Index j = 0; j < earlier; ++j) {
         if (monomials[j].degree + d > degree) continue;
         auto column = basis.col(std::ssize(monomials) - 1);
-        column = powers.col(d - 1);
-        if (j > 0) column.array() *= basis.col(j - 1).array();
+        if (j == 0) {
+          column = powers.col(d - 1);
+        } else {
+          column = powers.col(d - 1).cwiseProduct(basis.col(j - 1));
+        }
         monomials.push_back(
             {monomials[j].degree + d, monomials[j].exponents + separator + std::to_string(d)});
       }

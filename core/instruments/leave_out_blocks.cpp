@@ -117,7 +117,7 @@ Sketch& LeaveOutBlocks::sketch() const {
   const auto by = [](const Annihilator& one) {
     return [&one](const Lanes& x) { one.projection().annihilate_lanes(x); };
   };
-  return sketch_ ? *sketch_ : sketch_.emplace(n_.rows(), n_.iteration(), by(m_), by(n_));
+  return sketch_ ? *sketch_ : sketch_.emplace(n_.size(), n_.iteration(), by(m_), by(n_));
 }
 
 std::string LeaveOutBlocks::apply(Jackknife kind, bool transposed, Eigen::MatrixXd& x) const {

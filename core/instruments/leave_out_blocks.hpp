@@ -26,9 +26,7 @@ class LeaveOutBlocks {
   [[nodiscard]] const std::string& obstacle() const { return obstacle_; }
 
   /// Whether M or N is applied by iteration. Then only sketch() serves, and not the next two.
-  [[nodiscard]] bool iterates() const {
-    return m_.iterative() != nullptr || n_.iterative() != nullptr;
-  }
+  [[nodiscard]] bool iterates() const { return either_iterates(m_, n_); }
   /// Of what N keeps of M, so that UJIVE's D_i is lost_i / kept_i. It is made on first use.
   [[nodiscard]] Sketch& sketch() const;
 

@@ -20,7 +20,7 @@ class BufferOf {
       size_ = 0;
       values_.reset(static_cast<Real*>(sys::allocate_aligned(size * sizeof(Real))));
       if (!values_) throw std::bad_alloc();
-      size_ = size;
+      size_ = static_cast<std::ptrdiff_t>(sys::aligned_size(size * sizeof(Real)) / sizeof(Real));
     }
     return data();
   }

@@ -1,5 +1,8 @@
 #include "core/kernels/cholesky.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "core/cancellation.hpp"
 
 namespace mcsim {
@@ -46,7 +49,7 @@ void Cholesky::divide_rows(double* panel, Index height) const {
 
 void Cholesky::invert_factor(PanelMatrix& upper) const {
   const Index order = factor_.rows();
-  upper.resize(order, order);
+  upper.resize(order, round_up(order, kPanel));
   for (Index p = 0; p < factor_.panels(); ++p) {
     const Index first = p * kPanel;
     PanelView rows(upper.panel(p, first), kPanel, upper.padded_cols() - first);
@@ -59,15 +62,18 @@ void Cholesky::invert_factor(PanelMatrix& upper) const {
 void multiply_by_transpose(const PanelMatrix& upper, PanelMatrix& product) {
   const Index order = upper.rows();
   product.resize(order, round_up(order, kPanel));
+  alignas(64) std::array<double, kPanel * kPanel> diagonal;
   for (Index p = 0; p < upper.panels(); ++p) {
     CancellableWork::check();
+    // Tile column p of U is not needed after this turn.
     const Index first = p * kPanel;
     for (Index other = 0; other <= p; ++other) {
-      double* tile = product.panel(p, other * kPanel);
+      double* tile = other < p ? product.panel(p, other * kPanel) : diagonal.data();
       kernels().assign_product(upper.panel(p, first), upper.panel(other, first), order - first,
                                tile, {upper.height(p)});
       if (other < p) kernels().transpose(tile, kPanel, product.panel(other, first));
     }
+    std::ranges::copy(diagonal, product.panel(p, first));
   }
 }
 

@@ -41,7 +41,7 @@ class Cholesky {
   std::vector<double> reciprocals_;  // 1 / L_jj, or 0 if skipped
 };
 
-/// U U' in full, which is G^-1.
+/// U U' in full, which is G^-1. It may take the place of U.
 void multiply_by_transpose(const PanelMatrix& upper, PanelMatrix& product);
 
 }  // namespace mcsim

@@ -5,6 +5,7 @@
 #include <exception>
 #include <list>
 #include <mutex>
+#include <vector>
 
 #include "core/simd/kernels.hpp"
 #include "system/threads.hpp"
@@ -13,6 +14,9 @@ namespace mcsim {
 
 /// One for each core, where so many processes share the machine; or what OpenMP's variables say.
 int usual_threads(int local_processes = 1);
+
+/// Rows that are enough to outweigh handing out a task.
+inline constexpr Index kRowsOfTask = 16'384;
 
 /// Threads that share out numbered tasks. So that no result depends on their number, the data alone
 /// must decide what a task is, and each task must write to places of its own.
@@ -33,6 +37,15 @@ class Crew {
   void for_each(Index count, const Task& task);
   /// Calls task(first, end) for consecutive ranges of `step` numbers.
   void for_ranges(Index count, Index step, const std::function<void(Index, Index)>& task);
+  /// Adds up what part(first, end) gives for those ranges, in an order that no thread changes.
+  template <class Sum, class Part>
+  Sum sum_over_ranges(Index count, Index step, Sum total, const Part& part) {
+    std::vector<Sum> parts((count + step - 1) / step, total);
+    for_ranges(count, step,
+               [&](Index first, Index end) { parts[first / step] = part(first, end); });
+    for (const Sum& one : parts) total += one;
+    return total;
+  }
 
  private:
   void serve(int hand);

@@ -30,14 +30,14 @@ std::array<double, 2 * kExpTableSize> powers_of_two() {
   return table;
 }
 
-std::array<double, 3 * kExpTableSize> logarithms() {
-  std::array<double, 3 * kExpTableSize> table{};
+std::array<double, 4 * kExpTableSize> logarithms() {
+  std::array<double, 4 * kExpTableSize> table{};
   for (Index j = 0; j < kExpTableSize; ++j) {
     const long double inverse = std::round(512 / (1 + (j + 0.5L) / kExpTableSize)) / 512;
     const long double log = -std::log(inverse);
-    table[3 * j] = static_cast<double>(inverse);
-    table[3 * j + 1] = static_cast<double>(std::round(log * 0x1p32L) * 0x1p-32L);
-    table[3 * j + 2] = static_cast<double>(log - table[3 * j + 1]);
+    table[4 * j] = static_cast<double>(inverse);
+    table[4 * j + 1] = static_cast<double>(std::round(log * 0x1p32L) * 0x1p-32L);
+    table[4 * j + 2] = static_cast<double>(log - table[4 * j + 1]);
   }
   return table;
 }
@@ -53,16 +53,14 @@ void apply_to_all(std::span<const double> x, double* results, bool kernel_applie
                   const Kernel& kernel, const System& system) {
   constexpr Index kPart = 64;  // the bits of a word
   const Index whole = can_match_system() && kernel_applies ? std::ssize(x) / kLanes * kLanes : 0;
-  alignas(64) std::array<double, kPart> y;
   for (Index first = 0; first < whole; first += kPart) {
-    const Index count = std::min(kPart, whole - first);
-    kernel(&x[first], count, y.data());
+    double* const y = results + first;
     // They are marked first, since a branch on each could not be predicted.
-    for (auto doubts = kernels().nan_bits(y.data(), count); doubts != 0; doubts &= doubts - 1) {
+    for (auto doubts = kernel(&x[first], std::min(kPart, whole - first), y); doubts != 0;
+         doubts &= doubts - 1) {
       const int i = std::countr_zero(doubts);
-      y[i] = system(x[first + i]);
+      y[i] = system(y[i]);
     }
-    std::copy_n(y.begin(), count, results + first);
   }
   for (Index i = whole; i < std::ssize(x); ++i) results[i] = system(x[i]);
 }
@@ -73,7 +71,7 @@ void exponentiate(std::span<double> values) {
   apply_to_all(
       values, values.data(), true,
       [](const double* x, Index count, double* y) {
-        kernels().rounded_exp(x, count, exp_table(), y);
+        return kernels().rounded_exp(x, count, exp_table(), y);
       },
       [](double x) { return std::exp(x); });
 }
@@ -83,7 +81,7 @@ void raise_to(std::span<const double> bases, double power, double* results) {
   apply_to_all(
       bases, results, std::abs(power) <= kLargestPower,
       [&](const double* x, Index count, double* y) {
-        kernels().rounded_power(x, count, power, kLogs.data(), exp_table(), y);
+        return kernels().rounded_power(x, count, power, kLogs.data(), exp_table(), y);
       },
       [&](double x) { return std::pow(x, power); });
 }

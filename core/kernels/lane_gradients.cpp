@@ -13,7 +13,6 @@ class LaneGradients {
       : a_(a),
         crew_(crew),
         inverse_diagonal_(a.diagonal().inverse()),
-        parts_(kLanes, a.slabs()),
         x_(zero_lanes(buffers_[0], a.order())),
         residual_(zero_lanes(buffers_[1], a.order())),
         direction_(zero_lanes(buffers_[2], a.order())),
@@ -39,16 +38,15 @@ class LaneGradients {
   /// Adds what term(i) gives for each row, in an order that no thread changes.
   template <class Term>
   Lane sum_over_rows(const Term& term, bool multiplies = false) {
-    crew_.for_each(a_.slabs(), [&](Index slab, int /*hand*/) {
-      if (multiplies) a_.multiply_slab(slab, direction_, image_);
-      const Index end = std::min(a_.order(), (slab + 1) * SlabMatrix::kSlab);
-      Lane sum = Lane::Zero();
-      for (Index i = slab * SlabMatrix::kSlab; i < end; ++i) sum += term(i);
-      parts_.col(slab) = sum;
-    });
-    Lane total = Lane::Zero();
-    for (const auto& part : parts_.colwise()) total += part;
-    return total;
+    constexpr Index kSlab = SlabMatrix::kSlab;
+    return crew_.sum_over_ranges<Lane>(a_.order(), kSlab, Lane::Zero(),
+                                       [&](Index first, Index end) {
+                                         if (multiplies)
+                                           a_.multiply_slab(first / kSlab, direction_, image_);
+                                         Lane sum = Lane::Zero();
+                                         for (Index i = first; i < end; ++i) sum += term(i);
+                                         return sum;
+                                       });
   }
 
   /// From the image of x. Returns the residual's squared size.
@@ -83,7 +81,6 @@ class LaneGradients {
   const SlabMatrix& a_;
   Crew& crew_;
   Eigen::ArrayXd inverse_diagonal_;
-  Eigen::Array<double, kLanes, Eigen::Dynamic> parts_;
   std::array<Buffer, 4> buffers_;
   Lanes x_;
   Lanes residual_;

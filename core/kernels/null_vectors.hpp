@@ -14,19 +14,23 @@ namespace mcsim {
 
 class NullVectors {
  public:
-  /// False if a pivot does not exceed `floor`.
-  bool compute(const PanelMatrix& equations, Index unknowns, double floor);
+  /// Makes room for so many equations.
+  void start(Index unknowns, Index equations);
+  /// The next `height` of them, which is kPanel except at the end. False if a pivot does not exceed
+  /// `floor`.
+  bool add(const double* panel, Index height, double floor);
 
-  [[nodiscard]] Index count() const { return y_.rows() - equations_; }
-  /// Writes the solutions from `first` on as the rows of a panel, with zeros as padding.
-  void write_panel(Index first, double* panel) const;
+  [[nodiscard]] Index count() const { return y_.rows() - done_; }
+  /// Writes `height` solutions from `first` on as the rows of a panel, with zeros as padding.
+  void write_panel(Index first, Index height, double* panel) const;
 
  private:
-  void write_residuals(const double* panel, Index done, Index width);
-  bool eliminate(Index done, Index width, double floor);
-  void update_earlier_columns(Index done, Index width);
+  void write_residuals(const double* panel, Index width);
+  bool eliminate_strip(Index first, Index width, double floor);
+  void update_other_strips(Index first, Index width);
+  void update_earlier_columns(Index width);
 
-  Index equations_ = 0;
+  Index done_ = 0;            // equations
   std::vector<Index> order_;  // the unknown in each place
   PanelMatrix y_;             // a row for each place; those before the pivots are spent
   PanelMatrix pivot_rows_;

@@ -1,5 +1,7 @@
 #include "core/kernels/orthonormal_basis.hpp"
 
+#include <array>
+
 #include "core/cancellation.hpp"
 
 namespace mcsim {
@@ -71,6 +73,31 @@ Lanes OrthonormalBasis::coordinates(const Lanes& x) const {
 void OrthonormalBasis::subtract(const Lanes& c, Lanes x) const {
   for (Index p = 0; p < q_.panels(); ++p)
     kernels().subtract_panel_times(q_.panel(p), width_, c.data(), &x(0, p * kPanel));
+}
+
+// A product skips unwanted columns more finely than rows, so a low panel's tiles are turned over.
+void OrthonormalBasis::multiply_out(decltype(Kernels::assign_product) product, Index p,
+                                    double* panel) const {
+  const Index height = q_.height(p);
+  alignas(64) std::array<double, kPanel * kPanel> turned;
+  for (Index other = 0; other <= p; ++other) {
+    double* const tile = panel + other * kPanel * kPanel;
+    if (height > kPanel - kLanes) {
+      product(q_.panel(p), q_.panel(other), width_, tile, {height});
+      continue;
+    }
+    kernels().transpose(tile, kPanel, turned.data());
+    product(q_.panel(other), q_.panel(p), width_, turned.data(), {kPanel, height});
+    kernels().transpose(turned.data(), height, tile);
+  }
+}
+
+void OrthonormalBasis::write_projection(Index p, double* panel) const {
+  multiply_out(kernels().assign_product, p, panel);
+}
+
+void OrthonormalBasis::subtract_projection(Index p, double* panel) const {
+  multiply_out(kernels().subtract_product, p, panel);
 }
 
 void OrthonormalBasis::add_diagonal(double sign, Eigen::ArrayXd& values) const {

@@ -23,10 +23,14 @@ class OrthonormalBasis {
   [[nodiscard]] Lanes coordinates(const Lanes& x) const;
   /// x <- x - Q c.
   void subtract(const Lanes& c, Lanes x) const;
+  /// Panel p of Q Q', through its diagonal tile, is written to `panel`, or taken off it.
+  void write_projection(Index p, double* panel) const;
+  void subtract_projection(Index p, double* panel) const;
   /// Adds the diagonal of sign Q Q'.
   void add_diagonal(double sign, Eigen::ArrayXd& values) const;
 
  private:
+  void multiply_out(decltype(Kernels::assign_product) product, Index p, double* panel) const;
   bool divide_by_factor(const PanelMatrix& transposed, const Eigen::ArrayXd& floors);
   [[nodiscard]] bool passes_probes() const;
 

@@ -84,7 +84,8 @@ void Peeling::write_steps(const SparseRows& by_column) {
 }
 
 void Peeling::substitute(double* panel) const {
-  kernels().panel_times_sparse(panel, steps_.view(steps_.rows()), -1, panel + free_ * kPanel);
+  double* const solved = panel + free_ * kPanel;
+  kernels().panel_times_sparse(panel, steps_.view(steps_.rows()), -1, solved, solved);
 }
 
 }  // namespace mcsim

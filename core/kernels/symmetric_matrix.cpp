@@ -9,6 +9,11 @@ void SymmetricMatrix::resize(Index order) {
   rough_.reserve(lower_.panel(lower_.panels()) - lower_.panel(0));
 }
 
+void SymmetricMatrix::copy_roughly(Index panel) {
+  kernels().round_panel(lower_.panel(panel), (panel + 1) * kPanel,
+                        rough_.data() + (lower_.panel(panel) - lower_.panel(0)));
+}
+
 void SymmetricMatrix::multiply(const Eigen::ArrayXd& x, Eigen::ArrayXd& product) {
   const Index order = lower_.padded_cols();
   product.resize(order);

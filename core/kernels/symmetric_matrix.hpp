@@ -12,9 +12,9 @@ namespace mcsim {
 class SymmetricMatrix {
  public:
   void resize(Index order);
-  /// Both are to be filled, from column 0 through the diagonal tile.
+  /// Each panel is to be filled, from column 0 through the diagonal tile, and then copied.
   PanelMatrix& lower() { return lower_; }
-  float* rough_panel(Index p) { return rough_.data() + (lower_.panel(p) - lower_.panel(0)); }
+  void copy_roughly(Index panel);
   /// All vectors are padded with zeros to whole panels.
   void multiply(const Eigen::ArrayXd& x, Eigen::ArrayXd& product);
   /// For one vector or two.

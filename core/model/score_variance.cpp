@@ -13,6 +13,7 @@
 #include "core/fit/regressors.hpp"
 #include "core/inference/distributions.hpp"
 #include "core/model/effect_checks.hpp"
+#include "core/projection/sketch.hpp"
 
 namespace mcsim {
 namespace {
@@ -116,11 +117,15 @@ class ScoreVarianceTest {
     return cr1_factor(fit_, effect.levels, clustering.nested_rank(context_.annihilator()));
   }
 
+  [[nodiscard]] bool has_leverages() const {
+    return fit_.has_exact_leverages() || Sketch::obstacle(context_.annihilator().size()).empty();
+  }
+
   /// What the controls leave of each cluster's squared score. For a row that is f_i. Of a cluster,
   /// a coarser effect takes at most its share of the level's weight.
   const Eigen::ArrayXd& left() {
-    if (clusters_ == nullptr) return fit_.f();
     if (left_.size() > 0) return left_;
+    if (clusters_ == nullptr) return has_leverages() ? fit_.f() : left_.setOnes(fit_.rows());
     const Eigen::ArrayXd& roots = context_.annihilator().factor().roots();
     Eigen::ArrayXd sizes = Eigen::ArrayXd::Zero(clusters_->count());
     for (Index i = 0; i < fit_.rows(); ++i)
@@ -135,7 +140,7 @@ class ScoreVarianceTest {
 
   /// Whether left() allows for all controls, but for a few.
   [[nodiscard]] bool knows_what_is_left() const {
-    if (clusters_ == nullptr) return true;
+    if (clusters_ == nullptr) return has_leverages();
     Index known = context_.clustering().nested_rank(context_.annihilator());
     for (const Coarser& coarser : coarser_) known = std::max(known, coarser.effect.levels);
     const Index crossing = fit_.controls_rank() - known;

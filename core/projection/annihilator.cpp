@@ -47,20 +47,6 @@ bool no_row_is_explained(Columns annihilated, const std::vector<double>& norms, 
   return true;
 }
 
-/// The second pass makes them accurate relative to their own size.
-template <class Operator>
-Eigen::MatrixXd columns_of(const Operator& m, std::span<const Index> numbers) {
-  Eigen::MatrixXd result = Eigen::MatrixXd::Zero(m.rows(), std::ssize(numbers));
-  std::vector<double*> pointers;
-  for (Index j = 0; j < result.cols(); ++j) {
-    result(numbers[j], j) = 1;
-    pointers.push_back(result.col(j).data());
-  }
-  m.annihilate(pointers);
-  m.annihilate(pointers);
-  return result;
-}
-
 }  // namespace
 
 GramCost Annihilator::predict(const Controls& controls, Index rows) {
@@ -99,7 +85,9 @@ void Annihilator::reset(const Controls& controls, Index rows, const Eigen::Array
     }
   }
   has_sparse_ = top_ == &sparse_;
-  if (!deferred.empty() || controls.dense.cols() > 0) stack_dense(controls, deferred);
+  if ((!deferred.empty() || controls.dense.cols() > 0) &&
+      (needs_factors || controls.sparse.cols() > 0 || !try_null_space(controls)))
+    stack_dense(controls, deferred);
   std::sort(collinear_.begin(), collinear_.end());
 }
 
@@ -140,10 +128,14 @@ void Annihilator::choose_route(const Controls& controls) {
 
 bool Annihilator::try_null_space(const Controls& controls) {
   const auto fallback = [this]() -> const Projection& { return in_factors().projection(); };
-  if (controls.dense.cols() > 0 || !null_space_.reset(sparse_.columns(), size_.gram, fallback))
-    return false;
+  const bool serves = controls.sparse.cols() == 0
+                          ? null_space_.reset(grouped_, controls.dense, fallback)
+                          : controls.dense.cols() == 0 &&
+                                null_space_.reset(sparse_.columns(), size_.gram, fallback);
+  if (!serves) return false;
   top_ = &null_space_;
-  kept_dummies_.sparse = controls.sparse;
+  size_.dense_columns = controls.dense.cols();
+  kept_controls_ = controls;
   stacked_twin_.forget();
   for (Index j = 0; j < controls.sparse.cols(); ++j) {
     if (sparse_.columns().column(j).empty()) collinear_.push_back(j);
@@ -155,7 +147,7 @@ const Annihilator& Annihilator::in_factors() const {
   if (top_ != &null_space_) return *this;
   return *stacked_twin_.get([this](std::unique_ptr<Annihilator>& other) {
     if (!other) other = std::make_unique<Annihilator>();
-    other->reset(kept_dummies_, rows(), {}, true);
+    other->reset(kept_controls_, rows(), {}, true);
   });
 }
 
@@ -192,7 +184,8 @@ void Annihilator::stack_dense(const Controls& controls, const std::vector<Index>
 }
 
 bool Annihilator::only_dummies() const {
-  if (grouped_.weighted() || dense() != nullptr) return false;
+  const bool has_dense = top_ == &null_space_ ? size_.dense_columns > 0 : dense() != nullptr;
+  if (grouped_.weighted() || has_dense) return false;
   for (Index j = 0; j < size_.sparse_columns; ++j) {
     if (!sparse_.columns().is_dummy(j)) return false;
   }

@@ -113,11 +113,11 @@ class Annihilator {
   std::unique_ptr<IterativeProjection> iterative_;
   Iteration iteration_;
   Lazy<ExplainedRows> probed_rows_;
-  // With nearly as many dummies as rows, M = Q Q' for a narrow Q is quicker, and replaces the
-  // stack. The clustered estimators still need a stack. So the dummies are kept, and in_factors()
+  // With nearly as many controls as rows, M = Q Q' for a narrow Q is quicker, and replaces the
+  // stack. The clustered estimators still need a stack. So the controls are kept, and in_factors()
   // builds a second Annihilator from them if it is called.
   NullSpaceProjection null_space_;
-  Controls kept_dummies_;
+  Controls kept_controls_;
   Lazy<std::unique_ptr<Annihilator>> stacked_twin_;
   Projection* top_ = &grouped_;  // the last of the stack, or null_space_: it applies the whole of M
   bool has_pair_ = false;

@@ -34,14 +34,14 @@ void DenseGram::factorise(const SparseColumns& columns, const Eigen::ArrayXd& fl
   cholesky_.factorise(floors.data());
   pivots_.resize(columns.count());
   for (Index j = 0; j < pivots_.size(); ++j) pivots_[j] = cholesky_.pivot(j);
-  cholesky_.invert_factor(upper_);
   factored_ = factor.empty() && columns.has_single_or_pair();
-  if (!factored_) multiply_by_transpose(upper_, inverse_);
+  cholesky_.invert_factor(factored_ ? upper_ : inverse_);
+  if (!factored_) multiply_by_transpose(inverse_, inverse_);
   compute_inverse_diagonal();
 }
 
 void DenseGram::compute_inverse_diagonal() {
-  inverse_diagonal_.resize(upper_.rows());
+  inverse_diagonal_.resize(pivots_.size());
   if (!factored_) {
     for (Index j = 0; j < inverse_.rows(); ++j) inverse_diagonal_[j] = *inverse_.row(j, j);
     return;
@@ -83,7 +83,7 @@ void DenseGram::write_inverse(Eigen::MatrixXd& inverse) const {
   PanelMatrix product;
   if (factored_) multiply_by_transpose(upper_, product);
   const PanelMatrix& panels = factored_ ? product : inverse_;
-  const Index order = upper_.rows();
+  const Index order = pivots_.size();
   inverse.resize(order, order);
   for (Index p = 0; p < panels.panels(); ++p) {
     inverse.middleRows(p * kPanel, panels.height(p)) =
@@ -92,7 +92,7 @@ void DenseGram::write_inverse(Eigen::MatrixXd& inverse) const {
 }
 
 void DenseGram::subtract_solution(const Lanes& moments, Lanes step) const {
-  const Index order = upper_.rows();
+  const Index order = pivots_.size();
   if (!factored_) {
     for (Index p = 0; p < inverse_.panels(); ++p) {
       kernels().subtract_panel_times(inverse_.panel(p), order, moments.data(),

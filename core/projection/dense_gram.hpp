@@ -27,7 +27,7 @@ class DenseGram final : public GramSolver {
   void compute_inverse_diagonal();
 
   Cholesky cholesky_;
-  PanelMatrix upper_;
+  PanelMatrix upper_;            // if it is factored
   mutable PanelMatrix inverse_;  // or U', while the leverages are found from that
   bool factored_ = false;        // G^-1 is applied as U U'
 };

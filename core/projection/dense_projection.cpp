@@ -101,11 +101,7 @@ void DenseProjection::annihilate(Columns columns) const {
 
 void DenseProjection::write_panel(Index p, double* panel) {
   base_->write_panel(p, panel);
-  for (Index other = 0; other <= p; ++other) {
-    kernels().subtract_product(basis().panel(p), basis().panel(other), width(),
-                               panel + other * kPanel * kPanel,
-                               {basis().height(p), basis().height(other)});
-  }
+  in_panels().subtract_projection(p, panel);
 }
 
 bool DenseProjection::has_hadamard_product() const {

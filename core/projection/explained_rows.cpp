@@ -28,22 +28,16 @@ ExplainedRows probe_explained_rows(const Projection& m) {
   if (std::ssize(doubtful) > kMostSolvedRows) {
     throw InputError(fmt::format(
         "{} rows have a leverage within about {} of one, and with so many sparse controls at most "
-        "{} "
-        "can be told from perfectly explained ones; check the weights and the controls for "
+        "{} can be told from perfectly explained ones; check the weights and the controls for "
         "outliers",
         count_text(std::ssize(doubtful)), kSurelyPositive, count_text(kMostSolvedRows)));
   }
+  x.resize(0, 0);
   for (Index first = 0; first < std::ssize(doubtful); first += kLanes) {
     const auto some = lanes_from(doubtful, first);
-    x.setZero(m.rows(), std::ssize(some));
-    std::vector<double*> columns;
-    for (Index c = 0; c < x.cols(); ++c) {
-      x(some[c], c) = 1;
-      columns.push_back(x.col(c).data());
-    }
-    m.annihilate(columns);
-    for (Index c = 0; c < x.cols(); ++c) {
-      const double gap = x.col(c).square().sum();
+    const Eigen::MatrixXd columns = columns_of(m, some);
+    for (Index c = 0; c < columns.cols(); ++c) {
+      const double gap = columns.col(c).squaredNorm();
       if (gap > kZeroLeverageGap) continue;
       explained.rows.push_back(some[c]);
       explained.nearly += gap > kRoundingOfGap ? 1 : 0;

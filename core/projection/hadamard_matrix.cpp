@@ -11,7 +11,7 @@ namespace {
 // Past this many rows the stored matrix (24 MB) leaves the cache, and factorising takes long.
 constexpr Index kMatrixFreeFromRows = 2000;
 // With fewer rows for each dense column, a stored product is cheaper than projecting each column.
-constexpr Index kMatrixFreeRowsPerColumn = 128;
+constexpr Index kMatrixFreeRowsPerColumn = 96;
 // A further copy of the matrix then takes 150 MB.
 constexpr Index kMostAccurateRows = 5000;
 
@@ -32,10 +32,10 @@ bool HadamardMatrix::is_large_and_free() const {
   return is_matrix_free() && annihilator_.rows() > kMatrixFreeFromRows;
 }
 
-// `write(first, panel)` gives the rows of M from `first` on, through their diagonal tile.
-template <class Write>
-double HadamardMatrix::square_panels(PanelMatrix& lower, SymmetricMatrix* with_rough_copy,
-                                     const Write& write) {
+// `write(first, panel)` gives the rows of M from `first` on, through their diagonal tile, and
+// `finish(first)` follows while they are still in the cache.
+template <class Write, class Finish>
+double HadamardMatrix::square_panels(PanelMatrix& lower, const Write& write, const Finish& finish) {
   const Index n = annihilator_.rows();
   Eigen::ArrayXd scale = Eigen::ArrayXd::Zero(round_up(n, kPanel));
   scale.head(n) = annihilator_.inverse_m();
@@ -44,10 +44,8 @@ double HadamardMatrix::square_panels(PanelMatrix& lower, SymmetricMatrix* with_r
     CancellableWork::check();
     PanelView panel(lower.row(first), kPanel, first + kPanel);
     write(first, panel);
-    float* rough =
-        with_rough_copy != nullptr ? with_rough_copy->rough_panel(first / kPanel) : nullptr;
-    largest =
-        std::max(largest, kernels().square_panel(panel.data(), panel.cols(), scale.data(), rough));
+    largest = std::max(largest, kernels().square_panel(panel.data(), panel.cols(), scale.data()));
+    finish(first);
   }
   return largest;
 }
@@ -56,7 +54,7 @@ void HadamardMatrix::form(PanelMatrix& lower, SymmetricMatrix* with_rough_copy) 
   const StageTimer timer(Stage::form_hadamard);
   const auto& delicate = annihilator_.delicate_rows();
   const Eigen::MatrixXd exact = annihilator_.columns(delicate);
-  const double largest = square_panels(lower, with_rough_copy, [&](Index first, PanelView& panel) {
+  const auto write = [&](Index first, PanelView& panel) {
     const Index height = panel_height(annihilator_.rows(), first);
     annihilator_.projection().write_panel(first / kPanel, panel.data());
     for (Index d = 0; d < exact.cols() && delicate[d] < first + height; ++d) {
@@ -65,14 +63,12 @@ void HadamardMatrix::form(PanelMatrix& lower, SymmetricMatrix* with_rough_copy) 
       panel.row(delicate[d] - first).head(first + height) = exact.col(d).head(first + height);
     }
     panel.rightCols<kPanel>().matrix().diagonal().setZero();
+  };
+  largest_entry_ = square_panels(lower, write, [&](Index first) {
+    for (Index i = first; i < std::min(first + kPanel, annihilator_.rows()); ++i)
+      *lower.row(i, i) = annihilator_.inverse_m()[i] == 0 ? 0 : 1;
+    if (with_rough_copy != nullptr) with_rough_copy->copy_roughly(first / kPanel);
   });
-  for (Index i = 0; i < annihilator_.rows(); ++i) {
-    if (annihilator_.inverse_m()[i] == 0) continue;
-    *lower.row(i, i) = 1;
-    if (with_rough_copy != nullptr)
-      with_rough_copy->rough_panel(i / kPanel)[i * kPanel + i % kPanel] = 1;
-  }
-  largest_entry_ = largest;
 }
 
 void HadamardMatrix::prepare_products() {
@@ -103,13 +99,14 @@ void HadamardMatrix::find_cancelling_rows() {
 // That holds for the diagonal too, so it is not set to one.
 void HadamardMatrix::form_accurately() {
   accurate_.resize(annihilator_.rows());
-  square_panels(accurate_.lower(), nullptr, [&](Index first, PanelView& panel) {
+  const auto write = [&](Index first, PanelView& panel) {
     const Index height = panel_height(annihilator_.rows(), first);
     std::vector<Index> numbers(height);
     std::iota(numbers.begin(), numbers.end(), first);
     panel.setZero().topLeftCorner(height, first + height) =
         annihilator_.in_factors().columns(numbers).topRows(first + height).transpose();
-  });
+  };
+  square_panels(accurate_.lower(), write, [](Index /*first*/) {});
   has_accurate_ = true;
 }
 

@@ -34,8 +34,8 @@ class HadamardMatrix {
 
  private:
   /// Squares and scales the panels that `write` gives, and returns the largest entry.
-  template <class Write>
-  double square_panels(PanelMatrix& lower, SymmetricMatrix* with_rough_copy, const Write& write);
+  template <class Write, class Finish>
+  double square_panels(PanelMatrix& lower, const Write& write, const Finish& finish);
   void form(PanelMatrix& lower, SymmetricMatrix* with_rough_copy);
   void prepare_products();
   void find_cancelling_rows();

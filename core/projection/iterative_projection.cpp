@@ -13,21 +13,7 @@ namespace {
 
 constexpr double kOrthogonal = 1e-12;
 constexpr double kRoughlyOrthogonal = 1e-7;
-constexpr Index kRowsOfTask = 16'384;
 constexpr Index kColumnsOfTask = 512;
-
-/// Adds up what part(first, end) gives for each range, in an order that no thread changes.
-template <class Part>
-Lane sum_over_ranges(Index count, Crew& crew, const Part& part) {
-  Eigen::Array<double, kLanes, Eigen::Dynamic> parts(kLanes, count / kRowsOfTask + 1);
-  parts.setZero();
-  crew.for_ranges(count, kRowsOfTask, [&](Index first, Index end) {
-    parts.col(first / kRowsOfTask) = part(first, end);
-  });
-  Lane total = Lane::Zero();
-  for (const auto& one : parts.colwise()) total += one;
-  return total;
-}
 
 /// moments = S'x. The longest columns mostly come last, and are begun first.
 void gather_moments(const SparseColumns& columns, const Lanes& x, Lanes moments, Crew& crew) {
@@ -52,10 +38,9 @@ void gather_moments(const SparseColumns& columns, const Lanes& x, Lanes moments,
 std::string iteration_failure() {
   return fmt::format(
       "the iteration that takes out the sparse controls did not converge in {} steps, so there is "
-      "no "
-      "estimate; their levels are linked too weakly, or their weights or values differ too much. "
-      "Use "
-      "coarser effects, or fit parts of the data that have few links between them, such as regions",
+      "no estimate; their levels are linked too weakly, or their weights or values differ too "
+      "much. Use coarser effects, or fit parts of the data that have few links between them, such "
+      "as regions",
       count_text(IterativeGram::most_iterations()));
 }
 
@@ -139,11 +124,13 @@ Lane IterativeProjection::remove_columns(Lanes x, double share) const {
     });
     factor.annihilate_lanes(x, crew);
     gather_moments(*columns_, x, moments, crew);
-    return sum_over_ranges(rows(), crew, [&](Index first, Index end) {
-      Lane sum = Lane::Zero();
-      for (Index i = first; i < end; ++i) sum += x.col(i).square();
-      return sum;
-    });
+    return crew.sum_over_ranges<Lane>(rows(), kRowsOfTask, Lane::Zero(),
+                                      [&](Index first, Index end) {
+                                        Lane sum = Lane::Zero();
+                                        for (Index i = first; i < end; ++i)
+                                          sum += x.col(i).square();
+                                        return sum;
+                                      });
   };
   return refine(pass, share, crew);
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "core/kernels/lanes.hpp"
 #include "core/profile.hpp"
 #include "core/projection/lazy.hpp"
@@ -62,5 +64,19 @@ class Projection {
   Index order_ = 0;
   Lazy<Eigen::ArrayXd> diagonal_;
 };
+
+/// Some columns of M. The second pass makes them accurate relative to their own size.
+template <class Operator>
+Eigen::MatrixXd columns_of(const Operator& m, std::span<const Index> numbers) {
+  Eigen::MatrixXd result = Eigen::MatrixXd::Zero(m.rows(), std::ssize(numbers));
+  std::vector<double*> pointers;
+  for (Index j = 0; j < result.cols(); ++j) {
+    result(numbers[j], j) = 1;
+    pointers.push_back(result.col(j).data());
+  }
+  m.annihilate(pointers);
+  m.annihilate(pointers);
+  return result;
+}
 
 }  // namespace mcsim

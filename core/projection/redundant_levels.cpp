@@ -1,5 +1,7 @@
 #include "core/projection/redundant_levels.hpp"
 
+#include "core/projection/sparse_columns.hpp"
+
 #include <numeric>
 
 namespace mcsim {
@@ -73,7 +75,6 @@ std::vector<int> connected_sets(const DummyRun& run, const std::vector<int>& oth
 /// names, and the iteration is quickest without the one that has the most rows.
 std::vector<Index> one_of_each_set(const DummyRun& run, const std::vector<int>& sets,
                                    const Eigen::SparseMatrix<double>& columns) {
-  constexpr Index kMostInOrder = 500;
   std::vector<Index> chosen(run.count + 1, -1);
   for (Index j = run.first; j < run.first + run.count; ++j) {
     Index& best = chosen[sets[j - run.first]];

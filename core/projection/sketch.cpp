@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <mcsim/error.hpp>
+
 #include "core/cancellation.hpp"
 
 namespace mcsim {
@@ -9,7 +11,6 @@ namespace {
 
 constexpr Index kFirstDraws = 64;
 constexpr Index kMostUnaskedDraws = 4096;
-constexpr Index kSketchedRows = 16'384;
 
 /// SplitMix64's output function (Steele, Lea and Flood, 2014).
 std::uint64_t scrambled(std::uint64_t bits) {
@@ -44,17 +45,15 @@ std::string Sketch::obstacle(const ProblemSize& size) {
   if (memory <= kMemoryLimit) return "";
   return fmt::format(
       "skipped: with approximate leverages the fit needs about {:.1f} GiB, past the memory limit "
-      "of "
-      "{:.0f} GiB; use fewer rows, or a method that needs no leverages",
+      "of {:.0f} GiB; use fewer rows, or a method that needs no leverages",
       memory / kGibibyte, kMemoryLimit / kGibibyte);
 }
 
-Sketch::Sketch(Index rows, const Iteration& settings, Operator outer, Operator inner)
-    : settings_(settings),
-      outer_(std::move(outer)),
-      inner_(std::move(inner)),
-      kept_(Sums::Zero(kLanes, rows)),
-      lost_(Sums::Zero(kLanes, rows)) {
+Sketch::Sketch(const ProblemSize& size, const Iteration& settings, Operator outer, Operator inner)
+    : settings_(settings), outer_(std::move(outer)), inner_(std::move(inner)) {
+  if (const std::string why = obstacle(size); !why.empty()) throw InputError(why);
+  kept_.setZero(kLanes, size.rows);
+  lost_.setZero(kLanes, size.rows);
   draw_until(settings.leverage_draws > 0 ? settings.leverage_draws : kFirstDraws);
 }
 
@@ -77,7 +76,7 @@ void Sketch::draw_until(Index draws) {
   const Index rows = kept_.cols();
   Crew crew(settings_.threads);
   const auto for_each_row = [&](const auto& visit) {
-    crew.for_ranges(rows, kSketchedRows, [&](Index first, Index end) {
+    crew.for_ranges(rows, kRowsOfTask, [&](Index first, Index end) {
       for (Index i = first; i < end; ++i) visit(i);
     });
   };

@@ -38,7 +38,8 @@ class Sketch {
 
   /// Why a regression of this size has no room for one; else empty.
   static std::string obstacle(const ProblemSize& size);
-  Sketch(Index rows, const Iteration& settings, Operator outer, Operator inner);
+  /// Throws that as an InputError.
+  Sketch(const ProblemSize& size, const Iteration& settings, Operator outer, Operator inner);
 
   [[nodiscard]] Index draws() const { return draws_; }
   /// Unless the user has set their number, adds vectors if an error is `excess` times too large,

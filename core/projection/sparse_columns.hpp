@@ -15,6 +15,10 @@
 
 namespace mcsim {
 
+/// Of collinear columns the last is dropped, as users expect, in a term of up to so many. Each
+/// column that keeps its place adds a row to a sparse factor.
+inline constexpr Index kMostInOrder = 500;
+
 class SparseColumns {
  public:
   using Entries = std::span<const SparseEntry>;

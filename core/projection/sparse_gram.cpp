@@ -61,7 +61,6 @@ bool form_gram(const SparseColumns& columns, Eigen::SparseMatrix<double>& lower)
 /// Of collinear columns the last is dropped, and users expect that to be the last that they wrote.
 /// So the final small terms keep their order. A term is told as a run of columns that share no row.
 Index columns_to_reorder(const SparseColumns& columns) {
-  constexpr Index kMostInOrder = 500;  // each adds a row to the factor
   std::vector<Index> run_of_row(columns.rows(), -1);
   Index end = columns.count();
   for (Index j = end - 1; j >= 0; --j) {

@@ -78,9 +78,8 @@ void SparseProjection::refuse() const {
       "the {} sparse control columns (the factor with the most levels does not count) are so "
       "interlinked that their Cholesky factor is past the limit of {} million entries, or their "
       "cross products past that of {} million. A single fit needs neither for HC0 to HC3, HCAc, "
-      "KSS "
-      "or CR1, if those products number under {} million; otherwise use coarser effects, or take "
-      "parts of the data that have few links between them, such as regions",
+      "KSS or CR1, if those products number under {} million; otherwise use coarser effects, or "
+      "take parts of the data that have few links between them, such as regions",
       count_text(columns_.count()), kMostFactorValues / 1e6, kMostGramEntries / 1e6,
       kMostIteratedEntries / 1e6));
 }
@@ -192,7 +191,8 @@ void SparseProjection::annihilate(Columns columns) const {
 PanelView SparseProjection::times_columns(const double* panel) {
   const Index padded = round_up(rows(), kPanel);
   PanelView product(scratch_.reserve(kPanel * padded), kPanel, padded);
-  kernels().panel_times_sparse(panel, columns_.by_row().view(rows()), 1, product.data());
+  kernels().panel_times_sparse(panel, columns_.by_row().view(rows()), 1, product.data(),
+                               product.data());
   product.rightCols(padded - rows()).setZero();
   base_->annihilate_panel(product.data());
   return product;
@@ -215,9 +215,10 @@ void SparseProjection::compute_coefficients() {
     double* tile = scratch_.reserve(kPanel * kPanel);
     for (Index t = 0; t < coefficients_.panels(); ++t) {
       const Index height = coefficients_.height(t);
+      double* const target = coefficients_.panel(t, p * kPanel);
       kernels().panel_times_sparse(inverse.panel(p), columns_.by_row().view(height, t * kPanel), 1,
-                                   tile);
-      kernels().transpose(tile, height, coefficients_.panel(t, p * kPanel));
+                                   tile, target);
+      kernels().transpose(tile, height, target);
     }
   }
   has_coefficients_ = true;
@@ -245,7 +246,8 @@ void SparseProjection::write_panel(Index p, double* panel) {
     return;
   }
   const Index count = std::min(m.cols(), rows());
-  kernels().panel_times_sparse(coefficients_.panel(p), columns_.by_row().view(count), -1, panel);
+  kernels().panel_times_sparse(coefficients_.panel(p), columns_.by_row().view(count), -1, panel,
+                               coefficients_.panel(std::min(p + 1, coefficients_.panels() - 1)));
   m.rightCols(m.cols() - count).setZero();
   for (Index i = p * kPanel; i < count; ++i) m(i % kPanel, i) += 1;
 }

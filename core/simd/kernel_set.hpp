@@ -18,6 +18,7 @@ MCSIM_PRAGMA(clang attribute push(__attribute__((target(MCSIM_INSTRUCTIONS))), a
 MCSIM_PRAGMA(GCC target(MCSIM_INSTRUCTIONS))
 #endif
 
+#include "core/simd/elimination.hpp"
 #include "core/simd/lane_products.hpp"
 #include "core/simd/philox.hpp"
 #include "core/simd/rounded_exp.hpp"
@@ -47,6 +48,8 @@ extern constinit const Kernels kKernels{
     .add_strided_product = add_strided_product,
     .factorise_tile = factorise_tile,
     .divide_tile = divide_tile,
+    .largest_in_column = largest_in_column,
+    .eliminate_in_strip = eliminate_in_strip,
     .transpose = transpose,
     .subtract_panel_times = subtract_panel_times,
     .subtract_panel_transposed_times = subtract_panel_transposed_times,
@@ -55,10 +58,10 @@ extern constinit const Kernels kKernels{
     .assign_multiple = assign_multiple,
     .dot = dot,
     .count_nonzero = count_nonzero,
-    .nan_bits = nan_bits,
     .subtract_mean = subtract_mean,
     .signs_of_bit = signs_of_bit,
     .add_score_terms = add_score_terms,
+    .philox_batch = kPhiloxBatch,
     .philox = philox,
     .rounded_exp = rounded_exp,
     .rounded_power = rounded_power,
@@ -69,6 +72,7 @@ extern constinit const Kernels kKernels{
     .add_sparse_times = add_sparse_times,
     .add_sparse_transposed_times = add_sparse_transposed_times,
     .square_panel = square_panel,
+    .round_panel = round_panel,
     .symmetric_product = symmetric_product<double, 1>,
     .rough_symmetric_product = symmetric_product<float, 1>,
     .two_rough_symmetric_products = symmetric_product<float, 2>};

@@ -72,6 +72,10 @@ struct Kernels {
   void (*factorise_tile)(double* tile, Index cols, const double* floors, double* pivots,
                          double* reciprocals);
   void (*divide_tile)(double* tile, const double* factor, const double* reciprocals, TilePart part);
+  // elimination.hpp
+  Index (*largest_in_column)(const double* column, Index step, Index panels);
+  void (*eliminate_in_strip)(double* strip, Index step, Index panels, Index col, double scale,
+                             const double* shares);
   // transpose.hpp
   void (*transpose)(const double* panel, Index cols, double* tile);
   // lane_products.hpp
@@ -84,30 +88,32 @@ struct Kernels {
   void (*assign_multiple)(double factor, const double* x, Index count, double* y);
   double (*dot)(const double* x, const double* y, Index count);
   Index (*count_nonzero)(const double* x, Index count);
-  std::uint64_t (*nan_bits)(const double* x, Index count);
   void (*subtract_mean)(Index count, double* x);
   void (*signs_of_bit)(const std::uint64_t* words, Index bit, Index count, double* signs);
   void (*add_score_terms)(const double* signs, const ScorePart* parts, Index count, double* sums);
   // philox.hpp
+  Index philox_batch;
   void (*philox)(const std::uint64_t* key, const std::uint64_t* counter, Index blocks,
                  std::uint64_t* words);
   // rounded_exp.hpp
-  void (*rounded_exp)(const double* x, Index count, const double* table, double* y);
+  std::uint64_t (*rounded_exp)(const double* x, Index count, const double* table, double* y);
   // rounded_power.hpp
-  void (*rounded_power)(const double* x, Index count, double power, const double* logs,
-                        const double* exps, double* y);
+  std::uint64_t (*rounded_power)(const double* x, Index count, double power, const double* logs,
+                                 const double* exps, double* y);
   // sweep.hpp
   void (*sweep)(const double* q, Index rows, Index cols, double* x, double* coordinates);
   // short_basis.hpp
   bool (*short_basis)(const double* columns, Index rows, Index cols, bool centre, double* q);
   // sparse_products.hpp
-  void (*panel_times_sparse)(const double* panel, SparseView s, double sign, double* product);
+  void (*panel_times_sparse)(const double* panel, SparseView s, double sign, double* product,
+                             const double* upcoming);
   void (*subtract_sparse_norms)(const double* panel, Index width, SparseView s, double* totals);
   void (*add_sparse_times)(SparseView s, const double* x, double* y);
   void (*add_sparse_transposed_times)(SparseView s, const double* x, double* y);
   // squared_panel.hpp
-  double (*square_panel)(double* panel, Index width, const double* scale, float* rough);
+  double (*square_panel)(double* panel, Index width, const double* scale);
   // symmetric_product.hpp
+  void (*round_panel)(const double* panel, Index width, float* rough);
   void (*symmetric_product)(const double* lower, Index order, const double* x, double* scratch,
                             double* y);
   void (*rough_symmetric_product)(const float* lower, Index order, const float* x, float* scratch,

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "core/simd/kernels.hpp"
 
 namespace mcsim::MCSIM_SET {
@@ -9,6 +11,12 @@ inline constexpr Index kPanelPackets = kPanel / kPacket;
 inline constexpr Index kLanePackets = kLanes / kPacket;
 
 using Packet = double __attribute__((vector_size(kPacket * sizeof(double)), may_alias));
+using Bits = unsigned long long __attribute__((vector_size(sizeof(Packet))));
+
+template <class Vector>
+inline constexpr Index kLengthOf = sizeof(Vector) / sizeof(Vector{}[0]);
+template <Index Count>
+inline constexpr auto kPlaces = std::make_integer_sequence<Index, Count>();
 
 [[gnu::always_inline]] inline Packet& packet_at(double* address) {
   return *reinterpret_cast<Packet*>(address);
@@ -36,13 +44,32 @@ template <class Vector>
   return packet;
 }
 
+template <class Vector, Index... Place>
+[[gnu::always_inline]] inline auto joined(Vector a, Vector b,
+                                          std::integer_sequence<Index, Place...>) {
+  return __builtin_shufflevector(a, b, Place...);
+}
+
+template <class Vector, Index... Place>
+[[gnu::always_inline]] inline auto halves_added(Vector x, std::integer_sequence<Index, Place...>) {
+  return __builtin_shufflevector(x, x, Place...) +
+         __builtin_shufflevector(x, x, (sizeof...(Place) + Place)...);
+}
+
+/// Adds one half to the other, until `Length` values are left.
+template <Index Length, class Vector>
+[[gnu::always_inline]] inline auto folded(Vector packet) {
+  if constexpr (kLengthOf<Vector> == Length) {
+    return packet;
+  } else {
+    return folded<Length>(halves_added(packet, kPlaces<kLengthOf<Vector> / 2>));
+  }
+}
+
 template <class Vector>
 [[gnu::always_inline]] inline auto sum_of(Vector packet) {
-  constexpr Index kHalf = sizeof(Vector) / sizeof(packet[0]) / 2;
-  auto sum = packet[0] + packet[kHalf];
-#pragma GCC unroll 4
-  for (Index i = 1; i < kHalf; ++i) sum += packet[i] + packet[i + kHalf];
-  return sum;
+  const auto pair = folded<2>(packet);
+  return pair[0] + pair[1];
 }
 
 constexpr Index least(Index a, Index b) {

@@ -4,21 +4,41 @@
 // two parts and a Taylor polynomial. Before the last addition the error is under 0.007 of a unit in
 // the last place. If moving the sum by 0.02 such units either way does not change how it rounds,
 // every exp() that errs by less than 0.512 of them gives this very value (Ziv, 1991). Otherwise,
-// as for one x in 25, and for |x| >= 700, the answer is NaN.
+// as for one x in 25, and for |x| >= 700, x is left for the caller.
 
 #include "core/simd/packet.hpp"
 
 namespace mcsim::MCSIM_SET {
 
-using Bits = unsigned long long __attribute__((vector_size(sizeof(Packet))));
+struct TwoPackets {
+  Packet first;
+  Packet second;
+};
 
-/// Each lane's entry `part` of the row that it names, in a table `kWidth` wide.
-template <Index kWidth>
-[[gnu::always_inline]] inline Packet looked_up(const double* table, Bits rows, Index part) {
-  Packet found = {};
-#pragma GCC unroll 8
-  for (Index lane = 0; lane < kPacket; ++lane) found[lane] = table[kWidth * rows[lane] + part];
-  return found;
+/// The first two entries of the rows at every other offset, end to end.
+template <Index Length>
+[[gnu::always_inline]] inline auto joined_pairs(const double* table, const std::uint64_t* offsets) {
+  if constexpr (Length == 2) {
+    double __attribute__((vector_size(2 * sizeof(double)))) pair;
+    __builtin_memcpy(&pair, table + offsets[0], sizeof(pair));
+    return pair;
+  } else {
+    return joined(joined_pairs<Length / 2>(table, offsets),
+                  joined_pairs<Length / 2>(table, offsets + Length / 2), kPlaces<Length>);
+  }
+}
+
+/// For each lane, the two entries at its offset. One load serves both.
+template <Index... Place>
+[[gnu::always_inline]] inline TwoPackets looked_up(const double* table, Bits lanes,
+                                                   std::integer_sequence<Index, Place...>) {
+  alignas(sizeof(Bits)) std::uint64_t offsets[kPacket];
+  __builtin_memcpy(offsets, &lanes, sizeof(lanes));
+  asm("" : "+m"(offsets));  // loading each is quicker than extracting it
+  const Packet even = joined_pairs<kPacket>(table, offsets);
+  const Packet odd = joined_pairs<kPacket>(table, offsets + 1);
+  return {__builtin_shufflevector(even, odd, (Place % 2 * (kPacket - 1) + Place)...),
+          __builtin_shufflevector(even, odd, (Place % 2 * (kPacket - 1) + Place + 1)...)};
 }
 
 /// exp(x + extra) for a small `extra`; NaN where `doubt` units in the last place would change it.
@@ -33,8 +53,7 @@ template <Index kWidth>
   const Packet shifted = x * kStepsInOne + kRounder;
   const Packet k = shifted - kRounder;
   const Bits bits = __builtin_bit_cast(Bits, shifted);
-  const Packet head = looked_up<2>(table, bits % kExpTableSize, 0);
-  const Packet tail = looked_up<2>(table, bits % kExpTableSize, 1);
+  const auto [head, tail] = looked_up(table, bits % kExpTableSize * 2, kPlaces<kPacket>);
   const Packet r = (x - k * kStepHead) + (extra - k * kStepTail);
   const Packet square = r * r;
   const Packet rest =
@@ -46,10 +65,34 @@ template <Index kWidth>
   return ((above == below) & (x * x < 700 * 700)) ? scaled : __builtin_nan("");
 }
 
-/// `count` is a multiple of kLanes.
-inline void rounded_exp(const double* x, Index count, const double* table, double* y) {
-  for (Index i = 0; i < count; i += kPacket)
-    packet_at(y + i) = exp_unless_doubtful(loose_packet(x + i), Packet{}, 0.02, table);
+/// Writes function(x) where that is a number. Elsewhere it writes x, and sets that bit of the
+/// result. `count` is a multiple of kLanes and at most 64, and y may be x.
+template <class Function>
+[[gnu::always_inline]] inline std::uint64_t map_unless_doubtful(const double* x, Index count,
+                                                                const Function& function,
+                                                                double* y) {
+  Bits own = {};
+  for (Index lane = 0; lane < kPacket; ++lane) own[lane] = 1ULL << static_cast<unsigned>(lane);
+  Bits doubts = {};
+  for (Index i = 0; i < count; i += kPacket, own <<= kPacket) {
+    const Packet given = loose_packet(x + i);
+    const Packet result = function(given);
+    store_loosely(result >= 0 ? result : given, y + i);
+    doubts |= result >= 0 ? Bits{} : own;
+  }
+  return sum_of(doubts);
+}
+
+struct Exponential {
+  const double* table;
+
+  [[gnu::always_inline]] Packet operator()(Packet x) const {
+    return exp_unless_doubtful(x, Packet{}, 0.02, table);
+  }
+};
+
+inline std::uint64_t rounded_exp(const double* x, Index count, const double* table, double* y) {
+  return map_unless_doubtful(x, count, Exponential{table}, y);
 }
 
 }  // namespace mcsim::MCSIM_SET

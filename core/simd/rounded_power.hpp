@@ -5,8 +5,8 @@
 // log(1 + r). Its first 25 bits times p's first 26 is exact too, and the rest is small. For
 // |p| <= kLargestPower and x within 2^-32 to 2^32, all this adds under 0.003 of a unit in the last
 // place to the error of rounded_exp.hpp. So a doubt of 0.03 gives the value of every pow() that
-// errs by less than 0.52 units. Otherwise, as for one x in 17, and for any other x, the answer is
-// NaN.
+// errs by less than 0.52 units. Otherwise, as for one x in 17, and for any other x, x is left
+// for the caller.
 
 #include "core/simd/rounded_exp.hpp"
 
@@ -17,32 +17,39 @@ namespace mcsim::MCSIM_SET {
   return __builtin_bit_cast(Packet, __builtin_bit_cast(Bits, x) >> 27U << 27U);
 }
 
-/// `count` is a multiple of kLanes. The heads in `logs` are multiples of 2^-32.
-inline void rounded_power(const double* x, Index count, double power, const double* logs,
-                          const double* exps, double* y) {
-  constexpr double kLog2Head = 0x1.62e42feep-1;
-  constexpr double kLog2Tail = 0x1.a39ef35793c76p-33;
-  constexpr double kRounder = 0x1.8p32;  // a sum with it is a multiple of 2^-20
-  const Packet p_head = leading_part(Packet{} + power);
-  for (Index i = 0; i < count; i += kPacket) {
-    const Packet own = loose_packet(x + i);
+struct Power {
+  double power;
+  const double* logs;  ///< In rows of four, with heads that are multiples of 2^-32.
+  const double* exps;
+
+  [[gnu::always_inline]] Packet operator()(Packet own) const {
+    constexpr double kLog2Head = 0x1.62e42feep-1;
+    constexpr double kLog2Tail = 0x1.a39ef35793c76p-33;
+    constexpr double kRounder = 0x1.8p32;  // a sum with it is a multiple of 2^-20
+    const Packet p_head = leading_part(Packet{} + power);
     const Bits bits = __builtin_bit_cast(Bits, own);
     const Packet k = __builtin_bit_cast(Packet, bits >> 52U | 0x433ULL << 52U) - (0x1p52 + 1023);
     const Packet z = __builtin_bit_cast(Packet, bits << 12U >> 12U | 0x3ffULL << 52U);
     const Bits row = (bits << 12U) / (~0ULL / kExpTableSize + 1);
-    const Packet c = looked_up<3>(logs, row, 0);
+    const auto [c, log_head] = looked_up(logs, 4 * row, kPlaces<kPacket>);
+    const Packet log_tail = looked_up(logs + 2, 4 * row, kPlaces<kPacket>).first;
     const Packet r = (leading_part(z) * c - 1) + (z - leading_part(z)) * c;
     const Packet square = r * r;
     const Packet series =
         square * ((-0.5 + r * (1.0 / 3)) +
                   square * ((-0.25 + r * 0.2) + square * (-1.0 / 6 + r * (1.0 / 7))));
-    const Packet head = k * kLog2Head + looked_up<3>(logs, row, 1);
+    const Packet head = k * kLog2Head + log_head;
     const Packet log = (head + r + kRounder) - kRounder;
-    const Packet rest = (head - log + r) + (k * kLog2Tail + looked_up<3>(logs, row, 2) + series);
+    const Packet rest = (head - log + r) + (k * kLog2Tail + log_tail + series);
     const Packet result =
         exp_unless_doubtful(p_head * log, (power - p_head) * log + power * rest, 0.03, exps);
-    packet_at(y + i) = ((own >= 0x1p-32) & (own <= 0x1p32)) ? result : __builtin_nan("");
+    return ((own >= 0x1p-32) & (own <= 0x1p32)) ? result : __builtin_nan("");
   }
+};
+
+inline std::uint64_t rounded_power(const double* x, Index count, double power, const double* logs,
+                                   const double* exps, double* y) {
+  return map_unless_doubtful(x, count, Power{power, logs, exps}, y);
 }
 
 }  // namespace mcsim::MCSIM_SET

@@ -21,9 +21,12 @@ template <Index Packets>
   }
 }
 
-/// product = sign P S'.
-inline void panel_times_sparse(const double* panel, SparseView s, double sign, double* product) {
+/// product = sign P S'. Meanwhile as many values from `upcoming` on are brought into the cache.
+inline void panel_times_sparse(const double* panel, SparseView s, double sign, double* product,
+                               const double* upcoming) {
   for (Index i = 0; i < s.count; ++i) {
+#pragma GCC unroll 3
+    for (Index k = 0; k < kPanel; k += kLanes) __builtin_prefetch(upcoming + i * kPanel + k);
     Packet sum[kPanelPackets] = {};
     add_combination(s, i, panel, sum);
 #pragma GCC unroll 12

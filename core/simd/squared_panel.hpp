@@ -1,15 +1,13 @@
 #pragma once
 
 // C_ij = s_i M_ij^2 s_j, in place, for a panel of M whose diagonal tile ends at column `width`.
-// The same pass writes a copy in single precision, unless `rough` is null, and returns the largest
-// entry.
+// It returns the largest entry.
 
 #include "core/simd/packet.hpp"
 
 namespace mcsim::MCSIM_SET {
 
-inline double square_panel(double* panel, Index width, const double* scale, float* rough) {
-  using Floats = float __attribute__((vector_size(kPacket * sizeof(float)), may_alias));
+inline double square_panel(double* panel, Index width, const double* scale) {
   Packet of_rows[kPanelPackets];
   for (Index k = 0; k < kPanelPackets; ++k)
     of_rows[k] = packet_at(scale + width - kPanel + k * kPacket);
@@ -22,8 +20,6 @@ inline double square_panel(double* panel, Index width, const double* scale, floa
       Packet entries = packet_at(panel + place);
       entries = entries * entries * of_rows[k] * of_column;
       packet_at(panel + place) = entries;
-      if (rough != nullptr)
-        *reinterpret_cast<Floats*>(rough + place) = __builtin_convertvector(entries, Floats);
       largest[k % 3] = entries > largest[k % 3] ? entries : largest[k % 3];
     }
   }

@@ -33,7 +33,7 @@ inline void transpose(const double* panel, Index cols, double* tile) {
       for (Index k = 0; k < kPacket; ++k) {
         if (j + k < cols) square[k] = packet_at(panel + (j + k) * kPanel + i);
       }
-      swap_corners<1>(square, std::make_integer_sequence<Index, kPacket>());
+      swap_corners<1>(square, kPlaces<kPacket>);
 #pragma GCC unroll 8
       for (Index k = 0; k < kPacket; ++k) packet_at(tile + (i + k) * kPanel + j) = square[k];
     }

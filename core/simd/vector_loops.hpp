@@ -43,14 +43,6 @@ inline Index count_nonzero(const double* x, Index count) {
   return total;
 }
 
-/// Bit i is set if x[i] is NaN; `count` is at most 64.
-inline std::uint64_t nan_bits(const double* x, Index count) {
-  std::uint64_t bits = 0;
-  for (std::uint64_t i = 0; i < static_cast<std::uint64_t>(count); ++i)
-    bits |= static_cast<std::uint64_t>(__builtin_isnan(x[i]) != 0) << i;
-  return bits;
-}
-
 /// The mean is taken of differences from the first value, so that a large level costs no accuracy
 /// and a constant becomes exactly zero.
 inline void subtract_mean(Index count, double* x) {

@@ -4,15 +4,21 @@
 #include <boost/random/normal_distribution.hpp>
 #include <cmath>
 
+#include "core/kernels/dispatch.hpp"
+
 namespace mcsim {
 
 /// A stream's next words, to be read in bulk.
 class StreamBuffer {
  public:
-  /// At least one word, and few more than `wanted` are computed.
+  /// At least one word, and no more past `wanted` are computed than come almost free.
   static std::span<const std::uint64_t> ahead(Stream& stream, std::size_t wanted) {
-    if (stream.next_ == Stream::kBuffered)
-      stream.refill(std::min<std::size_t>(wanted / 4 * 4 + 4, Stream::kBuffered));
+    if (stream.next_ == Stream::kBuffered) {
+      const auto blocks = static_cast<Index>(wanted / 4 + 1);
+      const Index batch = kernels().philox_batch;
+      const Index words = 4 * (2 * blocks > batch ? std::max(blocks, batch) : blocks);
+      stream.refill(std::min<Index>(words, Stream::kBuffered));
+    }
     return std::span(stream.buffer_).subspan(stream.next_);
   }
   static void skip(Stream& stream, std::size_t words) { stream.next_ += words; }

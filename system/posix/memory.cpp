@@ -26,9 +26,8 @@ double least_limit(const Path& mount, Path group, const char* file) {
 }  // namespace
 
 void* allocate_aligned(std::size_t bytes) {
-  constexpr std::size_t kHugePage = std::size_t{2} << 20U;
-  const std::size_t alignment = bytes >= kHugePage / 2 ? kHugePage : 64;
-  const std::size_t size = (bytes + alignment - 1) / alignment * alignment;
+  const std::size_t size = aligned_size(bytes);
+  const std::size_t alignment = size >= kHugePage ? kHugePage : 64;
   void* memory = nullptr;
   if (posix_memalign(&memory, alignment, size) != 0) return nullptr;
 #ifdef MADV_HUGEPAGE

@@ -7,7 +7,7 @@
 namespace mcsim::sys {
 
 void* allocate_aligned(std::size_t bytes) {
-  return _aligned_malloc((bytes + 63) / 64 * 64, 64);
+  return _aligned_malloc(aligned_size(bytes), 64);
 }
 
 void free_aligned(void* memory) {

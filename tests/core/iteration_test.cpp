@@ -4,6 +4,7 @@
 
 #include "core/fit/checked_fit.hpp"
 #include "core/fit/fit_batch.hpp"
+#include "core/projection/sketch.hpp"
 #include "tests/core/agreement.hpp"
 #include "tests/support/linked_samples.hpp"
 
@@ -79,6 +80,13 @@ TEST_CASE("a crew does each task once, and passes a failure on", "[kernels][thre
   CHECK_THAT(refusal([&] { crew.for_each(100, fail); }), has_text("seven"));
   crew.for_ranges(1000, 300, [&](Index first, Index end) { done[first] = static_cast<int>(end); });
   CHECK(done[900] == 1000);
+  const auto name = [](Index first, Index /*end*/) { return std::to_string(first); };
+  CHECK(crew.sum_over_ranges(7, 2, std::string(), name) == "0246");
+}
+
+TEST_CASE("a sketch that would not fit in memory is refused before it starts", "[projection]") {
+  const auto start = [] { Sketch({.rows = 1'000'000'000}, {}, nullptr, nullptr); };
+  CHECK_THAT(refusal(start), has_text("past the memory limit"));
 }
 
 TEST_CASE("a small sample is iterated on, with the same bytes on any threads",

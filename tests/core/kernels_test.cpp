@@ -96,9 +96,6 @@ TEST_CASE("the plain loops agree with Eigen", "[kernels]") {
 
     y = x.col(0).max(0);
     CHECK(kernels().count_nonzero(y.data(), count) == (x.col(0) > 0).count());
-    const Index word = std::min<Index>(count, 64);
-    y[word - 1] = NAN;
-    CHECK(kernels().nan_bits(y.data(), word) == 1ULL << static_cast<unsigned>(word - 1));
 
     std::vector<std::uint64_t> words(count);
     for (Index i = 0; i < count; ++i) words[i] = (x(i, 0) < 0 ? 7ULL : 5ULL) << 40U;
@@ -243,6 +240,8 @@ TEST_CASE("the Cholesky factor solves, divides and inverts as Eigen's does", "[k
     CHECK(is_close(from_panels(upper, order, true), their_upper));
     multiply_by_transpose(upper, inverse);
     CHECK(is_close(from_panels(inverse, order), theirs.solve(identity)));
+    multiply_by_transpose(upper, upper);
+    CHECK(from_panels(upper, order) == from_panels(inverse, order));
   }
 }
 
@@ -280,7 +279,8 @@ TEST_CASE("sparse rows multiply as a dense matrix does, empty rows included", "[
     const SparseRows rows = in_sparse_rows(matrix);
     MatrixXd panel = random.normals(kPanel, cols);
     PanelMatrix product = in_panels(MatrixXd::Ones(kPanel, count));
-    kernels().panel_times_sparse(in_panels(panel).panel(0), rows.view(count), 1, product.panel(0));
+    kernels().panel_times_sparse(in_panels(panel).panel(0), rows.view(count), 1, product.panel(0),
+                                 product.panel(0));
     CHECK(is_close(from_panels(product, count), panel * MatrixXd(matrix.transpose())));
 
     const Index width = 1 + cols / 2;
@@ -305,7 +305,7 @@ TEST_CASE("sparse rows multiply as a dense matrix does, empty rows included", "[
   }
 }
 
-TEST_CASE("a panel is squared and scaled in both precisions", "[kernels]") {
+TEST_CASE("a panel is squared and scaled", "[kernels]") {
   const WithEachKernelSet each;
   Random random(8);
   const Index width = 2 * kPanel;
@@ -313,11 +313,9 @@ TEST_CASE("a panel is squared and scaled in both precisions", "[kernels]") {
   const Eigen::VectorXd scale = random.normals(width, 1).cwiseAbs();
   const MatrixXd expected = scale.tail(kPanel).asDiagonal() * m.cwiseAbs2() * scale.asDiagonal();
   PanelMatrix panel = in_panels(m);
-  Eigen::MatrixXf rough(kPanel, width);
-  CHECK(kernels().square_panel(panel.panel(0), width, scale.data(), rough.data()) ==
+  CHECK(kernels().square_panel(panel.panel(0), width, scale.data()) ==
         Approx(expected.maxCoeff()).epsilon(1e-14));
   CHECK(is_close(from_panels(panel, width), expected));
-  CHECK(is_close(rough.cast<double>(), expected, 1e-7));
 }
 
 TEST_CASE("exponentials are the system's to the last bit", "[kernels]") {

@@ -97,6 +97,73 @@ TEST_CASE("nearly as many dummies as rows agree with the dense reference",
             << " by the null space, largest relative difference " << largest << '\n';
 }
 
+TEST_CASE("dense columns for most of the rows agree with the dense reference",
+          "[agreement][large][routes]") {
+  const auto samples = static_cast<int>(12 + draws_per_case());
+  double largest = 0;
+  for (int seed = 0; seed < samples; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const Index rows = random.integer(150, 175);
+    Controls controls{{}, {}, random.normals(rows, random.integer(105, 128))};
+    if (seed % 2 == 0) controls.groups.assign(rows, 0);
+    for (auto column : controls.dense.colwise()) column *= std::pow(10.0, random.integer(-9, 9));
+    if (seed % 3 == 1) controls.dense(5, 3) *= 1e3;  // a leverage near one
+    if (seed % 6 == 2) controls.dense.col(9) = Eigen::VectorXd::Unit(rows, 4);
+    Sample sample = sample_with(controls, rows, 1 + seed % 2, random);
+    if (seed % 4 == 0) sample.outcome += 1e4;
+    const Fit fit = fit_of(sample);
+    largest = std::max(largest, check_against_reference(fit, sample));
+    if (seed % 3 == 0) CHECK(is_held_by_its_range(fit));
+  }
+  std::cout << "mostly dense: " << samples << " draws, largest relative difference " << largest
+            << '\n';
+}
+
+TEST_CASE("the null space leaves dense columns that are nearly dependent", "[projection][large]") {
+  constexpr Index kRows = 160;
+  Random random(6);
+  Controls controls{std::vector<int>(kRows, 0), {}, random.normals(kRows, 110)};
+  Eigen::MatrixXd& w = controls.dense;
+  Index rank = 111;
+  switch (GENERATE(0, 1, 2, 3)) {
+    case 0:
+      w.col(60) = w.col(3) - 2 * w.col(100);
+      --rank;
+      break;
+    case 1:
+      w.col(109).setConstant(7);
+      --rank;
+      break;
+    case 2:
+      w.col(60) = w.col(3) + 1e-5 * w.col(60);
+      break;
+    default:
+      // Each is far from those before it, but a long combination is nearly zero.
+      for (Index j = 18; j > 0; --j) w.col(j) -= 2 * w.col(j - 1);
+  }
+  const Sample sample = sample_with(controls, kRows, 1, random);
+  const Fit fit = fit_of(sample);
+  CHECK(!is_held_by_its_range(fit));
+  CHECK(fit.controls_rank() == rank);
+  check_against_reference(fit, sample);
+}
+
+TEST_CASE("clustered methods serve dense columns that the null space holds", "[clusters][large]") {
+  Random random(7);
+  Sample sample =
+      sample_with({std::vector<int>(160, 0), {}, random.normals(160, 100)}, 160, 1, random);
+  sample.sampling.clusters.emplace_back();
+  for (int i = 0; i < 160; ++i) sample.sampling.clusters[0].push_back(i / 4);
+  const Fit fit = fit_of(sample);
+  // An empty column changes the route alone.
+  sample.controls.sparse.resize(160, 1);
+  for (const char* name : {"CR1", "CR2", "CR3"}) {
+    CHECK(fit.variance(name).covariance(0, 0) ==
+          Approx(fit_of(sample).variance(name).covariance(0, 0)).epsilon(kAgreement));
+  }
+}
+
 TEST_CASE("M comes from a dense inverse where that is less work than solves",
           "[agreement][large][routes]") {
   Random random(4);
@@ -147,6 +214,7 @@ TEST_CASE("each set of kernels agrees with the dense reference on each route",
   const OnGramRoute route(GENERATE(GramRoute::least_work, GramRoute::sparse));
   for (const Sample& sample :
        {nearly_saturated_sample(150, random),
+        sample_with({{}, {}, random.normals(150, 101)}, 150, 1, random),
         linked_sample(11, careers(40, 30, 2, 1, random), random),
         sample_with({{}, random.dummies(150, 50, 0.2).sparseView(), random.normals(150, 30)}, 150,
                     2, random)}) {

@@ -104,16 +104,24 @@ TEST_CASE("null vectors solve their equations, and dependent ones are noticed", 
     const Index unknowns = count + random.integer(1, 24);
     CAPTURE(count, unknowns);
     Eigen::MatrixXd a = random.normals(count, unknowns);
-    REQUIRE(null.compute(in_panels(a), unknowns, 1e-6));
+    const auto solve = [&] {
+      const PanelMatrix equations = in_panels(a);
+      null.start(unknowns, count);
+      for (Index p = 0; p < equations.panels(); ++p) {
+        if (!null.add(equations.panel(p), equations.height(p), 1e-6)) return false;
+      }
+      return true;
+    };
+    REQUIRE(solve());
     REQUIRE(null.count() == unknowns - count);
     PanelMatrix panel = in_panels(Eigen::MatrixXd::Ones(kPanel, unknowns));
-    null.write_panel(0, panel.panel(0));
+    null.write_panel(0, null.count(), panel.panel(0));
     const Eigen::MatrixXd z = from_panels(panel, unknowns).transpose();
     CHECK(Eigen::MatrixXd(a * z).norm() < 1e-11);
     CHECK((z.colwise().norm().array() >= 1).count() == null.count());
     if (count < 2) continue;
     a.row(count - 1) = a.topRows(count - 1).colwise().sum();
-    CHECK_FALSE(null.compute(in_panels(a), unknowns, 1e-6));
+    CHECK_FALSE(solve());
   }
 }
 

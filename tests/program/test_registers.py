@@ -101,6 +101,17 @@ class Registers(ProgramTest):
         self.assertLess(abs(ours["estimate"][0] - theirs["estimate"][0]),
                         0.1 * theirs["se"][0])
 
+    def test_randomization_inference_agrees_with_the_exact_route(self):
+        words = ["--assignment", "d", "--by", "id", "--time", "year",
+                 "--estimators", "RI,RI-beta", "--bootstrap-draws", 39]
+        ours = self.fit(self.data, SLOPES, *words)["estimators"]
+        exact = self.exact(*words)["estimators"]
+        for name in "RI", "RI-beta":
+            self.assertEqual(ours[name]["p"], exact[name]["p"])
+            for end in 0, 1:
+                self.assert_close(ours[name]["ci"][0][end],
+                                  exact[name]["ci"][0][end])
+
     def test_what_cannot_be_done_is_refused(self):
         self.refused(["fit", self.data, SLOPES, "--estimators", "HC4"],
                      "past the limit", "HC0 to HC3")

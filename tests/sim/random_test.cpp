@@ -16,6 +16,21 @@ TEST_CASE("a stream starts with Philox's published answer for a zero key and cou
   }
 }
 
+TEST_CASE("many blocks at once have the words of one at a time", "[random]") {
+  const WithEachKernelSet each;
+  const std::array<std::uint64_t, 2> key{~0ULL, 0x9E3779B97F4A7C15};
+  for (const Index blocks : {15, 16, 17, 35}) {
+    // The first word passes a multiple of 2^32.
+    std::array<std::uint64_t, 4> counter{0xFFFFFFF9, ~0ULL, 0xFFFFFFFF, 1ULL << 63U};
+    std::vector<std::uint64_t> together(4 * blocks + 1);
+    std::vector<std::uint64_t> apart = together;
+    kernels().philox(key.data(), counter.data(), blocks, together.data());
+    for (Index block = 0; block < blocks; ++block, ++counter[0])
+      kernels().philox(key.data(), counter.data(), 1, &apart[4 * block]);
+    CHECK(together == apart);
+  }
+}
+
 // If this fails, stored draws no longer match new ones: restore them, or raise kDrawingScheme.
 TEST_CASE("the drawing scheme has its known values", "[random]") {
   const WithEachKernelSet each;
@@ -44,6 +59,7 @@ TEST_CASE("seeds, parameters, replications and purposes each give another stream
 }
 
 TEST_CASE("normals drawn in bulk are Boost's, and leave the stream where Boost does", "[random]") {
+  const WithEachKernelSet each;
   Stream bulk({3, 4}, 1, 0);
   Stream single = bulk;
   boost::random::normal_distribution<double> normal;

@@ -50,7 +50,7 @@ inline SymmetricMatrix in_lower_panels(const Eigen::MatrixXd& symmetric) {
   for (Index p = 0; p < square.panels(); ++p) {
     const auto values = Eigen::ArrayXd::Map(square.panel(p), (p + 1) * kPanel * kPanel);
     Eigen::ArrayXd::Map(matrix.lower().panel(p), values.size()) = values;
-    Eigen::ArrayXf::Map(matrix.rough_panel(p), values.size()) = values.cast<float>();
+    matrix.copy_roughly(p);
   }
   return matrix;
 }
