@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/kernels/vectors.hpp"
 #include "core/limits.hpp"
 #include "core/projection/sparse_builder.hpp"
 
@@ -24,8 +25,10 @@ void validate_columns(const Controls& columns, Index rows, std::string_view kind
                   [](int group) { return group < 0; })) {
     throw InputError("a group number is negative; number the groups 0, 1, 2, ...");
   }
-  if (!std::isfinite(columns.dense.squaredNorm()) ||
-      (columns.sparse.size() > 0 && !std::isfinite(columns.sparse.squaredNorm()))) {
+  const Eigen::SparseMatrix<double>& sparse = columns.sparse;
+  if (!std::isfinite(dot(columns.dense, columns.dense)) ||
+      !std::isfinite(sparse.isCompressed() ? dot(sparse.coeffs(), sparse.coeffs())
+                                           : sparse.squaredNorm())) {
     throw InputError(fmt::format(
         "{} {} is not finite, or too large to square; drop those rows or change its units",
         kind == "control" ? "a" : "an", kind));

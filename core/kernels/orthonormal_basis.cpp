@@ -1,7 +1,5 @@
 #include "core/kernels/orthonormal_basis.hpp"
 
-#include <array>
-
 #include "core/cancellation.hpp"
 
 namespace mcsim {
@@ -75,29 +73,18 @@ void OrthonormalBasis::subtract(const Lanes& c, Lanes x) const {
     kernels().subtract_panel_times(q_.panel(p), width_, c.data(), &x(0, p * kPanel));
 }
 
-// A product skips unwanted columns more finely than rows, so a low panel's tiles are turned over.
-void OrthonormalBasis::multiply_out(decltype(Kernels::assign_product) product, Index p,
-                                    double* panel) const {
-  const Index height = q_.height(p);
-  alignas(64) std::array<double, kPanel * kPanel> turned;
+void OrthonormalBasis::write_projection(Index p, double* panel) const {
   for (Index other = 0; other <= p; ++other) {
-    double* const tile = panel + other * kPanel * kPanel;
-    if (height > kPanel - kLanes) {
-      product(q_.panel(p), q_.panel(other), width_, tile, {height});
-      continue;
-    }
-    kernels().transpose(tile, kPanel, turned.data());
-    product(q_.panel(other), q_.panel(p), width_, turned.data(), {kPanel, height});
-    kernels().transpose(turned.data(), height, tile);
+    kernels().assign_product(q_.panel(p), q_.panel(other), width_, panel + other * kPanel * kPanel,
+                             {q_.height(p)});
   }
 }
 
-void OrthonormalBasis::write_projection(Index p, double* panel) const {
-  multiply_out(kernels().assign_product, p, panel);
-}
-
 void OrthonormalBasis::subtract_projection(Index p, double* panel) const {
-  multiply_out(kernels().subtract_product, p, panel);
+  for (Index other = 0; other <= p; ++other) {
+    kernels().subtract_product(q_.panel(p), q_.panel(other), width_,
+                               panel + other * kPanel * kPanel, {q_.height(p), q_.height(other)});
+  }
 }
 
 void OrthonormalBasis::add_diagonal(double sign, Eigen::ArrayXd& values) const {

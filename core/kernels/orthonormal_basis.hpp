@@ -30,7 +30,6 @@ class OrthonormalBasis {
   void add_diagonal(double sign, Eigen::ArrayXd& values) const;
 
  private:
-  void multiply_out(decltype(Kernels::assign_product) product, Index p, double* panel) const;
   bool divide_by_factor(const PanelMatrix& transposed, const Eigen::ArrayXd& floors);
   [[nodiscard]] bool passes_probes() const;
 

@@ -8,7 +8,7 @@ void SparseColumns::read(const GroupedProjection& factor,
                          const Eigen::SparseMatrix<double>& columns) {
   factor_ = &factor;
   if (columns.isCompressed() && (columns.coeffs() == 1).all()) {
-    read_entries(columns);
+    factor.empty() && !factor.weighted() ? read_dummies(columns) : read_entries(columns);
     levels_ = squared_norms_.sqrt();
     return;
   }
@@ -16,6 +16,23 @@ void SparseColumns::read(const GroupedProjection& factor,
   const Eigen::ArrayXd levels = orthogonalise_slopes(factor, improved);
   read_entries(improved);
   levels_ = levels.max(squared_norms_.sqrt());
+}
+
+void SparseColumns::read_dummies(const Eigen::SparseMatrix<double>& columns) {
+  const Index count = columns.cols();
+  starts_.assign(columns.outerIndexPtr(), columns.outerIndexPtr() + count + 1);
+  entries_.resize(starts_.back());
+  squared_norms_.resize(count);
+  for (int col = 0; col < count; ++col) {
+    for (Index e = starts_[col]; e < starts_[col + 1]; ++e)
+      entries_[e] = {columns.innerIndexPtr()[e], col, 1};
+    squared_norms_[col] = static_cast<double>(starts_[col + 1] - starts_[col]);
+  }
+  is_dummy_.assign(count, true);
+  has_single_ = (squared_norms_ == 1).any();
+  has_pair_ = (squared_norms_ == 2).any();
+  means_.assign(0, {});
+  rows_.assign(factor_->rows(), entries_);
 }
 
 void SparseColumns::read_entries(const Eigen::SparseMatrix<double>& columns) {

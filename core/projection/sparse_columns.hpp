@@ -89,6 +89,8 @@ class SparseColumns {
     return sum;
   }
   void read_entries(const Eigen::SparseMatrix<double>& columns);
+  /// The same for ones alone, with no factor and no weights.
+  void read_dummies(const Eigen::SparseMatrix<double>& columns);
 
   const GroupedProjection* factor_ = nullptr;
   std::vector<SparseEntry> entries_;

@@ -13,21 +13,23 @@ inline constexpr Index kStrip = kPacket == 8 ? 8 : 4;
 /// For each step of a product, so that a tile's parts fetch one panel's columns between them.
 inline constexpr Index kFetched = kTileRows * kStrip / kPanel;
 
-/// Three packets of rows by some columns. All pointers address panels.
-template <Index Cols>
+/// Some packets of rows by some columns. All pointers address panels.
+template <Index Cols, Index Packets = 3>
 struct RegisterTile {
-  Packet values[Cols][3];
+  Packet values[Cols][Packets];
 
   [[gnu::always_inline]] void load(const double* c) {
 #pragma GCC unroll 24
-    for (Index e = 0; e < 3 * Cols; ++e)
-      values[e / 3][e % 3] = packet_at(c + e / 3 * kPanel + e % 3 * kPacket);
+    for (Index e = 0; e < Packets * Cols; ++e)
+      values[e / Packets][e % Packets] =
+          packet_at(c + e / Packets * kPanel + e % Packets * kPacket);
   }
 
   [[gnu::always_inline]] void store(double* c) const {
 #pragma GCC unroll 24
-    for (Index e = 0; e < 3 * Cols; ++e)
-      packet_at(c + e / 3 * kPanel + e % 3 * kPacket) = values[e / 3][e % 3];
+    for (Index e = 0; e < Packets * Cols; ++e)
+      packet_at(c + e / Packets * kPanel + e % Packets * kPacket) =
+          values[e / Packets][e % Packets];
   }
 
   /// Adds Sign A B'. Meanwhile the values from `upcoming` on are brought into the cache.
@@ -37,15 +39,12 @@ struct RegisterTile {
 #pragma GCC unroll 2
     for (Index k = 0; k < depth; ++k, a += kPanel, b += StrideOfB) {
       __builtin_prefetch(upcoming + k * kFetched);
-      const Packet top = held(packet_at(a));
-      const Packet middle = held(packet_at(a + kPacket));
-      const Packet bottom = held(packet_at(a + 2 * kPacket));
-#pragma GCC unroll 8
-      for (Index j = 0; j < Cols; ++j) {
-        values[j][0] += Sign * (top * b[j]);
-        values[j][1] += Sign * (middle * b[j]);
-        values[j][2] += Sign * (bottom * b[j]);
-      }
+      Packet rows[Packets];
+#pragma GCC unroll 3
+      for (Index i = 0; i < Packets; ++i) rows[i] = held(packet_at(a + i * kPacket));
+#pragma GCC unroll 24
+      for (Index e = 0; e < Packets * Cols; ++e)
+        values[e / Packets][e % Packets] += Sign * (rows[e % Packets] * b[e / Packets]);
     }
   }
 };

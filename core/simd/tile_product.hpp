@@ -7,18 +7,38 @@
 
 namespace mcsim::MCSIM_SET {
 
+template <int Sign, bool Fresh, Index Cols, Index Packets>
+[[gnu::always_inline]] inline void add_in_registers(const double* a, const double* b, Index depth,
+                                                    double* c, const double* upcoming) {
+  RegisterTile<Cols, Packets> tile{};
+  if (!Fresh) tile.load(c);
+  tile.template add_product<Sign>(a, b, depth, upcoming);
+  tile.store(c);
+}
+
 /// With Fresh, C counts as zero, and is set to that where it is not wanted.
 template <int Sign, bool Fresh>
 inline void add_piece(const double* a, const double* b, Index depth, double* c, TilePart part) {
   const double* upcoming = b + depth * kPanel;
   for_each_strip(part.cols, [&]<Index Cols>(Index j) {
+    const Index top = part.lower ? j : 0;
+    // Where a register tile is as high as a panel, its packets are taken singly to skip some.
+    if constexpr (kTileRows == kPanel && Cols == kStrip) {
+      if (top > 0 || part.rows <= kPanel - kPacket) {
+        for (Index i = 0; i < kPanel; i += kPacket) {
+          const Index wanted = i >= top && i < part.rows ? depth : 0;
+          if (wanted == 0 && !Fresh) continue;
+          add_in_registers<Sign, Fresh, Cols, 1>(a + i, b + j, wanted, c + j * kPanel + i,
+                                                 upcoming);
+        }
+        upcoming += depth * kFetched;
+        return;
+      }
+    }
     for (Index i = 0; i < kPanel; i += kTileRows, upcoming += depth * kFetched) {
-      const bool wanted = i < part.rows && !(part.lower && i + kTileRows <= j);
-      if (!wanted && !Fresh) continue;
-      RegisterTile<Cols> tile{};
-      if (!Fresh) tile.load(c + j * kPanel + i);
-      tile.template add_product<Sign>(a + i, b + j, wanted ? depth : 0, upcoming);
-      tile.store(c + j * kPanel + i);
+      const Index wanted = i + kTileRows > top && i < part.rows ? depth : 0;
+      if (wanted == 0 && !Fresh) continue;
+      add_in_registers<Sign, Fresh, Cols, 3>(a + i, b + j, wanted, c + j * kPanel + i, upcoming);
     }
   });
 }
