@@ -1,4 +1,4 @@
-"""Measures the speed and memory targets. Exits with 1 if one is missed."""
+"""Measures the speed and memory targets. Exits with 1 if one is MISSED."""
 
 import argparse
 import re

@@ -47,15 +47,17 @@ def ratios(bench: Bench) -> None:
     def versus(what: str, theirs: float, ours: float, **goal: Any) -> None:
         bench.target(what, f"{theirs:.3g} / {ours:.3g}", theirs / ours, **goal)
 
-    versus("Design A: baseline / mcsim", a["theirs"], a["ours"], least=4)
-    for design, title, least in (
-            ("designB", "Design B", 6),
-            ("partially_linear", "Partially linear", 1.5)):
+    versus("Design A: baseline / mcsim", a["theirs"], a["ours"], least=7,
+           floor=5)
+    for design, title, goal in (
+            ("designB", "Design B", {"least": 6}),
+            ("partially_linear", "Partially linear",
+             {"least": 3, "floor": 2})):
         times = bench.medians(
             theirs=lambda: mean(baseline(design)["ms"]),
             ours=lambda: milliseconds(bench, design, 100))
         versus(f"{title}: baseline / mcsim", times["theirs"], times["ours"],
-               least=least)
+               **goal)
     versus("Design A, controls shared by 50: baseline / mcsim", a["theirs"],
            a["shared"], least=40)
     row("Design A: R's `lm` with sandwich / mcsim",
@@ -116,7 +118,7 @@ def small_design(bench: Bench) -> None:
                 raise SystemExit(f"NumPy rejects at {rate}; mcsim: {ours}")
     bench.target("40 rows: NumPy on stacks / mcsim",
                  f"{times['theirs']:.3g} / {times['ours']:.3g}",
-                 times["theirs"] / times["ours"], least=1.25)
+                 times["theirs"] / times["ours"], least=2, floor=1.25)
 
 
 def storage(bench: Bench) -> None:

@@ -92,12 +92,16 @@ class Bench:
         return {name: min(times) for name, times in self.times(**jobs).items()}
 
     def target(self, what: str, detail: str, value: float, unit: str = "×",
-               least: float = 0, most: float = float("inf")) -> None:
+               least: float = 0, most: float = float("inf"),
+               floor: float = float("inf")) -> None:
+        """Where docs/performance.md tells what bounds a ratio, a miss is
+        still printed, but fails only below the `floor`."""
         met = least <= value <= most
-        self.missed += not met
+        self.missed += not met and value < floor
         goal = f"≥ {least:g}" if least else f"≤ {most:g}"
-        row(what, detail, f"{value:.3g}{unit}",
-            f"{goal}{unit}{'' if met else ', MISSED'}")
+        verdict = ("" if met else ", MISSED" if value < floor
+                   else f", missed; the floor is {floor:g}{unit}")
+        row(what, detail, f"{value:.3g}{unit}", f"{goal}{unit}{verdict}")
 
 
 def row(*cells: Any) -> None:

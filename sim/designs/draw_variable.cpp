@@ -122,8 +122,18 @@ Values VariableDrawer::evaluate(const Variable& variable, const Table& table, In
   return result;
 }
 
+const double* VariableDrawer::draw_together(const Variable& variable, Stream& stream) {
+  constexpr Index kMostValues = 2000;  // past that, a run's own cost is as nothing
+  const Index count = variable.layout.rows * variable.width;
+  if (variable.width == 1 || count > kMostValues || variable.fixed_key || variable.probability ||
+      !variable.layout.leaders.empty() || !is_lone_draw(variable.expression))
+    return nullptr;
+  return of_several_columns_.run(variable.expression, {}, {.rows = count}, &stream).data;
+}
+
 void VariableDrawer::draw(Variable& variable, Table& table, Stream& stream, std::string* fault) {
   prepare(variable, table);
+  const double* together = fault == nullptr ? draw_together(variable, stream) : nullptr;
   const auto draw_column = [&](Index j, Stream& source) {
     Column& column = table.columns()[variable.first + j];
     if (column.values.size() != table.rows()) {
@@ -131,7 +141,9 @@ void VariableDrawer::draw(Variable& variable, Table& table, Stream& stream, std:
       if (column.ones) column.ones->clear();
     }
     if (variable.probability) return draw_dummy(*variable.probability, column, source);
-    store_values(evaluate(variable, table, j, &source, fault), variable.layout, column.values);
+    store_values(together != nullptr ? Values{together + j * table.rows()}
+                                     : evaluate(variable, table, j, &source, fault),
+                 variable.layout, column.values);
     check_finite(column.values, variable.expression, fault);
   };
   for (Index j = 0; j < variable.width; ++j) {

@@ -48,10 +48,13 @@ class VariableDrawer {
 
  private:
   void prepare(Variable& variable, const Table& table);
+  /// All its columns, end to end, if they are short and can be drawn as one. Else null.
+  const double* draw_together(const Variable& variable, Stream& stream);
   Values evaluate(const Variable& variable, const Table& table, Index j, Stream* stream,
                   std::string* fault);
 
   Evaluator evaluator_;
+  Evaluator of_several_columns_;  // so that neither's memory changes its size
   std::vector<Eigen::ArrayXd> derived_;
   std::vector<Values> inputs_;
   bool decided_by_nan_ = false;

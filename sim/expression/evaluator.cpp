@@ -35,6 +35,12 @@ void repeat_draw(const Operation& draw, Stream& stream, std::span<double> values
 
 }  // namespace
 
+bool is_lone_draw(const Expression& expression) {
+  const auto& steps = expression.program.steps();
+  return steps.size() == 1 && steps[0].kind == Step::Kind::rows && is_lone_draw(steps[0]) &&
+         expression.result.kind == Operation::Kind::slot;
+}
+
 Values Evaluator::run(const Expression& expression, std::span<const Values> inputs,
                       const RowLayout& layout, Stream* stream, std::string* fault) {
   const Program& program = expression.program;

@@ -9,6 +9,9 @@ inline constexpr std::string_view kNanDoubt =
     "a value that was not finite (not a number, as from log(-1) or 0 / 0) decided a condition; "
     "guard it, as in x > 0 && log(x) < 1";
 
+/// Whether it is just one draw with constant arguments, so that many rows can be drawn as one run.
+bool is_lone_draw(const Expression& expression);
+
 /// Runs expressions on one thread, in memory that it keeps.
 class Evaluator {
  public:

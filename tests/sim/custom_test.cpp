@@ -159,6 +159,14 @@ TEST_CASE("variables can have groups and several columns", "[custom]") {
   CHECK(drawn({{"z", "bernoulli(1)", "", "k"}, {"v", "sum(z)"}}, 2)[1] == 3);
 }
 
+TEST_CASE("columns that are drawn as one have the values of one at a time", "[custom]") {
+  const std::string draw = GENERATE("normal()", "lognormal(1, 2)", "student_t(3)", "uniform()");
+  const auto last_column = [](const std::string& value) {
+    return drawn({{"z", value, "", "3"}, {"v", "z3 + normal()"}}, 37);
+  };
+  CHECK((last_column(draw) == last_column(draw + " * (i > 0)")).all());
+}
+
 TEST_CASE("a wrong expression is refused with its place marked", "[custom]") {
   const std::vector<std::tuple<std::string, std::string, std::size_t>> cases{
       {"1 + nromal()", "did you mean 'normal'", 4},
