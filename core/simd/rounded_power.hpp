@@ -5,8 +5,8 @@
 // log(1 + r). Its first 25 bits times p's first 26 is exact too, and the rest is small. For
 // |p| <= kLargestPower and x within 2^-32 to 2^32, all this adds under 0.003 of a unit in the last
 // place to the error of rounded_exp.hpp. So a doubt of 0.03 gives the value of every pow() that
-// errs by less than 0.52 units. Otherwise, as for one x in 17, and for any other x, x is left
-// for the caller.
+// errs by less than 0.52 units. Otherwise, as for one x in 17, and outside those bounds, x is
+// left for the caller.
 
 #include "core/simd/rounded_exp.hpp"
 

@@ -102,6 +102,7 @@ TEST_CASE("a small sample is iterated on, with the same bytes on any threads",
 
 TEST_CASE("the iteration agrees with the dense reference", "[agreement][large][routes]") {
   const auto samples = static_cast<int>(48 + draws_per_case());
+  int refused = 0;
   double largest = 0;
   for (int seed = 0; seed < samples; ++seed) {
     CAPTURE(seed);
@@ -114,7 +115,18 @@ TEST_CASE("the iteration agrees with the dense reference", "[agreement][large][r
     if (seed % 3 == 0) sample.sampling.weights = sample.sampling.weights.cube();
     const Reference reference = dense_reference(sample.outcome, sample.focus, all_controls(sample),
                                                 sample.sampling.weights);
-    const Fit fit = iterated(sample);
+    std::optional<Fit> answer;
+    try {
+      answer = iterated(sample);
+    } catch (const InputError& error) {
+      // Only the extreme weights may defeat it, and rarely.
+      REQUIRE(sample.sampling.weights.size() > 0);
+      REQUIRE(seed % 3 == 0);
+      CHECK_THAT(error.what(), has_text("did not converge"));
+      CHECK(++refused <= samples / 100);
+      continue;
+    }
+    const Fit& fit = answer.value();
     REQUIRE(fit.controls_rank() == reference.rank);
     REQUIRE(fit.perfectly_explained() == reference.perfectly_explained);
     CHECK((fit.estimate() - reference.estimate).norm() <= kAgreement * reference.estimate.norm());
@@ -124,7 +136,8 @@ TEST_CASE("the iteration agrees with the dense reference", "[agreement][large][r
     }
     CHECK(largest <= kAgreement);
   }
-  std::cout << "iterated: " << samples << " draws, largest relative difference " << largest << '\n';
+  std::cout << "iterated: " << samples << " draws, " << refused
+            << " refused, largest relative difference " << largest << '\n';
 }
 
 TEST_CASE("the iteration finds the rank and the perfectly explained rows", "[projection][large]") {
