@@ -22,7 +22,7 @@ Variance discounted(const Fit& fit, Discount kind, const Exponent& exponent) {
     values = (fit.m() > 0).select((1 - fit.f()) / mean_leverage, 0);
     values = (inflation.max(1.0).log() * exponent(values)).exp();
   });
-  return fit.sandwich(fit.residuals().square() * factors);
+  return sandwich_of(fit, fit.residuals(), fit.residuals(), factors);
 }
 
 }  // namespace
@@ -46,21 +46,13 @@ Variance undefined_at_full_leverage(std::string_view alternative) {
 
 // Horn, Horn and Duncan (1975); HC2 in MacKinnon and White (1985): s_i = u_i^2 / f_i.
 Variance hc2_full(const Fit& fit) {
-  if (!fit.has_exact_leverages())
-    return sketched(fit, fit.residuals().square(), Gap::of_all, 1, "HC2");
-  const Eigen::ArrayXd& inflation = inverse_f(fit);
-  if (inflation.size() == 0) return undefined_at_full_leverage("HC2");
-  return fit.sandwich(fit.residuals().square() * inflation);
+  return over_leverages(fit, fit.residuals(), Gap::of_all, 1, "HC2");
 }
 
 // MacKinnon and White's (1985) jackknife, as Long and Ervin (2000) simplify it:
 // s_i = u_i^2 / f_i^2.
 Variance hc3_full(const Fit& fit) {
-  if (!fit.has_exact_leverages())
-    return sketched(fit, fit.residuals().square(), Gap::of_all, 2, "HC3");
-  const Eigen::ArrayXd& inflation = inverse_f(fit);
-  if (inflation.size() == 0) return undefined_at_full_leverage("HC3");
-  return fit.sandwich((fit.residuals() * inflation).square());
+  return over_leverages(fit, fit.residuals(), Gap::of_all, 2, "HC3");
 }
 
 // Cribari-Neto (2004): delta_i = min(4, rho_i).

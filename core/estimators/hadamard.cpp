@@ -46,7 +46,7 @@ bool rows_are_alike(const Fit& fit) {
 /// digits. A variance that is zero in theory has no digits to lose, so its error is compared with
 /// HC0.
 std::optional<Variance> from_solved_residuals(const Fit& fit, const HadamardSolution& solution) {
-  Variance variance = fit.sandwich(solution.values);
+  Variance variance = sandwich_of(fit, solution.values);
   const Eigen::MatrixXd& a = fit.weights();
   for (Index j = 0; j < a.cols(); ++j) {
     const double error = solution.error_in(a.col(j).array().square());

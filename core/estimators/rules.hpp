@@ -1,12 +1,27 @@
 #pragma once
 
+#include <array>
+
 #include "core/fit/sketched_leverages.hpp"
 #include "core/inference/covariance_method.hpp"
+#include "core/kernels/dispatch.hpp"
 
 // Each rule for independent errors is a guess s_i at row i's error variance, in A' diag(s) A.
 // docs/method.md and docs/clusters.md have the notation and the full references.
 
 namespace mcsim::rules {
+
+/// s_i is the product of the factors' entries. A kernel gives this any build's full speed.
+template <class... Factors>
+Variance sandwich_of(const Fit& fit, const Factors&... factors) {
+  static_assert(sizeof...(factors) <= 4);
+  if (fit.weights().cols() > 1) return fit.sandwich((... * factors));
+  const std::array columns{factors.data()...};
+  Variance variance = Context(fit).blank_variance();
+  variance.covariance(0, 0) =
+      kernels().sandwich_sum(fit.weights().data(), columns.data(), columns.size(), fit.rows());
+  return variance;
+}
 
 // squared_residuals.cpp
 Variance ho(const Fit& fit);
@@ -36,11 +51,11 @@ Variance hc5(const Fit& fit);
 const Eigen::ArrayXd& inverse_f(const Fit& fit);
 Variance undefined_at_full_leverage(std::string_view alternative);
 
-// sketched.cpp
-/// For a fit without exact leverages: s_i = numerators_i / gap_i^power. `alternative` is named if
-/// f_i = 0.
-Variance sketched(const Fit& fit, const Eigen::ArrayXd& numerators, Gap gap, int power,
-                  std::string_view alternative = "");
+// over_leverages.cpp
+/// s_i = y_i u_i / gap_i^power, for the power 1 or 2, with exact or approximate leverages.
+/// `alternative` is named if f_i = 0.
+Variance over_leverages(const Fit& fit, const Eigen::ArrayXd& y, Gap gap, int power,
+                        std::string_view alternative = "");
 
 // bell_mccaffrey.cpp
 Variance hc2_bell_mccaffrey(const Fit& fit);

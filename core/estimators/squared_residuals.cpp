@@ -12,30 +12,26 @@ Variance ho(const Fit& fit) {
 
 // Eicker (1963) and White (1980); Jochmans (2022), section 2.2: s_i = u_i^2.
 Variance hc0(const Fit& fit) {
-  return fit.sandwich(fit.residuals().square());
+  return sandwich_of(fit, fit.residuals(), fit.residuals());
 }
 
 // Hinkley (1977), equation 2.11: s_i = u_i^2 n / (n - k - r).
 Variance hc1(const Fit& fit) {
-  const double inflation =
-      static_cast<double>(fit.rows()) / static_cast<double>(fit.residual_dof());
-  return fit.sandwich(fit.residuals().square() * inflation);
+  Variance variance = hc0(fit);
+  variance.covariance *= static_cast<double>(fit.rows()) / static_cast<double>(fit.residual_dof());
+  return variance;
 }
 
 // Horn, Horn and Duncan (1975), with the controls' leverage as in Jochmans (2022), section 3:
 // s_i = u_i^2 / m_i.
 Variance hc2(const Fit& fit) {
-  if (!fit.has_exact_leverages())
-    return sketched(fit, fit.residuals().square(), Gap::of_controls, 1);
-  return fit.sandwich(fit.residuals().square() * fit.inverse_m());
+  return over_leverages(fit, fit.residuals(), Gap::of_controls, 1);
 }
 
 // MacKinnon and White (1985), with the controls' leverage as in Jochmans (2022), section 3:
 // s_i = u_i^2 / m_i^2.
 Variance hc3(const Fit& fit) {
-  if (!fit.has_exact_leverages())
-    return sketched(fit, fit.residuals().square(), Gap::of_controls, 2);
-  return fit.sandwich((fit.residuals() * fit.inverse_m()).square());
+  return over_leverages(fit, fit.residuals(), Gap::of_controls, 2);
 }
 
 }  // namespace mcsim::rules

@@ -123,6 +123,10 @@ Fit Context::rotated(const Eigen::MatrixXd& u, const std::string& description) c
                            u.transpose() * fit_.batch_->draw(fit_.draw_).coordinates, description);
 }
 
+Variance Context::blank_variance() const {
+  return fit_.blank_variance();
+}
+
 void Context::recycle(Eigen::MatrixXd& covariance) const {
   fit_.batch_->spare_covariance_.swap(covariance);
 }

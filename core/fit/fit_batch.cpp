@@ -85,10 +85,10 @@ void FitBatch::solve() {
   for (Draw& draw : draws_) {
     draw.pieces.reset();
     draw.instrument_space.reset();
-    draw.residuals = draw.outcome;
+    assign(draw.outcome, draw.residuals);
     columns_.push_back(draw.residuals.data());
     if (shares_regressors()) continue;
-    draw.regressors->basis = draw.focus;
+    assign(draw.focus, draw.regressors->basis);
     for (auto column : draw.regressors->basis.colwise()) columns_.push_back(column.data());
   }
   annihilator().annihilate(columns_);

@@ -1,6 +1,7 @@
 #include "core/kernels/lanczos.hpp"
 
 #include "core/cancellation.hpp"
+#include "core/kernels/dispatch.hpp"
 
 namespace mcsim {
 
@@ -52,8 +53,7 @@ bool Lanczos::iterate(const Product& multiply, double tolerance, Index most_step
     multiply(q.col(steps_ - 1), image_);
     diagonal_.push_back(q.col(steps_ - 1).dot(image_));
     image_ -= diagonal_.back() * q.col(steps_ - 1);
-    for (Index j = steps_ - 1; j-- > 0;) image_ -= q.col(j).dot(image_) * q.col(j);
-    for (const auto& earlier : q.colwise()) image_ -= earlier.dot(image_) * earlier;
+    kernels().sweep(q.data(), order_, steps_, image_.data(), nullptr);
     pivot = diagonal_.back() - link * link / pivot;
     link = image_.norm();
     residual *= link / std::abs(pivot);

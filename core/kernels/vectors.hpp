@@ -15,6 +15,12 @@ void add_multiple(double factor, const auto& x, auto&& y) {
   kernels().add_multiple(factor, x.data(), x.size(), y.data());
 }
 
+/// y = x, whose shape it takes.
+void assign(const auto& x, auto& y) {
+  y.resizeLike(x);
+  kernels().assign_multiple(1, x.data(), x.size(), y.data());
+}
+
 /// y = factor x.
 void assign_multiple(double factor, const auto& x, auto&& y) {
   kernels().assign_multiple(factor, x.data(), x.size(), y.data());

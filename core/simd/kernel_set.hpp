@@ -57,6 +57,7 @@ extern constinit const Kernels kKernels{
     .add_multiple = add_multiple,
     .assign_multiple = assign_multiple,
     .dot = dot,
+    .sandwich_sum = sandwich_sum,
     .count_nonzero = count_nonzero,
     .subtract_mean = subtract_mean,
     .signs_of_bit = signs_of_bit,

@@ -87,6 +87,8 @@ struct Kernels {
   void (*add_multiple)(double factor, const double* x, Index count, double* y);
   void (*assign_multiple)(double factor, const double* x, Index count, double* y);
   double (*dot)(const double* x, const double* y, Index count);
+  double (*sandwich_sum)(const double* a, const double* const* factors, Index how_many,
+                         Index count);
   Index (*count_nonzero)(const double* x, Index count);
   void (*subtract_mean)(Index count, double* x);
   void (*signs_of_bit)(const std::uint64_t* words, Index bit, Index count, double* signs);

@@ -37,6 +37,34 @@ inline double dot(const double* x, const double* y, Index count) {
   return sum;
 }
 
+template <Index Factors>
+inline double sandwich_sum_of(const double* a, const double* const* factors, Index count) {
+  Packet parts = {};
+  Index i = 0;
+  for (; i + kPacket <= count; i += kPacket) {
+    Packet product = loose_packet(factors[0] + i);
+#pragma GCC unroll 4
+    for (Index k = 1; k < Factors; ++k) product *= loose_packet(factors[k] + i);
+    parts += loose_packet(a + i) * loose_packet(a + i) * product;
+  }
+  double sum = sum_of(parts);
+  for (; i < count; ++i) {
+    double product = factors[0][i];
+    for (Index k = 1; k < Factors; ++k) product *= factors[k][i];
+    sum += a[i] * a[i] * product;
+  }
+  return sum;
+}
+
+/// The sum of a_i^2 times the product of the entries i of one to four factors.
+inline double sandwich_sum(const double* a, const double* const* factors, Index how_many,
+                           Index count) {
+  if (how_many == 1) return sandwich_sum_of<1>(a, factors, count);
+  if (how_many == 2) return sandwich_sum_of<2>(a, factors, count);
+  if (how_many == 3) return sandwich_sum_of<3>(a, factors, count);
+  return sandwich_sum_of<4>(a, factors, count);
+}
+
 inline Index count_nonzero(const double* x, Index count) {
   Index total = 0;
   for (Index i = 0; i < count; ++i) total += x[i] != 0 ? 1 : 0;

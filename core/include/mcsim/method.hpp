@@ -88,6 +88,8 @@ class Context {
   [[nodiscard]] Fit rotated(const Eigen::MatrixXd& u, const std::string& description) const;
   /// Gives a covariance's memory to the next one.
   void recycle(Eigen::MatrixXd& covariance) const;
+  /// A covariance to fill, in that memory.
+  [[nodiscard]] Variance blank_variance() const;
 
  private:
   friend class Pieces;
