@@ -89,11 +89,11 @@ TEST_CASE("the plain loops agree with Eigen", "[kernels]") {
     CHECK(kernels().dot(x.data(), x.col(1).data(), count) ==
           Approx((x.col(0) * x.col(1)).sum()).epsilon(1e-12));
     const std::array<const double*, 4> factors{y.data(), x.data(), y.data(), x.data()};
-    Eigen::ArrayXd terms = x.col(1).square();
+    Eigen::ArrayXd products = x.col(1).square();
     for (Index how_many = 1; how_many <= 4; ++how_many) {
-      terms *= Eigen::ArrayXd::Map(factors.at(how_many - 1), count);
+      products *= Eigen::ArrayXd::Map(factors.at(how_many - 1), count);
       CHECK(kernels().sandwich_sum(x.col(1).data(), factors.data(), how_many, count) ==
-            Approx(terms.sum()).margin(1e-13 * terms.abs().sum()).epsilon(0));
+            Approx(products.sum()).margin(1e-13 * products.abs().sum()).epsilon(0));
     }
     const Eigen::ArrayXd without_level = y - 1e9;
     kernels().subtract_mean(count, y.data());
