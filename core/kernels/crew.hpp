@@ -37,7 +37,8 @@ class Crew {
   void for_each(Index count, const Task& task);
   /// Calls task(first, end) for consecutive ranges of `step` numbers.
   void for_ranges(Index count, Index step, const std::function<void(Index, Index)>& task);
-  /// Adds up what part(first, end) gives for those ranges, in an order that no thread changes.
+  /// Adds to `total` what part(first, end) gives for each range, in an order that no thread
+  /// changes.
   template <class Sum, class Part>
   Sum sum_over_ranges(Index count, Index step, Sum total, const Part& part) {
     std::vector<Sum> parts((count + step - 1) / step, total);

@@ -12,6 +12,9 @@
 
 namespace mcsim {
 
+/// With fewer, it does not pay to hold a projection by these vectors.
+inline constexpr Index kFewestEquations = 4 * kPanel;
+
 class NullVectors {
  public:
   /// Makes room for so many equations.

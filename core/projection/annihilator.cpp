@@ -80,13 +80,13 @@ void Annihilator::reset(const Controls& controls, Index rows, const Eigen::Array
     if (iterative_) {
       top_ = iterative_.get();
       iterative_->find_collinear(collinear_, deferred);
-    } else if (needs_factors || !try_null_space(controls)) {
+    } else if (needs_factors || !try_null_space_of_dummies(controls)) {
       deferred = stack_sparse();
     }
   }
   has_sparse_ = top_ == &sparse_;
   if ((!deferred.empty() || controls.dense.cols() > 0) &&
-      (needs_factors || controls.sparse.cols() > 0 || !try_null_space(controls)))
+      (needs_factors || !try_null_space_of_dense(controls)))
     stack_dense(controls, deferred);
   std::sort(collinear_.begin(), collinear_.end());
 }
@@ -126,21 +126,34 @@ void Annihilator::choose_route(const Controls& controls) {
   if (!cost) sparse_.refuse();
 }
 
-bool Annihilator::try_null_space(const Controls& controls) {
-  const auto fallback = [this]() -> const Projection& { return in_factors().projection(); };
-  const bool serves = controls.sparse.cols() == 0
-                          ? null_space_.reset(grouped_, controls.dense, fallback)
-                          : controls.dense.cols() == 0 &&
-                                null_space_.reset(sparse_.columns(), size_.gram, fallback);
-  if (!serves) return false;
-  top_ = &null_space_;
-  size_.dense_columns = controls.dense.cols();
-  kept_controls_ = controls;
-  stacked_twin_.forget();
+NullSpaceProjection::Fallback Annihilator::stacked_projection() const {
+  return [this]() -> const Projection& { return in_factors().projection(); };
+}
+
+bool Annihilator::try_null_space_of_dummies(const Controls& controls) {
+  if (controls.dense.cols() > 0 ||
+      !null_space_.reset(sparse_.columns(), size_.gram, stacked_projection()))
+    return false;
   for (Index j = 0; j < controls.sparse.cols(); ++j) {
     if (sparse_.columns().column(j).empty()) collinear_.push_back(j);
   }
+  take_null_space(controls);
   return true;
+}
+
+bool Annihilator::try_null_space_of_dense(const Controls& controls) {
+  if (controls.sparse.cols() > 0 ||
+      !null_space_.reset(grouped_, controls.dense, stacked_projection()))
+    return false;
+  size_.dense_columns = controls.dense.cols();
+  take_null_space(controls);
+  return true;
+}
+
+void Annihilator::take_null_space(const Controls& controls) {
+  top_ = &null_space_;
+  kept_controls_ = controls;
+  stacked_twin_.forget();
 }
 
 const Annihilator& Annihilator::in_factors() const {

@@ -97,7 +97,10 @@ class Annihilator {
   }
   /// Plans the factor, unless it sets iterative_.
   void choose_route(const Controls& controls);
-  bool try_null_space(const Controls& controls);
+  [[nodiscard]] NullSpaceProjection::Fallback stacked_projection() const;
+  bool try_null_space_of_dummies(const Controls& controls);
+  bool try_null_space_of_dense(const Controls& controls);
+  void take_null_space(const Controls& controls);
   /// Returns the columns that are left to the dense projection.
   std::vector<Index> stack_sparse();
   void stack_dense(const Controls& controls, const std::vector<Index>& deferred);

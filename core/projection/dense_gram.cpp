@@ -7,7 +7,7 @@ namespace {
 
 void add_outer_product(PanelMatrix& lower, SparseColumns::Entries entries, double weight) {
   for (std::size_t a = 0; a < entries.size(); ++a) {
-    double* __restrict row = lower.row(entries[a].col);
+    double* const row = lower.row(entries[a].col);
     const double scaled = weight * entries[a].value;
     for (const auto& other : entries.first(a + 1)) row[other.col * kPanel] += scaled * other.value;
   }

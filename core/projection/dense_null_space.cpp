@@ -15,9 +15,8 @@ constexpr double kProbeScale = 0x1p-100;
 // For k columns and d = n - k, it takes 2 n k^2 - 4 k^3 / 3 + 2 n d^2 + d^3 / 3 operations in place
 // of 2 n k^2 + k^3 / 3, and then n^2 d in place of n^2 k for M.
 bool DenseNullSpace::pays(Index rows, Index columns) {
-  constexpr Index kFewestColumns = 4 * kPanel;
   constexpr Index kMostRows = 2000;  // so that a second projection takes at most 100 MB more
-  return columns >= kFewestColumns && 5 * columns >= 3 * rows && columns < rows &&
+  return columns >= kFewestEquations && 5 * columns >= 3 * rows && columns < rows &&
          rows <= kMostRows;
 }
 

@@ -21,10 +21,9 @@ bool is_less_work(const SparseColumns& columns, const GramCost& gram, Index free
 
 bool DummyNullSpace::solve(const SparseColumns& columns, const GramCost& gram,
                            PanelMatrix& solutions) {
-  constexpr Index kFewestColumns = 4 * kPanel;
   const Index least_width = columns.rows() - columns.count();
   if (!columns.factor().empty() || columns.factor().weighted() || !gram.is_dense ||
-      columns.count() < kFewestColumns || least_width <= 0 ||
+      columns.count() < kFewestEquations || least_width <= 0 ||
       !is_less_work(columns, gram, least_width, 0)) {
     return false;
   }

@@ -35,7 +35,7 @@ ExplainedRows probe_explained_rows(const Projection& m) {
   x.resize(0, 0);
   for (Index first = 0; first < std::ssize(doubtful); first += kLanes) {
     const auto some = lanes_from(doubtful, first);
-    const Eigen::MatrixXd columns = columns_of(m, some);
+    const Eigen::MatrixXd columns = columns_of(m, some, 1);
     for (Index c = 0; c < columns.cols(); ++c) {
       const double gap = columns.col(c).squaredNorm();
       if (gap > kZeroLeverageGap) continue;

@@ -65,17 +65,16 @@ class Projection {
   Lazy<Eigen::ArrayXd> diagonal_;
 };
 
-/// Some columns of M. The second pass makes them accurate relative to their own size.
+/// Some columns of M. A second pass makes them accurate relative to their own size.
 template <class Operator>
-Eigen::MatrixXd columns_of(const Operator& m, std::span<const Index> numbers) {
+Eigen::MatrixXd columns_of(const Operator& m, std::span<const Index> numbers, int passes = 2) {
   Eigen::MatrixXd result = Eigen::MatrixXd::Zero(m.rows(), std::ssize(numbers));
   std::vector<double*> pointers;
   for (Index j = 0; j < result.cols(); ++j) {
     result(numbers[j], j) = 1;
     pointers.push_back(result.col(j).data());
   }
-  m.annihilate(pointers);
-  m.annihilate(pointers);
+  for (int pass = 0; pass < passes; ++pass) m.annihilate(pointers);
   return result;
 }
 

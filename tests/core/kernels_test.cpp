@@ -373,6 +373,18 @@ TEST_CASE("kernels are chosen by name, and the widest without one", "[kernels]")
   CHECK_THAT(refusal([] { choose_kernels("sse"); }), has_text("names no kernels; unset it"));
 }
 
+TEST_CASE("a rounded panel holds each entry's nearest float", "[kernels]") {
+  const WithEachKernelSet each;
+  Random random(8);
+  const MatrixXd panel = random.normals(kPanel, 2 * kPanel);
+  const PanelMatrix stored = in_panels(panel);
+  alignas(64) std::array<float, 2 * kPanel * kPanel> rough{};
+  kernels().round_panel(stored.panel(0), panel.cols(), rough.data());
+  // Each set has an order of its own, which the products' test checks.
+  const Eigen::VectorXf nearest = panel.reshaped().cast<float>();
+  CHECK(std::is_permutation(rough.begin(), rough.end(), nearest.begin()));
+}
+
 TEST_CASE("a symmetric matrix multiplies, and conjugate gradients solve, as in Eigen",
           "[kernels]") {
   const WithEachKernelSet each;

@@ -156,8 +156,10 @@ TEST_CASE("clustered methods serve dense columns that the null space holds", "[c
   sample.sampling.clusters.emplace_back();
   for (int i = 0; i < 160; ++i) sample.sampling.clusters[0].push_back(i / 4);
   const Fit fit = fit_of(sample);
+  REQUIRE(is_held_by_its_range(fit));
   // An empty column changes the route alone.
   sample.controls.sparse.resize(160, 1);
+  REQUIRE_FALSE(is_held_by_its_range(fit_of(sample)));
   for (const char* name : {"CR1", "CR2", "CR3"}) {
     CHECK(fit.variance(name).covariance(0, 0) ==
           Approx(fit_of(sample).variance(name).covariance(0, 0)).epsilon(kAgreement));
