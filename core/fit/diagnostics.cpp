@@ -79,9 +79,8 @@ Concentration concentration(const Fit& fit, Index coefficient) {
 ClusterInformation information_by_cluster(const Fit& fit, const Partition& clusters,
                                           Index coefficient) {
   const auto a = fit.weights().col(coefficient);
-  const double length = a.norm();
-  Eigen::VectorXd shares = Eigen::VectorXd::Zero(clusters.count());
-  for (Index i = 0; i < a.size(); ++i) shares[clusters.numbers()[i]] += std::pow(a[i] / length, 2);
+  Eigen::VectorXd shares = clusters.totals(a, a.array());
+  shares /= shares.sum();
   // Of equal shares the first leads, whatever their rounding.
   const double nearly_largest = (1 - 1e-9) * shares.maxCoeff();
   const auto leading = std::find_if(shares.begin(), shares.end(),

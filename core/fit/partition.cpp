@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/kernels/vectors.hpp"
+
 namespace mcsim {
 
 Partition::Partition(const std::vector<int>& codes) : numbers_(codes.size()) {
@@ -26,6 +28,10 @@ Partition::Partition(const std::vector<int>& codes) : numbers_(codes.size()) {
     });
   }
   rows_.assign(numbers_, codes_.size());
+  constexpr Index kLongRun = 32;
+  has_long_runs_ = std::ssize(numbers_) >= kLongRun * count();
+  for (Index g = 0; has_long_runs_ && g < count(); ++g)
+    has_long_runs_ = rows_[g].back() - rows_[g].front() < std::ssize(rows_[g]);
 }
 
 Partition Partition::of_rows(Eigen::Index rows) {
@@ -77,10 +83,17 @@ bool Partition::nests(std::span<const int> codes, Eigen::Index levels) const {
   return true;
 }
 
-Eigen::MatrixXd Partition::totals(const Eigen::MatrixXd& x, const Eigen::ArrayXd& u) const {
+Eigen::MatrixXd Partition::totals(const Eigen::Ref<const Eigen::MatrixXd>& x,
+                                  const Eigen::Ref<const Eigen::ArrayXd>& u) const {
   Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(count(), x.cols());
   for (Eigen::Index j = 0; j < x.cols(); ++j) {
-    for (Eigen::Index i = 0; i < x.rows(); ++i) sums(numbers_[i], j) += x(i, j) * u[i];
+    if (has_long_runs_) {
+      for (Eigen::Index g = 0; g < count(); ++g)
+        sums(g, j) =
+            dot(x.col(j).segment(rows_[g][0], rows_[g].size()), u.tail(u.size() - rows_[g][0]));
+    } else {
+      for (Eigen::Index i = 0; i < x.rows(); ++i) sums(numbers_[i], j) += x(i, j) * u[i];
+    }
   }
   return sums;
 }

@@ -31,12 +31,14 @@ class Partition {
   /// The same for a factor's codes, from 0 to below `levels`.
   [[nodiscard]] bool nests(std::span<const int> codes, Eigen::Index levels) const;
   /// Row g is the sum over cluster g of each row of `x` times its entry of `u`.
-  [[nodiscard]] Eigen::MatrixXd totals(const Eigen::MatrixXd& x, const Eigen::ArrayXd& u) const;
+  [[nodiscard]] Eigen::MatrixXd totals(const Eigen::Ref<const Eigen::MatrixXd>& x,
+                                       const Eigen::Ref<const Eigen::ArrayXd>& u) const;
 
  private:
   std::vector<int> codes_;
   std::vector<int> numbers_;
   RowsByLevel rows_;
+  bool has_long_runs_ = false;  // whether each cluster's rows are adjacent, and many on average
 };
 
 }  // namespace mcsim

@@ -6,6 +6,7 @@
 #include "core/fit/clustering.hpp"
 #include "core/fit/symmetric.hpp"
 #include "core/instruments/strength.hpp"
+#include "core/kernels/cross_products.hpp"
 
 namespace mcsim {
 namespace {
@@ -20,9 +21,7 @@ struct InstrumentBasis {
     for (Index k = 0; k < q.size(); ++k) q(k) = probe_value(k);
     for (int pass = 0; pass < 2 && q.size() > 0; ++pass) {
       q = context.instrument_space().predicted(std::move(q));
-      Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(q.cols(), q.cols());
-      const Eigen::LLT<Eigen::MatrixXd> factor(
-          gram.selfadjointView<Eigen::Lower>().rankUpdate(q.transpose()));
+      const Eigen::LLT<Eigen::MatrixXd> factor(cross_products(q));
       factor.matrixU().solveInPlace<Eigen::OnTheRight>(q);
       if (factor.info() != Eigen::Success ||
           (pass == 1 && !(factor.matrixLLT().diagonal().minCoeff() > 0.5)))
@@ -73,20 +72,18 @@ InstrumentMoments::InstrumentMoments(const Context& context, const PartialledPai
   const Eigen::MatrixXd& q = context.get<InstrumentBasis>().q;
   const Index rank = q.cols();
   means_ = q.transpose() * pair.m;
-  const Eigen::MatrixXd first = summed_scores(context, q, pair.n.col(0));
-  const Eigen::MatrixXd second = summed_scores(context, q, pair.n.col(1));
-  covariance_.setZero(2 * rank, 2 * rank);
-  covariance_.topLeftCorner(rank, rank)
-      .selfadjointView<Eigen::Lower>()
-      .rankUpdate(first.transpose(), factor_);
-  covariance_.bottomRightCorner(rank, rank)
-      .selfadjointView<Eigen::Lower>()
-      .rankUpdate(second.transpose(), factor_);
-  const Eigen::MatrixXd crossed = first.transpose() * second;
-  covariance_.bottomLeftCorner(rank, rank) = factor_ / 2 * (crossed + crossed.transpose());
-  covariance_.triangularView<Eigen::StrictlyUpper>() = covariance_.transpose();
-  ridge_ =
-      ridge_.max(kRidgeShare * Eigen::Array2d(first.squaredNorm(), second.squaredNorm()) * factor_);
+  Eigen::MatrixXd scores(context.fit().clusters() > 0 ? context.fit().clusters() : q.rows(),
+                         2 * rank);
+  for (const Index j : {0, 1})
+    scores.middleCols(j * rank, rank) = summed_scores(context, q, pair.n.col(j));
+  covariance_ = cross_products(scores);
+  covariance_ *= factor_;
+  auto crossed = covariance_.bottomLeftCorner(rank, rank);
+  crossed = (crossed + covariance_.topRightCorner(rank, rank)) / 2;
+  covariance_.topRightCorner(rank, rank) = crossed;
+  const auto variances = covariance_.diagonal();
+  ridge_ = ridge_.max(kRidgeShare *
+                      Eigen::Array2d(variances.head(rank).sum(), variances.tail(rank).sum()));
 }
 
 std::optional<SingleMoment> InstrumentMoments::solve(const Eigen::Vector2d& a,

@@ -319,4 +319,18 @@ TEST_CASE("every positive root of a quartic is found, in order", "[kernels]") {
   }
 }
 
+TEST_CASE("totals by cluster are the same whether or not its rows are adjacent", "[clusters]") {
+  constexpr int kRows = 500;
+  Random random(3);
+  const Eigen::MatrixXd x = random.normals(kRows, 3);
+  const Eigen::ArrayXd u = random.normals(kRows, 1);
+  std::vector<int> codes(kRows);
+  for (int i = 0; i < kRows; ++i) codes[i] = i == 0 ? 7 : 6 - i * i / 36'000;
+  if (GENERATE(false, true)) codes[250] = codes[1];
+  const Partition clusters(codes);
+  Eigen::MatrixXd dummies = Eigen::MatrixXd::Zero(clusters.count(), kRows);
+  for (int i = 0; i < kRows; ++i) dummies(codes[i], i) = u[i];
+  CHECK(clusters.totals(x, u).isApprox(dummies * x, 1e-13));
+}
+
 }  // namespace mcsim::test

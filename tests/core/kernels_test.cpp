@@ -4,6 +4,7 @@
 
 #include "core/kernels/compensated_sum.hpp"
 #include "core/kernels/conjugate_gradients.hpp"
+#include "core/kernels/cross_products.hpp"
 #include "core/kernels/exponentials.hpp"
 #include "tests/support/kernel_sets.hpp"
 #include "tests/support/panels.hpp"
@@ -73,6 +74,18 @@ TEST_CASE("a product of matrices with any strides agrees with Eigen", "[kernels]
       CHECK(is_close(sum.topRows(rows), before.topRows(rows) + 3 * a.lazyProduct(b)));
       CHECK(sum.bottomRows(3) == before.bottomRows(3));
     }
+  }
+}
+
+TEST_CASE("a matrix's cross products are symmetric, and agree with Eigen", "[kernels]") {
+  const WithEachKernelSet each;
+  Random random(22);
+  for (const Index cols : kAwkwardSizes) {
+    CAPTURE(cols);
+    const MatrixXd x = random.normals(random.integer(1, 300), cols);
+    const MatrixXd sums = cross_products(x);
+    CHECK(is_close(sums, x.transpose().lazyProduct(x)));
+    CHECK(sums == sums.transpose());
   }
 }
 

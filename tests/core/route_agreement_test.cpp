@@ -4,6 +4,7 @@
 #include <iostream>
 #include <set>
 
+#include "core/fit/checked_fit.hpp"
 #include "core/fit/fit_batch.hpp"
 #include "tests/core/agreement.hpp"
 #include "tests/support/kernel_sets.hpp"
@@ -149,20 +150,23 @@ TEST_CASE("the null space leaves dense columns that are nearly dependent", "[pro
   check_against_reference(fit, sample);
 }
 
-TEST_CASE("clustered methods serve dense columns that the null space holds", "[clusters][large]") {
+TEST_CASE("a method's own clusters serve where the null space holds dense columns",
+          "[clusters][large]") {
   Random random(7);
   Sample sample =
       sample_with({std::vector<int>(160, 0), {}, random.normals(160, 100)}, 160, 1, random);
-  sample.sampling.clusters.emplace_back();
-  for (int i = 0; i < 160; ++i) sample.sampling.clusters[0].push_back(i / 4);
-  const Fit fit = fit_of(sample);
+  std::vector<int> codes(160);
+  for (int i = 0; i < 160; ++i) codes[i] = i / 4;
+  const Fit fit = checked_fit({sample.outcome, sample.focus, sample.controls, sample.sampling},
+                              {.other_clusters = {{{"g"}, {codes}}}})
+                      .fit;
   REQUIRE(is_held_by_its_range(fit));
-  // An empty column changes the route alone.
-  sample.controls.sparse.resize(160, 1);
-  REQUIRE_FALSE(is_held_by_its_range(fit_of(sample)));
+  sample.sampling.clusters = {codes};
+  const Fit stacked = fit_of(sample);
+  REQUIRE_FALSE(is_held_by_its_range(stacked));
   for (const char* name : {"CR1", "CR2", "CR3"}) {
-    CHECK(fit.variance(name).covariance(0, 0) ==
-          Approx(fit_of(sample).variance(name).covariance(0, 0)).epsilon(kAgreement));
+    CHECK(Context(fit).clustered_by({"g"}).variance(name).covariance(0, 0) ==
+          Approx(stacked.variance(name).covariance(0, 0)).epsilon(kAgreement));
   }
 }
 
