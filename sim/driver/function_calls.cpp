@@ -9,6 +9,8 @@ namespace mcsim {
 namespace {
 
 constexpr double kMostCallBytes = 4e6;  // of samples; beside them a call's own cost is nothing
+/// What R holds during a collection stays until a much later one, so its memory would creep up.
+constexpr Count kMostCallDraws = 256;
 
 /// A package draws so many, and then calls each method on them. More would leave its cache.
 constexpr Count kMostHeldSamples = 32;
@@ -107,9 +109,11 @@ Json drawn_sample(const FunctionCall& call, bool at_zero, Count replication, Cal
 
 void call_on(const FunctionCall& call, bool at_zero, Range range, std::span<CalledDraw> called) {
   const bool generates = call.functions.generate.has_value();
+  const Count most = call.functions.least_seconds > 0 ? range.size() : kMostCallDraws;
   for (Count first = range.first, end = first; first < range.end; first = end) {
     Json draws = Json::array();
-    for (double bytes = 0; end < range.end && bytes < kMostCallBytes; ++end) {
+    const Count last = std::min(range.end, first + most);
+    for (double bytes = 0; end < last && bytes < kMostCallBytes; ++end) {
       draws.push_back(generates ? Json::object()
                                 : drawn_sample(call, at_zero, end, called[end - range.first]));
       bytes += bytes_in(draws.back());
