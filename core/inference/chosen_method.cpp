@@ -164,6 +164,7 @@ Iteration iteration_for(std::span<const ChosenMethod> methods, bool instrumented
                         Iteration settings) {
   const bool allows_estimates = settings.leverage_draws > 0;
   bool serves_any = false;
+  settings.only_for_leverages = true;
   bool serves_all_as_well = allows_estimates || !instrumented;  // the effective F has leverages
   for (const ChosenMethod& first : methods) {
     for (const ChosenMethod* one = &first; one != nullptr; one = one->fallback.get()) {
@@ -172,6 +173,7 @@ Iteration iteration_for(std::span<const ChosenMethod> methods, bool instrumented
       const bool is_served = needs.reads == Needs::Reads::products ||
                              (needs.reads == Needs::Reads::diagonal && !has_blocks);
       serves_any = serves_any || is_served;
+      if (needs.reads == Needs::Reads::products) settings.only_for_leverages = false;
       // One that needs M o M is skipped on so many rows either way. One that resamples solves so
       // often that the factor pays.
       serves_all_as_well = serves_all_as_well && (is_served || needs.hadamard) &&

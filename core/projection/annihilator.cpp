@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "core/kernels/compensated_sum.hpp"
+#include "core/projection/sketch.hpp"
 #include "system/threads.hpp"
 
 namespace mcsim {
@@ -103,6 +104,11 @@ void Annihilator::choose_route(const Controls& controls) {
     if (has_failed || !iterative->prepare(sparse_.columns(), controls.sparse, iteration_.threads) ||
         iterative->gram().core_order() < least_core)
       return false;
+    ProblemSize size = size_;
+    size.gram = iterative->cost();
+    require_within_limits(size);
+    size.dense_columns = controls.dense.cols();
+    if (iteration_.only_for_leverages) Sketch::require_room(size);
     has_failed = !iterative->settle_rank();
     if (has_failed) return false;
     sparse_.drop_plan();

@@ -23,8 +23,9 @@ struct Iteration {
   int threads = 0;  ///< As for a Crew.
   /// The random vectors behind the leverages; 0 for as many as their error calls for.
   std::ptrdiff_t leverage_draws = 0;
-  std::uint64_t seed = 1;     ///< Of those.
-  bool keeps_sample = false;  ///< If it iterates: for a method that leaves clusters out.
+  std::uint64_t seed = 1;           ///< Of those.
+  bool keeps_sample = false;        ///< If it iterates: for a method that leaves clusters out.
+  bool only_for_leverages = false;  ///< No method that it serves can do without them.
 
   /// For parts of a sample that was iterated on.
   [[nodiscard]] Iteration for_refits() const { return {Use::if_quicker, threads}; }

@@ -28,6 +28,16 @@ Lane random_entries(std::uint64_t key, Index row) {
   return (bytes.cast<double>() - 127.5) / 128;
 }
 
+std::string lack_of_room(const ProblemSize& size) {
+  const double memory = working_memory(size) + static_cast<double>(size.rows) * kLanes *
+                                                   (sizeof(double) + 3 * sizeof(float));
+  if (memory <= kMemoryLimit) return "";
+  return fmt::format(
+      "with approximate leverages the fit needs about {:.1f} GiB, past the memory limit of {:.0f} "
+      "GiB; use fewer rows, or a method that needs no leverages",
+      memory / kGibibyte, kMemoryLimit / kGibibyte);
+}
+
 }  // namespace
 
 // Under a chi-squared law, the bias of the next order in a power of 1 / kept_i, up to the second,
@@ -40,18 +50,17 @@ double Jackknifed::error(Index draws) const {
 }
 
 std::string Sketch::obstacle(const ProblemSize& size) {
-  const double memory = working_memory(size) + static_cast<double>(size.rows) * kLanes *
-                                                   (sizeof(double) + 3 * sizeof(float));
-  if (memory <= kMemoryLimit) return "";
-  return fmt::format(
-      "skipped: with approximate leverages the fit needs about {:.1f} GiB, past the memory limit "
-      "of {:.0f} GiB; use fewer rows, or a method that needs no leverages",
-      memory / kGibibyte, kMemoryLimit / kGibibyte);
+  const std::string why = lack_of_room(size);
+  return why.empty() ? "" : "skipped: " + why;
+}
+
+void Sketch::require_room(const ProblemSize& size) {
+  if (const std::string why = lack_of_room(size); !why.empty()) throw InputError(why);
 }
 
 Sketch::Sketch(const ProblemSize& size, const Iteration& settings, Operator outer, Operator inner)
     : settings_(settings), outer_(std::move(outer)), inner_(std::move(inner)) {
-  if (const std::string why = obstacle(size); !why.empty()) throw InputError(why);
+  require_room(size);
   kept_.setZero(kLanes, size.rows);
   lost_.setZero(kLanes, size.rows);
   draw_until(settings.leverage_draws > 0 ? settings.leverage_draws : kFirstDraws);

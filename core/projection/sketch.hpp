@@ -38,7 +38,8 @@ class Sketch {
 
   /// Why a regression of this size has no room for one; else empty.
   static std::string obstacle(const ProblemSize& size);
-  /// Throws that as an InputError.
+  /// Throws that as an InputError, as the constructor does.
+  static void require_room(const ProblemSize& size);
   Sketch(const ProblemSize& size, const Iteration& settings, Operator outer, Operator inner);
 
   [[nodiscard]] Index draws() const { return draws_; }

@@ -2,6 +2,7 @@
 
 #include <iostream>
 
+#include "core/estimators/method_text.hpp"
 #include "core/fit/checked_fit.hpp"
 #include "core/fit/fit_batch.hpp"
 #include "core/projection/sketch.hpp"
@@ -87,6 +88,23 @@ TEST_CASE("a crew does each task once, and passes a failure on", "[kernels][thre
 TEST_CASE("a sketch that would not fit in memory is refused before it starts", "[projection]") {
   const auto start = [] { Sketch({.rows = 1'000'000'000}, {}, nullptr, nullptr); };
   CHECK_THAT(refusal(start), has_text("past the memory limit"));
+}
+
+TEST_CASE("a fit that could only skip its methods for want of room is refused before any solve",
+          "[projection]") {
+  Random random(2);
+  Sample sample = linked_sample(9, careers(40, 12, 1, 0, random), random);
+  sample.controls.dense.resize(0, 30'000);  // Only its width is read by then.
+  const auto refusal_for = [&](const Names& names) {
+    const OnGramRoute forced(GramRoute::iterative);
+    std::vector<ChosenMethod> methods;
+    for (const std::string& name : names) methods.push_back(choose_method(name));
+    Annihilator annihilator;
+    annihilator.set_iteration(iteration_for(methods, false, false, {}));
+    return refusal([&] { annihilator.reset(sample.controls, sample.outcome.size()); });
+  };
+  CHECK_THAT(refusal_for({"HC3", "KSS", "HC4"}), has_text("with approximate leverages"));
+  CHECK_THAT(refusal_for({"HC3", "HC1"}), has_text("dense control columns are past the limit"));
 }
 
 TEST_CASE("a small sample is iterated on, with the same bytes on any threads",
