@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/kernels/vectors.hpp"
+#include "core/kernels/dispatch.hpp"
 
 namespace mcsim {
 
@@ -88,9 +88,10 @@ Eigen::MatrixXd Partition::totals(const Eigen::Ref<const Eigen::MatrixXd>& x,
   Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(count(), x.cols());
   for (Eigen::Index j = 0; j < x.cols(); ++j) {
     if (has_long_runs_) {
-      for (Eigen::Index g = 0; g < count(); ++g)
-        sums(g, j) =
-            dot(x.col(j).segment(rows_[g][0], rows_[g].size()), u.tail(u.size() - rows_[g][0]));
+      for (Eigen::Index g = 0; g < count(); ++g) {
+        const Eigen::Index first = rows_[g].front();
+        sums(g, j) = kernels().dot(x.col(j).data() + first, u.data() + first, std::ssize(rows_[g]));
+      }
     } else {
       for (Eigen::Index i = 0; i < x.rows(); ++i) sums(numbers_[i], j) += x(i, j) * u[i];
     }
