@@ -10,20 +10,27 @@ REPLICATIONS = 10_000
 DESIGN_A_REPLICATIONS = 20
 
 
-def study(language: str, work: str, replications: int,
-          threads: int) -> Finished:
+def study(language: str, work: str, replications: int, threads: int,
+          fits: float = 1) -> Finished:
     start = (["Rscript", HERE / "own_functions.R", PACKAGES / "library"]
              if language == "R" else
              [f"PYTHONPATH={PACKAGES / 'python'}", sys.executable, "-B",
               HERE / "own_functions.py"])
-    return run(*PLAIN, *start, work, replications, threads)
+    return run(*PLAIN, *start, work, replications, threads, fits)
 
 
 def milliseconds(language: str, work: str, threads: int,
-                 replications: int = REPLICATIONS) -> Callable[[], float]:
+                 replications: int = REPLICATIONS,
+                 fits: float = 1) -> Callable[[], float]:
     """For each replication. 0 threads stand for a bare loop."""
     return lambda: 1000 / replications * float(
-        study(language, work, replications, threads).output)
+        study(language, work, replications, threads, fits).output)
+
+
+def fits_in_a_millisecond(bench: Bench, language: str) -> float:
+    """The targets are for a function that takes so long."""
+    one_fit = milliseconds(language, "generated", 0, REPLICATIONS // 4)
+    return max(1, 1 / bench.best(loop=one_fit)["loop"])
 
 
 def functions(bench: Bench) -> None:
@@ -35,10 +42,11 @@ def functions(bench: Bench) -> None:
                      least=least, most=most)
 
     for language in ("R", "Python"):
+        fits = fits_in_a_millisecond(bench, language)
         for work, design in (("generated", "own"), ("built_in", "built-in")):
-            times = bench.medians(loop=milliseconds(language, work, 0),
-                                  one=milliseconds(language, work, 1),
-                                  two=milliseconds(language, work, 2))
+            times = bench.best(**{
+                name: milliseconds(language, work, threads, fits=fits)
+                for threads, name in enumerate(("loop", "one", "two"))})
             what = f"{language}, {design} design"
             versus(f"{what}: one core / a bare loop", times["one"],
                    times["loop"], most=1.15)

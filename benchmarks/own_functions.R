@@ -1,6 +1,6 @@
 # Seconds for a study of a user's function in the R package that is installed in LIBRARY, or for
-# the same study as a loop. Usage: Rscript own_functions.R LIBRARY WORK REPLICATIONS THREADS
-# WORK is one of those below, and 0 threads stand for the loop.
+# the same study as a loop. Usage: Rscript own_functions.R LIBRARY WORK REPLICATIONS THREADS FITS
+# WORK is one of those below, 0 threads stand for the loop, and classical() makes FITS on average.
 arguments <- commandArgs(trailingOnly = TRUE)
 library(mcsim, lib.loc = arguments[1])
 
@@ -14,8 +14,11 @@ design_a <- function() {
   data.frame(y = x + rnorm(700), x = x, matrix(as.numeric(runif(700 * 350) < 0.02), 700))
 }
 
+fits <- as.numeric(arguments[5])
 classical <- function(data, parameters) {
-  table <- coef(summary(lm(y ~ x + I(x^2) + I(x^3), data)))
+  for (k in seq_len(floor(fits + runif(1)))) {
+    table <- coef(summary(lm(y ~ x + I(x^2) + I(x^3), data)))
+  }
   list(estimate = table["x", 1], se = table["x", 2])
 }
 

@@ -1,7 +1,8 @@
 """Seconds for a study of a user's function in the Python package, or for the
-same study as a loop. Usage: own_functions.py WORK REPLICATIONS THREADS, where
-0 threads stand for the loop."""
+same study as a loop. Usage: own_functions.py WORK REPLICATIONS THREADS FITS,
+where 0 threads stand for the loop, and classical() makes FITS on average."""
 
+import random
 import sys
 import time
 from typing import Any
@@ -12,6 +13,7 @@ import pandas as pd
 import statsmodels.api as sm
 
 Parameters = dict[str, Any]
+FITS = float(sys.argv[4])
 
 
 def generate(parameters: Parameters, rng: np.random.Generator) -> pd.DataFrame:
@@ -20,8 +22,10 @@ def generate(parameters: Parameters, rng: np.random.Generator) -> pd.DataFrame:
 
 
 def classical(data: pd.DataFrame, parameters: Parameters) -> dict[str, float]:
-    result = sm.OLS(data["y"], data[["x"]].assign(constant=1.0)).fit()
-    return {"estimate": result.params["x"], "se": result.bse["x"]}
+    for _ in range(int(FITS + random.random())):
+        result = sm.OLS(data["y"], data[["x"]].assign(constant=1.0)).fit()
+        found = {"estimate": result.params["x"], "se": result.bse["x"]}
+    return found
 
 
 def halfway(data: pd.DataFrame, parameters: Parameters) -> dict[str, float]:
@@ -64,4 +68,4 @@ def main(work: str, replications: int, threads: int) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], *map(int, sys.argv[2:]))
+    main(sys.argv[1], *map(int, sys.argv[2:4]))
