@@ -16,7 +16,7 @@ void ControlsBuilder::start(Index rows, bool intercept) {
   intercept_ = intercept;
   left_out_ = 0;
   sparse_.clear();
-  dense_.clear();
+  if (dense_.rows() != rows) dense_.resize(rows, 0);
   dense_names_.clear();
   names_ = {};
   if (intercept) {
@@ -36,8 +36,10 @@ void ControlsBuilder::add(const TermColumn& column, Index min_count) {
     sparse_.add_column(column.rows, column.values);
     names_.columns.push_back(column.name);
   } else {
-    dense_.resize(dense_.size() + rows_, 0);
-    scatter(column, &dense_[dense_.size() - rows_]);
+    const Index place = std::ssize(dense_names_);
+    if (place == dense_.cols()) dense_.conservativeResize(rows_, 2 * place + 1);
+    dense_.col(place).setZero();
+    scatter(column, dense_.col(place).data());
     dense_names_.push_back(column.name);
   }
   require_within_limits({.rows = rows_,
@@ -55,7 +57,8 @@ ControlNames ControlsBuilder::finish(Controls& controls) {
     names_.first_effect = names_.last_effect = 0;
   }
   sparse_.write(rows_, controls.sparse);
-  controls.dense = Eigen::MatrixXd::Map(dense_.data(), rows_, std::ssize(dense_names_));
+  dense_.conservativeResize(rows_, std::ssize(dense_names_));
+  controls.dense.swap(dense_);
   names_.columns.insert(names_.columns.end(), dense_names_.begin(), dense_names_.end());
   return std::move(names_);
 }

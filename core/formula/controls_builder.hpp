@@ -49,7 +49,7 @@ class ControlsBuilder {
   bool intercept_ = false;
   Index left_out_ = 0;
   SparseBuilder sparse_;
-  std::vector<double> dense_;
+  Eigen::MatrixXd dense_;  // grows by realloc, which need not copy long columns
   Names dense_names_;
   ControlNames names_;
 };

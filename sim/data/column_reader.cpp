@@ -40,10 +40,11 @@ ParsedEntry ColumnReader::classify(std::string_view text) const {
 
 void ColumnReader::add(std::string_view text, std::size_t line) {
   const ParsedEntry entry = classify(text);
-  values_.push_back(entry.value);
+  if (rows_ == values_.size()) values_.conservativeResize(2 * rows_ + 1);
+  values_[rows_++] = entry.value;
   if (text == "NA" && !missing_.given()) ++na_count_;
   Sighting& sighting = seen_[static_cast<std::size_t>(entry.kind)];
-  if (sighting.count++ == 0) sighting = {1, values_.size(), line, std::string(text)};
+  if (sighting.count++ == 0) sighting = {1, rows(), line, std::string(text)};
 }
 
 std::size_t ColumnReader::count(std::initializer_list<Kind> kinds) const {
@@ -53,12 +54,11 @@ std::size_t ColumnReader::count(std::initializer_list<Kind> kinds) const {
 }
 
 bool ColumnReader::has_only(std::initializer_list<Kind> kinds) const {
-  return count(kinds) + count({Kind::missing, Kind::marker}) == values_.size();
+  return count(kinds) + count({Kind::missing, Kind::marker}) == rows();
 }
 
 bool ColumnReader::is_text() const {
-  return 2 * count({Kind::word, Kind::date}) >
-         values_.size() - count({Kind::missing, Kind::marker});
+  return 2 * count({Kind::word, Kind::date}) > rows() - count({Kind::missing, Kind::marker});
 }
 
 bool ColumnReader::holds_codes() const {
@@ -160,7 +160,8 @@ Column ColumnReader::finish(Reading& reading) {
   if (needs_labels()) column.labels = labels_.finish(use_.name, decimal_commas_, reading);
   if (count({Kind::word, Kind::date, Kind::formatted, Kind::infinite}) == 0 &&
       !markers_are_labels_ && !na_is_label_) {
-    column.values = Eigen::ArrayXd::Map(values_.data(), std::ssize(values_));
+    values_.conservativeResize(rows_);
+    column.values.swap(values_);
     if (has_only({Kind::logical})) column.type = Column::Type::logical;
   }
   column.is_factor = column.values.size() == 0 || holds_codes();
@@ -177,8 +178,7 @@ Column ColumnReader::finish(Reading& reading) {
        (!padded || count({Kind::long_integer}) > 0 || seen(Kind::padded).text.size() > 15))) {
     reading.corrects_first_release = true;
   }
-  values_ = {};
-  values_.shrink_to_fit();
+  values_.resize(0);
   return column;
 }
 

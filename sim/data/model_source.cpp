@@ -127,7 +127,9 @@ ModelData load_model_data(const ModelSource& source, const std::vector<Names>& o
   FormulaSyntax syntax = parse_formula(normalised(source.formula));
   const auto* path = std::get_if<std::string>(&source.data);
   std::string bytes;
-  if (path != nullptr) bytes = source.kept_file ? *source.kept_file : bytes_of_file(*path);
+  // A constant branch would make the result constant, and its assignment a copy.
+  if (path != nullptr)
+    bytes = source.kept_file ? std::string(*source.kept_file) : bytes_of_file(*path);
   try {
     if (const auto* table = std::get_if<Table>(&source.data)) {
       if (data_digest != nullptr) *data_digest = digest_of_table(*table);
