@@ -69,9 +69,9 @@ Eigen::Map<const Eigen::MatrixXd> DenseProjection::plain_basis() const {
 
 void DenseProjection::compute_diagonal(Eigen::ArrayXd& values) const {
   values = base_->diagonal();
-  if (!is_short()) return in_panels().add_diagonal(-1, values);
-  for (Index j = 0; j < width(); ++j)
-    values -= Eigen::ArrayXd::Map(columns_.data() + j * rows(), rows()).square();
+  if (count_ >= kFewestCholeskyColumns) return in_panels().add_diagonal(-1, values);
+  const auto q = plain_basis();
+  for (Index j = 0; j < q.cols(); ++j) values -= q.col(j).array().square();
 }
 
 void DenseProjection::annihilate_lanes(Lanes x) const {
