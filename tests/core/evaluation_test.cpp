@@ -250,4 +250,27 @@ TEST_CASE("the intercept can be the focus, and a polynomial can have degree 0", 
   CHECK_THAT(message("1", {}), has_text("no regressor"));
 }
 
+TEST_CASE("one builder serves draws whose dense controls change in shape", "[formula]") {
+  ControlsBuilder builder;
+  Controls controls;
+  double value = 0;
+  for (const auto& [rows, cols] :
+       std::vector<std::pair<int, int>>{{9, 4}, {9, 4}, {9, 4}, {9, 1}, {9, 9}, {5, 2}, {9, 0}}) {
+    Eigen::MatrixXd expected = Eigen::MatrixXd::Zero(rows, cols);
+    builder.start(rows, false);
+    for (int j = 0; j < cols; ++j) {
+      // Each draw has its zeros elsewhere, so that a value left from an earlier one would show.
+      const int first = static_cast<int>(++value) % 3;
+      const std::vector<int> places{first, first + 1, first + 2};
+      const std::vector<double> values(3, value);
+      expected.col(j).segment(first, 3).setConstant(value);
+      builder.add({"w", places, values}, 0);
+    }
+    builder.finish(controls);
+    REQUIRE(controls.dense.rows() == rows);
+    REQUIRE(controls.dense.cols() == cols);
+    CHECK(controls.dense == expected);
+  }
+}
+
 }  // namespace mcsim::test
