@@ -4,7 +4,8 @@
 
 namespace mcsim {
 
-int ClusterBlock::Subset::add(Index number) {
+// Once for each entry, so a call would cost more than the work.
+[[gnu::always_inline]] inline int ClusterBlock::Subset::add(Index number) {
   int& place = places[number];
   if (place >= 0) return place;
   members.push_back(static_cast<int>(number));

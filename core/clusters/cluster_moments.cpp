@@ -114,6 +114,7 @@ std::vector<ClusterMoments> ClusterMoments::of(const Fit& fit, const Eigen::Matr
   ClusterBlock block(fit);
   std::vector<ClusterMoments> all(columns.cols());
   std::vector<SparseBuilder> builders(all.size());
+  for (SparseBuilder& builder : builders) builder.reserve(static_cast<Index>(basis.meetings()));
   for (ClusterMoments& one : all) one.dense_.resize(block.dense_columns(), clusters.count());
   std::vector<std::pair<int, int>> places;
   std::vector<int> coordinates;

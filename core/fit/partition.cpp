@@ -1,6 +1,7 @@
 #include "core/fit/partition.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/kernels/dispatch.hpp"
 
@@ -28,10 +29,9 @@ Partition::Partition(const std::vector<int>& codes) : numbers_(codes.size()) {
     });
   }
   rows_.assign(numbers_, codes_.size());
-  constexpr Index kLongRun = 32;
-  has_long_runs_ = std::ssize(numbers_) >= kLongRun * count();
-  for (Index g = 0; has_long_runs_ && g < count(); ++g)
-    has_long_runs_ = rows_[g].back() - rows_[g].front() < std::ssize(rows_[g]);
+  is_in_runs_ = true;
+  for (Index g = 0; is_in_runs_ && g < count(); ++g)
+    is_in_runs_ = rows_[g].back() - rows_[g].front() < std::ssize(rows_[g]);
 }
 
 Partition Partition::of_rows(Eigen::Index rows) {
@@ -85,13 +85,19 @@ bool Partition::nests(std::span<const int> codes, Eigen::Index levels) const {
 
 Eigen::MatrixXd Partition::totals(const Eigen::Ref<const Eigen::MatrixXd>& x,
                                   const Eigen::Ref<const Eigen::ArrayXd>& u) const {
+  // Short runs' sums overlap in the processor only if each stays in a register.
+  const auto sum_of_run = [&](const double* column, std::span<const int> run) {
+    constexpr Index kLongRun = 32;
+    const double* first = column + run.front();
+    const double* factors = u.data() + run.front();
+    return std::ssize(run) >= kLongRun
+               ? kernels().dot(first, factors, std::ssize(run))
+               : std::inner_product(first, first + run.size(), factors, 0.0);
+  };
   Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(count(), x.cols());
   for (Eigen::Index j = 0; j < x.cols(); ++j) {
-    if (has_long_runs_) {
-      for (Eigen::Index g = 0; g < count(); ++g) {
-        const Eigen::Index first = rows_[g].front();
-        sums(g, j) = kernels().dot(x.col(j).data() + first, u.data() + first, std::ssize(rows_[g]));
-      }
+    if (is_in_runs_) {
+      for (Eigen::Index g = 0; g < count(); ++g) sums(g, j) = sum_of_run(x.col(j).data(), rows_[g]);
     } else {
       for (Eigen::Index i = 0; i < x.rows(); ++i) sums(numbers_[i], j) += x(i, j) * u[i];
     }

@@ -38,7 +38,7 @@ class Partition {
   std::vector<int> codes_;
   std::vector<int> numbers_;
   RowsByLevel rows_;
-  bool has_long_runs_ = false;  // whether each cluster's rows are adjacent, and many on average
+  bool is_in_runs_ = false;  // whether each cluster's rows are adjacent
 };
 
 }  // namespace mcsim
