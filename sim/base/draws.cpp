@@ -3,6 +3,7 @@
 #include <boost/random/exponential_distribution.hpp>
 #include <boost/random/normal_distribution.hpp>
 #include <cmath>
+#include <optional>
 
 #include "core/kernels/dispatch.hpp"
 
@@ -28,45 +29,88 @@ namespace {
 
 /// Boost's ziggurat makes 97% of its normals from one word each. The low byte picks a layer and a
 /// sign, and the rest, times the layer's width, is the value if it lies within the next layer up.
-class InnerLayers {
+/// If not, the next word gives a height in the layer, and the value stands if the curve is higher.
+class Ziggurat {
  public:
-  InnerLayers() {
-    const double* widths = boost::random::detail::normal_table<double>::table_x;
-    for (std::size_t byte = 0; byte < layers_.size(); ++byte) {
-      const double width = widths[byte / 2];
-      // A word too near the edge to tell is left to Boost.
-      const double inner_share = widths[byte / 2 + 1] / width * (1 - 1e-12);
-      layers_[byte] = {(byte % 2 == 0 ? -width : width) * 0x1p-56,
-                       static_cast<std::int64_t>(inner_share * 0x1p56)};
+  struct Progress {
+    std::size_t words = 0;
+    std::size_t values = 0;
+  };
+
+  Ziggurat() {
+    using Table = boost::random::detail::normal_table<double>;
+    for (std::size_t byte = 0; byte < scales_.size(); ++byte) {
+      const std::size_t layer = byte / 2;
+      const double width = Table::table_x[layer];
+      const double inner = Table::table_x[layer + 1];
+      scales_[byte] = (byte % 2 == 0 ? -width : width) * 0x1p-56;
+      limits_[byte] = static_cast<std::int64_t>(inner / width * (1 - kDoubt) * 0x1p56);
+      if (layer == 0) continue;  // It has the tail in place of a wedge.
+      wedges_[layer] = {inner * (1 + kDoubt), width * width / 2,
+                        Table::table_y[layer + 1] / Table::table_y[layer] - 1};
     }
   }
 
-  /// Gives Boost's values until a word needs more work, and returns their number.
-  std::size_t fill(std::span<const std::uint64_t> words, double* values) const {
+  /// Gives Boost's values, until the words or the values end or a word is too hard to judge.
+  [[nodiscard]] Progress fill(std::span<const std::uint64_t> words,
+                              std::span<double> values) const {
     constexpr std::uint64_t kUnusedBit = 1U << 11U;  // Boost clears it
-    for (std::size_t k = 0; k < words.size(); ++k) {
-      const auto& [scale, limit] = layers_[words[k] % 256];
+    std::size_t k = 0;
+    std::size_t filled = 0;
+    while (k < words.size() && filled < values.size()) {
+      const std::size_t byte = words[k] % 256;
       const auto rest = static_cast<std::int64_t>((words[k] & ~kUnusedBit) / 256);
-      if (rest >= limit) return k;
-      values[k] = static_cast<double>(rest) * scale + 0.0;  // never -0
+      const double x = static_cast<double>(rest) * scales_[byte] + 0.0;  // never -0
+      values[filled] = x;
+      if (rest < limits_[byte]) [[likely]] {
+        ++k;
+        ++filled;
+        continue;
+      }
+      if (k + 1 == words.size()) break;
+      const std::optional<bool> stands = wedges_[byte / 2].holds(x, words[k + 1]);
+      if (!stands) break;
+      k += 2;
+      filled += static_cast<std::size_t>(*stands);
     }
-    return words.size();
+    return {k, filled};
   }
 
  private:
-  std::array<std::pair<double, std::int64_t>, 256> layers_;
+  static constexpr double kDoubt = 1e-9;  // far more than the tables' and Boost's rounding
+
+  /// The part of a layer that the curve runs through.
+  struct Wedge {
+    double inner = HUGE_VAL;  ///< The least |x| that is surely in it.
+    double half_square = 0;   ///< Of the layer's width.
+    double rise = 0;          ///< Its thickness, over the height of its floor.
+
+    /// The curve is e^t times the floor's height, with t < 1, and so within t^4 / 8 of a cubic.
+    [[nodiscard]] std::optional<bool> holds(double x, std::uint64_t word) const {
+      const double share = static_cast<double>(word >> 11U) * 0x1p-53;
+      const double t = half_square - x * x / 2;
+      const double room = (t - share * rise) + t * t * (0.5 + t * (1.0 / 6));
+      if (std::abs(room) < t * t * (t * t) / 8 + kDoubt || std::abs(x) < inner ||
+          share > 1 - kDoubt)
+        return std::nullopt;
+      return room > 0;
+    }
+  };
+
+  std::array<double, 256> scales_{};
+  std::array<std::int64_t, 256> limits_{};
+  std::array<Wedge, 128> wedges_{};
 };
 
 }  // namespace
 
 [[gnu::flatten]] void fill_normal(Stream& stream, std::span<double> values) {
-  static const InnerLayers kInner;
+  static const Ziggurat kZiggurat;
   while (!values.empty()) {
-    auto words = StreamBuffer::ahead(stream, values.size());
-    words = words.first(std::min(words.size(), values.size()));
-    std::size_t filled = kInner.fill(words, values.data());
-    StreamBuffer::skip(stream, filled);
-    if (filled < words.size())
+    const auto words = StreamBuffer::ahead(stream, values.size());
+    auto [read, filled] = kZiggurat.fill(words, values);
+    StreamBuffer::skip(stream, read);
+    if (read < words.size() && filled < values.size())
       values[filled++] = boost::random::normal_distribution<double>()(stream);
     values = values.subspan(filled);
   }

@@ -71,6 +71,16 @@ TEST_CASE("normals drawn in bulk are Boost's, and leave the stream where Boost d
   }
 }
 
+// So many that the wedges are met very near the curve too.
+TEST_CASE("millions of normals drawn in bulk are Boost's", "[random]") {
+  Stream bulk({5, 6}, 1, 0);
+  Stream single = bulk;
+  boost::random::normal_distribution<double> normal;
+  std::vector<double> values(5'000'000);
+  fill_normal(bulk, values);
+  CHECK(std::ranges::all_of(values, [&](double value) { return value == normal(single); }));
+}
+
 TEST_CASE("geometric gaps give independent Bernoulli rows", "[random]") {
   const double p = GENERATE(0.0, 0.02, 0.5, 1.0);
   constexpr int kColumns = 40'000;
