@@ -65,8 +65,8 @@ template <Index... Place>
   return ((above == below) & (x * x < 700 * 700)) ? scaled : __builtin_nan("");
 }
 
-/// Writes function(x) where that is a number. Elsewhere it writes x, and sets that bit of the
-/// result. `count` is a multiple of kLanes and at most 64, and y may be x.
+/// Writes function(i), the packet from i on, where that is a number. Elsewhere it writes x, and
+/// sets that bit of the result. `count` is a multiple of kLanes and at most 64, and y may be x.
 template <class Function>
 [[gnu::always_inline]] inline std::uint64_t map_unless_doubtful(const double* x, Index count,
                                                                 const Function& function,
@@ -76,23 +76,24 @@ template <class Function>
   Bits doubts = {};
   for (Index i = 0; i < count; i += kPacket, own <<= kPacket) {
     const Packet given = loose_packet(x + i);
-    const Packet result = function(given);
+    const Packet result = function(i);
     store_loosely(result >= 0 ? result : given, y + i);
     doubts |= result >= 0 ? Bits{} : own;
   }
   return sum_of(doubts);
 }
 
-struct Exponential {
+struct Exponentials {
+  const double* x;
   const double* table;
 
-  [[gnu::always_inline]] Packet operator()(Packet x) const {
-    return exp_unless_doubtful(x, Packet{}, 0.02, table);
+  [[gnu::always_inline]] Packet operator()(Index i) const {
+    return exp_unless_doubtful(loose_packet(x + i), Packet{}, 0.02, table);
   }
 };
 
 inline std::uint64_t rounded_exp(const double* x, Index count, const double* table, double* y) {
-  return map_unless_doubtful(x, count, Exponential{table}, y);
+  return map_unless_doubtful(x, count, Exponentials{x, table}, y);
 }
 
 }  // namespace mcsim::MCSIM_SET
