@@ -1,5 +1,6 @@
 #include "sim/driver/replicator.hpp"
 
+#include <exception>
 #include <utility>
 
 #include "core/profile.hpp"
@@ -7,6 +8,24 @@
 #include "sim/driver/plan_parts.hpp"
 
 namespace mcsim {
+namespace {
+
+/// Takes the response, and copies the rest, which a design expects to find again.
+void set_aside(Sample& drawn, Sample& kept) {
+  auto& [outcome, focus, controls, sampling, assignment, instruments] = kept;
+  outcome.swap(drawn.outcome);
+  focus.swap(drawn.focus);
+  assignment.swap(drawn.assignment);
+  controls.groups = drawn.controls.groups;
+  controls.dense = drawn.controls.dense;
+  // Eigen allocates for each copy of an empty one.
+  if (controls.sparse.cols() + drawn.controls.sparse.cols() > 0)
+    controls.sparse = drawn.controls.sparse;
+  sampling = drawn.sampling;
+  instruments = drawn.instruments;
+}
+
+}  // namespace
 
 Series Task::series(const Manifest& manifest) const {
   Series all = manifest.series(cell);
@@ -44,6 +63,10 @@ TaskResult Replicator::run(const Task& task, const std::function<bool()>& stoppe
     while (next < task.range.end && !(stopped && stopped())) {
       if (!functions_.empty() || study_.functions.generate) {
         next += run_with_functions({next, task.range.end}, record());
+        continue;
+      }
+      if (draws_ahead_) {
+        next += run_drawing_ahead({next, task.range.end}, record());
         continue;
       }
       const Count first = next - next % batch;
@@ -89,47 +112,101 @@ void Replicator::enter(std::size_t cell) {
   sample_.controls = {};
   sample_.sampling = {};
   sample_.instruments.reset();
+  truths_.clear();
   const CellPlan& plan = study_.cells[cell];
   targets_ = plan.targets;
   has_controls_ = plan.shared_regressors.has_value();
+  constexpr Index kMostValuesAhead = 1000;  // in a sample; a larger one fills the cache itself
+  draws_ahead_ = plan.batch == 1 && !plan.fixed_controls && !has_controls_ &&
+                 info.rows * (info.controls + coefficients() + 1) <= kMostValuesAhead;
   if (plan.shared_regressors) batch_->share_regressors(*plan.shared_regressors);
 }
 
-void Replicator::fit_batch(Count first, Count count) {
+Index Replicator::coefficients() const {
+  return targets_.all()[0].weights.cols();
+}
+
+void Replicator::draw_controls() {
+  const StageTimer timer(Stage::draw);
+  sampler_->draw_controls(study_.cells[cell_].streams(replication_), sample_);
+  rows_ = sampler_->rows().value_or(study_.manifest.cells[cell_].rows);
+  validate_controls(sample_.controls, rows_);
+  validate_sampling(sample_.sampling, rows_);
+  if (sample_.instruments) validate_instruments(*sample_.instruments, rows_, coefficients());
+}
+
+void Replicator::draw_response(std::size_t draw) {
+  const StageTimer timer(Stage::draw);
   const CellPlan& cell = study_.cells[cell_];
   const CellInfo& info = study_.manifest.cells[cell_];
-  const Index coefficients = targets_.all()[0].weights.cols();
+  const Index focus_columns = cell.shared_regressors && !info.instrumented ? 0 : coefficients();
+  sampler_->draw_response(cell.response_stream(replication_), rows_, focus_columns, sample_);
+  if (!info.varying_truth) return;
+  if (truths_.size() <= draw) truths_.resize(draw + 1);
+  truths_[draw].assign(sampler_->truth().begin(), sampler_->truth().end());
+}
+
+void Replicator::set_controls(const Sample& sample, Index rows,
+                              std::span<const OtherClusters> others) {
+  batch_->set_controls(sample.controls, rows, sample.sampling, others, instruments_of(sample));
+  if (std::any_of(methods_.begin(), methods_.end(),
+                  [](auto* chosen) { return chosen->needs(&Needs::leverages); })) {
+    batch_->annihilator().expect_leverages();
+  }
+}
+
+void Replicator::solve(const Sample& latest) {
+  if (latest.instruments) batch_->set_exogenous(latest.instruments->exogenous);
+  batch_->solve();
+}
+
+void Replicator::fit_batch(Count first, Count count) {
   replication_ = first;
   if (!has_controls_) {
-    {
-      const StageTimer timer(Stage::draw);
-      sampler_->draw_controls(cell.streams(first), sample_);
-    }
-    rows_ = sampler_->rows().value_or(info.rows);
-    validate_controls(sample_.controls, rows_);
-    validate_sampling(sample_.sampling, rows_);
-    if (sample_.instruments) validate_instruments(*sample_.instruments, rows_, coefficients);
-    batch_->set_controls(sample_.controls, rows_, sample_.sampling, sampler_->other_clusters(),
-                         instruments_of(sample_));
-    if (std::any_of(methods_.begin(), methods_.end(),
-                    [](auto* chosen) { return chosen->needs(&Needs::leverages); })) {
-      batch_->annihilator().expect_leverages();
-    }
-    has_controls_ = cell.fixed_controls;
+    draw_controls();
+    set_controls(sample_, rows_, sampler_->other_clusters());
+    has_controls_ = study_.cells[cell_].fixed_controls;
   }
-  const Index focus_columns = cell.shared_regressors && !info.instrumented ? 0 : coefficients;
   batch_->resize(count);
-  truths_.resize(info.varying_truth ? count : 0);
   for (; replication_ < first + count; ++replication_) {
-    const StageTimer timer(Stage::draw);
-    sampler_->draw_response(cell.response_stream(replication_), rows_, focus_columns, sample_);
+    draw_response(replication_ - first);
     batch_->take_response(replication_ - first, sample_);
-    if (info.varying_truth)
-      truths_[replication_ - first].assign(sampler_->truth().begin(), sampler_->truth().end());
   }
-  if (sample_.instruments) batch_->set_exogenous(sample_.instruments->exogenous);
   replication_ = first;
-  batch_->solve();
+  solve(sample_);
+}
+
+// The code and tables that draw and those that fit do not stay in the first cache together.
+Count Replicator::run_drawing_ahead(Range range, char* records) {
+  constexpr Count kMostAhead = 16;
+  ahead_.resize(kMostAhead);
+  Count drawn = 0;
+  std::exception_ptr failure;  // It waits its turn, since an earlier fit may fail too.
+  try {
+    for (; drawn < std::min(kMostAhead, range.size()); ++drawn) {
+      replication_ = range.first + drawn;
+      draw_controls();
+      draw_response(drawn);
+      set_aside(sample_, ahead_[drawn].sample);
+      const auto others = sampler_->other_clusters();
+      ahead_[drawn].other_clusters.assign(others.begin(), others.end());
+    }
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  batch_->resize(1);
+  for (Count k = 0; k < drawn; ++k) {
+    replication_ = range.first + k;
+    auto& [sample, other_clusters] = ahead_[k];
+    set_controls(sample, sample.outcome.size(), other_clusters);
+    batch_->take_response(0, sample);
+    solve(sample);
+    if (!truths_.empty()) truths_[0].swap(truths_[k]);
+    write_record(0, records + layout_.size() * k);
+  }
+  if (!failure) return drawn;
+  replication_ = range.first + drawn;
+  std::rethrow_exception(failure);
 }
 
 void Replicator::write_truth(std::span<const double> truth, char* record) {

@@ -36,8 +36,21 @@ class Replicator {
   std::optional<Fit> first_fit(std::size_t cell);
 
  private:
+  struct DrawnAhead {
+    Sample sample;
+    std::vector<OtherClusters> other_clusters;
+  };
+
   void enter(std::size_t cell);
+  [[nodiscard]] Index coefficients() const;
+  /// These two draw the current replication; `draw` is its place among those that are held at once.
+  void draw_controls();
+  void draw_response(std::size_t draw);
+  void set_controls(const Sample& sample, Index rows, std::span<const OtherClusters> others);
+  void solve(const Sample& latest);
   void fit_batch(Count first, Count count);
+  /// Draws the first few of these small samples before it fits any, and returns how many.
+  Count run_drawing_ahead(Range range, char* records);
   void write_truth(std::span<const double> truth, char* record);
   void write_record(std::size_t draw, char* record);
 
@@ -61,10 +74,12 @@ class Replicator {
   std::map<std::size_t, std::unique_ptr<Sampler>> samplers_;
   std::shared_ptr<FitBatch> batch_ = std::make_shared<FitBatch>();
   Sample sample_;
+  std::vector<DrawnAhead> ahead_;
+  bool draws_ahead_ = false;  // in this cell
   std::size_t cell_ = 0;
   Sampler* sampler_ = nullptr;
   Index rows_ = 0;                           // of the latest controls
-  std::vector<std::vector<double>> truths_;  // of each draw in the batch, if they vary
+  std::vector<std::vector<double>> truths_;  // of each draw that is held, if they vary
   bool has_controls_ = false;
   Count replication_ = 0;  // being worked on,
   Count called_ = 1;       // and how many from it on, during a call of the user's functions
