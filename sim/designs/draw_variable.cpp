@@ -47,8 +47,12 @@ void store_values(Values result, const RowLayout& layout, Eigen::ArrayXd& column
   }
 }
 
+bool has_finite_squares(const auto& values) {
+  return std::isfinite(dot(values, values));
+}
+
 void check_finite(const Eigen::ArrayXd& values, const Expression& expression, std::string* fault) {
-  if (std::isfinite(dot(values, values))) return;
+  if (has_finite_squares(values)) return;
   const auto found = std::find_if(values.begin(), values.end(),
                                   [](double value) { return !std::isfinite(value); });
   if (found == values.end()) return;  // only the squares overflowed
@@ -134,6 +138,8 @@ const double* VariableDrawer::draw_together(const Variable& variable, Stream& st
 void VariableDrawer::draw(Variable& variable, Table& table, Stream& stream, std::string* fault) {
   prepare(variable, table);
   const double* together = fault == nullptr ? draw_together(variable, stream) : nullptr;
+  const bool is_finite = together != nullptr && has_finite_squares(Eigen::ArrayXd::Map(
+                                                    together, table.rows() * variable.width));
   const auto draw_column = [&](Index j, Stream& source) {
     Column& column = table.columns()[variable.first + j];
     if (column.values.size() != table.rows()) {
@@ -144,7 +150,7 @@ void VariableDrawer::draw(Variable& variable, Table& table, Stream& stream, std:
     store_values(together != nullptr ? Values{together + j * table.rows()}
                                      : evaluate(variable, table, j, &source, fault),
                  variable.layout, column.values);
-    check_finite(column.values, variable.expression, fault);
+    if (!is_finite) check_finite(column.values, variable.expression, fault);
   };
   for (Index j = 0; j < variable.width; ++j) {
     if (!variable.fixed_key) {

@@ -69,7 +69,8 @@ std::uint64_t CellPlan::method_seed(Count replication) const {
 }
 
 Streams CellPlan::streams(Count replication) const {
-  const Count first = replication - replication % identity.redraw_controls_every;
+  const Count every = identity.redraw_controls_every;  // Mostly 1, and a division is slow.
+  const Count first = every > 1 ? replication - replication % every : replication;
   return {{identity.key, static_cast<std::uint64_t>(first + 1), kControlsPurpose},
           response_stream(replication)};
 }

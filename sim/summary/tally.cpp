@@ -2,12 +2,12 @@
 
 namespace mcsim {
 
-void Tally::add(const Record& record) {
+[[gnu::flatten]] void Tally::add(const Record& record) {
   if (!test_.is_identified(record)) {
     ++unidentified_;
     return;
   }
-  const Count group = group_size_ == 1 ? record.replication() : record.replication() / group_size_;
+  const Count group = group_size_ > 1 ? record.replication() / group_size_ : record.replication();
   const Status status = test_.status(record);
   const double undefined = status == Status::undefined || status == Status::fallback ? 1 : 0;
   const bool was_negative =
