@@ -38,7 +38,7 @@ ClusterBlock::ClusterBlock(const ClusterBasis& basis, const Partition& clusters,
 // A small cluster has too few rows for the processor to see their fetches coming.
 void ClusterBlock::prefetch(std::span<const int> rows) const {
   constexpr std::size_t kMostRows = 32;
-  if (rows.back() - rows.front() < std::ssize(rows)) return;  // It does see those in a run.
+  if (is_run(rows)) return;  // It does see those.
   for (const int i : rows.first(std::min(rows.size(), kMostRows))) {
     if (focus_basis_ != nullptr) __builtin_prefetch(&(*focus_basis_)(i, 0));
     if (!annihilator_.factor().empty()) __builtin_prefetch(&annihilator_.factor().groups()[i]);

@@ -11,16 +11,20 @@
 
 namespace mcsim::rules {
 
-/// s_i is the product of the factors' entries. A kernel gives this any build's full speed.
+/// For one coefficient. A kernel gives this any build's full speed.
+inline Variance lone_sandwich(const Fit& fit, std::span<const double* const> factors) {
+  Variance variance = Context(fit).blank_variance();
+  variance.covariance(0, 0) =
+      kernels().sandwich_sum(fit.weights().data(), factors.data(), std::ssize(factors), fit.rows());
+  return variance;
+}
+
+/// s_i is the product of the factors' entries.
 template <class... Factors>
 Variance sandwich_of(const Fit& fit, const Factors&... factors) {
   static_assert(sizeof...(factors) <= 4);
   if (fit.weights().cols() > 1) return fit.sandwich((... * factors));
-  const std::array columns{factors.data()...};
-  Variance variance = Context(fit).blank_variance();
-  variance.covariance(0, 0) =
-      kernels().sandwich_sum(fit.weights().data(), columns.data(), columns.size(), fit.rows());
-  return variance;
+  return lone_sandwich(fit, std::array{factors.data()...});
 }
 
 // squared_residuals.cpp

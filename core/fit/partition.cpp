@@ -30,8 +30,7 @@ Partition::Partition(const std::vector<int>& codes) : numbers_(codes.size()) {
   }
   rows_.assign(numbers_, codes_.size());
   is_in_runs_ = true;
-  for (Index g = 0; is_in_runs_ && g < count(); ++g)
-    is_in_runs_ = rows_[g].back() - rows_[g].front() < std::ssize(rows_[g]);
+  for (Index g = 0; is_in_runs_ && g < count(); ++g) is_in_runs_ = is_run(rows_[g]);
 }
 
 Partition Partition::of_rows(Eigen::Index rows) {

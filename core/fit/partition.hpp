@@ -6,6 +6,11 @@
 
 namespace mcsim {
 
+/// Whether these rows, which are in order, are adjacent.
+inline bool is_run(std::span<const int> rows) {
+  return rows.back() - rows.front() < std::ssize(rows);
+}
+
 /// Rows in clusters. Those that have a row are numbered from 0, in the order of their codes.
 class Partition {
  public:
@@ -38,7 +43,7 @@ class Partition {
   std::vector<int> codes_;
   std::vector<int> numbers_;
   RowsByLevel rows_;
-  bool is_in_runs_ = false;  // whether each cluster's rows are adjacent
+  bool is_in_runs_ = false;
 };
 
 }  // namespace mcsim

@@ -7,8 +7,6 @@
 namespace mcsim {
 namespace {
 
-// With fewer, most of a tile of 24 columns would be padding.
-constexpr Index kFewestCholeskyColumns = 16;
 // Q'Q errs by 1e-16 over the least pivot, so below this the probes could only fail.
 constexpr double kCholeskyPivotFloor = 1e-8;
 
@@ -44,7 +42,7 @@ void DenseProjection::reset(Projection& base) {
   base.annihilate(pointers_);
 
   bool by_cholesky = false;
-  if (count_ >= kFewestCholeskyColumns) {
+  if (is_wide()) {
     basis_.get([&](OrthonormalBasis& q) {
       q.assign(d);
       by_cholesky = q.orthonormalise(kCholeskyPivotFloor * norms_.square());
@@ -64,12 +62,12 @@ const OrthonormalBasis& DenseProjection::in_panels() const {
 }
 
 Eigen::Map<const Eigen::MatrixXd> DenseProjection::plain_basis() const {
-  return {columns_.data(), rows(), count_ < kFewestCholeskyColumns ? width() : 0};
+  return {columns_.data(), rows(), is_wide() ? 0 : width()};
 }
 
 void DenseProjection::compute_diagonal(Eigen::ArrayXd& values) const {
   values = base_->diagonal();
-  if (count_ >= kFewestCholeskyColumns) return in_panels().add_diagonal(-1, values);
+  if (is_wide()) return in_panels().add_diagonal(-1, values);
   const auto q = plain_basis();
   for (Index j = 0; j < q.cols(); ++j) values -= q.col(j).array().square();
 }
@@ -80,12 +78,17 @@ void DenseProjection::annihilate_lanes(Lanes x) const {
   remove_basis(x);
 }
 
+bool DenseProjection::is_wide() const {
+  constexpr Index kFewestCholeskyColumns = 16;  // with fewer, most of a tile of 24 would be padding
+  return count_ >= kFewestCholeskyColumns;
+}
+
 bool DenseProjection::is_short() const {
-  return rows() <= kMostShortRows && count_ < kFewestCholeskyColumns;
+  return rows() <= kMostShortRows && !is_wide();
 }
 
 void DenseProjection::annihilate(Columns columns) const {
-  if (count_ < kFewestCholeskyColumns && base_->takes_apart(columns)) {
+  if (!is_wide() && base_->takes_apart(columns)) {
     base_->annihilate(columns);
     const auto q = plain_basis();
     for (double* column : columns) {

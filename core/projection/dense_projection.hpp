@@ -39,6 +39,7 @@ class DenseProjection final : public Projection {
   void start_on(Projection& base);
   [[nodiscard]] const OrthonormalBasis& in_panels() const;
   void compute_diagonal(Eigen::ArrayXd& values) const override;
+  [[nodiscard]] bool is_wide() const;
   /// Few columns of few rows, which the kernels take where Gram-Schmidt has left them.
   [[nodiscard]] bool is_short() const;
 

@@ -40,11 +40,12 @@ ParsedEntry ColumnReader::classify(std::string_view text) const {
 
 void ColumnReader::add(std::string_view text, std::size_t line) {
   const ParsedEntry entry = classify(text);
-  if (rows_ == values_.size()) values_.conservativeResize(2 * rows_ + 1);
-  values_[rows_++] = entry.value;
+  const auto row = static_cast<Index>(rows_++);
+  if (row == values_.size()) values_.conservativeResize(2 * row + 1);
+  values_[row] = entry.value;
   if (text == "NA" && !missing_.given()) ++na_count_;
   Sighting& sighting = seen_[static_cast<std::size_t>(entry.kind)];
-  if (sighting.count++ == 0) sighting = {1, rows(), line, std::string(text)};
+  if (sighting.count++ == 0) sighting = {1, rows_, line, std::string(text)};
 }
 
 std::size_t ColumnReader::count(std::initializer_list<Kind> kinds) const {
@@ -54,11 +55,11 @@ std::size_t ColumnReader::count(std::initializer_list<Kind> kinds) const {
 }
 
 bool ColumnReader::has_only(std::initializer_list<Kind> kinds) const {
-  return count(kinds) + count({Kind::missing, Kind::marker}) == rows();
+  return count(kinds) + count({Kind::missing, Kind::marker}) == rows_;
 }
 
 bool ColumnReader::is_text() const {
-  return 2 * count({Kind::word, Kind::date}) > rows() - count({Kind::missing, Kind::marker});
+  return 2 * count({Kind::word, Kind::date}) > rows_ - count({Kind::missing, Kind::marker});
 }
 
 bool ColumnReader::holds_codes() const {
@@ -160,7 +161,7 @@ Column ColumnReader::finish(Reading& reading) {
   if (needs_labels()) column.labels = labels_.finish(use_.name, decimal_commas_, reading);
   if (count({Kind::word, Kind::date, Kind::formatted, Kind::infinite}) == 0 &&
       !markers_are_labels_ && !na_is_label_) {
-    values_.conservativeResize(rows_);
+    values_.conservativeResize(static_cast<Index>(rows_));
     column.values.swap(values_);
     if (has_only({Kind::logical})) column.type = Column::Type::logical;
   }

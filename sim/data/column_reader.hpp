@@ -50,7 +50,6 @@ class ColumnReader {
     std::string text;
   };
 
-  [[nodiscard]] std::size_t rows() const { return static_cast<std::size_t>(rows_); }
   [[nodiscard]] ParsedEntry classify(std::string_view text) const;
   [[nodiscard]] const Sighting& seen(Kind kind) const {
     return seen_[static_cast<std::size_t>(kind)];
@@ -68,7 +67,7 @@ class ColumnReader {
   MissingList missing_;
   bool declared_text_;
   Eigen::ArrayXd values_;  // grows by realloc, which need not copy a long column
-  Index rows_ = 0;
+  std::size_t rows_ = 0;
   std::array<Sighting, static_cast<std::size_t>(Kind::count)> seen_;
   std::size_t na_count_ = 0;  // of entries that read NA and are taken for missing at first
   bool decimal_commas_ = false;
