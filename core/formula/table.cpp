@@ -8,6 +8,18 @@
 namespace mcsim {
 namespace {
 
+/// The rows may lie far apart, and are asked for well ahead.
+template <class Vector>
+Vector gathered(const Vector& all, std::span<const Index> rows) {
+  constexpr Index kAhead = 100;
+  Vector some(std::ssize(rows));
+  for (Index k = 0; k < std::ssize(rows); ++k) {
+    if (k + kAhead < std::ssize(rows)) __builtin_prefetch(&all[rows[k + kAhead]]);
+    some[k] = all[rows[k]];
+  }
+  return some;
+}
+
 /// Fills in the codes, and returns the distinct values in order.
 std::vector<double> number_by_sorting(const Eigen::ArrayXd& values, std::vector<int>& codes) {
   std::vector<double> distinct(values.begin(), values.end());
@@ -96,11 +108,9 @@ const Column& Table::column(const std::string& name) const {
 Column Column::rows_at(std::span<const Index> rows) const {
   Column part{name,     {},       {{}, labels.levels}, is_factor, std::nullopt, type, value_labels,
               is_drawn, contrasts};
-  if (values.size() > 0) part.values = values(rows);
+  if (values.size() > 0) part.values = gathered(values, rows);
   if (block) part.block = std::make_shared<const ColumnBlock>(block->rows_at(rows));
-  if (labels.codes.empty()) return part;
-  part.labels.codes.reserve(rows.size());
-  for (const Index i : rows) part.labels.codes.push_back(labels.codes[i]);
+  if (!labels.codes.empty()) part.labels.codes = gathered(labels.codes, rows);
   return part;
 }
 

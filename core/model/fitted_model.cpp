@@ -191,6 +191,7 @@ FittedModel fit_data(ModelData& data, const FocusRequest& focus, const ModelOpti
   ModelColumns columns = build_columns(data, focus, options);
   const std::vector<FixedEffect>& effects = columns.names.terms.effects;
   const CheckedFit checked = checked_fit(view_of(columns.sample), std::move(columns.setup));
+  columns.sample.outcome.resize(0);  // The fit has its own, and what follows can use the room.
   FittedModel model{.fit = checked.fit,
                     .outcome = data.formula.shown(data.formula.syntax.outcome),
                     .focus = checked.focus,
@@ -200,7 +201,7 @@ FittedModel fit_data(ModelData& data, const FocusRequest& focus, const ModelOpti
                     .empty = columns.names.empty,
                     .rare = columns.names.rare,
                     .warnings = data.report.reading.warnings};
-  model.kept_rows = columns.kept_rows;
+  model.kept_rows = std::move(columns.kept_rows);
   model.lacking_focus = columns.choice.lacking();
   if (data.formula.weights) model.weights = data.formula.shown(*data.formula.weights);
   model.hypotheses = columns.choice.hypotheses(model.focus);

@@ -42,6 +42,9 @@ struct FittedModel {
   std::optional<FirstStage> first_stage{};
   Names endogenous{};   ///< The columns that it is of.
   Names instruments{};  ///< Their terms.
+
+  /// Where the fit's row i is in the data.
+  [[nodiscard]] Index row_of_data(Index i) const { return kept_rows.empty() ? i : kept_rows[i]; }
 };
 
 struct ModelOptions {

@@ -65,7 +65,7 @@ void MatrixModel::validate() const {
   const auto is_all_or_none = [&](const auto& part) {
     return std::ssize(part) == rows() || std::ssize(part) == 0;
   };
-  if (std::ssize(regressors) == rows() * std::ssize(names) && residuals.size() == rows() &&
+  if (std::ssize(regressors) == rows() * std::ssize(names) && std::ssize(residuals) == rows() &&
       coefficients.size() == std::ssize(names) && is_all_or_none(weights) &&
       is_all_or_none(offset) && is_all_or_none(effect_sums) &&
       std::ranges::all_of(effects, is_whole) &&

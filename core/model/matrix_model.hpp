@@ -23,9 +23,9 @@ struct MatrixModel {
 
   std::span<const double> regressors;  ///< Column after column.
   Names names;
-  Eigen::ArrayXd outcome;
-  Eigen::ArrayXd coefficients;  ///< NaN for a column that has none.
-  Eigen::ArrayXd residuals;     ///< Not weighted.
+  std::span<const double> outcome;
+  Eigen::ArrayXd coefficients;        ///< NaN for a column that has none.
+  std::span<const double> residuals;  ///< Not weighted.
   Eigen::ArrayXd weights{};
   Eigen::ArrayXd offset{};
   /// If the program tells it: all that it absorbed, as a part of each fitted value.
@@ -45,7 +45,8 @@ struct MatrixModel {
   bool has_own_clusters = false;      ///< The clusters are those that it was fitted with.
   double tolerance = 1e-6;            ///< The relative error that the program's residuals may have.
 
-  [[nodiscard]] Index rows() const { return outcome.size(); }
+  [[nodiscard]] Index rows() const { return std::ssize(outcome); }
+  [[nodiscard]] Eigen::Map<const Eigen::ArrayXd> y() const { return {outcome.data(), rows()}; }
   [[nodiscard]] Eigen::Map<const Eigen::VectorXd> column(Index j) const {
     return {regressors.data() + j * rows(), rows()};
   }

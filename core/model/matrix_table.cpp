@@ -88,7 +88,7 @@ MatrixTable::MatrixTable(const MatrixModel& model, SamplingColumns sampling)
     variable.is_factor = variable.values.size() == 0;
     table.add(std::move(variable));
   }
-  Column outcome{.name = "", .values = model.outcome};
+  Column outcome{.name = "", .values = model.y()};
   if (model.offset.size() > 0) outcome.values -= model.offset;
   std::string text = add(std::move(outcome), model.outcome_name) + " ~ ";
   text += add_terms(sampling.assignment.of);

@@ -27,7 +27,7 @@ void require_same_rows(const MatrixModel& model) {
   constexpr double kRounding = 1e-10;
   if (model.effect_sums.empty()) return;
   const std::vector<Index> columns = model.estimated_columns();
-  const double usual = model.outcome.abs().mean();
+  const double usual = model.y().abs().mean();
   for (Index i = 0; i < model.rows(); ++i) {
     double gap = -model.outcome[i];
     double size = usual;
@@ -50,12 +50,12 @@ void require_same_rows(const MatrixModel& model) {
 void require_same_fit(const FittedModel& ours, const MatrixModel& model) {
   constexpr double kRoundingOfOutcome = 1e-10;
   const Fit& fit = ours.fit;
-  const Eigen::ArrayXd theirs =
-      ours.kept_rows.empty() ? model.residuals : model.residuals(ours.kept_rows).eval();
+  Eigen::VectorXd theirs = roots_of_weights(fit);
+  for (Index i = 0; i < fit.rows(); ++i) theirs[i] *= model.residuals[ours.row_of_data(i)];
   // An error of this length in y would move the residuals so far, and b_j by |a_j| times that.
   const double allowed = model.tolerance * fit.residuals().matrix().norm() +
                          kRoundingOfOutcome * fit.outcome().matrix().norm();
-  const double gap = (fit.residuals() - roots_of_weights(fit).array() * theirs).matrix().norm();
+  const double gap = (fit.residuals().matrix() - theirs).norm();
   std::string difference = gap <= allowed ? "" : "other residuals";
   for (Index j = fit.estimate().size() - 1; j >= 0; --j) {
     const double coefficient = coefficient_like(ours.focus[j], fit.estimate()[j], model);
@@ -92,7 +92,7 @@ void gather_levels(ModelData& data) {
         clusters.labels.codes.empty() ? clusters.values[i] : clusters.labels.codes[i], level);
   }
   if (std::ranges::is_sorted(levels) && std::ranges::is_sorted(largest.codes)) return;
-  std::ranges::sort(levels);
+  std::ranges::stable_sort(levels, {}, [](const auto& level) { return level.first; });
   std::vector<Index> rows;
   rows.reserve(largest.codes.size());
   for (const auto& [cluster, level] : levels)

@@ -12,6 +12,7 @@
 
 #include "core/fit/regressors.hpp"
 #include "core/inference/distributions.hpp"
+#include "core/kernels/buffer.hpp"
 #include "core/model/effect_checks.hpp"
 #include "core/projection/sketch.hpp"
 
@@ -148,21 +149,24 @@ class ScoreVarianceTest {
   }
 
   /// A column for each draw, from residuals that are scaled up by what the controls took of them.
-  const Eigen::MatrixXd& bootstrap_residuals() {
-    if (draws_.size() > 0) return draws_;
+  Eigen::Map<Eigen::MatrixXd> bootstrap_residuals() {
+    const Index rows = fit_.rows();
+    const Index count = rows <= kMostSmallRows ? 64 : 4;
+    const bool are_drawn = draws_.data() != nullptr;
+    Eigen::Map<Eigen::MatrixXd> draws(draws_.reserve(rows * count), rows, count);
+    if (are_drawn) return draws;
     const Eigen::ArrayXd scales = (left() > 0).select(left().rsqrt(), 0);
-    draws_.resize(fit_.rows(), fit_.rows() <= kMostSmallRows ? 64 : 4);
+    const Eigen::ArrayXd& residuals = fit_.residuals();
     std::vector<double*> columns;
-    for (Index b = 0; b < draws_.cols(); ++b) {
-      for (Index i = 0; i < draws_.rows(); ++i) {
+    for (Index b = 0; b < count; ++b) {
+      for (Index i = 0; i < rows; ++i) {
         const Index g = clusters_ != nullptr ? clusters_->numbers()[i] : i;
-        draws_(i, b) =
-            std::copysign(scales[g], probe_value(g * draws_.cols() + b)) * fit_.residuals()[i];
+        draws(i, b) = std::copysign(scales[g], probe_value(g * count + b)) * residuals[i];
       }
-      columns.push_back(draws_.col(b).data());
+      columns.push_back(draws.col(b).data());
     }
     context_.regressors().annihilate(context_.annihilator(), columns);
-    return draws_;
+    return draws;
   }
 
   /// Of rho, if the clusters' errors are independent.
@@ -176,7 +180,7 @@ class ScoreVarianceTest {
     // The controls can only shrink the numerator, so the scores' unbiased squares bound its mean.
     if (fit_.rows() > kMostSmallRows && knows_what_is_left())
       return {(left() > 0).select(scores.square() / left(), 0).sum() / scores.square().sum()};
-    const Eigen::MatrixXd& draws = bootstrap_residuals();
+    const auto draws = bootstrap_residuals();
     Eigen::ArrayXd rhos(draws.cols());
     for (Index b = 0; b < rhos.size(); ++b) rhos[b] = coarser.rho(scores_of(draws.col(b), j));
     const auto count = static_cast<double>(rhos.size());
@@ -223,7 +227,7 @@ class ScoreVarianceTest {
   const Partition* clusters_;  // null if there are none
   std::vector<Coarser> coarser_;
   Eigen::ArrayXd left_;
-  Eigen::MatrixXd draws_;
+  Buffer draws_;
 };
 
 }  // namespace

@@ -41,22 +41,22 @@ void merge_equal_levels(Factor& factor) {
 
 class MemoryTable : public TableReader {
  public:
-  explicit MemoryTable(const Table& table) : table_(table) {
-    for (const Column& column : table.columns()) names_.push_back(normalised(column.name));
+  explicit MemoryTable(LentTable table) : table_(std::move(table)) {
+    for (std::string& name : table_.names) name = normalised(name);
   }
 
-  [[nodiscard]] const Names& names() const override { return names_; }
+  [[nodiscard]] const Names& names() const override { return table_.names; }
 
   Table read(const std::vector<ColumnUse>& uses, const MissingWords& missing,
              Reading& /*reading*/) const override {
     if (missing)
       throw InputError("words for missing values apply to files; mark them in the table");
-    require_table_fits(table_.rows(), uses.size());
-    Table used(table_.rows());
+    require_table_fits(table_.rows, uses.size());
+    Table used(table_.rows);
     used.contrasts = table_.contrasts;
     for (const ColumnUse& use : uses) {
-      Column column = table_.columns()[position_of(use.name)];
-      require_consistent(column, table_.rows());
+      Column column = table_.column(position_of(use.name));
+      require_consistent(column, table_.rows);
       column.name = use.name;
       column.ones.reset();
       merge_equal_levels(column.labels);
@@ -67,14 +67,13 @@ class MemoryTable : public TableReader {
   }
 
  private:
-  const Table& table_;
-  Names names_;
+  LentTable table_;
 };
 
 }  // namespace
 
-std::unique_ptr<TableReader> open_table(const Table& table) {
-  return std::make_unique<MemoryTable>(table);
+std::unique_ptr<TableReader> open_table(LentTable table) {
+  return std::make_unique<MemoryTable>(std::move(table));
 }
 
 }  // namespace mcsim

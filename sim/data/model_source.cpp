@@ -39,9 +39,10 @@ std::string digest_of_values(const Values& values) {
   return digest({reinterpret_cast<const char*>(values.data()), values.size() * sizeof(values[0])});
 }
 
-std::string digest_of_table(const Table& table) {
+std::string digest_of_table(const LentTable& table) {
   std::string text;
-  for (const Column& column : table.columns()) {
+  for (std::size_t place = 0; place < table.names.size(); ++place) {
+    const Column column = table.column(place);
     text += fmt::format("{} {} {} {} {} {} {};", Names{column.name}, static_cast<int>(column.type),
                         column.is_factor, digest_of_values(column.values),
                         digest_of_values(column.labels.codes), column.labels.levels,
@@ -58,7 +59,7 @@ std::string digest_of_model(const MatrixModel& model) {
   std::string text =
       fmt::format("{} {} {} {} {} {};", model.names, digest_of_values(model.regressors),
                   digest_of_values(model.outcome), digest_of_values(model.weights),
-                  digest_of_values(model.offset), digest_of_table(model.variables));
+                  digest_of_values(model.offset), digest_of_table(lent(model.variables)));
   for (const MatrixModel::Term& term : model.fitted_terms())
     text += fmt::format("{} {};", term.columns, term.factors);
   for (const MatrixModel::Term& term : model.instruments)
@@ -131,12 +132,13 @@ ModelData load_model_data(const ModelSource& source, const std::vector<Names>& o
   if (path != nullptr)
     bytes = source.kept_file ? std::string(*source.kept_file) : bytes_of_file(*path);
   try {
-    if (const auto* table = std::get_if<Table>(&source.data)) {
-      if (data_digest != nullptr) *data_digest = digest_of_table(*table);
+    if (path == nullptr) {
+      const auto* own = std::get_if<Table>(&source.data);
+      const LentTable table = own != nullptr ? lent(*own) : std::get<LentTable>(source.data);
+      if (data_digest != nullptr) *data_digest = digest_of_table(table);
       Reading reading;
       reading.front = Front::package;
-      return read_model_data(open_table(*table), std::move(syntax), source, other_clusters,
-                             reading);
+      return read_model_data(open_table(table), std::move(syntax), source, other_clusters, reading);
     }
     bytes = without_gzip(std::move(bytes), kLargestDataFile);
     if (data_digest != nullptr) *data_digest = digest(bytes);
@@ -160,7 +162,7 @@ void ModelSource::keep_file() {
 
 std::string ModelSource::data_name() const {
   const auto* path = std::get_if<std::string>(&data);
-  if (path == nullptr) return std::holds_alternative<Table>(data) ? "the table" : "the model";
+  if (path == nullptr) return std::holds_alternative<MatrixModel>(data) ? "the model" : "the table";
   return *path == "-" ? "standard input" : *path;
 }
 

@@ -9,13 +9,14 @@
 #include "core/model/matrix_model.hpp"
 #include "core/monitor.hpp"
 #include "sim/data/entries.hpp"
+#include "sim/data/lent_table.hpp"
 
 namespace mcsim {
 
 /// A regression on the user's data.
 struct ModelSource {
   /// A path, "-" for standard input, a table, or what another program has fitted.
-  std::variant<std::string, Table, MatrixModel> data;
+  std::variant<std::string, Table, LentTable, MatrixModel> data;
   std::string formula;  ///< That of a MatrixModel is only shown.
   FocusRequest focus{};
   Index min_count = 0;  ///< 0/1 controls that are on in fewer rows are dropped.

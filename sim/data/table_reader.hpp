@@ -6,6 +6,7 @@
 #include "core/formula/table.hpp"
 #include "core/model/reading.hpp"
 #include "sim/data/entries.hpp"
+#include "sim/data/lent_table.hpp"
 
 namespace mcsim {
 
@@ -32,8 +33,7 @@ std::unique_ptr<TableReader> open_data(std::string bytes, const Names& wanted, R
 bool is_stata(std::string_view bytes);
 std::unique_ptr<TableReader> open_stata(std::string bytes, Reading& reading);
 
-/// `table` must outlive the reader.
-std::unique_ptr<TableReader> open_table(const Table& table);
+std::unique_ptr<TableReader> open_table(LentTable table);
 
 /// Throws InputError if a table of this size is past the memory limit.
 void require_table_fits(std::size_t rows, std::size_t columns);

@@ -158,7 +158,7 @@ Table generated_table(const Table& table, const std::vector<ColumnUse>& uses) {
   if (std::ssize(table.columns()) < std::ssize(uses))
     throw InputError("'generate' failed in a draw that it had made before; let it keep no state");
   Reading reading;
-  return open_table(table)->read(uses, {}, reading);
+  return open_table(lent(table))->read(uses, {}, reading);
 }
 
 Count samples_at_once(const CellPlan& cell) {

@@ -1,11 +1,10 @@
 // Fits of a host's data frame, or of a model that it has fitted.
 
-#include "core/fit/diagnostics.hpp"
 #include "core/formula/foreign_calls.hpp"
 #include "core/inference/test_result.hpp"
+#include "core/model/fitted_values.hpp"
 #include "sim/base/encoding.hpp"
 #include "sim/config/config.hpp"
-#include "sim/driver/function_calls.hpp"
 #include "sim/embedding/replies.hpp"
 #include "sim/embedding/requests.hpp"
 #include "sim/report/analysis_formats.hpp"
@@ -52,22 +51,22 @@ Names usual_estimators(const Request& request, const FitOptions& options) {
   return {options.advised_estimator()};
 }
 
-Table table_of(const Request& request) {
-  Table table(request.at("rows").json().get<Index>());
-  for (const Field& field : each_of(request, "columns")) table.add(request.column(field));
-  table.contrasts = contrasts_of(request);
-  return table;
+LentTable table_of(const Request& request) {
+  const std::vector<Field> fields = each_of(request, "columns");
+  Names names;
+  for (const Field& field : fields) names.push_back(field.at("name").text());
+  return {request.at("rows").json().get<Index>(), std::move(names),
+          [&request, fields](std::size_t place) { return request.column(fields[place]); },
+          contrasts_of(request)};
 }
 
-/// For each row of the data, without its weight; NaN where the row was not used.
-Json by_row_of_data(Eigen::ArrayXd values, const FittedModel& model) {
-  if (!model.weights.empty()) values /= roots_of_weights(model.fit).array();
-  if (!model.kept_rows.empty()) {
-    const Eigen::ArrayXd used =
-        std::exchange(values, Eigen::ArrayXd::Constant(model.data.rows, std::nan("")));
-    values(model.kept_rows) = used;
-  }
-  return as_bytes(values);
+void add_residuals_and_fitted(const FittedModel& model, Json& reply) {
+  std::vector<std::uint8_t> residuals(sizeof(double) * model.data.rows);
+  std::vector<std::uint8_t> fitted(residuals.size());
+  write_residuals_and_fitted(model, reinterpret_cast<double*>(residuals.data()),
+                             reinterpret_cast<double*>(fitted.data()));
+  reply["residuals"] = Json::binary(std::move(residuals));
+  reply["fitted"] = Json::binary(std::move(fitted));
 }
 
 FitOptions options_for(ModelSource model, const Request& request) {
@@ -142,9 +141,6 @@ Json answer_fit(const Request& request) {
   reply["table"] = typed_columns(analysis_table(analysis));
   reply["details"] = analysis_json(analysis);
   reply["description"] = describe_model(analysis.model);
-  const Fit& fit = analysis.model.fit;
-  reply["residuals"] = by_row_of_data(fit.residuals(), analysis.model);
-  reply["fitted"] = by_row_of_data(fit.outcome() - fit.residuals(), analysis.model);
   const Names usual = usual_estimators(request, options);
   reply["estimator"] = usual[0];
   reply["statistics"] = statistics_json(analysis.model);
@@ -156,6 +152,8 @@ Json answer_fit(const Request& request) {
   }
   reply["specification"] = json_text(specification_of(analysis, options.methods, usual));
   reply["charts"] = estimate_charts(analysis);
+  // Last, since an object copies its values when it grows.
+  add_residuals_and_fitted(analysis.model, reply);
   return reply;
 }
 

@@ -54,9 +54,9 @@ MatrixModel matrix_model_of(const Request& request) {
   const Field field = request.at("model");
   MatrixModel model{.regressors = request.array<double>(field.at("regressors")),
                     .names = texts_of(field, "names"),
-                    .outcome = request.numbers(field.at("outcome")),
+                    .outcome = request.array<double>(field.at("outcome")),
                     .coefficients = request.numbers(field.at("coefficients")),
-                    .residuals = request.numbers(field.at("residuals")),
+                    .residuals = request.array<double>(field.at("residuals")),
                     .outcome_name = field.at("outcome_name").text(),
                     .program = field.at("program").text(),
                     .has_own_clusters = field.json().value("own_clusters", false),

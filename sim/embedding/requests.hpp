@@ -37,7 +37,8 @@ Names texts_of(const Field& object, const std::string& key);
 /// How R would code a column's levels, or those of the factors that a formula makes.
 Contrasts contrasts_of(const Field& field);
 
-/// The data frame or the fitted "model", and the estimators, of a fit or an audit.
+/// The data frame or the fitted "model", and the estimators, of a fit or an audit. The request must
+/// outlive them.
 FitOptions fit_options_of(const Request& request);
 FitOptions options_without_data(const Request& request);
 MatrixModel matrix_model_of(const Request& request);

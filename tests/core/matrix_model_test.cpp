@@ -13,6 +13,11 @@
 namespace mcsim::test {
 namespace {
 
+template <class Values>
+std::span<const double> span_of(const Values& values) {
+  return {values.data(), static_cast<std::size_t>(values.size())};
+}
+
 Eigen::ArrayXd cycling_labels(Index rows, int levels, int run = 1) {
   Eigen::ArrayXd labels(rows);
   for (int i = 0; i < rows; ++i) labels[i] = i / run % levels;
@@ -34,12 +39,13 @@ struct ForeignFit {
     Eigen::MatrixXd all(x.rows(), x.cols() + absorbed.cols());
     all.leftCols(x.cols()) = x;
     if (absorbed.size() > 0) all.rightCols(absorbed.cols()) = absorbed;
-    const Eigen::VectorXd y = random.normals(x.rows(), 1);
+    y = random.normals(x.rows(), 1);
     Eigen::VectorXd roots = Eigen::VectorXd::Ones(x.rows());
     if (weights.size() > 0) roots = weights.sqrt();
     const Eigen::VectorXd b =
         (roots.asDiagonal() * all).completeOrthogonalDecomposition().solve(roots.cwiseProduct(y));
-    model = {std::span(x.data(), x.size()), names, y, b.head(x.cols()), y - all * b, weights};
+    residuals = y - all * b;
+    model = {span_of(x), names, span_of(y), b.head(x.cols()), span_of(residuals), weights};
     effect_sums = all.rightCols(absorbed.cols()) * b.tail(absorbed.cols());
     model.variables = Table(x.rows());
     model.variables.add({"group", cycling_labels(x.rows(), 20)});
@@ -54,6 +60,8 @@ struct ForeignFit {
   }
 
   Eigen::MatrixXd x;
+  Eigen::VectorXd y;
+  Eigen::ArrayXd residuals;
   Eigen::VectorXd effect_sums;
   MatrixModel model;
 };
@@ -106,7 +114,7 @@ TEST_CASE("a model whose data give other results is refused", "[estimators]") {
     CHECK_THAT(message(), has_text("for 'x', where the model has"));
   }
   SECTION("one other residual") {
-    foreign.model.residuals[7] += 0.001;
+    foreign.residuals[7] += 0.001;
     CHECK_THAT(message(), has_text("other residuals"));
   }
   SECTION("a part of another size") {
@@ -116,7 +124,7 @@ TEST_CASE("a model whose data give other results is refused", "[estimators]") {
   SECTION("one value that is too small to move the estimates") {
     foreign.x(7, 2) += 1e-6;
     CHECK_NOTHROW(refit(foreign.model, {{"x"}}, {}, {}));
-    foreign.model.effect_sums = std::span(foreign.effect_sums.data(), 60);
+    foreign.model.effect_sums = span_of(foreign.effect_sums);
     CHECK_THAT(message(), has_text("in row 8 "));
   }
 }
@@ -142,7 +150,7 @@ TEST_CASE("absorbed effects and slopes give what their columns would", "[estimat
   Eigen::MatrixXd controls(kRows, 26);
   controls << absorbed, foreign.x.col(1);
   const std::vector<int> codes = factor_of(groups, false).codes;
-  const Fit dense(model.outcome, foreign.x.col(0), controls, {weights, {codes}, {codes}});
+  const Fit dense(model.y(), foreign.x.col(0), controls, {weights, {codes}, {codes}});
   for (const char* name : {"CR1", "CR2", "CR3", "HC3", "HCAc"}) {
     CHECK(ours.fit.variance(name).covariance(0, 0) ==
           Approx(dense.variance(name).covariance(0, 0)).epsilon(1e-7));
@@ -150,13 +158,12 @@ TEST_CASE("absorbed effects and slopes give what their columns would", "[estimat
 
   const FitStatistics& statistics = ours.statistics.value();
   const Eigen::MatrixXd effects = weights.sqrt().matrix().asDiagonal() * absorbed;
-  const Eigen::VectorXd y = weights.sqrt() * model.outcome;
-  const double mean = (weights * model.outcome).sum() / weights.sum();
-  const double left = (weights * model.residuals.square()).sum();
+  const Eigen::VectorXd y = weights.sqrt() * model.y();
+  const double mean = (weights * model.y()).sum() / weights.sum();
+  const double left = (weights * foreign.residuals.square()).sum();
   const double within = (y - effects * effects.colPivHouseholderQr().solve(y)).squaredNorm();
   CHECK(statistics.outcome_mean == Approx(mean));
-  CHECK(statistics.r_squared ==
-        Approx(1 - left / (weights * (model.outcome - mean).square()).sum()));
+  CHECK(statistics.r_squared == Approx(1 - left / (weights * (model.y() - mean).square()).sum()));
   CHECK(statistics.within_r_squared == Approx(1 - left / within));
   CHECK(names_of(statistics.effects) == Names{"group", "year[trend]"});
   const FittedModel whole = refit(model, {{"all"}}, {}, {.measures_fit = true});
@@ -195,8 +202,9 @@ TEST_CASE("a large model gives the same results with its rows gathered", "[estim
   Eigen::ArrayXd residuals = Eigen::ArrayXd::Zero(kRows);
   residuals.head(5) = direct.residuals().head(5);
   residuals.tail(kRows - 6) = direct.residuals().tail(kRows - 6);
-  MatrixModel model{std::span(x.data(), x.size()), {"x", "z"}, y, direct.estimate(),
-                    residuals / weights.sqrt(),    weights};
+  residuals /= weights.sqrt();
+  MatrixModel model{span_of(x),        {"x", "z"},         span_of(y),
+                    direct.estimate(), span_of(residuals), weights};
   model.effects = {{"unit", units}};
   model.variables = Table(kRows);
   model.variables.add({"unit", cycling_labels(kRows, 9001)});

@@ -83,6 +83,18 @@ TEST_CASE("an audit reuses the draws of the same table only", "[library]") {
   CHECK(run_audit(audit).statistics.reused == 0);
 }
 
+TEST_CASE("a lent table gives the same fit, from one copy of each column in use", "[library]") {
+  const Table table = small_table();
+  LentTable counting = lent(table);
+  std::vector<int> copies(3);
+  counting.column = [&](std::size_t place) {
+    ++copies[place];
+    return table.columns()[place];
+  };
+  CHECK(fit_json({{counting, "y ~ g"}}) == fit_json({{table, "y ~ g"}}));
+  CHECK(copies == std::vector{1, 0, 1});
+}
+
 TEST_CASE("a table that is not consistent is refused", "[library]") {
   const auto refusal_after = [](const std::function<void(std::vector<Column>&)>& change) {
     Table table = small_table();
