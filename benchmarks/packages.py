@@ -18,6 +18,9 @@ start = time.perf_counter()
 mcsim.fit(formula, data, estimators=estimators.split(","))
 print(time.perf_counter() - start)
 """
+SAVE_IN_R = ("files <- commandArgs(TRUE); "
+             "data <- read.csv(files[1], colClasses = 'numeric'); "
+             "saveRDS(data, files[2], compress = FALSE)")
 RUN_IN_PYTHON = """
 import sys, time
 folder, config, replications, out = sys.argv[1:]
@@ -58,14 +61,19 @@ def packaged_speed(bench: Bench) -> None:
 
 def large_fit(bench: Bench) -> None:
     path = write_workers(bench.scratch / "large.csv", 1_000_000)
-    model = [path, LARGE_FORMULA, LARGE_ESTIMATORS]
+    model = [LARGE_FORMULA, LARGE_ESTIMATORS]
+    # A virtual machine's host takes back memory that lies free for as long as
+    # read.csv runs, so R alone would have to wait for its return.
+    saved = path.with_suffix(".rds")
+    run("Rscript", "-e", SAVE_IN_R, path, saved)
     times = bench.medians(
         program=timer(PROGRAM, "fit", path, LARGE_FORMULA, "--estimators",
                       LARGE_ESTIMATORS),
         r=lambda: float(run(*PLAIN, "Rscript", HERE / "package.R",
-                            PACKAGES / "library", "fit", *model).output),
+                            PACKAGES / "library", "fit", saved,
+                            *model).output),
         python=lambda: float(run(*PLAIN, sys.executable, "-c", FIT_IN_PYTHON,
-                                 PACKAGES / "python", *model).output))
+                                 PACKAGES / "python", path, *model).output))
     for host, name in (("r", "mc_fit"), ("python", "mcsim.fit")):
         bench.target(f"A million rows: `{name}` / the program on their file",
                      f"{times[host]:.3g} / {times['program']:.3g}",
