@@ -19,6 +19,9 @@ constexpr std::size_t aligned_size(std::size_t bytes) {
 void* allocate_aligned(std::size_t bytes);
 void free_aligned(void* memory);
 
+/// Asks for huge pages under a large block that is not yet written, where the system has them.
+void prefer_huge_pages(void* memory, std::size_t bytes);
+
 /// In bytes: the machine's, or less if one of Linux's control groups limits this process, as in a
 /// container or under Slurm. Their files are read below `root`.
 double available_memory(const Path& root = "/");

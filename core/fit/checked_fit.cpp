@@ -6,6 +6,7 @@
 
 #include "core/fit/diagnostics.hpp"
 #include "core/fit/fit_batch.hpp"
+#include "core/kernels/fresh_memory.hpp"
 
 namespace mcsim {
 namespace {
@@ -69,6 +70,15 @@ std::vector<Index> exogenous_among(const std::vector<Index>& kept, const Instrum
       "instrument; remove the control or fixed effect that absorbs them");
 }
 
+Sample response_of(const SampleView& sample, const std::vector<Index>& focus_columns) {
+  Sample response;
+  resize_to_fill(response.outcome, sample.outcome.size());
+  response.outcome = sample.outcome;
+  resize_to_fill(response.focus, sample.focus.rows(), std::ssize(focus_columns));
+  response.focus = sample.focus(Eigen::seqN(0, sample.focus.rows()), focus_columns);
+  return response;
+}
+
 }  // namespace
 
 CheckedFit checked_fit(const SampleView& sample, FitSetup setup) {
@@ -94,7 +104,7 @@ CheckedFit checked_fit(const SampleView& sample, FitSetup setup) {
   std::iota(kept.begin(), kept.end(), 0);
   Names dropped;
   while (true) {
-    Sample response{sample.outcome, sample.focus(Eigen::seqN(0, sample.focus.rows()), kept), {}};
+    Sample response = response_of(sample, kept);
     batch->take_response(0, response);
     if (sample.instruments != nullptr)
       batch->set_exogenous(exogenous_among(kept, *sample.instruments));

@@ -44,7 +44,7 @@ void Regressors::orthonormalise(const Eigen::MatrixXd& focus, const Eigen::Array
     }
     assign_multiple(1 / triangle(j, j), basis.col(j), basis.col(j));
   }
-  weights.resize(basis.rows(), count);
+  resize_to_fill(weights, basis.rows(), count);
   for (Index j = count - 1; j >= 0; --j) {
     assign_multiple(1 / triangle(j, j), basis.col(j), weights.col(j));
     for (Index k = j + 1; k < count; ++k) {

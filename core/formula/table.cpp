@@ -5,6 +5,8 @@
 #include <limits>
 #include <mcsim/error.hpp>
 
+#include "core/kernels/fresh_memory.hpp"
+
 namespace mcsim {
 namespace {
 
@@ -12,7 +14,8 @@ namespace {
 template <class Vector>
 Vector gathered(const Vector& all, std::span<const Index> rows) {
   constexpr Index kAhead = 100;
-  Vector some(std::ssize(rows));
+  Vector some;
+  resize_to_fill(some, std::ssize(rows));
   for (Index k = 0; k < std::ssize(rows); ++k) {
     if (k + kAhead < std::ssize(rows)) __builtin_prefetch(&all[rows[k + kAhead]]);
     some[k] = all[rows[k]];

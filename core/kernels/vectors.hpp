@@ -3,6 +3,7 @@
 // The kernels' plain loops, on Eigen's contiguous vectors of one length.
 
 #include "core/kernels/dispatch.hpp"
+#include "core/kernels/fresh_memory.hpp"
 
 namespace mcsim {
 
@@ -17,7 +18,7 @@ void add_multiple(double factor, const auto& x, auto&& y) {
 
 /// y = x, whose shape it takes.
 void assign(const auto& x, auto& y) {
-  y.resizeLike(x);
+  resize_to_fill(y, x.rows(), x.cols());
   kernels().assign_multiple(1, x.data(), x.size(), y.data());
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/kernels/fresh_memory.hpp"
 #include "core/model/matrix_table.hpp"
 #include "core/projection/rows_by_level.hpp"
 
@@ -94,7 +95,7 @@ void gather_levels(ModelData& data) {
   if (std::ranges::is_sorted(levels) && std::ranges::is_sorted(largest.codes)) return;
   std::ranges::stable_sort(levels, {}, [](const auto& level) { return level.first; });
   std::vector<Index> rows;
-  rows.reserve(largest.codes.size());
+  reserve_to_fill(rows, largest.codes.size());
   for (const auto& [cluster, level] : levels)
     rows.insert(rows.end(), by_level[level].begin(), by_level[level].end());
   data.table.take_rows(std::move(rows));

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "core/kernels/compensated_sum.hpp"
+#include "core/kernels/vectors.hpp"
 #include "core/projection/sketch.hpp"
 #include "system/threads.hpp"
 
@@ -213,7 +214,8 @@ bool Annihilator::only_dummies() const {
 
 void Annihilator::settle_leverages(Leverages& values) const {
   auto& [m, inverse_m, explained, delicate] = values;
-  m = top_->diagonal();
+  assign(top_->diagonal(), m);
+  resize_to_fill(inverse_m, rows());
   explained.clear();
   delicate.clear();
   if (m.minCoeff() >= kDelicateBelow) {

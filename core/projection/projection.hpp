@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/kernels/fresh_memory.hpp"
 #include "core/kernels/lanes.hpp"
 #include "core/profile.hpp"
 #include "core/projection/lazy.hpp"
@@ -24,6 +25,7 @@ class Projection {
   const Eigen::ArrayXd& diagonal() const {
     return diagonal_.get([this](Eigen::ArrayXd& values) {
       const StageTimer timer(Stage::factorise);
+      resize_to_fill(values, rows());
       compute_diagonal(values);
     });
   }

@@ -4,6 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "core/kernels/fresh_memory.hpp"
+
 namespace mcsim {
 
 /// The rows of each level of a factor, in their order. It keeps its memory between assignments.
@@ -17,7 +19,7 @@ class RowsByLevel {
     starts_.assign(levels + 2, 0);
     for (const int code : codes) starts_[code + 2] += code < 0 ? 0 : 1;
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    rows_.resize(codes.size());
+    resize_to_fill(rows_, std::ssize(codes));
     for (int i = 0; i < std::ssize(codes); ++i) {
       if (codes[i] >= 0) rows_[starts_[codes[i] + 1]++] = i;
     }

@@ -1,5 +1,6 @@
 #include "core/projection/sparse_columns.hpp"
 
+#include "core/kernels/fresh_memory.hpp"
 #include "core/projection/slopes.hpp"
 
 namespace mcsim {
@@ -21,7 +22,7 @@ void SparseColumns::read(const GroupedProjection& factor,
 void SparseColumns::read_dummies(const Eigen::SparseMatrix<double>& columns) {
   const Index count = columns.cols();
   starts_.assign(columns.outerIndexPtr(), columns.outerIndexPtr() + count + 1);
-  entries_.resize(starts_.back());
+  resize_to_fill(entries_, starts_.back());
   squared_norms_.resize(count);
   for (int col = 0; col < count; ++col) {
     for (Index e = starts_[col]; e < starts_[col + 1]; ++e)
@@ -47,9 +48,8 @@ void SparseColumns::read_entries(const Eigen::SparseMatrix<double>& columns) {
   const GroupedProjection& factor = *factor_;
   std::vector<Tally> tallies(factor.rank());
   std::vector<SparseEntry> means;
-  means.reserve(std::min(columns.nonZeros(), factor.rank() * columns.cols()));
-  entries_.clear();
-  entries_.reserve(columns.nonZeros());
+  reserve_to_fill(means, std::min(columns.nonZeros(), factor.rank() * columns.cols()));
+  reserve_to_fill(entries_, columns.nonZeros());
   starts_.assign(1, 0);
   squared_norms_.setZero(columns.cols());
   is_dummy_.assign(columns.cols(), true);

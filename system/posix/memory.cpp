@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <cstdlib>
 #include <fstream>
 #include <limits>
@@ -30,14 +31,21 @@ void* allocate_aligned(std::size_t bytes) {
   const std::size_t alignment = size >= kHugePage ? kHugePage : 64;
   void* memory = nullptr;
   if (posix_memalign(&memory, alignment, size) != 0) return nullptr;
-#ifdef MADV_HUGEPAGE
-  if (alignment == kHugePage) madvise(memory, size, MADV_HUGEPAGE);
-#endif
+  prefer_huge_pages(memory, size);
   return memory;
 }
 
 void free_aligned(void* memory) {
   std::free(memory);
+}
+
+void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  if (bytes < kHugePage) return;
+  // From the start of its first page, so that neighbouring blocks can share a huge one.
+  const std::size_t before = reinterpret_cast<std::uintptr_t>(memory) % sysconf(_SC_PAGESIZE);
+  madvise(static_cast<char*>(memory) - before, before + bytes, MADV_HUGEPAGE);
+#endif
 }
 
 double available_memory(const Path& root) {

@@ -14,6 +14,8 @@ void free_aligned(void* memory) {
   _aligned_free(memory);
 }
 
+void prefer_huge_pages(void* /*memory*/, std::size_t /*bytes*/) {}
+
 double available_memory(const Path& /*root*/) {
   MEMORYSTATUSEX status{};
   status.dwLength = sizeof(status);

@@ -6,6 +6,7 @@
 #include "core/kernels/conjugate_gradients.hpp"
 #include "core/kernels/cross_products.hpp"
 #include "core/kernels/exponentials.hpp"
+#include "core/kernels/fresh_memory.hpp"
 #include "tests/support/kernel_sets.hpp"
 #include "tests/support/panels.hpp"
 #include "tests/support/samples.hpp"
@@ -441,6 +442,25 @@ TEST_CASE("conjugate gradients are judged by their true residual", "[kernels]") 
   ConjugateGradients iteration(Eigen::ArrayXd::Ones(64), 1e-11, 1000);
   REQUIRE(iteration.run(matrix));
   CHECK((matrix.diagonal * iteration.solution() - 1).matrix().norm() <= 1e-10);
+}
+
+TEST_CASE("room to be filled has the size asked for, and is kept while it serves", "[kernels]") {
+  const Index rows = GENERATE(1, 100, 600'001);
+  MatrixXd matrix(3, 1);
+  resize_to_fill(matrix, rows, 2);
+  REQUIRE((matrix.rows() == rows && matrix.cols() == 2));
+  const double* const values = matrix.data();
+  resize_to_fill(matrix, 2, rows);
+  CHECK((matrix.rows() == 2 && matrix.data() == values));
+
+  std::vector<int> codes(3);
+  resize_to_fill(codes, rows);
+  REQUIRE(std::ssize(codes) == rows);
+  const int* const first = codes.data();
+  reserve_to_fill(codes, rows);
+  CHECK(codes.empty());
+  resize_to_fill(codes, rows);
+  CHECK(codes.data() == first);
 }
 
 }  // namespace mcsim::test
