@@ -90,9 +90,7 @@ require_whole_feols <- function(model) {
 
 # The model has kept its effects and weights, but their columns may serve as clusters.
 require_same_groups <- function(taken, model, data, rows) {
-  in_rows <- function(name) {
-    if (length(model$obs_selection) == 0L) data[[name]] else data[[name]][rows]
-  }
+  in_rows <- function(name) at_rows(data[[name]], rows)
   for (effect in Filter(function(effect) effect$name %in% names(data), taken$effects)) {
     if (!is_same_partition(in_rows(effect$name), effect$codes)) refuse_changed()
   }

@@ -10,6 +10,12 @@ keeping_random_state <- function(value) {
   value
 }
 
+# Spares a copy where the rows are all of them, in their order.
+at_rows <- function(values, rows) {
+  is_whole <- length(rows) == length(values) && !is.unsorted(rows, strictly = TRUE)
+  if (is_whole) values else values[rows]
+}
+
 # The model's data as they are now, and its variables in all their rows.
 whole_frame <- function(model, environment) {
   data <- eval(model$call[["data"]], environment)

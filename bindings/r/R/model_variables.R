@@ -25,8 +25,7 @@ variable_in_rows <- function(part, taken, environment, argument) {
       "'", argument, "' is not in the model's data, whose rows are in another order; put it there"
     )
   }
-  is_whole <- length(fetched$rows) == fetched$count && !is.unsorted(fetched$rows, strictly = TRUE)
-  if (is_whole) values else values[fetched$rows]
+  at_rows(values, fetched$rows)
 }
 
 vector_in_rows <- function(x, taken, argument) {
