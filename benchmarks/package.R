@@ -1,4 +1,5 @@
 # Seconds for the R package that is installed in LIBRARY.
+#   Rscript package.R LIBRARY save DATA RDS                   none: it prepares the data for fit
 #   Rscript package.R LIBRARY fit RDS FORMULA ESTIMATORS      mc_fit, on data that are already read
 #   Rscript package.R LIBRARY run CONFIG REPLICATIONS OUT     mc_run on one thread, with no gnuplot
 #   Rscript package.R LIBRARY vcov DATA FORMULA_FILE ROUNDS   the medians of vcovHC and of mc_vcov
@@ -6,7 +7,9 @@ arguments <- commandArgs(trailingOnly = TRUE)
 library(mcsim, lib.loc = arguments[1])
 seconds <- function(work) system.time(work)[["elapsed"]]
 
-if (arguments[2] == "fit") {
+if (arguments[2] == "save") {
+  saveRDS(read.csv(arguments[3], colClasses = "numeric"), arguments[4], compress = FALSE)
+} else if (arguments[2] == "fit") {
   data <- readRDS(arguments[3])
   cat(seconds(mc_fit(arguments[4], data, estimators = strsplit(arguments[5], ",")[[1]])), "\n")
 } else if (arguments[2] == "run") {

@@ -8,6 +8,7 @@ from user_data import LARGE_ESTIMATORS, LARGE_FORMULA, write_workers
 PACKAGES = ROOT / "build-package"
 # The hosts' allocators stay as users have them.
 PLAIN = ["env", "-u", "MALLOC_MMAP_THRESHOLD_", "-u", "MALLOC_TRIM_THRESHOLD_"]
+IN_R = ["Rscript", HERE / "package.R", PACKAGES / "library"]
 FIT_IN_PYTHON = """
 import sys, time, pandas
 folder, path, formula, estimators = sys.argv[1:]
@@ -18,9 +19,6 @@ start = time.perf_counter()
 mcsim.fit(formula, data, estimators=estimators.split(","))
 print(time.perf_counter() - start)
 """
-SAVE_IN_R = ("files <- commandArgs(TRUE); "
-             "data <- read.csv(files[1], colClasses = 'numeric'); "
-             "saveRDS(data, files[2], compress = FALSE)")
 RUN_IN_PYTHON = """
 import sys, time
 folder, config, replications, out = sys.argv[1:]
@@ -47,8 +45,7 @@ def packaged_speed(bench: Bench) -> None:
         times = bench.best(
             native=timer(*bare, PROGRAM, config, "--replications", count,
                          "--threads", 1, "--out", out, "--fresh", "--quiet"),
-            R=lambda: float(run(*PLAIN, "Rscript", HERE / "package.R",
-                                PACKAGES / "library", "run", config, count,
+            R=lambda: float(run(*PLAIN, *IN_R, "run", config, count,
                                 out).output),
             Python=lambda: float(run(*bare, sys.executable, "-c",
                                      RUN_IN_PYTHON, PACKAGES / "python",
@@ -65,13 +62,11 @@ def large_fit(bench: Bench) -> None:
     # A virtual machine's host takes back memory that lies free for as long as
     # read.csv runs, so R alone would have to wait for its return.
     saved = path.with_suffix(".rds")
-    run("Rscript", "-e", SAVE_IN_R, path, saved)
+    run(*IN_R, "save", path, saved)
     times = bench.medians(
         program=timer(PROGRAM, "fit", path, LARGE_FORMULA, "--estimators",
                       LARGE_ESTIMATORS),
-        r=lambda: float(run(*PLAIN, "Rscript", HERE / "package.R",
-                            PACKAGES / "library", "fit", saved,
-                            *model).output),
+        r=lambda: float(run(*PLAIN, *IN_R, "fit", saved, *model).output),
         python=lambda: float(run(*PLAIN, sys.executable, "-c", FIT_IN_PYTHON,
                                  PACKAGES / "python", path, *model).output))
     for host, name in (("r", "mc_fit"), ("python", "mcsim.fit")):
@@ -81,6 +76,7 @@ def large_fit(bench: Bench) -> None:
 
 
 def fitted_models(bench: Bench) -> None:
+    """A round is so short that three times as many cost little."""
     table("A model by `feols`, with CR1, CR2 and CR3",
           "A million rows", "`mc_fit` / `feols`", "Ratio", "Target")
     for units, cluster, order in ((100_000, "unit", "sorted"),
@@ -93,7 +89,7 @@ def fitted_models(bench: Bench) -> None:
             continue
         theirs, ours = map(float, run(
             *PLAIN, FIXEST, HERE / "feols.R", PACKAGES / "library",
-            bench.rounds, units, cluster, order).output.split())
+            3 * bench.rounds, units, cluster, order).output.split())
         bench.target(what, f"{ours:.3g} / {theirs:.3g}", ours / theirs, most=3)
 
 
@@ -103,9 +99,8 @@ def packages(bench: Bench) -> None:
     if not bench.union:
         print("\nThe union model was not timed: give wagepan.csv's path.")
         return
-    done = run("Rscript", HERE / "package.R", PACKAGES / "library", "vcov",
-               bench.union, ROOT / "configs/reference/union.formula",
-               bench.rounds)
+    done = run(*IN_R, "vcov", bench.union,
+               ROOT / "configs/reference/union.formula", bench.rounds)
     theirs, ours = map(float, done.output.split())
     bench.target("HC1 for the union model's `lm` fit: `vcovHC` / `mc_vcov`",
                  f"{theirs:.3g} / {ours:.3g}", theirs / ours, least=10)

@@ -57,6 +57,19 @@ def timer(*words: Any) -> Callable[[], float]:
     return lambda: run(*words).seconds
 
 
+Times = Dict[str, List[float]]
+
+
+def add_round(times: Times, jobs: Dict[str, Callable[[], float]]) -> None:
+    """The jobs take turns, so that a slow spell falls on all of them."""
+    for name, job in jobs.items():
+        times[name].append(job())
+
+
+def has_repeated_best(times: List[float]) -> bool:
+    return sum(one <= 1.03 * min(times) for one in times) > 1
+
+
 class Bench:
     def __init__(self, scratch: Path, rounds: int, union: str) -> None:
         self.scratch = scratch
@@ -75,12 +88,10 @@ class Bench:
     def last_run(self) -> Any:
         return json.loads((self.scratch / "out/run.json").read_text())
 
-    def times(self, **jobs: Callable[[], float]) -> Dict[str, List[float]]:
-        """The jobs take turns, so that a slow spell falls on all of them."""
-        times: Dict[str, List[float]] = {name: [] for name in jobs}
+    def times(self, **jobs: Callable[[], float]) -> Times:
+        times: Times = {name: [] for name in jobs}
         for _ in range(self.rounds):
-            for name, job in jobs.items():
-                times[name].append(job())
+            add_round(times, jobs)
         return times
 
     def medians(self, **jobs: Callable[[], float]) -> Dict[str, float]:
@@ -88,8 +99,14 @@ class Bench:
                 for name, times in self.times(**jobs).items()}
 
     def best(self, **jobs: Callable[[], float]) -> Dict[str, float]:
-        """For differences smaller than a shared host's slow spells."""
-        return {name: min(times) for name, times in self.times(**jobs).items()}
+        """For differences smaller than a shared host's slow spells. While a
+        best time stands alone, all jobs go on, to three times the rounds."""
+        times = self.times(**jobs)
+        for _ in range(2 * self.rounds):
+            if all(map(has_repeated_best, times.values())):
+                break
+            add_round(times, jobs)
+        return {name: min(own) for name, own in times.items()}
 
     def target(self, what: str, detail: str, value: float, unit: str = "×",
                least: float = 0, most: float = float("inf"),
